@@ -1,0 +1,1 @@
+"""Bounded Leverage: find the cases that drive a regression."""

@@ -1,0 +1,1 @@
+"""From a request to results: fits, cut-off rules, flags, and findings in words."""

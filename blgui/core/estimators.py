@@ -1,0 +1,337 @@
+"""The one list of estimators. The selector, forms, command line and help are built from it."""
+
+import pkgutil
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from blgui.core.fit import Fit
+from blgui.core.options import Option, OptionValue
+from blgui.core.problem import Problem
+from blgui.errors import InputError
+from blgui.progress import SILENT, Progress
+from blgui.words import join_words
+
+DEFAULT_SEED = 1983
+DEFAULT_ESTIMATORS = ("ols", "huber", "bounded-leverage", "mm")
+
+SEED = Option(
+    "seed", "Seed", DEFAULT_SEED, "Fixes the random draws, so that results repeat.", 0, 2**31 - 1
+)
+BOOTSTRAP = Option(
+    "bootstrap",
+    "Bootstrap samples",
+    0,
+    "Resample the cases this many times for standard errors and intervals; 0 uses the formula.",
+    0,
+    100_000,
+)
+
+
+@dataclass(frozen=True)
+class Estimator:
+    key: str
+    title: str
+    family: str
+    solver: str
+    """`module:function` in this package, loaded on first use so that the window opens quickly.
+
+    It is called as `function(problem, progress, **own_options)` and returns a `Fit`.
+    """
+    guidance: str
+    breakdown: str
+    efficiency: str
+    """At the normal distribution, with the default options."""
+    colour: str
+    own_options: tuple[Option, ...] = ()
+
+    @property
+    def is_random(self) -> bool:
+        return SEED in self.own_options
+
+    @property
+    def options(self) -> tuple[Option, ...]:
+        """Its own options, and those of the bootstrap, which every estimator has."""
+        return (*self.own_options, BOOTSTRAP) + (() if self.is_random else (SEED,))
+
+    def resolve(self, given: Mapping[str, object]) -> dict[str, OptionValue]:
+        """Every option, checked, with the defaults filled in."""
+        known = {option.key: option for option in self.options}
+        for key in given:
+            if key not in known:
+                raise InputError(
+                    f"{self.key} has no option “{key}”. Its options are {join_words(list(known))}."
+                )
+        return {key: option.accept(given.get(key, option.default)) for key, option in known.items()}
+
+
+def _tuning(default: float, key: str = "c", title: str = "Tuning constant") -> Option:
+    explanation = "In error standard deviations. Smaller resists more and is less efficient."
+    return Option(key, title, default, explanation, 0.1, 1000)
+
+
+_ITERATIONS = Option(
+    "max_iterations", "Iteration limit", 500, "Give up, and say so, after this many.", 1, 100_000
+)
+_SCALE = Option(
+    "scale",
+    "Scale estimate",
+    "proposal2",
+    "How the error standard deviation is estimated along with the coefficients.",
+    choices=(("proposal2", "Huber's Proposal 2"), ("mad", "Median absolute deviation")),
+)
+_BOUND = Option(
+    "bound",
+    "Leverage bound",
+    1.0,
+    "A multiple of the published bound; lower is stricter.",
+    0.1,
+    1e6,
+)
+_FORM = Option(
+    "form",
+    "Form",
+    "median",
+    "Where far cases are pulled to: the medians, zero, or (with the response) the origin.",
+    choices=(
+        ("median", "Median-centred"),
+        ("uncentered", "Uncentred"),
+        ("constant", "Constant weighted"),
+    ),
+)
+_STARTS = Option("starts", "Random starts", 500, "More starts search harder.", 1, 1_000_000)
+_TRIMMED = (
+    Option(
+        "coverage",
+        "Coverage",
+        0.5,
+        "The share of cases that the fit must suit. 0.5 resists the most outliers.",
+        0.5,
+        1,
+    ),
+    _STARTS,
+    Option(
+        "steps",
+        "Concentration steps",
+        100,
+        "The most refits of the best cases from each start; 0 is plain elemental resampling.",
+        0,
+        10_000,
+    ),
+    Option(
+        "search",
+        "Search",
+        "auto",
+        "An exhaustive search is exact, but only possible on small data.",
+        choices=(("auto", "Exact where quick"), ("random", "From starts"), ("exact", "Exact")),
+    ),
+    SEED,
+)
+
+CLASSICAL = "Classical"
+RESIDUAL = "Resist outliers in the response"
+LEVERAGE = "Limit the pull of far-out cases"
+BREAKDOWN = "Follow the majority"
+QUANTILE = "Quantiles"
+
+_ALL = (
+    Estimator(
+        "ols",
+        "Least squares",
+        CLASSICAL,
+        "least_squares:fit_least_squares",
+        "The usual fit. Best on clean data, but one case can move it anywhere.",
+        "0%",
+        "100%",
+        "#555555",
+        (
+            Option(
+                "errors",
+                "Standard errors",
+                "classical",
+                "HC errors stay valid when the spread of the errors varies; HC3 is the usual one.",
+                choices=(("classical", "Classical"), *((f"hc{i}", f"HC{i}") for i in range(4))),
+            ),
+        ),
+    ),
+    Estimator(
+        "huber",
+        "Huber",
+        RESIDUAL,
+        "m_estimation:fit_huber",
+        "Discounts large residuals. Cases with extreme predictors can still pull it.",
+        "0%",
+        "95%",
+        "#E69F00",
+        (_tuning(1.345), _SCALE, _ITERATIONS),
+    ),
+    Estimator(
+        "bisquare",
+        "Bisquare",
+        RESIDUAL,
+        "m_estimation:fit_bisquare",
+        "Ignores very large residuals. Cases with extreme predictors can still pull it.",
+        "0%",
+        "95%",
+        "#999933",
+        (_tuning(4.685), _ITERATIONS),
+    ),
+    Estimator(
+        "hampel",
+        "Hampel",
+        RESIDUAL,
+        "m_estimation:fit_hampel",
+        "Full weight for ordinary residuals, falling in stages to none for extreme ones.",
+        "0%",
+        "99%",
+        "#A6761D",
+        (
+            _tuning(2.0, "a", "Full weight up to"),
+            _tuning(4.0, "b", "Falls faster from"),
+            _tuning(8.0, "c", "No weight from"),
+            _ITERATIONS,
+        ),
+    ),
+    Estimator(
+        "bounded-leverage",
+        "Bounded leverage",
+        LEVERAGE,
+        "bounded_leverage:fit_bounded_leverage",
+        "Pulls far-out predictors in, then fits Huber. It overstates slopes when the far cases "
+        "are sound, so compare it with Mallows.",
+        "low",
+        "biased",
+        "#009E73",
+        (_FORM, _BOUND, _tuning(1.345), _SCALE, _ITERATIONS),
+    ),
+    Estimator(
+        "mallows",
+        "Mallows",
+        LEVERAGE,
+        "bounded_leverage:fit_mallows",
+        "Gives far-out cases less weight and leaves the data alone, so it is unbiased. It "
+        "discounts sound far cases too.",
+        "low",
+        "depends on the predictors",
+        "#44AA99",
+        (_BOUND, _tuning(1.345), _ITERATIONS),
+    ),
+    Estimator(
+        "krasker-welsch",
+        "Krasker-Welsch",
+        LEVERAGE,
+        "krasker_welsch:fit_krasker_welsch",
+        "Discounts a case by its residual and its leverage together.",
+        "low",
+        "depends on the predictors",
+        "#117733",
+        (replace(_BOUND, title="Influence bound", low=0.63), _ITERATIONS),
+    ),
+    Estimator(
+        "lts",
+        "LTS",
+        BREAKDOWN,
+        "trimmed:fit_lts",
+        "Least trimmed squares: fits the best half of the cases, then takes back all that agree.",
+        "50%",
+        "7% before reweighting",
+        "#CC79A7",
+        (
+            *_TRIMMED,
+            Option("reweight", "Reweight", True, "Refit on all the cases that the raw fit suits."),
+        ),
+    ),
+    Estimator(
+        "lms",
+        "LMS",
+        BREAKDOWN,
+        "trimmed:fit_lms",
+        "Least median of squares: the narrowest band round half the cases. For exploring only.",
+        "50%",
+        "0%",
+        "#882255",
+        _TRIMMED,
+    ),
+    Estimator(
+        "lta",
+        "LTA",
+        BREAKDOWN,
+        "trimmed:fit_lta",
+        "Least trimmed absolute deviations: like LTS, with absolute residuals. For exploring only.",
+        "50%",
+        "5%",
+        "#AA4499",
+        _TRIMMED,
+    ),
+    Estimator(
+        "s",
+        "S",
+        BREAKDOWN,
+        "s_estimation:fit_s",
+        "The fit with the smallest robust spread. Very resistant but imprecise; MM starts from it.",
+        "50%",
+        "29%",
+        "#56B4E9",
+        (_STARTS, _ITERATIONS, SEED),
+    ),
+    Estimator(
+        "mm",
+        "MM",
+        BREAKDOWN,
+        "mm_estimation:fit_mm",
+        "Resists many outliers of any kind and loses little on clean data. The one to start with.",
+        "50%",
+        "95%",
+        "#0072B2",
+        (replace(_tuning(4.685061), low=1.54764), _STARTS, _ITERATIONS, SEED),
+    ),
+    Estimator(
+        "quantile",
+        "Quantile",
+        QUANTILE,
+        "quantile:fit_quantile",
+        "Fits the median, or another quantile, of the response. Far-out cases can still pull it.",
+        "0%",
+        "64% at the median",
+        "#7B61C9",
+        (Option("tau", "Quantile τ", 0.5, "0.5 is the median.", 0.0001, 0.9999),),
+    ),
+)
+
+ESTIMATORS: Mapping[str, Estimator] = {estimator.key: estimator for estimator in _ALL}
+
+
+def estimator_named(key: str) -> Estimator:
+    if key not in ESTIMATORS:
+        known = join_words(list(ESTIMATORS), most=len(ESTIMATORS), conjunction="or")
+        raise InputError(f"There is no estimator “{key}”. Choose {known}.")
+    return ESTIMATORS[key]
+
+
+def fit_estimator(
+    problem: Problem,
+    key: str,
+    options: Mapping[str, object] | None = None,
+    progress: Progress = SILENT,
+) -> Fit:
+    """Fit one estimator. Raises `InputError` where it has no answer for these data."""
+    estimator = estimator_named(key)
+    resolved = estimator.resolve(options or {})
+    solver = pkgutil.resolve_name(f"{__package__}.{estimator.solver}")
+    own = {option.key: resolved[option.key] for option in estimator.own_options}
+    samples, seed = int(resolved[BOOTSTRAP.key]), int(resolved[SEED.key])
+    if not samples and not estimator.is_random:
+        del resolved[SEED.key]  # It played no part, so the result does not cite it.
+
+    fit: Fit = solver(problem, progress.part(0, 0.05 if samples else 1), **own)
+    fit = replace(fit, estimator=key, options=resolved)
+    if not samples:
+        return fit
+
+    from blgui.core.bootstrap import with_bootstrap
+
+    def refit(resample: Problem) -> Fit:
+        quiet = Progress(is_cancelled=progress.is_cancelled)
+        refitted: Fit = solver(resample, quiet, **own)
+        return refitted
+
+    return with_bootstrap(fit, refit, samples, seed, progress.part(0.05, 1))

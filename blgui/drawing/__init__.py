@@ -1,0 +1,1 @@
+"""The one drawing of each plot, for the screen and for reports."""

@@ -1,0 +1,1 @@
+"""The user's document, its undoable edits and the project file."""

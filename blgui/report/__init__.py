@@ -1,0 +1,1 @@
+"""One report structure, and a writer for each format."""
