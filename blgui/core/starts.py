@@ -1,32 +1,131 @@
-"""Elemental starts: exact fits through p cases, nonsingular by construction."""
+"""Elemental starts: exact fits through p cases, nonsingular by construction.
+
+The design should have columns of like size, such as an orthonormal basis.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cache
 
 import numpy as np
 
 from blgui.arrays import Floats, Ints
 
+_INDEPENDENT = 1e-10  # The part of a unit row outside the span of others, if it is not rounding.
+_BLIND_DRAWS = 12
+_POOL = 800
+_BATCH_CELLS = 2**19
+
 
 def draw_elemental_sets(X: Floats, count: int, rng: np.random.Generator) -> Ints:
-    """count × p row numbers, each set of full rank (Koller and Stahel). `X` has full rank."""
-    n, p = X.shape
-    lengths = np.einsum("ij,ij->i", X, X)
-    sets = np.empty((count, p), dtype=np.int64)
-    directions = np.zeros((count, p, p))
-    for position in range(p):
-        waiting = np.arange(count)
-        while len(waiting):
-            rows = rng.integers(n, size=len(waiting))
-            known = directions[waiting, :position]
-            new = X[rows] - np.einsum("sk,skj->sj", np.einsum("skj,sj->sk", known, X[rows]), known)
-            size = np.einsum("sj,sj->s", new, new)
-            independent = size > 1e-14 * lengths[rows]
-            done = waiting[independent]
-            sets[done, position] = rows[independent]
-            directions[done, position] = new[independent] / np.sqrt(size[independent])[:, None]
-            waiting = waiting[~independent]
-    return sets
+    """count × p row numbers, each set of full rank if `X` is (Koller and Stahel)."""
+    return np.concatenate([sets for sets, _ in _batches(X, count, rng)])
 
 
 def elemental_fits(X: Floats, y: Floats, count: int, rng: np.random.Generator) -> Floats:
-    """count × p coefficients, each the exact fit through a random nonsingular set."""
-    sets = draw_elemental_sets(X, count, rng)
-    return np.asarray(np.linalg.solve(X[sets], y[sets][..., None])[..., 0], dtype=np.float64)
+    """count × p coefficients, each the exact fit through a random nonsingular set.
+
+    Where `X` lacks full rank, each is the shortest such fit through as many cases as its rank.
+    """
+    batches = []
+    for sets, directions in _batches(X, count, rng):
+        fits = np.zeros(sets.shape)
+        # Each direction is orthogonal to the earlier rows, so a move along it keeps their fit.
+        for rows, direction in zip(sets.T, directions.transpose(1, 0, 2), strict=True):
+            x = X[rows]
+            reach = _dot(x, direction)
+            move = (y[rows] - _dot(x, fits)) / np.where(reach == 0, np.inf, reach)
+            fits += move[:, None] * direction
+        batches.append(fits)
+    return np.concatenate(batches)
+
+
+def spanning_sample(X: Floats, size: int, rng: np.random.Generator) -> Ints:
+    """`size` random rows, and a few of each rare level that they miss, in ascending order."""
+    n, p = X.shape
+    if size >= n:
+        return np.arange(n)
+    rows = np.sort(rng.choice(n, size, replace=False))
+    lengths = None
+    for _ in range(p):
+        _, spread, axes = np.linalg.svd(np.linalg.qr(_unit(X[rows]), mode="r"))
+        missed = axes[np.count_nonzero(spread > _INDEPENDENT * spread[0]) :]
+        if not len(missed):
+            break
+        if lengths is None:
+            lengths = np.sqrt(_dot(X, X))
+        outside = np.abs(X @ (rng.standard_normal(len(missed)) @ missed)) > _INDEPENDENT * lengths
+        outside[rows] = False
+        if not outside.any():
+            break
+        rows = np.union1d(rows, rng.permutation(np.flatnonzero(outside))[: 5 * len(missed)])
+    return rows
+
+
+def _batches(X: Floats, count: int, rng: np.random.Generator) -> Iterator[tuple[Ints, Floats]]:
+    n, p = X.shape
+
+    @cache
+    def pool() -> tuple[Ints, Floats]:
+        """Rows that span the design. Several samples, so that no level rests on one case."""
+        rows = np.arange(n)
+        if n > max(_POOL, 4 * p):
+            samples = [spanning_sample(X, max(_POOL // 4, p), rng) for _ in range(4)]
+            rows = np.unique(np.concatenate(samples))
+        return rows, _unit(X[rows])
+
+    size = max(4, min(_BATCH_CELLS // p**2, 1000))
+    for done in range(0, count, size):
+        yield _grow_sets(X, min(size, count - done), pool, rng)
+
+
+def _grow_sets(
+    X: Floats, count: int, pool: Callable[[], tuple[Ints, Floats]], rng: np.random.Generator
+) -> tuple[Ints, Floats]:
+    """The sets, and for each the orthonormal directions that its rows add in turn."""
+    n, p = X.shape
+    sets = np.ascontiguousarray(rng.integers(n, size=(p, count)).T)
+    directions = np.zeros((count, p, p))
+    # A random vector orthogonal to a set's rows tests a new row in one inner product.
+    probes = rng.standard_normal((count, p))
+    for position in range(p):
+        new = _unit(X[sets[:, position]])
+        waiting = np.flatnonzero(np.abs(_dot(new, probes)) <= _INDEPENDENT)
+        if len(waiting):
+            rows = _independent_rows(X, probes[waiting], pool, rng)
+            sets[waiting, position] = np.maximum(rows, 0)
+            new[waiting] = _unit(X[rows]) * (rows >= 0)[:, None]
+        known = directions[:, :position]
+        for _ in range(2 if position else 0):  # The second pass removes the first one's rounding.
+            new -= ((new[:, None] @ known.mT) @ known)[:, 0]
+        directions[:, position] = new = _unit(new)
+        probes -= _dot(new, probes)[:, None] * new
+    return sets, directions
+
+
+def _independent_rows(
+    X: Floats, probes: Floats, pool: Callable[[], tuple[Ints, Floats]], rng: np.random.Generator
+) -> Ints:
+    """For each probe a random row that is not orthogonal to it, or −1 where there is none."""
+    drawn = rng.integers(len(X), size=(len(probes), _BLIND_DRAWS))
+    candidates = X[drawn]
+    reach = (candidates @ probes[:, :, None])[..., 0]
+    usable = reach**2 > _INDEPENDENT**2 * _dot(candidates, candidates)
+    rows = np.where(usable.any(axis=1), drawn[np.arange(len(drawn)), usable.argmax(axis=1)], -1)
+    waiting = np.flatnonzero(rows < 0)
+    if len(waiting):
+        pool_rows, units = pool()
+        usable = np.abs(probes[waiting] @ units.T) > _INDEPENDENT
+        counts = usable.sum(axis=1)
+        picks = counts.cumsum() - 1 - rng.integers(np.maximum(counts, 1))
+        found = counts > 0
+        rows[waiting[found]] = pool_rows[np.flatnonzero(usable)[picks[found]] % len(pool_rows)]
+    return rows
+
+
+def _dot(a: Floats, b: Floats) -> Floats:
+    return np.asarray(np.einsum("...j,...j->...", a, b))
+
+
+def _unit(rows: Floats) -> Floats:
+    lengths = np.sqrt(_dot(rows, rows))
+    return rows / np.where(lengths > 0, lengths, 1.0)[:, None]
