@@ -1,0 +1,141 @@
+"""Well-conditioned coordinates for the bulk of the cases, and samples that ignore the row order.
+
+An orthonormal basis is shaped by every case: one value of 1e12 leaves the others with four
+digits. Methods that set cases aside need coordinates that the far cases did not shape.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from blgui.arrays import Floats, Ints
+from blgui.progress import Progress
+
+BLOCK = 4096
+"""Rows handled at a time, so that temporaries stay in the cache."""
+_SAMPLE = 1000
+_FAR = 3.0
+_DEPENDENT = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """(values − centre) @ transform has uncorrelated columns of about unit size in its bulk."""
+
+    centre: Floats
+    transform: Floats
+    """Upper triangular."""
+    dependent: int | None
+    """The first column that repeats earlier ones. The transform then only scales."""
+
+    def apply(self, values: Floats, out: Floats, progress: Progress) -> None:
+        """Write the coordinates of `values` into the column-major `out`."""
+        for start in range(0, len(values), BLOCK):
+            progress.check()
+            rows = slice(start, start + BLOCK)
+            np.matmul(self.transform.T, (values[rows] - self.centre).T, out=out[rows].T)
+
+
+def content_order(*tables: Floats) -> Ints:
+    """Row numbers in an order set by the values alone, whatever their units, origin or order."""
+    columns = [column for table in tables for column in table.T]
+    key = np.zeros(len(columns[0]))
+    for position, column in enumerate(columns):
+        low, high = column.min(), column.max()
+        if high > low:
+            part = column - low
+            # No whole-number combination of these cancels, so unequal rows get unequal keys.
+            part *= np.exp(1 / (position + 2)) / (high - low)
+            key += part
+    return np.argsort(key)
+
+
+def spread_sample(order: Ints, size: int, rng: np.random.Generator) -> Ints:
+    """One random row from each of `size` equal stretches of `order`; all, if there are no more."""
+    if len(order) <= size:
+        return order
+    edges = np.arange(size + 1) * len(order) // size
+    return np.asarray(order[rng.integers(edges[:-1], edges[1:])])
+
+
+def typical_size(deviations: Floats) -> float:
+    """The median size of the deviations that are not zero, or 1 if all are."""
+    sizes = np.abs(deviations[deviations != 0])
+    return middle_value(sizes) if len(sizes) else 1.0
+
+
+def middle_value(values: Floats) -> float:
+    """The lower median, which is one of the values, so that ties with it cancel exactly."""
+    middle = (len(values) - 1) // 2
+    return float(np.partition(values, middle)[middle])
+
+
+def robust_frame(values: Floats, order: Ints, constant: bool, progress: Progress) -> Frame:
+    """The frame of `values`. With `constant`, the first column is all ones and stays so."""
+    size = max(_SAMPLE, 10 * values.shape[1])
+    sample = values[spread_sample(order, size, np.random.default_rng(0))]
+    frame = _frame_of(sample, constant, progress)
+    if frame.dependent is not None and len(sample) < len(values):
+        return _frame_of(values, constant, progress)  # The sample missed a rare value.
+    return frame
+
+
+def _frame_of(values: Floats, constant: bool, progress: Progress) -> Frame:
+    n, width = values.shape
+    centre, scale = np.zeros(width), np.ones(width)
+    for j in range(constant, width):
+        progress.check()
+        centre[j] = middle_value(values[:, j]) if constant else 0.0
+        scale[j] = typical_size(values[:, j] - centre[j])
+    triangle = np.zeros((width, width))
+    for start in range(0, n, BLOCK):
+        progress.check()
+        block = (values[start : start + BLOCK] - centre) / scale
+        block /= np.maximum(np.abs(block).max(axis=1) / _FAR, 1)[:, None]
+        triangle = np.linalg.qr(np.vstack([triangle, block]), mode="r")
+    pivots = np.diag(triangle)
+    weak = np.abs(pivots) <= _DEPENDENT * np.linalg.norm(triangle, axis=0)
+    if weak.any():
+        return Frame(centre, np.diag(1 / scale), int(weak.argmax()))
+    transform = np.linalg.inv(triangle * np.sign(pivots)[:, None] / np.sqrt(n)) / scale[:, None]
+    if constant:
+        transform[0, 0] = 1.0
+    return Frame(centre, np.triu(transform), None)
+
+
+def unit_rows(rows: Floats, width: int) -> Floats:
+    """Each row over the length of its first `width` entries, which changes no exact fit."""
+    lengths = np.linalg.norm(rows[:, :width], axis=1)
+    return np.asarray(rows / np.where(lengths > 0, lengths, 1)[:, None])
+
+
+def free_directions(gram: Floats) -> Floats:
+    """As columns, the directions that the rows behind a cross-product matrix leave undecided."""
+    sizes, directions = np.linalg.eigh(gram)
+    return np.asarray(directions[:, sizes <= 1e-11 * sizes[-1]])
+
+
+def with_full_rank(design: Floats, chosen: Ints, pool: Ints) -> Ints:
+    """`chosen`, and as few rows of `pool` as restore what it misses, such as a rare level."""
+    rows = unit_rows(design[chosen], design.shape[1])
+    free = free_directions(rows.T @ rows)
+    if not free.size:
+        return chosen
+    parts, offers = [], []
+    for start in range(0, len(pool), BLOCK):
+        numbers = pool[start : start + BLOCK]
+        part = unit_rows(design[numbers], design.shape[1]) @ free
+        reaches = np.abs(part).max(axis=1) > 1e-5
+        parts.append(part[reaches])
+        offers.append(numbers[reaches])
+    reach, offered = np.vstack(parts), np.concatenate(offers)
+    added = []
+    for _ in range(min(free.shape[1], len(offered))):
+        lengths = np.linalg.norm(reach, axis=1)
+        best = int(np.argmax(lengths >= 0.5 * lengths.max()))
+        if lengths[best] <= 1e-6:
+            break
+        added.append(offered[best])
+        direction = reach[best] / lengths[best]
+        reach -= np.outer(reach @ direction, direction)
+    return np.concatenate([chosen, np.array(added, dtype=np.int64)])

@@ -1,0 +1,105 @@
+"""The h cases whose covariance matrix has the smallest determinant."""
+
+import numpy as np
+from scipy import special
+
+from blgui.arrays import Floats, Ints, Mask
+from blgui.core.concentration import (
+    Criterion,
+    Sample,
+    Trimmed,
+    after_best_exchange,
+    border_rows,
+    exchange_terms,
+    with_ridge,
+)
+from blgui.core.frame import BLOCK, spread_sample, unit_rows
+from blgui.core.starts import draw_elemental_sets
+from blgui.core.subset_search import Search
+from blgui.core.windows import least_squares_run
+from blgui.progress import Progress
+
+_MOST_STEPS = 500
+
+
+class Determinant(Criterion):
+    """Rows are (1, z), and a candidate is their mean cross product over a subset.
+
+    That matrix has the determinant of the covariance, and its inverse gives 1 + distance².
+    A size is distance² × determinant^(1/k), so that the h smallest sum to a multiple of the latter.
+    """
+
+    tolerance = 1e-7
+
+    def elemental(self, sample: Sample, count: int, rng: np.random.Generator) -> Floats:
+        rows = sample.rows[draw_elemental_sets(unit_rows(sample.rows, sample.width), count, rng)]
+        return np.asarray(rows.transpose(0, 2, 1) @ rows / sample.width)
+
+    def sizes(self, sample: Sample, candidates: Floats) -> Floats:
+        ridged = with_ridge(candidates)
+        forms = np.linalg.inv(ridged)
+        forms[:, 0, 0] -= 1
+        forms *= np.exp(np.linalg.slogdet(ridged)[1] / (sample.width - 1))[:, None, None]
+        sizes = quadratic_forms(sample, forms)
+        return np.abs(sizes, out=sizes)
+
+    def from_grams(self, grams: Floats, previous: Floats) -> Floats:
+        return grams / grams[:, :1, :1]
+
+    def refine(self, sample: Sample, state: Trimmed) -> Floats:
+        """The best exchange of one case for another (Hawkins), judged by its exact effect."""
+        grams = sample.grams(state.masks)
+        leaving, entering = border_rows(sample, state)
+        out, into, cross = exchange_terms(np.linalg.inv(with_ridge(grams)), leaving, entering)
+        grams = after_best_exchange(grams, leaving, entering, out * into + cross**2 - 1)
+        return self.from_grams(grams, state.candidates)
+
+    def outlying_ratio(self, sample: Sample) -> float:
+        k = sample.width - 1
+        return float(special.chdtri(k, 1e-4) / special.chdtri(k, 1 - sample.h / (sample.n + 1)))
+
+
+def quadratic_forms(sample: Sample, forms: Floats) -> Floats:
+    """row' form row, for each symmetric form and each row."""
+    if sample.has_products_for(len(forms)):
+        first, second = sample.pairs
+        packed = (forms[:, first, second] + forms[:, second, first]) / (1 + (first == second))
+        return np.asarray(packed @ sample.products)
+    values = np.empty((len(forms), sample.n))
+    for start in range(0, sample.n, BLOCK):
+        block = sample.rows.T[:, start : start + BLOCK]
+        for form, out in zip(forms, values[:, start : start + BLOCK], strict=True):
+            np.einsum("ij,ij->j", form @ block, block, out=out)
+    return values
+
+
+def best_subset(whole: Sample, order: Ints, starts: int, seed: int, progress: Progress) -> Mask:
+    """The support of the raw MCD: exact for one variable, else the best that the search finds."""
+    support = np.zeros(whole.n, bool)
+    if whole.h == whole.n:
+        return ~support
+    if whole.width == 2:
+        ranked = np.argsort(whole.rows[:, 1])
+        first = least_squares_run(whole.rows[ranked, 1], whole.h)
+        support[ranked[first : first + whole.h]] = True
+        return support
+    criterion, rng = Determinant(), np.random.default_rng(seed)
+    search = Search(criterion, whole, order, starts, _MOST_STEPS, rng)
+    pool = search.run(_central_starts(whole, order, rng), progress)
+    return np.asarray(criterion.trim(whole, pool.candidates[:1]).masks[0])
+
+
+def _central_starts(whole: Sample, order: Ints, rng: np.random.Generator) -> Floats:
+    """All the cases, the half nearest the medians, and all the cases with the far ones pulled in.
+
+    These need no luck, which random starts run out of when there are many variables.
+    """
+    sample = whole.take(spread_sample(order, max(1500, 30 * whole.width), rng), whole.h)
+    lengths = np.square(sample.rows[:, 1:] - np.median(sample.rows[:, 1:], axis=0)).sum(axis=1)
+    middle = np.median(lengths)
+    pulled = 1 / np.maximum(lengths / (middle or 1.0), 1)
+    grams = sample.grams(np.array([np.ones(sample.n), lengths <= middle, pulled]))
+    sphere = np.eye(whole.width) * middle / (whole.width - 1)
+    centre = np.median(sample.rows, axis=0)
+    sphere[0, 0] = 0
+    return np.concatenate([grams / grams[:, :1, :1], [sphere + np.outer(centre, centre)]])

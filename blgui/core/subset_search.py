@@ -1,0 +1,158 @@
+"""The search for the best h cases: many starts on few cases, then the best starts on more.
+
+The nesting is Rousseeuw and Van Driessen's. Restarts from within the best subsets, and a dearer
+step for the finalists, find lower minima than concentration alone.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from blgui.arrays import Floats, Ints
+from blgui.core.concentration import Criterion, Pool, Sample, band_step, concentrate
+from blgui.core.frame import spread_sample, with_full_rank
+from blgui.progress import Progress
+
+_GROUP = 300
+_GROUPS = 5
+_STARTS_AT_ONCE = 500
+_SCREENING_STEPS = 2
+_SECOND_STEPS = 3
+_SMALL = 3000
+"""Up to this many cases, single exchanges and restarts still gain something that shows."""
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    criterion: Criterion
+    whole: Sample
+    order: Ints
+    """The rows in an order that does not depend on the order of the data."""
+    starts: int
+    steps: int
+    rng: np.random.Generator
+
+    def run(self, own_starts: Floats, progress: Progress) -> Pool:
+        """The finalists on all the cases, best first. `own_starts` join the random ones."""
+        group = max(_GROUP, 6 * self.whole.width)
+        merged_rows = self._draw(self.order, _GROUPS * group)
+        merged = self._sample(merged_rows)
+        groups = min(_GROUPS, len(merged_rows) // group, self.starts)
+        first = min(_SCREENING_STEPS, self.steps)
+        second = min(_SECOND_STEPS, self.steps - first)
+        left = self.steps - first - second
+
+        screened = [concentrate(self.criterion, merged, own_starts, first, progress.part(0, 0))]
+        for index in range(max(groups, 1)):
+            part = progress.part(0.5 * index / max(groups, 1), 0.5 * (index + 1) / max(groups, 1))
+            if groups < 2:
+                screened.append(self.screen(merged, self.starts, first, 100, part))
+                continue
+            rows = with_full_rank(self._design, merged_rows[index::groups], merged_rows)
+            count = (self.starts + index) // groups
+            screened.append(self.screen(self._sample(rows), count, first, 10, part))
+        candidates = Pool.joined(screened).candidates
+        pool = concentrate(self.criterion, merged, candidates, second, progress.part(0.5, 0.6))
+
+        if self.whole.n <= _SMALL:
+            pool = self._finish_small(self.leaders(merged, pool, 20), left, progress.part(0.6, 1))
+        else:
+            pool = self._finish_large(merged, pool, left, progress.part(0.6, 1))
+        pool = replace(pool, steps=pool.steps + first + second)
+        return pool.take(np.argsort(pool.values, kind="stable"))
+
+    def screen(self, sample: Sample, count: int, steps: int, keep: int, progress: Progress) -> Pool:
+        """The best `keep` of `count` elemental starts, after `steps` steps from each."""
+        at_once = max(1, min(_STARTS_AT_ONCE, int(2e7 / sample.width**3)))
+        pools: list[Pool] = []
+        for done in range(0, count, at_once):
+            size = min(at_once, count - done)
+            starts = self.criterion.elemental(sample, size, self.rng)
+            part = progress.part(done / count, (done + size) / count)
+            pools.append(concentrate(self.criterion, sample, starts, steps, part))
+            if len(pools) * at_once > 2 * max(_STARTS_AT_ONCE, keep):
+                pools = [self.leaders(sample, Pool.joined(pools), keep)]
+        return self.leaders(sample, Pool.joined(pools), keep)
+
+    def leaders(self, sample: Sample, pool: Pool, keep: int) -> Pool:
+        """The `keep` best distinct candidates, and the best that sees other outliers than the first.
+
+        Without that one, variants of a solution that leads by luck crowd out the true optimum.
+        """
+        ranked = np.argsort(pool.values, kind="stable")
+        values = pool.values[ranked]
+        ranked = ranked[np.append(True, values[1:] > values[:-1] * (1 + 1e-10))]
+        chosen = ranked[:keep]
+        # A candidate several times worse than the best does not catch up.
+        near = ranked[pool.values[ranked] <= 2 * values[0]][:40]
+        if len(near) > keep:
+            state = self.criterion.trim(sample, pool.candidates[near])
+            far = state.sizes > self.criterion.outlying_ratio(sample) * state.limits[:, None]
+            disputed = ((state.masks & far[0]) | (far & state.masks[0])).sum(axis=1)
+            dissenting = near[disputed > 0.1 * sample.h]
+            if len(dissenting) and dissenting[0] not in chosen:
+                chosen = np.append(chosen, dissenting[0])
+        return pool.take(chosen)
+
+    def settle(self, sample: Sample, candidates: Floats, steps: int, progress: Progress) -> Pool:
+        """Concentrate until nothing more is gained, by the quickest way for this many cases."""
+        criterion = self.criterion
+        if sample.n > _SMALL and criterion.refits_from_grams:
+            step = band_step(criterion, progress)
+            return concentrate(criterion, sample, candidates, steps, progress, step)
+        rough = concentrate(criterion, sample, candidates, steps, progress.part(0, 0.5))
+        left = steps - int(rough.steps.min())
+        if sample.n > _SMALL or sample.h == sample.n and criterion.refits_from_grams or not left:
+            return rough
+        fine = concentrate(
+            criterion, sample, rough.candidates, left, progress.part(0.5, 1), criterion.refine
+        )
+        return replace(fine, steps=rough.steps + fine.steps, settled=rough.settled | fine.settled)
+
+    def _finish_small(self, pool: Pool, steps: int, progress: Progress) -> Pool:
+        sample = self._sample(self.order)
+        pool = self.settle(sample, pool.candidates, steps, progress.part(0, 0.4))
+        if not steps:
+            return pool
+        count = math.ceil(self.starts / 5 * min(1, 2 * _GROUP / sample.n))
+        parents = self.leaders(sample, pool, 4).candidates
+        masks = self.criterion.trim(sample, parents).masks
+        again = []
+        for batch in sample.batches(count):
+            progress.check()
+            parent = np.arange(count)[batch] % len(parents)
+            share = min(0.7, 2 * sample.width / sample.h)
+            kept = masks[parent] & (self.rng.random((len(parent), sample.n)) < share)
+            kept[np.arange(len(parent)), masks[parent].argmax(axis=1)] = True
+            starts = self.criterion.from_grams(sample.grams(kept), parents[parent])
+            again.append(concentrate(self.criterion, sample, starts, 5, progress.part(0.5, 0.5)))
+        best = self.leaders(sample, Pool.joined(again), 10).candidates
+        return Pool.joined([pool, self.settle(sample, best, steps, progress.part(0.7, 1))])
+
+    def _finish_large(self, sample: Sample, pool: Pool, steps: int, progress: Progress) -> Pool:
+        size = 6 * sample.n
+        pool = self.leaders(sample, pool, 4)
+        if self.whole.n > 2 * size and steps > 1:
+            sample = self._sample(self._draw(self.order, size))
+            between = min(_SECOND_STEPS, steps - 1)
+            pool = concentrate(
+                self.criterion, sample, pool.candidates, between, progress.part(0, 0.2)
+            )
+            pool, steps = self.leaders(sample, pool, 1), steps - between
+        return self.settle(self.whole, pool.candidates, steps, progress.part(0.2, 1))
+
+    @property
+    def _design(self) -> Floats:
+        return self.whole.rows[:, : self.whole.width - self.criterion.responses]
+
+    def _draw(self, pool: Ints, size: int) -> Ints:
+        if len(pool) <= size:
+            return pool
+        return with_full_rank(self._design, spread_sample(pool, size, self.rng), pool)
+
+    def _sample(self, rows: Ints) -> Sample:
+        """Those rows, with the same share to be covered beyond the cases that any fit can suit."""
+        whole, free = self.whole, self._design.shape[1]
+        h = free + math.ceil((whole.h - free) * (len(rows) - free) / (whole.n - free))
+        return whole.take(rows, h)
