@@ -170,9 +170,16 @@ class Criterion(ABC):
     def refit(self, sample: Sample, state: Trimmed) -> Floats:
         return self.from_grams(sample.grams(state.masks), state.candidates)
 
+    def screening_step(self, sample: Sample, state: Trimmed) -> Floats:
+        """The step for the many starts, which may be a cheap approximation to `refit`."""
+        return self.refit(sample, state)
+
     def value(self, smallest: Floats) -> Floats:
         """From the h smallest sizes, the largest of them last."""
         return np.asarray(smallest.sum(axis=1))
+
+    def value_of(self, sample: Sample, candidate: Floats) -> float:
+        return float(self.trim(sample, candidate[None]).values[0])
 
     def trim(self, sample: Sample, candidates: Floats) -> Trimmed:
         sizes, h = self.sizes(sample, candidates), sample.h
@@ -195,7 +202,7 @@ def concentrate(
     step: Step | None = None,
 ) -> Pool:
     """Up to `steps` steps from each candidate. No candidate gets worse."""
-    step = step or criterion.refit
+    step = step or criterion.screening_step
     count = len(candidates)
     pool = Pool(
         candidates.copy(), np.empty(count), np.zeros(count, np.int64), np.zeros(count, bool)

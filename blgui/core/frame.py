@@ -103,9 +103,8 @@ def _frame_of(values: Floats, constant: bool, progress: Progress) -> Frame:
     return Frame(centre, np.triu(transform), None)
 
 
-def unit_rows(rows: Floats, width: int) -> Floats:
-    """Each row over the length of its first `width` entries, which changes no exact fit."""
-    lengths = np.linalg.norm(rows[:, :width], axis=1)
+def _unit_rows(rows: Floats) -> Floats:
+    lengths = np.linalg.norm(rows, axis=1)
     return np.asarray(rows / np.where(lengths > 0, lengths, 1)[:, None])
 
 
@@ -117,14 +116,14 @@ def free_directions(gram: Floats) -> Floats:
 
 def with_full_rank(design: Floats, chosen: Ints, pool: Ints) -> Ints:
     """`chosen`, and as few rows of `pool` as restore what it misses, such as a rare level."""
-    rows = unit_rows(design[chosen], design.shape[1])
+    rows = _unit_rows(design[chosen])
     free = free_directions(rows.T @ rows)
     if not free.size:
         return chosen
     parts, offers = [], []
     for start in range(0, len(pool), BLOCK):
         numbers = pool[start : start + BLOCK]
-        part = unit_rows(design[numbers], design.shape[1]) @ free
+        part = _unit_rows(design[numbers]) @ free
         reaches = np.abs(part).max(axis=1) > 1e-5
         parts.append(part[reaches])
         offers.append(numbers[reaches])

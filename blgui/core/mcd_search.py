@@ -13,7 +13,7 @@ from blgui.core.concentration import (
     exchange_terms,
     with_ridge,
 )
-from blgui.core.frame import BLOCK, spread_sample, unit_rows
+from blgui.core.frame import BLOCK, spread_sample
 from blgui.core.starts import draw_elemental_sets
 from blgui.core.subset_search import Search
 from blgui.core.windows import least_squares_run
@@ -32,7 +32,7 @@ class Determinant(Criterion):
     tolerance = 1e-7
 
     def elemental(self, sample: Sample, count: int, rng: np.random.Generator) -> Floats:
-        rows = sample.rows[draw_elemental_sets(unit_rows(sample.rows, sample.width), count, rng)]
+        rows = sample.rows[draw_elemental_sets(np.ascontiguousarray(sample.rows), count, rng)]
         return np.asarray(rows.transpose(0, 2, 1) @ rows / sample.width)
 
     def sizes(self, sample: Sample, candidates: Floats) -> Floats:

@@ -5,6 +5,7 @@ step for the finalists, find lower minima than concentration alone.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -62,16 +63,31 @@ class Search:
         pool = replace(pool, steps=pool.steps + first + second)
         return pool.take(np.argsort(pool.values, kind="stable"))
 
-    def screen(self, sample: Sample, count: int, steps: int, keep: int, progress: Progress) -> Pool:
-        """The best `keep` of `count` elemental starts, after `steps` steps from each."""
-        at_once = max(1, min(_STARTS_AT_ONCE, int(2e7 / sample.width**3)))
+    def elemental_only(self, progress: Progress) -> Pool:
+        """The best elemental starts as they are, each judged on all the cases."""
+        source = self._sample(self._draw(self.order, max(10 * _SMALL, 30 * self.whole.width)))
         pools: list[Pool] = []
+        for starts, part in self._elemental(source, self.starts, progress):
+            pools.append(concentrate(self.criterion, self.whole, starts, 0, part))
+            joined = Pool.joined(pools)
+            pools = [joined.take(np.argsort(joined.values, kind="stable")[:10])]
+        return pools[0]
+
+    def _elemental(
+        self, sample: Sample, count: int, progress: Progress
+    ) -> Iterator[tuple[Floats, Progress]]:
+        at_once = max(1, min(_STARTS_AT_ONCE, int(2e7 / sample.width**3) + 3))
         for done in range(0, count, at_once):
             size = min(at_once, count - done)
-            starts = self.criterion.elemental(sample, size, self.rng)
             part = progress.part(done / count, (done + size) / count)
+            yield self.criterion.elemental(sample, size, self.rng), part
+
+    def screen(self, sample: Sample, count: int, steps: int, keep: int, progress: Progress) -> Pool:
+        """The best `keep` of `count` elemental starts, after `steps` steps from each."""
+        pools: list[Pool] = []
+        for starts, part in self._elemental(sample, count, progress):
             pools.append(concentrate(self.criterion, sample, starts, steps, part))
-            if len(pools) * at_once > 2 * max(_STARTS_AT_ONCE, keep):
+            if sum(len(pool.values) for pool in pools) > 2 * _STARTS_AT_ONCE:
                 pools = [self.leaders(sample, Pool.joined(pools), keep)]
         return self.leaders(sample, Pool.joined(pools), keep)
 
@@ -101,9 +117,13 @@ class Search:
         if sample.n > _SMALL and criterion.refits_from_grams:
             step = band_step(criterion, progress)
             return concentrate(criterion, sample, candidates, steps, progress, step)
-        rough = concentrate(criterion, sample, candidates, steps, progress.part(0, 0.5))
+        if sample.n > _SMALL and steps > 1:
+            candidates = concentrate(criterion, sample, candidates, steps, progress).candidates
+        rough = concentrate(
+            criterion, sample, candidates, steps, progress.part(0, 0.5), criterion.refit
+        )
         left = steps - int(rough.steps.min())
-        if sample.n > _SMALL or sample.h == sample.n and criterion.refits_from_grams or not left:
+        if sample.n > _SMALL or sample.h == sample.n or not left:
             return rough
         fine = concentrate(
             criterion, sample, rough.candidates, left, progress.part(0.5, 1), criterion.refine

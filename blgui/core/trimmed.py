@@ -1,0 +1,275 @@
+"""Least trimmed squares, least median of squares and least trimmed absolute deviations."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from blgui.arrays import Floats, Mask
+from blgui.core.concentration import Sample
+from blgui.core.estimators import DEFAULT_SEED
+from blgui.core.fit import Fit, Note
+from blgui.core.frame import middle_value
+from blgui.core.problem import Problem
+from blgui.core.rivals import rival_margin, rival_notes
+from blgui.core.small_samples import small_sample_factor, trimmed_variance
+from blgui.core.trimmed_criteria import (
+    MedianSquare,
+    TrimmedAbsolutes,
+    TrimmedRegression,
+    TrimmedSquares,
+    least_squares,
+    residuals_of,
+)
+from blgui.core.trimmed_design import Design, prepare
+from blgui.core.trimmed_search import Plan, Solution, solve
+from blgui.progress import SILENT, Progress
+from blgui.words import count_of, number
+
+REWEIGHT_LIMIT = 2.5
+"""The reweighted fit uses the cases within this many raw scales of the raw fit."""
+_KEPT_SHARE = float(special.erf(REWEIGHT_LIMIT / math.sqrt(2)))
+
+_NO_ERRORS = Note(
+    "no-standard-errors",
+    "This fit has no standard errors by formula. For intervals, set the option “Bootstrap samples”.",
+)
+
+
+def fit_lts(
+    problem: Problem,
+    progress: Progress = SILENT,
+    *,
+    coverage: float = 0.5,
+    starts: int = 500,
+    steps: int = 100,
+    search: str = "auto",
+    seed: int = DEFAULT_SEED,
+    reweight: bool = True,
+) -> Fit:
+    """Minimise the sum of the h smallest squared residuals, then refit all the cases that agree."""
+    plan = Plan(starts, steps, search, seed)
+    return _fit(problem, TrimmedSquares(progress), coverage, plan, progress, reweight)
+
+
+def fit_lms(
+    problem: Problem,
+    progress: Progress = SILENT,
+    *,
+    coverage: float = 0.5,
+    starts: int = 500,
+    steps: int = 100,
+    search: str = "auto",
+    seed: int = DEFAULT_SEED,
+) -> Fit:
+    """Minimise the h-th smallest squared residual."""
+    plan = Plan(starts, steps, search, seed)
+    return _fit(problem, MedianSquare(progress), coverage, plan, progress)
+
+
+def fit_lta(
+    problem: Problem,
+    progress: Progress = SILENT,
+    *,
+    coverage: float = 0.5,
+    starts: int = 500,
+    steps: int = 100,
+    search: str = "auto",
+    seed: int = DEFAULT_SEED,
+) -> Fit:
+    """Minimise the sum of the h smallest absolute residuals."""
+    plan = Plan(starts, steps, search, seed)
+    return _fit(problem, TrimmedAbsolutes(progress), coverage, plan, progress)
+
+
+def covered_cases(n: int, p: int, coverage: float) -> int:
+    """h: ⌊(n + p + 1) / 2⌋ at a coverage of 0.5, n at 1, and linear between."""
+    half = (n + p + 1) // 2
+    return half + math.floor((n - half) * (2 * coverage - 1) + 1e-9)
+
+
+def _fit(
+    problem: Problem,
+    criterion: TrimmedRegression,
+    coverage: float,
+    plan: Plan,
+    progress: Progress,
+    reweight: bool = False,
+) -> Fit:
+    design = prepare(problem, progress)
+    n, p = problem.n, problem.p
+    whole = Sample(design.rows, covered_cases(n, p, coverage))
+    solution = solve(design, criterion, whole.h, plan, progress.part(0.05, 0.95))
+    state = criterion.trim(whole, solution.coordinates[None])
+    subset, value = state.masks[0], float(state.values[0])
+
+    refitted = least_squares(whole.triangle(subset, progress), solution.coordinates)
+    on_plane = np.abs(residuals_of(whole, refitted[None])[0]) <= design.rounding(refitted)
+    if np.count_nonzero(on_plane) >= whole.h:
+        return _exact_fit(design, refitted, on_plane, solution, progress)
+
+    scale = criterion.normal_scale(value, n, whole.h)
+    scale *= small_sample_factor(criterion.key, n, p, whole.h)
+    residuals = residuals_of(whole, solution.coordinates[None])[0]
+    fit = replace(
+        _fit_at(design, solution.coordinates, residuals, scale, subset),
+        objective=value * design.residual_unit**criterion.power,
+        converged=solution.settled,
+        iterations=solution.steps,
+        summary={"Cases covered (h)": whole.h},
+        notes=(
+            *_search_notes(solution, plan),
+            *_rival_notes(design, criterion, whole, solution, residuals, scale, progress),
+            *_data_notes(problem, subset),
+        ),
+    )
+    if not reweight:
+        return replace(fit, notes=(*fit.notes, _NO_ERRORS))
+    kept = subset | (np.abs(residuals) <= REWEIGHT_LIMIT * scale)
+    return _reweighted(design, whole, fit, solution.coordinates, kept, progress)
+
+
+def _fit_at(
+    design: Design, coordinates: Floats, residuals: Floats, scale: float, used: Mask
+) -> Fit:
+    problem, unit = design.problem, design.residual_unit
+    return Fit(
+        problem,
+        design.coefficients(coordinates),
+        problem.unweighted(residuals * unit),
+        scale * unit,
+        residual_weights=used.astype(np.float64),
+    )
+
+
+def _reweighted(
+    design: Design, whole: Sample, raw: Fit, start: Floats, kept: Mask, progress: Progress
+) -> Fit:
+    """Least squares on the kept cases, with errors that allow for how those were chosen."""
+    n, p, h = whole.n, whole.width - 1, whole.h
+    triangle = whole.triangle(kept, progress)
+    coordinates = least_squares(triangle, start)
+    residuals = residuals_of(whole, coordinates[None])[0]
+    count = int(np.count_nonzero(kept))
+    scale = math.sqrt(np.square(residuals[kept]).sum() / (count - p))
+    widening = 1.0
+    if h < n:
+        scale *= small_sample_factor("lts-final", n, p, h) / math.sqrt(
+            trimmed_variance(_KEPT_SHARE)
+        )
+        widening = reweighting_inflation(h / n) * small_sample_factor("lts-errors", n, p, h)
+
+    factor, covariance = triangle[:-1, :-1], None
+    notes = raw.notes
+    if (np.abs(np.diag(factor)) > 1e-13 * np.linalg.norm(factor, axis=0)).all():
+        root = design.transform @ np.linalg.inv(factor) * (scale * widening)
+        covariance = root @ root.T
+        notes += _error_notes(design.problem, h, kept)
+    else:
+        text = (
+            "The cases that this fit keeps do not determine every coefficient, so it has no "
+            "standard errors. Raise the coverage, or merge rare levels."
+        )
+        notes += (Note("no-standard-errors", text, warning=True),)
+    return replace(
+        _fit_at(design, coordinates, residuals, scale, kept),
+        covariance=covariance,
+        objective=raw.objective,
+        converged=raw.converged,
+        iterations=raw.iterations,
+        degrees_of_freedom=count - p,
+        summary={**raw.summary, "Cases kept": count, "Raw scale": raw.scale},
+        notes=notes,
+    )
+
+
+def reweighting_inflation(share: float) -> float:
+    """True standard errors over those of least squares on the kept cases, in large normal samples.
+
+    The kept cases are those near the raw fit, so a part of its error carries over. The reweighted
+    error is `carried` × the raw error + the mean kept score, and the two have covariance 1 / kept.
+    """
+    unbiased = trimmed_variance(_KEPT_SHARE)
+    carried = 1 - unbiased
+    raw_variance = 1 / (share * trimmed_variance(share))
+    return math.sqrt(carried**2 * raw_variance * _KEPT_SHARE + unbiased + 2 * carried)
+
+
+def _exact_fit(
+    design: Design, coordinates: Floats, on_plane: Mask, solution: Solution, progress: Progress
+) -> Fit:
+    problem, whole = design.problem, Sample(design.rows, 0)
+    coordinates = least_squares(whole.triangle(on_plane, progress), coordinates)
+    residuals = np.where(on_plane, 0.0, residuals_of(whole, coordinates[None])[0])
+    if on_plane.all():
+        text = "The model fits every case exactly, so there are no standard errors."
+        note = Note("exact-fit", text, warning=True)
+    else:
+        text = (
+            f"{np.count_nonzero(on_plane):,} of the {problem.n:,} cases lie exactly on this fit, "
+            "so its scale is zero, there are no standard errors, and every other case counts as "
+            "an outlier. If the response has many tied values, raise the coverage or use another "
+            "estimator."
+        )
+        note = Note("zero-scale", text, warning=True)
+    exact = Note("exact-search", "This is an exact minimum: no fit can do better than zero.")
+    fit = _fit_at(design, coordinates, residuals, 0.0, on_plane)
+    return replace(fit, objective=0.0, iterations=solution.steps, notes=(note, exact))
+
+
+def _search_notes(solution: Solution, plan: Plan) -> tuple[Note, ...]:
+    if solution.exact:
+        return (Note("exact-search", "The search was exhaustive, so this is the exact minimum."),)
+    if solution.settled:
+        return ()
+    text = (
+        f"The fit was still improving after {count_of(plan.steps, 'concentration step')}. "
+        "Allow more steps."
+    )
+    return (Note("not-converged", text, warning=True),)
+
+
+def _rival_notes(
+    design: Design,
+    criterion: TrimmedRegression,
+    whole: Sample,
+    solution: Solution,
+    residuals: Floats,
+    scale: float,
+    progress: Progress,
+) -> tuple[Note, ...]:
+    best = criterion.value_of(whole, solution.coordinates)
+    for other in solution.others:
+        progress.check()
+        ratio = (criterion.value_of(whole, other) / best) ** (1 / criterion.power)
+        if ratio <= rival_margin(whole.n):
+            rival = ratio, residuals_of(whole, other[None])[0]
+            if notes := rival_notes(design.problem.cases, residuals, scale, [rival]):
+                return notes
+    return ()
+
+
+def _data_notes(problem: Problem, subset: Mask) -> tuple[Note, ...]:
+    notes = []
+    covered = problem.y[subset]
+    common = middle_value(covered)
+    tied = int(np.count_nonzero(covered == common))
+    if tied > max(len(covered) / 2, problem.p + 3):
+        text = (
+            f"{tied:,} of the {len(covered):,} cases that this fit covers have the same response, "
+            f"{number(common)}. It may follow the ties and not the trend, with too small a scale. "
+            "Raise the coverage, or compare it with Huber."
+        )
+        notes.append(Note("heavy-ties", text, warning=True))
+    if problem.n < 3 * problem.p and not subset.all():
+        text = (
+            f"{count_of(problem.n, 'case')} are few for {count_of(problem.p, 'coefficient')}: some "
+            "half of them will fit well by chance. Take this fit as a rough guide only."
+        )
+        notes.append(Note("few-cases", text, warning=True))
+    return tuple(notes)
+
+
+def _error_notes(problem: Problem, h: int, kept: Mask) -> tuple[Note, ...]:
+    return ()
