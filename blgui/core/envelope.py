@@ -9,6 +9,7 @@ from blgui.arrays import Floats, Ints, Mask
 from blgui.core.estimators import DEFAULT_SEED
 from blgui.core.problem import Problem
 from blgui.core.remainder import SINGULAR
+from blgui.core.row_blocks import squared_lengths
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 
@@ -36,7 +37,7 @@ def residual_envelope(
     q = problem.basis.q
     if problem.n - problem.p < 2:
         raise InputError("Deleted residuals need at least two more cases than coefficients.")
-    room = 1 - np.einsum("ij,ij->i", q, q)
+    room = 1 - squared_lengths(q)
     usable = room > SINGULAR
     count = int(usable.sum())
     ranks = _ranks(count)
@@ -68,7 +69,7 @@ def _simulate(
         progress.report(batch / batches)
         residuals = rng.standard_normal((samples // batches, n))
         residuals -= (residuals @ q) @ q.T
-        rss = np.einsum("ij,ij->i", residuals, residuals)[:, None]
+        rss = squared_lengths(residuals)[:, None]
         scaled = residuals.compress(usable, axis=1) / np.sqrt(room[usable])
         scaled.sort(axis=1)
         results.append(scaled * np.sqrt((n - p - 1) / np.maximum(rss - scaled**2, 1e-15 * rss)))

@@ -25,7 +25,7 @@ def masked_rows(full: Remainder, progress: Progress) -> Ints | None:
     if full.rss == 0 or not sizes:
         return None
     pool = Pool(full, _POOL, progress)
-    suspects = []
+    suspects: list[Ints] = []
     sets = all_subsets(len(pool), 2)
     for size in sizes:
         best = best_sets(sets, pool.cooks_d, _BEAM)

@@ -6,7 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from blgui.arrays import Floats, Ints, Mask
+from blgui.core.frame import typical_size
+from blgui.core.normal_equations import solve_least_squares
 from blgui.core.problem import Problem
+from blgui.core.row_blocks import row_blocks, squared_lengths, times
 from blgui.errors import InputError
 from blgui.words import name_cases
 
@@ -15,7 +18,6 @@ SINGULAR = 1e-9
 
 _DOWNDATE_FLOOR = 1e-6
 _GROSS = 1e3
-_BLOCK = 32_768
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,28 +30,24 @@ class _Anchor:
     coefficients: Floats
     transform: Floats
     rss: float
-    rounding: float
     to_full: Floats
     """Turns a move in this fit's coordinates into one in those of the fit to all the cases."""
     moved: Floats
 
+    @cached_property
+    def leverage(self) -> Floats:
+        return squared_lengths(self.q)
+
 
 def _anchor(part: Problem, rows: Ints) -> _Anchor:
-    basis = part.basis
-    coordinates = basis.q.T @ basis.y
-    residuals = basis.y - basis.q @ coordinates
-    correction = basis.q.T @ residuals
-    residuals -= basis.q @ correction
-    rounding = 32 * float(np.finfo(float).eps * np.linalg.norm(part.weighted(part.y)))
-    rss = float(residuals @ residuals)
+    solution = solve_least_squares(part)
     return _Anchor(
         rows=rows,
-        q=basis.q,
-        residuals=residuals,
-        coefficients=basis.coefficients(coordinates + correction),
-        transform=basis.transform,
-        rss=rss if rss > rounding**2 else 0.0,
-        rounding=rounding,
+        q=part.basis.q,
+        residuals=solution.residuals,
+        coefficients=solution.coefficients,
+        transform=part.basis.transform,
+        rss=solution.residual_ss,
         to_full=np.eye(part.p),
         moved=np.zeros(part.p),
     )
@@ -83,11 +81,6 @@ class Remainder:
     def scale(self) -> float:
         return float(np.sqrt(self.rss / self.df))
 
-    @property
-    def rounding(self) -> float:
-        """The length of a residual vector that rounding alone could produce."""
-        return self._anchor.rounding
-
     @cached_property
     def kept(self) -> Mask:
         kept = np.ones(self.problem.n, dtype=bool)
@@ -113,7 +106,7 @@ class Remainder:
         anchor, problem = self._anchor, self.problem
         total = (moves @ self._rotation.T + self._shift) @ anchor.to_full.T + anchor.moved
         variance = self._full.rss / (problem.n - problem.p)
-        return np.asarray(np.einsum("ij,ij->i", total, total) / (problem.p * variance))
+        return squared_lengths(total) / (problem.p * variance)
 
     def at(self, rows: Ints) -> tuple[Floats, Floats]:
         """For some remaining rows: their orthonormal coordinates, and their residuals."""
@@ -122,16 +115,15 @@ class Remainder:
         return q @ self._rotation, self._anchor.residuals[positions] + q @ self._shift
 
     def leverage_and_residuals(self) -> tuple[Floats, Floats]:
-        """For every row of the problem, with zeros for those removed."""
+        """For every row of the problem, with zeros for those removed. Not to be written to."""
         anchor = self._anchor
+        if not self.removed.size:
+            return self._full.leverage, self._full.residuals
         leverage, residuals = np.zeros(self.problem.n), np.zeros(self.problem.n)
-        for start in range(0, len(anchor.rows), _BLOCK):
-            block = slice(start, start + _BLOCK)
+        for block in row_blocks(anchor.q):
             q = anchor.q[block]
             residuals[anchor.rows[block]] = anchor.residuals[block] + q @ self._shift
-            if self.removed.size:
-                q = q @ self._rotation
-            leverage[anchor.rows[block]] = np.einsum("ij,ij->i", q, q)
+            leverage[anchor.rows[block]] = squared_lengths(times(q, self._rotation))
         leverage[self.removed] = residuals[self.removed] = 0.0
         return leverage, residuals
 
@@ -143,8 +135,8 @@ class Remainder:
             raise self._refusal(removed, f"the model needs at least {problem.p + 1:,} cases")
         positions = self._positions(removed[problem.n - len(anchor.rows) :])
         gram, pull, lost = np.eye(problem.p), np.zeros(problem.p), 0.0
-        for start in range(0, len(positions), _BLOCK):
-            block = positions[start : start + _BLOCK]
+        for part in row_blocks(anchor.q[: len(positions)]):
+            block = positions[part]
             q, residuals = anchor.q[block], anchor.residuals[block]
             gram -= q.T @ q
             pull += residuals @ q
@@ -171,8 +163,8 @@ class Remainder:
             raise self._refusal(removed, f"the rest cannot estimate {lost}") from error
         anchor = replace(
             anchor,
-            to_full=np.linalg.solve(full.transform, anchor.transform),
-            moved=np.linalg.solve(full.transform, full.coefficients - anchor.coefficients),
+            to_full=problem.basis.triangle @ anchor.transform,
+            moved=problem.basis.triangle @ (full.coefficients - anchor.coefficients),
         )
         return Remainder(problem, removed, anchor.rss, full, anchor, full.to_full, full.moved)
 
@@ -193,8 +185,7 @@ def robust_centre_and_spread(problem: Problem) -> tuple[Floats, Floats]:
     centre = np.zeros(problem.p)
     if problem.has_constant:
         centre[1:] = np.median(sample[:, 1:], axis=0)
-    distances = (column[column > 0] for column in np.abs(sample - centre).T)
-    return centre, np.array([np.median(each) if each.size else 1.0 for each in distances])
+    return centre, np.array([typical_size(column) for column in (sample - centre).T])
 
 
 def has_gross_predictor(problem: Problem, rows: Ints) -> Mask:

@@ -1,0 +1,213 @@
+"""Signs that the model, rather than a few cases, is at fault.
+
+Every check runs on the core: the cases close to the robust fit. Outliers beyond a gap leave no
+trace there, while skewness, fanning and curvature go right through it.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import special
+
+from blgui.arrays import Floats, Ints, Mask
+from blgui.core.estimators import DEFAULT_SEED
+from blgui.core.fit import Fit
+from blgui.core.problem import Problem
+from blgui.core.row_blocks import squared_lengths
+
+_LEVEL = 0.004  # For each of the four kinds, shared among the predictors.
+_FEWEST_DF = 25
+_MOST_ROWS = 20_000
+_WORK = 100_000_000
+_CORE = 3.25  # Robust standard deviations.
+_WIDE_CORE = 4.0
+
+# The least effects worth a sentence, however many cases make them significant.
+_CURVE_SHARE = 0.05
+_FAN_CORRELATION = 0.15
+_L_SKEWNESS = 0.1
+_L_KURTOSIS = 0.16
+
+# The L-moment ratios of n normal values have these variances times 1/n, and this L-kurtosis.
+_L_SKEWNESS_VARIANCE = 0.1866
+_L_KURTOSIS_VARIANCE = 0.0883
+_NORMAL_L_KURTOSIS = 0.1226
+
+
+@dataclass(frozen=True)
+class Misfit:
+    kind: Literal["skewed", "fanning", "curved", "heavy-tailed"]
+    predictor: str | None
+    """What the errors curve or fan along; None for the fitted values, and for the other kinds."""
+    direction: int
+    """+1: skewed or wider to the right, or bending upwards. Always +1 for heavy tails."""
+
+
+class _Core:
+    """Least squares on some rows, whose residuals have a known law where the robust ones do not."""
+
+    def __init__(self, problem: Problem, robust: Fit, rows: Ints):
+        # Scaled over these rows alone, since gross values elsewhere flatten them in the basis.
+        design = problem.X[rows]
+        if problem.has_constant:
+            design[:, 1:] -= design[:, 1:].mean(axis=0)
+        self.root = (
+            np.ones(len(rows)) if problem.root_weights is None else problem.root_weights[rows]
+        )
+        design *= self.root[:, None]
+        lengths = np.linalg.norm(design, axis=0)
+        design /= np.where(lengths > 0, lengths, 1.0)
+        values, vectors = np.linalg.eigh(design.T @ design)
+        spanned = values > 1e-13 * values[-1]
+        self.q = design @ (vectors[:, spanned] / np.sqrt(values[spanned]))
+        self.room = 1 - squared_lengths(self.q)
+        self.df = len(rows) - self.q.shape[1]
+        self.residuals = self.unexplained(self.root * robust.residuals[rows])
+        self.fitted = problem.y[rows] - self.residuals / self.root
+        self.predictors = dict(
+            zip(problem.predictor_names, problem.predictors[rows].T, strict=True)
+        )
+        self.free = self.room > 0.01  # A case alone in its level says nothing about the errors.
+
+    def unexplained(self, values: Floats) -> Floats:
+        return np.asarray(values - self.q @ (self.q.T @ values))
+
+    def studentized(self) -> Floats:
+        return np.asarray(self.residuals[self.free] / np.sqrt(self.room[self.free]))
+
+    def axes(self) -> list[tuple[str | None, Floats, float]]:
+        """What the errors may vary along, each with its share of the level."""
+        if len(self.predictors) == 1 and self.q.shape[1] <= 2:
+            return [(name, values, _LEVEL) for name, values in self.predictors.items()]
+        share = _LEVEL / 2 / max(len(self.predictors), 1)
+        named = [(name, values, share) for name, values in self.predictors.items()]
+        return [*named, (None, self.fitted, _LEVEL / 2)] if self.q.shape[1] > 1 else [*named]
+
+
+def find_misfit(problem: Problem, robust: Fit, outliers: Mask) -> tuple[Misfit, ...]:
+    """What the robust fit's residuals say is wrong with the model, the likeliest cause first."""
+    if robust.scale <= 0:
+        return ()
+    rows = np.flatnonzero(~outliers)
+    most = max(min(_MOST_ROWS, _WORK // problem.p**2), 4 * problem.p)
+    if len(rows) > most:
+        rows = np.sort(np.random.default_rng(DEFAULT_SEED).choice(rows, most, replace=False))
+    if len(rows) - problem.p < _FEWEST_DF:
+        return ()
+    distances = _distances(problem.weighted(robust.residuals)[rows], problem.p)
+    if distances is None:
+        return ()
+    core = _Core(problem, robust, rows[np.abs(distances) <= _CORE])
+    wide = _Core(problem, robust, rows[np.abs(distances) <= _WIDE_CORE])
+    if core.df < _FEWEST_DF or not core.residuals.any():
+        return ()
+    curved = _curvature(core)
+    if curved:  # A missed curve also skews and spreads the residuals.
+        return (curved,)
+    found = tuple(each for each in (_fanning(wide), _skewness(core)) if each)
+    return found or tuple(each for each in (_heavy_tails(wide),) if each)
+
+
+def _distances(residuals: Floats, p: int) -> Floats | None:
+    """Residuals in units of the bulk's own spread, which outliers inflate in the robust scale."""
+    distances = np.zeros(len(residuals))
+    for _ in range(3):
+        bulk = residuals[np.abs(distances) <= _CORE]
+        centre = np.median(bulk)
+        # A robust fit can pass through p cases, which say nothing about the spread.
+        deviations = np.sort(np.abs(bulk - centre))[p - 1 :]
+        spread = np.median(deviations) / special.ndtri(0.75) if deviations.size else 0.0
+        if spread <= 1e-9 * np.abs(bulk).mean():
+            return None
+        distances = (residuals - centre) / spread
+    return distances
+
+
+def _curvature(core: _Core) -> Misfit | None:
+    """Add a square. Its t must pass with HC3 errors too, so that fanning is not taken for it."""
+    if not core.predictors:
+        return None
+    found, strongest = None, 0.0
+    for name, values, level in core.axes():
+        clipped = np.clip(values, *np.quantile(values, [0.02, 0.98]))  # No few far cases decide.
+        square = core.root * (clipped - clipped.mean()) ** 2
+        added = core.unexplained(square)
+        length = float(np.linalg.norm(added))
+        if length <= 0.1 * np.linalg.norm(square - square.mean()) + 1e-6 * np.linalg.norm(square):
+            continue  # The model has this curve already.
+        added /= length
+        effect = float(added @ core.residuals)
+        left = core.residuals - effect * added
+        rss = float(left @ left)
+        robust_variance = np.sum((added * left / np.maximum(core.room - added**2, 0.01)) ** 2)
+        error = math.sqrt(max(rss / (core.df - 1), robust_variance))
+        share = effect**2 / (effect**2 + rss)
+        significant = abs(effect) > -special.stdtrit(core.df - 1, level / 2) * error
+        if significant and share >= max(_CURVE_SHARE, strongest):
+            found, strongest = Misfit("curved", name, 1 if effect > 0 else -1), share
+    return found
+
+
+def _fanning(core: _Core) -> Misfit | None:
+    """The correlation of the residuals' sizes with the ranks along an axis."""
+    sizes = np.abs(core.studentized())
+    sizes -= sizes.mean()
+    found, strongest = None, _FAN_CORRELATION
+    for name, values, level in core.axes():
+        ranks = _centred_ranks(values[core.free])
+        lengths = float(np.linalg.norm(ranks) * np.linalg.norm(sizes))
+        correlation = float(ranks @ sizes) / lengths if lengths > 0 else 0.0
+        significant = abs(correlation) * math.sqrt(len(sizes) - 1) > -special.ndtri(level / 2)
+        if significant and abs(correlation) >= strongest:
+            found, strongest = (
+                Misfit("fanning", name, 1 if correlation > 0 else -1),
+                abs(correlation),
+            )
+    return found
+
+
+def _centred_ranks(values: Floats) -> Floats:
+    """Values that differ only by rounding, as the fitted values of one level do, share a rank."""
+    order = np.argsort(values)
+    ordered = values[order]
+    starts = np.append(True, np.diff(ordered) > 1e-9 * (ordered[-1] - ordered[0]))
+    edges = np.append(np.flatnonzero(starts), len(values))
+    ranks = np.empty(len(values))
+    ranks[order] = np.repeat((edges[:-1] + edges[1:] - len(values)) / 2, np.diff(edges))
+    return ranks
+
+
+def l_moment_ratios(values: Floats) -> tuple[float, float]:
+    """L-skewness and L-kurtosis, which weigh extreme values far less than the usual moments do."""
+    ordered, n = np.sort(values), len(values)
+    weights, moments = np.ones(n), [float(ordered.mean())]
+    for order in range(3):
+        weights *= (np.arange(n) - order) / (n - 1 - order)
+        moments.append(float(weights @ ordered) / n)
+    b0, b1, b2, b3 = moments
+    spread = 2 * b1 - b0
+    return (6 * b2 - 6 * b1 + b0) / spread, (20 * b3 - 30 * b2 + 12 * b1 - b0) / spread
+
+
+def _skewness(core: _Core) -> Misfit | None:
+    values = core.studentized()
+    skewness = l_moment_ratios(values)[0]
+    chance = -special.ndtri(_LEVEL / 2) * math.sqrt(_L_SKEWNESS_VARIANCE / len(values))
+    if abs(skewness) < max(chance, _L_SKEWNESS):
+        return None
+    return Misfit("skewed", None, 1 if skewness > 0 else -1)
+
+
+def _heavy_tails(core: _Core) -> Misfit | None:
+    """Both tails must be heavy: one alone is a batch of outliers."""
+    values = core.studentized()
+    chance = -special.ndtri(_LEVEL) * math.sqrt(_L_KURTOSIS_VARIANCE / len(values))
+    if l_moment_ratios(values)[1] < max(_NORMAL_L_KURTOSIS + chance, _L_KURTOSIS):
+        return None
+    lowest, low, middle, high, highest = np.quantile(values, [0.025, 0.25, 0.5, 0.75, 0.975])
+    normal_reach = (high - low) / 2 * special.ndtri(0.975) / special.ndtri(0.75)
+    if min(middle - lowest, highest - middle) < 1.1 * normal_reach:
+        return None
+    return Misfit("heavy-tailed", None, 1)
