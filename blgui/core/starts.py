@@ -39,12 +39,12 @@ def elemental_fits(X: Floats, y: Floats, count: int, rng: np.random.Generator) -
     return np.concatenate(batches)
 
 
-def spanning_sample(X: Floats, size: int, rng: np.random.Generator) -> Ints:
-    """`size` random rows, and a few of each rare level that they miss, in ascending order."""
+def spanning_sample(X: Floats, order: Ints, size: int, rng: np.random.Generator) -> Ints:
+    """`size` random rows of those in `order`, and a few of each rare level that they miss."""
     n, p = X.shape
     if size >= n:
-        return np.arange(n)
-    rows = np.sort(rng.choice(n, size, replace=False))
+        return order
+    rows = rng.choice(order, size, replace=False)
     lengths = None
     for _ in range(p):
         _, spread, axes = np.linalg.svd(np.linalg.qr(_unit(X[rows]), mode="r"))
@@ -57,7 +57,7 @@ def spanning_sample(X: Floats, size: int, rng: np.random.Generator) -> Ints:
         outside[rows] = False
         if not outside.any():
             break
-        rows = np.union1d(rows, rng.permutation(np.flatnonzero(outside))[: 5 * len(missed)])
+        rows = np.append(rows, rng.permutation(order[outside[order]])[: 5 * len(missed)])
     return rows
 
 
@@ -69,7 +69,7 @@ def _batches(X: Floats, count: int, rng: np.random.Generator) -> Iterator[tuple[
         """Rows that span the design. Several samples, so that no level rests on one case."""
         rows = np.arange(n)
         if n > max(_POOL, 4 * p):
-            samples = [spanning_sample(X, max(_POOL // 4, p), rng) for _ in range(4)]
+            samples = [spanning_sample(X, rows, max(_POOL // 4, p), rng) for _ in range(4)]
             rows = np.unique(np.concatenate(samples))
         return rows, _unit(X[rows])
 

@@ -37,6 +37,6 @@ def test_a_design_without_full_rank_gives_the_shortest_fit():
 
 def test_a_spanning_sample_holds_every_rare_level():
     q = basis_of(50_000, 20, "rare-levels").q
-    rows = spanning_sample(q, 300, np.random.default_rng(0))
+    rows = spanning_sample(q, np.arange(len(q)), 300, np.random.default_rng(0))
     assert len(rows) == len(set(rows)) < 330
     assert np.linalg.matrix_rank(q[rows], rtol=1e-10) == 21

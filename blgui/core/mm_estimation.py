@@ -1,0 +1,21 @@
+"""The MM-estimator: an efficient bisquare fit that starts from the S fit and keeps its scale."""
+
+from dataclasses import replace
+
+from blgui.core.fit import Fit
+from blgui.core.problem import Problem
+from blgui.core.rival_solution import rival_notes
+from blgui.core.s_estimation import bisquare_fit, exact_fit, refine
+from blgui.core.s_search import search_s
+from blgui.progress import Progress
+
+
+def fit_mm(
+    problem: Problem, progress: Progress, *, c: float, starts: int, max_iterations: int, seed: int
+) -> Fit:
+    search = search_s(problem, starts, max_iterations, seed, progress.part(0, 0.7))
+    if exact := exact_fit(search, progress):
+        return replace(exact, objective=None)
+    refined = refine(search, c, max_iterations, progress.part(0.7, 0.95))
+    fit = bisquare_fit(search, refined, c, starts, progress)
+    return replace(fit, notes=(*fit.notes, *rival_notes(search, refined.points, refined.points)))

@@ -1,0 +1,56 @@
+"""Telling when the data support a second fit, nearly as good, that keeps other cases."""
+
+import numpy as np
+
+from blgui.arrays import Floats, Mask
+from blgui.core.bisquare_descent import MM_TUNING
+from blgui.core.fit import Note
+from blgui.core.s_search import Search
+from blgui.words import join_words, name_cases, number
+
+_ORDINARY = 2.5
+_DISPUTED_SHARE = 0.1
+
+
+def rival_notes(search: Search, refined: Floats, shown: Floats) -> list[Note]:
+    """A warning about the best rival, if there is one.
+
+    `refined` has the MM fit from each of the search's solutions. Clean data have many S solutions
+    that lead to one MM fit, so the MM fits are compared. `shown` has the points to quote.
+    """
+    cases, scales = search.cases, search.solutions.scales
+    if len(refined) == 1:
+        return []
+    best = np.abs(cases.residuals(refined[0])) / scales[0]
+    for index in range(1, len(refined)):
+        other = np.abs(cases.residuals(refined[index])) / scales[0]
+        restored = (best > MM_TUNING) & (other < _ORDINARY)
+        dropped = (other > MM_TUNING) & (best < _ORDINARY)
+        disputed = np.count_nonzero(restored | dropped)
+        both_ways = restored.any() and dropped.any()
+        if both_ways or disputed >= max(2, _DISPUTED_SHARE * cases.n):
+            return [_describe(search, shown[index], scales[index] / scales[0], restored, dropped)]
+    return []
+
+
+def _describe(search: Search, point: Floats, ratio: float, restored: Mask, dropped: Mask) -> Note:
+    problem = search.problem
+    values = zip(problem.terms, search.basis.coefficients(point), strict=True)
+    differences = [
+        sentence.format(name_cases(problem.cases[mask]))
+        for sentence, mask in (
+            ("fits {}, which this one sets aside", restored),
+            ("sets aside {}, which this one fits", dropped),
+        )
+        if mask.any()
+    ]
+    spread = "the same" if ratio < 1.0005 else f"only {number(100 * (ratio - 1), 2)}% larger"
+    return Note(
+        "rival-solution",
+        f"Another fit is nearly as good (its robust spread is {spread}) but tells a different "
+        f"story. It {', and '.join(differences)}. Its coefficients are: "
+        f"{join_words([f'{term} {number(value)}' for term, value in values])}. "
+        "The data do not clearly favour one fit, so do not rest a conclusion on this one alone.",
+        warning=True,
+        cases=tuple(problem.cases[restored | dropped].tolist()),
+    )
