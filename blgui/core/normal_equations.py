@@ -1,0 +1,79 @@
+"""The least-squares coefficients and residuals, to as many digits as the data allow."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from blgui.arrays import Floats
+from blgui.core.basis import ROUNDING
+from blgui.core.compensated import accurate_column_sums, accurate_residuals
+from blgui.core.fit import Note
+from blgui.core.problem import Problem
+from blgui.core.row_blocks import spread_sample
+
+EXACT_FIT = Note(
+    "exact-fit",
+    "The model fits every case exactly, so there is no error to measure: standard errors, tests "
+    "and scaled residuals are undefined. Check whether the response is constant or was computed "
+    "from the predictors.",
+    warning=True,
+)
+
+_CELLS_CHEAP_TO_REFINE = 5_000
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    coefficients: Floats
+    residuals: Floats
+    """√weight × (y − x′b); all exactly 0 for an exact fit."""
+    residual_ss: float
+    scale: float
+
+
+def solve_least_squares(problem: Problem) -> Solution:
+    basis = problem.basis
+    coordinates = basis.y @ basis.q
+    coefficients = basis.coefficients(coordinates)
+    residuals = basis.y - basis.q @ coordinates
+    nearly_exact = residuals @ residuals < 1e-10 * (coordinates @ coordinates)
+    if nearly_exact or basis.ill_conditioned or problem.X.size <= _CELLS_CHEAP_TO_REFINE:
+        coefficients, residuals = _refined(problem, coefficients)
+
+    residual_ss = float(residuals @ residuals)
+    stored_size = np.linalg.norm(problem.weighted(problem.y)) + float(
+        np.abs(coefficients) @ np.linalg.norm(basis.triangle, axis=0)
+    )
+    if np.sqrt(residual_ss) <= ROUNDING * stored_size and (
+        # One gross case must not make the real errors of the others look like rounding.
+        np.median(np.abs(residuals)) <= 1e-6 * TypicalSize(problem).at(coefficients)
+    ):
+        return Solution(coefficients, np.zeros(problem.n), 0.0, 0.0)
+    scale = float(np.sqrt(residual_ss / (problem.n - problem.p)))
+    return Solution(coefficients, residuals, residual_ss, scale)
+
+
+class TypicalSize:
+    """√weight × (|y| + |x|′|b|) in an ordinary case, whose residual carries its rounding."""
+
+    def __init__(self, problem: Problem):
+        sizes = np.abs(problem.weighted(problem.y))
+        self._response = float(np.median(spread_sample(sizes[sizes > 0]))) if sizes.any() else 0.0
+        self._rows = np.abs(spread_sample(problem.X))
+        if problem.root_weights is not None:
+            self._rows *= spread_sample(problem.root_weights)[:, None]
+
+    def at(self, coefficients: Floats) -> float:
+        sizes = np.sort(self._rows @ np.abs(coefficients))
+        return self._response + float(sizes[len(sizes) // 2])
+
+
+def _refined(problem: Problem, coefficients: Floats) -> tuple[Floats, Floats]:
+    """One step of iterative refinement, with the normal equations in compensated arithmetic."""
+    basis = problem.basis
+    high, low = accurate_residuals(problem.X, problem.y, coefficients)
+    if problem.weights is None:
+        step = accurate_column_sums(problem.X, high, low) @ basis.transform
+    else:
+        step = problem.weighted(high) @ basis.q
+    return coefficients + basis.transform @ step, problem.weighted(high) - basis.q @ step

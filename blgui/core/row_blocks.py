@@ -1,0 +1,47 @@
+"""Work on a tall matrix a few rows at a time, inside the cache and with no large temporaries."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from blgui.arrays import Floats
+from blgui.progress import SILENT, Progress
+
+_CELLS_IN_BLOCK = 40_000
+_SAMPLE_SIZE = 512
+
+
+def row_blocks(matrix: Floats, progress: Progress = SILENT) -> Iterator[slice]:
+    n, p = matrix.shape
+    size = max(_CELLS_IN_BLOCK // max(p, 1), 1024)
+    for start in range(0, n, size):
+        progress.check()
+        yield slice(start, start + size)
+
+
+def spread_sample(values: Floats) -> Floats:
+    """A few hundred evenly spaced rows: enough to tell a typical size."""
+    return values[:: max(len(values) // _SAMPLE_SIZE, 1)]
+
+
+def times(block: Floats, square: Floats) -> Floats:
+    """block @ square, column-major like the block, which is the faster way round."""
+    return (square.T @ block.T).T
+
+
+def squared_lengths(matrix: Floats) -> Floats:
+    """The sum of squares of each row."""
+    return np.asarray(np.einsum("ij,ij->i", matrix, matrix))
+
+
+def weighted_gram(matrix: Floats, weights: Floats, progress: Progress = SILENT) -> Floats:
+    """Σ weight × row × row′."""
+    gram = np.zeros((matrix.shape[1],) * 2)
+    for rows in row_blocks(matrix, progress):
+        gram += matrix[rows].T @ (matrix[rows] * weights[rows, None])
+    return gram
+
+
+def transform_in_place(matrix: Floats, square: Floats, progress: Progress = SILENT) -> None:
+    for rows in row_blocks(matrix, progress):
+        matrix[rows] = times(matrix[rows], square)
