@@ -1,0 +1,46 @@
+"""Any M-estimator with the MAD scale, by iteratively reweighted least squares."""
+
+import numpy as np
+
+from blgui.core.acceleration import Accelerator
+from blgui.core.iterate import TOLERANCE, Iterate
+from blgui.core.losses import Loss
+from blgui.core.row_blocks import weighted_gram
+from blgui.progress import Progress
+
+_PLAIN_ITERATIONS = 30
+_NEARLY_THERE = 0.01  # Root mean square change of the fitted values, over σ.
+
+
+def reweight(state: Iterate, loss: Loss, max_iterations: int, progress: Progress) -> Iterate:
+    """Carry `state` on to a solution of Σ ψ(r/σ) x = 0 with σ the MAD of those residuals."""
+    q, accelerator = state.q, Accelerator()
+    n, p = q.shape
+    state.converged = False
+    while True:
+        state.scale = state.mad()
+        if state.restore_digits():
+            state.scale = state.mad()
+            accelerator.forget()
+        if state.scale <= state.rounding():
+            state.settle_on_plane()
+            return state
+        weights = loss.weight(state.residuals / state.scale)
+        gradient = (weights * state.residuals) @ q
+        gram = weighted_gram(q, weights, progress)
+        state.converged = bool(np.linalg.norm(gradient) <= TOLERANCE * state.scale)
+        if state.converged or state.iterations >= max_iterations:
+            slopes = weighted_gram(q, np.abs(loss.psi_prime(state.residuals / state.scale)))
+            state.determined = bool(np.linalg.eigvalsh(slopes)[0] > 1e-13)
+            return state
+        state.iterations += 1
+        progress.report(1 - 0.9**state.iterations)
+
+        step = np.asarray(np.linalg.solve(gram + 1e-14 * np.eye(p), gradient), dtype=np.float64)
+        # There may be several solutions, so plain steps choose among them before any leap.
+        close = np.linalg.norm(step) < _NEARLY_THERE * state.scale * np.sqrt(n)
+        if close or state.iterations > _PLAIN_ITERATIONS:
+            step = accelerator.improve(step)
+        else:
+            accelerator.forget()
+        state.move(step, q @ step)
