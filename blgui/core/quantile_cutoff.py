@@ -15,8 +15,7 @@ from blgui.progress import Progress
 
 FLAGGED_SHARE = 0.05
 _SOLUTIONS = 8000
-_MOST_DATA_SETS = 200
-_STRETCHES = 16
+_FEWEST_DATA_SETS, _MOST_DATA_SETS = 16, 256
 _BLOCK_CELLS = 1 << 17
 _known: dict[tuple[int, int, bool, int], float] = {}
 
@@ -71,26 +70,23 @@ def _simulate(template: Problem, seed: int, progress: Progress) -> float:
     n, p = template.n, template.p
     random = np.random.default_rng(seed)
     quiet = Progress(is_cancelled=progress.is_cancelled)
-    whole = n * _STRETCHES <= _SOLUTIONS
-    count = min(_MOST_DATA_SETS, _SOLUTIONS // n) if whole else _STRETCHES
-    logs = []
-    for index in range(count):
-        progress.report(index / count)
+    # Neighbouring solutions differ in one case, so with many terms most of them add nothing.
+    stride = min(1 + p // 8, 4)
+    run = _SOLUTIONS // _FEWEST_DATA_SETS
+    logs: list[Floats] = []
+    done = 0.0
+    while done < 1:
+        progress.report(done)
         design = template.design_at(random.standard_normal(template.predictors.shape))
         simplex = Simplex(replace(template, X=design, y=random.standard_normal(n)), quiet)
-        if whole:
-            solve(simplex, 0.5)
-            sets = trace_process(simplex, quiet)[1]
-        else:
-            sets = _stretch(simplex, (index + 0.5) / count)
+        if n <= run:
+            sets = trace_process(simplex, quiet)[1][len(logs) % stride :: stride]
+        else:  # One run of solutions from each data set, the runs spread over τ.
+            tau = (len(logs) + 0.5) / _FEWEST_DATA_SETS
+            solve(simplex, tau)
+            steps = islice(sweep(simplex, tau, upwards=tau < 0.5), 0, run * stride, stride)
+            sets = np.array([simplex.members.copy() for _ in steps])
         logs.append(log_leverage(block_eigenvalues(simplex.q, sets, quiet), n))
+        gathered = min(len(sets), run) if n <= run else run
+        done += max(gathered / _SOLUTIONS, 1 / _MOST_DATA_SETS)
     return float(np.quantile(np.concatenate(logs), 1 - FLAGGED_SHARE)) - log_mean_leverage(n, p)
-
-
-def _stretch(simplex: Simplex, tau: float) -> Ints:
-    """The sets of a run of solutions from `tau` towards the median and beyond."""
-    solve(simplex, tau)
-    # Neighbours differ in one case only, so with many terms most of them add nothing.
-    stride = 1 + simplex.problem.p // 8
-    steps = islice(sweep(simplex, tau, tau < 0.5), 0, _SOLUTIONS // _STRETCHES * stride, stride)
-    return np.array([simplex.members.copy() for _ in steps])

@@ -10,25 +10,12 @@ import numpy as np
 from scipy.linalg import lapack
 
 from blgui.arrays import Floats, Ints
+from blgui.core.row_blocks import spread_sample, weighted_gram
 from blgui.progress import Progress
 
 _MOST_ITERATIONS = 50
 _MOST_ROUNDS = 6
 _FAR = 1e3  # Only the sign of a far residual matters, and its size would slow the method.
-_BLOCK_CELLS = 1 << 16
-
-
-def weighted_gram(q: Floats, weights: Floats, progress: Progress) -> Floats:
-    """q' diag(weights) q, in row blocks."""
-    n, p = q.shape
-    roots = np.sqrt(weights)
-    gram = np.zeros((p, p))
-    block = max(1024, _BLOCK_CELLS // p)
-    for start in range(0, n, block):
-        progress.check()
-        rows = q[start : start + block] * roots[start : start + block, None]
-        gram += rows.T @ rows
-    return gram
 
 
 def approximate_residuals(
@@ -47,10 +34,10 @@ def approximate_residuals(
         _take(q, rows) * scale[:, None], _tamed(residuals[rows]) * scale, tau, 10.0, progress
     )
     share = 7 * math.sqrt(max(tau * (1 - tau), 0.02) * p / sample)
-    return improve_residuals(q, lengths, residuals - q @ guess, tau, int(share * n), progress)
+    return _improved(q, lengths, residuals - q @ guess, tau, int(share * n), progress)
 
 
-def improve_residuals(
+def _improved(
     q: Floats, lengths: Floats, residuals: Floats, tau: float, size: int, progress: Progress
 ) -> Floats:
     """The same from a good guess, of which about `size` cases may be on the wrong side."""
@@ -84,7 +71,7 @@ def _take(q: Floats, rows: Ints) -> Floats:
 
 
 def _tamed(residuals: Floats) -> Floats:
-    sizes = np.abs(residuals[:: 1 + len(residuals) // 2000])
+    sizes = np.abs(spread_sample(residuals))
     sizes = sizes[sizes > 0]
     if not len(sizes):
         return residuals
@@ -101,7 +88,7 @@ def _interior_point(
     """
     n, p = q.shape
     coordinates = np.zeros(p)
-    unit = float(np.median(np.abs(y[:: 1 + n // 500]))) or float(np.abs(y).mean())
+    unit = float(np.median(np.abs(spread_sample(y)))) or float(np.abs(y).mean())
     if unit == 0:
         return coordinates
     # The residual is `over − under`; at the optimum `under × a` and `over × rest` vanish.
@@ -110,9 +97,8 @@ def _interior_point(
     for _ in range(_MOST_ITERATIONS):
         gap = float(under @ a + over @ rest)
         residuals = over - under
-        if gap < max(
-            1e-11, tolerance * float(np.abs(residuals[: n - 2 : 1 + n // 500]).sum()) / min(n, 500)
-        ):
+        typical = float(np.abs(spread_sample(residuals[:-2])).mean())  # The last two may be pools.
+        if gap < max(1e-11, tolerance * typical):
             break
         under_rate, over_rate = under / a, over / rest
         weights = 1 / (under_rate + over_rate)

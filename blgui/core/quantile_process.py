@@ -21,6 +21,15 @@ _TIED = Note(
     "Because of tied values, some solutions pass through more cases than the model has "
     "coefficients. Each is listed once, with one of the sets of cases that define it.",
 )
+_NOT_UNIQUE = Note(
+    "not-unique",
+    "Over some ranges of τ, other coefficients may fit exactly as well as those listed, because "
+    "the predictors take few distinct values.",
+)
+_LOST = (
+    "The regression quantiles could not be followed to the end, because the model's columns are "
+    "too nearly dependent. Remove a term, or correct any extreme values."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,19 +60,21 @@ class QuantileBand:
 def quantile_process(problem: Problem, progress: Progress = SILENT) -> QuantileProcess:
     """Follow the solution outwards from the median, where it is best determined."""
     simplex = Simplex(problem, progress)
-    solve(simplex, 0.5)
-    taus, sets, tied = trace_process(simplex, progress.part(0, 0.9))
+    taus, sets = trace_process(simplex, progress.part(0, 0.9))
     coefficients = np.empty(sets.shape)
     block = 1 + _BLOCK_CELLS // problem.p**2
     for start in range(0, len(sets), block):
         progress.report(0.9 + 0.1 * start / len(sets))
         coefficients[start : start + block] = planes_through(problem, sets[start : start + block])
-    return QuantileProcess(taus, np.append(taus[1:], 1.0), coefficients, sets, (_TIED,) * tied)
+    notes = (_TIED,) * simplex.met_ties + (_NOT_UNIQUE,) * simplex.met_level_edges
+    return QuantileProcess(taus, np.append(taus[1:], 1.0), coefficients, sets, notes)
 
 
-def trace_process(simplex: Simplex, progress: Progress) -> tuple[Floats, Ints, bool]:
-    """From an optimum at the median: each solution's first τ and cases, and if ties were met."""
+def trace_process(simplex: Simplex, progress: Progress) -> tuple[Floats, Ints]:
+    """Each distinct solution's first τ, and its cases."""
     n, p = simplex.q.shape
+    if not solve(simplex, 0.5):
+        raise InputError(_LOST)
     median = simplex.members.copy(), simplex.below.copy()
     halves = []
     for upwards in (False, True):
@@ -77,7 +88,7 @@ def trace_process(simplex: Simplex, progress: Progress) -> tuple[Floats, Ints, b
                 visited = np.concatenate([visited, np.empty((count // 2, p + 2))])
             row = visited[count]
             row[0], row[1], row[2:] = tau, simplex.moves - first, simplex.members
-            if count % 16 == 0:
+            if count % 512 == 0:
                 progress.report(tau if upwards else 0.5 - tau)
             count += 1
         halves.append(visited[:count])
@@ -92,7 +103,7 @@ def trace_process(simplex: Simplex, progress: Progress) -> tuple[Floats, Ints, b
     taus[0] = 0.0
     sets = np.concatenate([down[:, 2:], up[:, 2:]], dtype=np.int64, casting="unsafe")[distinct]
     sets.sort(axis=1)
-    return taus, sets, simplex.met_ties
+    return taus, sets
 
 
 def sweep(simplex: Simplex, tau: float, upwards: bool) -> Iterator[float]:
@@ -103,14 +114,18 @@ def sweep(simplex: Simplex, tau: float, upwards: bool) -> Iterator[float]:
     band = simplex.usual_band
     for _ in range(100 * (n + 10) * math.isqrt(p)):
         # A member's share is τ × rate − start, and it leaves when that reaches 0 or 1.
+        simplex.progress.check()
         rates, starts = simplex.sums @ simplex.inverse
         rates *= sign
-        rising = rates > 0
+        rising, moving = rates > 0, np.abs(rates) > 1e-9
         exits = np.full(p, np.inf)
-        np.divide(starts + rising, rates, out=exits, where=np.abs(rates) > 1e-9)
+        np.divide(starts + rising, rates, out=exits, where=moving)
         if blocked:
             exits[blocked] = np.inf
         position = int(exits.argmin())
+        if np.count_nonzero(moving) < p and exits[position] > sign * tau + 1e-9:
+            # A share that rests on its limit lets the plane tilt at no cost.
+            simplex.met_level_edges |= bool((np.abs(starts[~moving] + 0.5) > 0.5 - 1e-9).any())
         if exits[position] >= sign * end - 1e-12:
             yield end
             return
@@ -125,13 +140,9 @@ def sweep(simplex: Simplex, tau: float, upwards: bool) -> Iterator[float]:
             continue
         elif simplex.fresh:
             band *= 4
-        if simplex.refresh(band):
-            descend(simplex, tau)
-            simplex.moves += 1
-    raise InputError(
-        "The regression quantiles could not be followed to the end, because the model's columns "
-        "are too nearly dependent. Remove a term, or correct any extreme values."
-    )
+        if simplex.refresh(band) and not descend(simplex, tau):
+            break
+    raise InputError(_LOST)
 
 
 def quantile_band(

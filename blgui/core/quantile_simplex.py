@@ -19,6 +19,7 @@ from scipy.linalg import blas
 
 from blgui.arrays import Floats, Ints
 from blgui.core.problem import Problem
+from blgui.core.row_blocks import squared_lengths
 from blgui.progress import Progress
 
 ROUNDING = 2 * float(np.finfo(np.float64).eps)
@@ -46,11 +47,15 @@ class Simplex:
     coefficients: Floats
     residuals: Floats
     """Weighted, and exactly 0 on the plane. With `coefficients`, as of the last `refresh`."""
+    fresh: bool
+    """No pivot has been made since the last `refresh`."""
+    stale: bool
+    """Rounding may have built up: it is time to `refresh`."""
 
     def __init__(self, problem: Problem, progress: Progress):
         self.problem, self.progress = problem, progress
         self.q = problem.basis.q
-        self.lengths = np.sqrt(np.einsum("ij,ij->i", self.q, self.q))
+        self.lengths = np.sqrt(squared_lengths(self.q))
         # A row of zeros never meets the plane; a tiny length puts it out of every band.
         np.maximum(self.lengths, 1e-30, out=self.lengths)
         self.sums = np.zeros((2, problem.p))
@@ -61,6 +66,7 @@ class Simplex:
         self.moves = 0
         """The pivots that changed the plane, and not only its members."""
         self.met_ties = False
+        self.met_level_edges = False
         self.usual_band = max(2000, 20 * problem.p, int(2 * math.sqrt(problem.n * problem.p)))
         self._random = np.random.default_rng(0)
 
@@ -123,7 +129,7 @@ class Simplex:
         nearness = speeds / self._gaps
         slot = int(nearness.argmax())
         passed = None
-        if slope < 0 or speeds[slot] < _SMALLEST_PIVOT * edge_length:
+        if slope < 0 or nearness[slot] <= 0 or speeds[slot] < _SMALLEST_PIVOT * edge_length:
             met = self._cases_met(speeds, nearness, _SMALLEST_PIVOT * edge_length, slope)
             if not len(met):
                 return False
