@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from blgui.arrays import Floats, Ints, Mask
-from blgui.core.frame import BLOCK
+from blgui.core.frame import BLOCK, triangular_factor
 from blgui.progress import Progress
 
 _MOST_PRODUCTS = 2_500_000
@@ -79,11 +79,11 @@ class Sample:
         if sizes[0] > 1e-5 * sizes[-1]:
             return np.asarray(np.linalg.cholesky(gram).T, dtype=np.float64)
         # Cross products have lost the short axes, to a gross value or to a plane.
-        triangle = np.zeros_like(gram)
+        triangle = np.zeros((self.width, self.width))
         for start in range(0, self.n, BLOCK):
             progress.check()
             block = self.rows[start : start + BLOCK][mask[start : start + BLOCK]]
-            triangle = np.linalg.qr(np.vstack([triangle, block]), mode="r")
+            triangle = triangular_factor(np.vstack([triangle, block]))
         return triangle
 
     def batches(self, count: int) -> Iterator[slice]:
@@ -144,6 +144,8 @@ class Criterion(ABC):
     """A step that gains less than this share of the value ends the concentration."""
     responses = 0
     """How many of the last columns are no part of the design."""
+    rough_up_to = 600
+    """Up to this many cases local minima differ enough to deserve every restart."""
     refits_from_grams = True
     """Whether `from_grams` is the whole of `refit`, which lets large data take a short cut."""
 
@@ -182,7 +184,9 @@ class Criterion(ABC):
         return float(self.trim(sample, candidate[None]).values[0])
 
     def trim(self, sample: Sample, candidates: Floats) -> Trimmed:
-        sizes, h = self.sizes(sample, candidates), sample.h
+        return self.trim_sizes(candidates, self.sizes(sample, candidates), sample.h)
+
+    def trim_sizes(self, candidates: Floats, sizes: Floats, h: int) -> Trimmed:
         smallest = np.partition(sizes, h - 1, axis=1)[:, :h]
         limits = smallest[:, -1].copy()
         masks = sizes <= limits[:, None]
@@ -310,3 +314,7 @@ def with_ridge(grams: Floats) -> Floats:
     ridged = grams.copy()
     np.einsum("cii->ci", ridged)[:] += ridge_of(grams)
     return ridged
+
+
+def ridged_inverses(grams: Floats) -> Floats:
+    return np.asarray(np.linalg.inv(with_ridge(grams)), dtype=np.float64)

@@ -25,6 +25,8 @@ class Frame:
     centre: Floats
     transform: Floats
     """Upper triangular."""
+    scale: Floats
+    """The typical distance of each column's values from its centre."""
     dependent: int | None
     """The first column that repeats earlier ones. The transform then only scales."""
 
@@ -34,6 +36,11 @@ class Frame:
             progress.check()
             rows = slice(start, start + BLOCK)
             np.matmul(self.transform.T, (values[rows] - self.centre).T, out=out[rows].T)
+
+    def remoteness(self, coordinates: Floats) -> Floats:
+        """Squared distances from the medians, column by column: no cluster can hide from these."""
+        standardised = coordinates @ (np.linalg.inv(self.transform) / self.scale)
+        return np.asarray(np.square(standardised - np.median(standardised, axis=0)).sum(axis=1))
 
 
 def content_order(*tables: Floats) -> Ints:
@@ -92,15 +99,20 @@ def _frame_of(values: Floats, constant: bool, progress: Progress) -> Frame:
         progress.check()
         block = (values[start : start + BLOCK] - centre) / scale
         block /= np.maximum(np.abs(block).max(axis=1) / _FAR, 1)[:, None]
-        triangle = np.linalg.qr(np.vstack([triangle, block]), mode="r")
+        triangle = triangular_factor(np.vstack([triangle, block]))
     pivots = np.diag(triangle)
     weak = np.abs(pivots) <= _DEPENDENT * np.linalg.norm(triangle, axis=0)
     if weak.any():
-        return Frame(centre, np.diag(1 / scale), int(weak.argmax()))
+        return Frame(centre, np.diag(1 / scale), scale, int(weak.argmax()))
     transform = np.linalg.inv(triangle * np.sign(pivots)[:, None] / np.sqrt(n)) / scale[:, None]
     if constant:
         transform[0, 0] = 1.0
-    return Frame(centre, np.triu(transform), None)
+    return Frame(centre, np.triu(transform), scale, None)
+
+
+def triangular_factor(rows: Floats) -> Floats:
+    """R of the QR decomposition."""
+    return np.asarray(np.linalg.qr(rows, mode="r"))
 
 
 def _unit_rows(rows: Floats) -> Floats:

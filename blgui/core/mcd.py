@@ -11,9 +11,9 @@ from blgui.arrays import Floats, Ints, Mask
 from blgui.core.concentration import Sample
 from blgui.core.estimators import DEFAULT_SEED
 from blgui.core.fit import Note
-from blgui.core.frame import BLOCK, Frame, content_order, robust_frame
+from blgui.core.frame import BLOCK, Frame, content_order, middle_value, robust_frame
 from blgui.core.mcd_search import best_subset
-from blgui.core.small_samples import small_sample_factor, trimmed_variance
+from blgui.core.small_samples import small_sample_factor, trimmed_variance, truncation_factor
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 from blgui.words import count_of, join_words
@@ -75,6 +75,32 @@ class _Scatter:
         return (frame.centre + back[0] + self.mean @ back[1:])[1:], root.T @ root
 
 
+@dataclass(frozen=True, eq=False)
+class _Estimate:
+    support: Mask
+    subset: _Scatter
+    raw: _Scatter
+    final: _Scatter
+
+
+@dataclass(frozen=True)
+class _Ties:
+    """How many cases lie on one plane, if too many do, and the variables in its equation."""
+
+    count: int
+    columns: tuple[int, ...]
+
+    @staticmethod
+    def most_of(X: Floats, values: Floats, least: float, among: Mask | None = None) -> "_Ties":
+        """The columns in which at least `least` cases have that column's entry of `values`."""
+        counts = {}
+        for j, value in enumerate(values):
+            same = X[:, j] == value
+            if np.count_nonzero(same if among is None else same & among) >= least:
+                counts[j] = int(np.count_nonzero(same))
+        return _Ties(max(counts.values(), default=0), tuple(counts))
+
+
 def mcd(
     X: Floats,
     progress: Progress = SILENT,
@@ -84,7 +110,7 @@ def mcd(
     names: Sequence[str] | None = None,
 ) -> Mcd:
     """How far each row of `X`, which has no constant column, lies from the majority."""
-    names = _checked_names(X, names)
+    titles = _checked_names(X, names)
     n, k = X.shape
     rows = np.empty((n, k + 1), order="F")
     rows[:, 0] = 1.0
@@ -93,44 +119,53 @@ def mcd(
     order = content_order(rows[:, 1:])
     frame = robust_frame(rows, order, True, progress)
     if frame.dependent is not None:
-        raise _dependent_column(X, frame.dependent - 1, names)
-    ties = [np.count_nonzero(rows[:, j] == frame.centre[j]) for j in range(1, k + 1)]
+        raise _dependent_column(X, frame.dependent - 1, titles)
+    tied = _Ties.most_of(rows[:, 1:], frame.centre[1:], (n + k + 1) // 2)
     frame.apply(rows, rows, progress)
-
     cutoff = math.sqrt(special.chdtri(k, 1 - LEVEL))
-    h = (n + k + 1) // 2
-    on_plane, involved = 0, [name for name, tied in zip(names, ties, strict=True) if tied >= h]
-    if involved:
-        on_plane = int(max(ties))
-    while True:
-        # A subset within a plane has no volume, so take in three quarters of the other cases too.
-        sample = Sample(rows, n - (n - on_plane) // 4 if on_plane else h)
-        support = best_subset(sample, order, starts, seed, progress.part(0, 0.9))
-        subset = flat = _scatter(sample, support, progress)
-        if not subset.flat_axes.size:
-            raw, final = _reweight(sample, subset, cutoff, progress)
-            flat = final
-            if on_plane or not final.flat_axes.size:
-                break
-        elif sample.h == n:
-            raise _dependent_column(X, _columns_of(flat, frame)[-1], names)
-        lying = np.count_nonzero(flat.lengths_along(flat.flat_axes, sample) <= 10 * _FLAT)
-        on_plane = max(int(lying), sample.h if flat is subset else 1)
-        involved += [names[j] for j in _columns_of(flat, frame) if names[j] not in involved]
-    if final.flat_axes.size:
-        final = raw
+
+    def estimate(ties: _Ties, part: Progress) -> tuple[_Estimate, _Ties]:
+        """The MCD; or, as a subset within a plane has no volume, one that takes in more cases."""
+        while True:
+            sample = Sample(rows, n - (n - ties.count) // 4 if ties.count else (n + k + 1) // 2)
+            support = best_subset(sample, frame, order, starts, seed, part)
+            subset = flat = _scatter(sample, support, progress)
+            if not subset.flat_axes.size:
+                raw, flat = _reweight(sample, subset, cutoff, progress)
+                if not flat.flat_axes.size:
+                    return _Estimate(support, subset, raw, flat), ties
+                if ties.count:
+                    return _Estimate(support, subset, raw, raw), ties
+            elif sample.h == n:
+                raise _dependent_column(X, _columns_of(flat, frame)[-1], titles)
+            lying = np.count_nonzero(flat.lengths_along(flat.flat_axes, sample) <= 10 * _FLAT)
+            columns = sorted({*ties.columns, *_columns_of(flat, frame).tolist()})
+            ties = _Ties(max(int(lying), sample.h if flat is subset else 1), tuple(columns))
+
+    everything = Sample(rows, n)
+    found, tied = estimate(tied, progress.part(0, 0.85))
+    basis = found
+    distances = found.final.distances(everything)
+    near = distances <= cutoff
+    if not tied.count and 0 < np.count_nonzero(near) < 0.75 * n:
+        # Ties just short of half the cases shrink the spread too, and all the rest look far out.
+        common = np.array([middle_value(column[near]) for column in X.T])
+        tied = _Ties.most_of(X, common, max(0.7 * np.count_nonzero(near), k + 5), near)
+        if tied.count:
+            basis, tied = estimate(tied, progress.part(0.85, 0.95))
+            distances = basis.final.distances(everything)
 
     progress.report(0.95)
-    volume = np.log(subset.spreads).sum() - np.log(np.diag(frame.transform)).sum()
+    volume = np.log(found.subset.spreads).sum() - np.log(np.diag(frame.transform)).sum()
     return Mcd(
-        final.distances(sample),
-        support,
-        *raw.in_units(frame),
-        *final.in_units(frame),
+        distances,
+        found.support,
+        *found.raw.in_units(frame),
+        *basis.final.in_units(frame),
         objective=2 * float(volume),
         cutoff=cutoff,
-        classical_distances=_scatter(sample, np.ones(n, bool), progress).distances(sample),
-        notes=_notes(n, k, sample.h, on_plane, involved),
+        classical_distances=_scatter(everything, np.ones(n, bool), progress).distances(everything),
+        notes=_notes(n, titles, int(np.count_nonzero(basis.support)), tied),
     )
 
 
@@ -138,16 +173,20 @@ def _reweight(
     sample: Sample, subset: _Scatter, cutoff: float, progress: Progress
 ) -> tuple[_Scatter, _Scatter]:
     """The raw estimate made consistent, and the estimate from all the cases that are near it."""
-    n, p, h = sample.n, sample.width, sample.h
-    consistent = subset.scaled(trimmed_variance(h / n, p - 1) ** -0.5)
-    limit = cutoff * small_sample_factor("mcd-limit", n, p, h)
+    n, k, h = sample.n, sample.width - 1, sample.h
+    consistent = subset.scaled(trimmed_variance(h / n, k) ** -0.5)
+    # The raw estimate is so rough in small samples that sound cases need a wider limit to pass.
+    limit = cutoff * small_sample_factor("mcd-limit", n, k, h)
     distances = consistent.distances(sample)
-    near = distances <= max(limit, np.partition(distances, h - 1)[h - 1])
-    factor = small_sample_factor("mcd-final", n, p, h) / math.sqrt(trimmed_variance(LEVEL, p - 1))
-    return (
-        consistent.scaled(small_sample_factor("mcd", n, p, h)),
-        _scatter(sample, near, progress).scaled(factor),
+    near = _scatter(
+        sample, distances <= max(limit, np.partition(distances, h - 1)[h - 1]), progress
     )
+    raw = consistent.scaled(small_sample_factor("mcd", n, k, h))
+    if near.flat_axes.size:
+        return raw, near
+    widening = math.exp(np.log(raw.spreads / near.spreads).mean())
+    factor = truncation_factor(cutoff, widening, k) * small_sample_factor("mcd-final", n, k, h)
+    return raw, near.scaled(factor)
 
 
 def _scatter(sample: Sample, mask: Mask, progress: Progress) -> _Scatter:
@@ -194,13 +233,15 @@ def _dependent_column(X: Floats, column: int, names: Sequence[str]) -> InputErro
     )
 
 
-def _notes(n: int, k: int, h: int, on_plane: int, involved: Sequence[str]) -> tuple[Note, ...]:
-    notes = []
-    if on_plane:
-        columns = join_words([f"“{name}”" for name in involved])
-        shared = "share one value of" if len(involved) == 1 else "are tied or exactly related in"
+def _notes(n: int, names: Sequence[str], h: int, ties: _Ties) -> tuple[Note, ...]:
+    notes, k = [], len(names)
+    if ties.count:
+        columns = join_words([f"“{names[j]}”" for j in ties.columns])
+        shared = (
+            "share one value of" if len(ties.columns) == 1 else "are tied or exactly related in"
+        )
         text = (
-            f"{on_plane:,} of the {n:,} cases {shared} {columns}, which leaves them no spread to "
+            f"{ties.count:,} of the {n:,} cases {shared} {columns}, which leaves too little spread to "
             f"measure distances by. The robust distances rest on {h:,} cases instead of half of "
             "them, so they resist fewer outliers, and a case may look far out only because it "
             "differs from the tied ones."

@@ -11,9 +11,10 @@ from blgui.core.concentration import (
     after_best_exchange,
     border_rows,
     exchange_terms,
+    ridged_inverses,
     with_ridge,
 )
-from blgui.core.frame import BLOCK, spread_sample
+from blgui.core.frame import BLOCK, Frame, spread_sample
 from blgui.core.starts import draw_elemental_sets
 from blgui.core.subset_search import Search
 from blgui.core.windows import least_squares_run
@@ -36,10 +37,11 @@ class Determinant(Criterion):
         return np.asarray(rows.transpose(0, 2, 1) @ rows / sample.width)
 
     def sizes(self, sample: Sample, candidates: Floats) -> Floats:
-        ridged = with_ridge(candidates)
-        forms = np.linalg.inv(ridged)
+        forms = ridged_inverses(candidates)
         forms[:, 0, 0] -= 1
-        forms *= np.exp(np.linalg.slogdet(ridged)[1] / (sample.width - 1))[:, None, None]
+        forms *= np.exp(np.linalg.slogdet(with_ridge(candidates))[1] / (sample.width - 1))[
+            :, None, None
+        ]
         sizes = quadratic_forms(sample, forms)
         return np.abs(sizes, out=sizes)
 
@@ -50,7 +52,7 @@ class Determinant(Criterion):
         """The best exchange of one case for another (Hawkins), judged by its exact effect."""
         grams = sample.grams(state.masks)
         leaving, entering = border_rows(sample, state)
-        out, into, cross = exchange_terms(np.linalg.inv(with_ridge(grams)), leaving, entering)
+        out, into, cross = exchange_terms(ridged_inverses(grams), leaving, entering)
         grams = after_best_exchange(grams, leaving, entering, out * into + cross**2 - 1)
         return self.from_grams(grams, state.candidates)
 
@@ -73,7 +75,9 @@ def quadratic_forms(sample: Sample, forms: Floats) -> Floats:
     return values
 
 
-def best_subset(whole: Sample, order: Ints, starts: int, seed: int, progress: Progress) -> Mask:
+def best_subset(
+    whole: Sample, frame: Frame, order: Ints, starts: int, seed: int, progress: Progress
+) -> Mask:
     """The support of the raw MCD: exact for one variable, else the best that the search finds."""
     support = np.zeros(whole.n, bool)
     if whole.h == whole.n:
@@ -85,21 +89,20 @@ def best_subset(whole: Sample, order: Ints, starts: int, seed: int, progress: Pr
         return support
     criterion, rng = Determinant(), np.random.default_rng(seed)
     search = Search(criterion, whole, order, starts, _MOST_STEPS, rng)
-    pool = search.run(_central_starts(whole, order, rng), progress)
+    pool = search.run(_central_starts(whole, frame, order, rng), progress)
     return np.asarray(criterion.trim(whole, pool.candidates[:1]).masks[0])
 
 
-def _central_starts(whole: Sample, order: Ints, rng: np.random.Generator) -> Floats:
-    """All the cases, the half nearest the medians, and all the cases with the far ones pulled in.
+def _central_starts(whole: Sample, frame: Frame, order: Ints, rng: np.random.Generator) -> Floats:
+    """All the cases, the half nearest the medians, and all with the far ones pulled in.
 
     These need no luck, which random starts run out of when there are many variables.
     """
     sample = whole.take(spread_sample(order, max(1500, 30 * whole.width), rng), whole.h)
-    lengths = np.square(sample.rows[:, 1:] - np.median(sample.rows[:, 1:], axis=0)).sum(axis=1)
-    middle = np.median(lengths)
-    pulled = 1 / np.maximum(lengths / (middle or 1.0), 1)
-    grams = sample.grams(np.array([np.ones(sample.n), lengths <= middle, pulled]))
-    sphere = np.eye(whole.width) * middle / (whole.width - 1)
-    centre = np.median(sample.rows, axis=0)
-    sphere[0, 0] = 0
-    return np.concatenate([grams / grams[:, :1, :1], [sphere + np.outer(centre, centre)]])
+    decorrelated = np.square(sample.rows - np.median(sample.rows, axis=0)).sum(axis=1)
+    weights = [np.ones(sample.n)]
+    for lengths in (frame.remoteness(sample.rows), decorrelated):
+        middle = np.median(lengths)
+        weights += [1.0 * (lengths <= middle), np.maximum(lengths / (middle or 1.0), 1) ** -2]
+    grams = sample.grams(np.array(weights))
+    return grams / grams[:, :1, :1]

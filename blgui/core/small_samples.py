@@ -1,6 +1,27 @@
-"""Factors that make trimmed scales right for normal data, in large samples and in small."""
+"""Factors that make trimmed scales right for normal data, in large samples and in small.
 
+In a small sample the best subset fits better than its share of the normal distribution would.
+`python -m benchmarks.trimmed_calibration` simulates by how much, and prints `CURVES`.
+"""
+
+import math
+
+import numpy as np
 from scipy import special
+
+from blgui.arrays import Floats
+
+CURVES: dict[str, tuple[float, tuple[float, ...]]] = {
+    "lts": (1, (0, 0, 0, 0, 0, 0)),
+    "lts-final": (1, (0, 0, 0, 0, 0, 0)),
+    "lts-errors": (1, (0, 0, 0, 0, 0, 0)),
+    "lms": (1, (0, 0, 0, 0, 0, 0)),
+    "lta": (1, (0, 0, 0, 0, 0, 0)),
+    "mcd": (1, (0, 0, 0, 0, 0, 0)),
+    "mcd-limit": (1, (0, 0, 0, 0, 0, 0)),
+    "mcd-final": (1, (0, 0, 0, 0, 0, 0)),
+}
+"""The power of the trimming, and the weights of `curve_terms`, in the logarithm of each factor."""
 
 
 def trimmed_variance(share: float, k: int = 1) -> float:
@@ -10,5 +31,33 @@ def trimmed_variance(share: float, k: int = 1) -> float:
     return float(special.chdtr(k + 2, special.chdtri(k, 1 - share)) / share)
 
 
+def truncation_factor(nominal: float, widening: float, k: int = 1) -> float:
+    """What restores the spread of normal cases that were kept within a limit.
+
+    The limit was meant to lie at `nominal` spreads, but outliers inflate the raw scale that set it:
+    it lies at `widening` × that many spreads of the kept cases, and so may have cut off less.
+    """
+    factor = 1.0
+    for _ in range(10):
+        square = (nominal * max(1.0, widening / factor)) ** 2
+        factor = math.sqrt(special.chdtr(k, square) / special.chdtr(k + 2, square))
+    return factor
+
+
+def curve_terms(n: int, p: int, h: int, power: float) -> Floats:
+    """Terms that vanish as the cases grow many, and where none is trimmed."""
+    crowding, few = math.log(h / (h - p)), p**-0.5
+    slow, level = crowding ** (2 / 3), crowding / (1 + crowding)
+    trimming = (2 * (n - h) / (n - p)) ** power
+    return np.array([slow, crowding, level, slow * few, level * few, 1 / (h - p)]) * trimming
+
+
+def freedom_factor(name: str, p: int, h: int) -> float:
+    """The part of a factor that stays when nothing is trimmed: the fit uses up p of the cases."""
+    return math.sqrt(h / (h - p)) if name in ("lts", "lms", "lta") else 1.0
+
+
 def small_sample_factor(name: str, n: int, p: int, h: int) -> float:
-    return 1.0
+    """The multiplier of a scale from h of n cases, with p coefficients or, for MCD, variables."""
+    power, weights = CURVES[name]
+    return freedom_factor(name, p, h) * math.exp(curve_terms(n, p, h, power) @ np.array(weights))

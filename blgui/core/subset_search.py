@@ -96,12 +96,18 @@ class Search:
 
         Without that one, variants of a solution that leads by luck crowd out the true optimum.
         """
-        ranked = np.argsort(pool.values, kind="stable")
-        values = pool.values[ranked]
-        ranked = ranked[np.append(True, values[1:] > values[:-1] * (1 + 1e-10))]
+        # Tied or symmetric data give different candidates one value, so both must be alike.
+        marks = np.column_stack(
+            [
+                np.log(pool.values + 1e-24).round(8),
+                np.arcsinh(pool.candidates.reshape(len(pool.values), -1).sum(axis=1)).round(5),
+            ]
+        )
+        ranked = np.lexsort(marks.T[::-1])
+        ranked = ranked[np.append(True, np.diff(marks[ranked], axis=0).any(axis=1))]
         chosen = ranked[:keep]
         # A candidate several times worse than the best does not catch up.
-        near = ranked[pool.values[ranked] <= 2 * values[0]][:40]
+        near = ranked[pool.values[ranked] <= 2 * pool.values.min()][:40]
         if len(near) > keep:
             state = self.criterion.trim(sample, pool.candidates[near])
             far = state.sizes > self.criterion.outlying_ratio(sample) * state.limits[:, None]
@@ -113,42 +119,27 @@ class Search:
 
     def settle(self, sample: Sample, candidates: Floats, steps: int, progress: Progress) -> Pool:
         """Concentrate until nothing more is gained, by the quickest way for this many cases."""
-        criterion = self.criterion
+        criterion, early, late = self.criterion, progress.part(0, 0.5), progress.part(0.5, 1)
         if sample.n > _SMALL and criterion.refits_from_grams:
             step = band_step(criterion, progress)
             return concentrate(criterion, sample, candidates, steps, progress, step)
-        if sample.n > _SMALL and steps > 1:
-            candidates = concentrate(criterion, sample, candidates, steps, progress).candidates
-        rough = concentrate(
-            criterion, sample, candidates, steps, progress.part(0, 0.5), criterion.refit
-        )
-        left = steps - int(rough.steps.min())
-        if sample.n > _SMALL or sample.h == sample.n or not left:
+        if sample.n > _SMALL:
+            rough = concentrate(criterion, sample, candidates, steps // 2, early)
+            step, steps = criterion.refit, steps - steps // 2
+        else:
+            rough = concentrate(criterion, sample, candidates, steps, early, criterion.refit)
+            if not criterion.refits_from_grams:  # Then `refine` is many times dearer.
+                rough = self.leaders(sample, rough, 8)
+            step, steps = criterion.refine, steps - int(rough.steps.max())
+        if sample.h == sample.n and sample.n <= _SMALL:
             return rough
-        fine = concentrate(
-            criterion, sample, rough.candidates, left, progress.part(0.5, 1), criterion.refine
-        )
+        fine = concentrate(criterion, sample, rough.candidates, steps, late, step)
         return replace(fine, steps=rough.steps + fine.steps, settled=rough.settled | fine.settled)
 
     def _finish_small(self, pool: Pool, steps: int, progress: Progress) -> Pool:
         sample = self._sample(self.order)
         pool = self.settle(sample, pool.candidates, steps, progress.part(0, 0.4))
-        if not steps:
-            return pool
-        count = math.ceil(self.starts / 5 * min(1, 2 * _GROUP / sample.n))
-        parents = self.leaders(sample, pool, 4).candidates
-        masks = self.criterion.trim(sample, parents).masks
-        again = []
-        for batch in sample.batches(count):
-            progress.check()
-            parent = np.arange(count)[batch] % len(parents)
-            share = min(0.7, 2 * sample.width / sample.h)
-            kept = masks[parent] & (self.rng.random((len(parent), sample.n)) < share)
-            kept[np.arange(len(parent)), masks[parent].argmax(axis=1)] = True
-            starts = self.criterion.from_grams(sample.grams(kept), parents[parent])
-            again.append(concentrate(self.criterion, sample, starts, 5, progress.part(0.5, 0.5)))
-        best = self.leaders(sample, Pool.joined(again), 10).candidates
-        return Pool.joined([pool, self.settle(sample, best, steps, progress.part(0.7, 1))])
+        return self._with_restarts(sample, pool, steps, 10, progress.part(0.4, 1))
 
     def _finish_large(self, sample: Sample, pool: Pool, steps: int, progress: Progress) -> Pool:
         size = 6 * sample.n
@@ -156,11 +147,39 @@ class Search:
         if self.whole.n > 2 * size and steps > 1:
             sample = self._sample(self._draw(self.order, size))
             between = min(_SECOND_STEPS, steps - 1)
-            pool = concentrate(
-                self.criterion, sample, pool.candidates, between, progress.part(0, 0.2)
-            )
+            early = progress.part(0, 0.1)
+            pool = concentrate(self.criterion, sample, pool.candidates, between, early)
             pool, steps = self.leaders(sample, pool, 1), steps - between
-        return self.settle(self.whole, pool.candidates, steps, progress.part(0.2, 1))
+        if self.criterion.refits_from_grams:
+            return self.settle(self.whole, pool.candidates, steps, progress.part(0.1, 1))
+        pool = self.settle(self.whole, pool.candidates, steps, progress.part(0.1, 0.5))
+        return self._with_restarts(self.whole, pool, steps, 2, progress.part(0.5, 1))
+
+    def _with_restarts(
+        self, sample: Sample, pool: Pool, steps: int, keep: int, progress: Progress
+    ) -> Pool:
+        """Start again from small random parts of the best subsets, which hold no outliers."""
+        criterion = self.criterion
+        count = math.ceil(self.starts / 5 * min(1, criterion.rough_up_to / sample.n))
+        if not steps or count < 2:
+            return pool
+        parents = self.leaders(sample, pool, 4).candidates
+        masks = criterion.trim(sample, parents).masks
+        anchors = sample.grams(masks) * (0.01 / sample.h)  # They decide what a part leaves open.
+        sizes = np.geomspace(2 * sample.width, max(2 * sample.width, sample.h / 20), count)
+        again = []
+        for batch in sample.batches(count):
+            parent = np.arange(count)[batch] % len(parents)
+            shares = np.minimum(0.7, sizes[batch] / sample.h)[:, None]
+            kept = self.rng.random((len(parent), sample.n)) < shares
+            if sample is self.whole:
+                kept[:, self.order] = kept.copy()
+            grams = sample.grams(kept & masks[parent]) + anchors[parent]
+            starts = criterion.from_grams(grams, parents[parent])
+            done = 0.5 * batch.start / count
+            again.append(concentrate(criterion, sample, starts, 5, progress.part(done, done)))
+        best = self.leaders(sample, Pool.joined(again), keep).candidates
+        return Pool.joined([pool, self.settle(sample, best, steps, progress.part(0.5, 1))])
 
     @property
     def _design(self) -> Floats:

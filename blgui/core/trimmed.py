@@ -7,13 +7,13 @@ import numpy as np
 from scipy import special
 
 from blgui.arrays import Floats, Mask
+from blgui.core import trimmed_notes
 from blgui.core.concentration import Sample
 from blgui.core.estimators import DEFAULT_SEED
 from blgui.core.fit import Fit, Note
-from blgui.core.frame import middle_value
 from blgui.core.problem import Problem
 from blgui.core.rivals import rival_margin, rival_notes
-from blgui.core.small_samples import small_sample_factor, trimmed_variance
+from blgui.core.small_samples import small_sample_factor, trimmed_variance, truncation_factor
 from blgui.core.trimmed_criteria import (
     MedianSquare,
     TrimmedAbsolutes,
@@ -25,16 +25,10 @@ from blgui.core.trimmed_criteria import (
 from blgui.core.trimmed_design import Design, prepare
 from blgui.core.trimmed_search import Plan, Solution, solve
 from blgui.progress import SILENT, Progress
-from blgui.words import count_of, number
 
 REWEIGHT_LIMIT = 2.5
 """The reweighted fit uses the cases within this many raw scales of the raw fit."""
 _KEPT_SHARE = float(special.erf(REWEIGHT_LIMIT / math.sqrt(2)))
-
-_NO_ERRORS = Note(
-    "no-standard-errors",
-    "This fit has no standard errors by formula. For intervals, set the option “Bootstrap samples”.",
-)
 
 
 def fit_lts(
@@ -112,6 +106,7 @@ def _fit(
     scale = criterion.normal_scale(value, n, whole.h)
     scale *= small_sample_factor(criterion.key, n, p, whole.h)
     residuals = residuals_of(whole, solution.coordinates[None])[0]
+    kept = subset | (np.abs(residuals) <= REWEIGHT_LIMIT * scale)
     fit = replace(
         _fit_at(design, solution.coordinates, residuals, scale, subset),
         objective=value * design.residual_unit**criterion.power,
@@ -119,14 +114,13 @@ def _fit(
         iterations=solution.steps,
         summary={"Cases covered (h)": whole.h},
         notes=(
-            *_search_notes(solution, plan),
+            *trimmed_notes.on_search(solution, plan),
             *_rival_notes(design, criterion, whole, solution, residuals, scale, progress),
-            *_data_notes(problem, subset),
+            *trimmed_notes.on_data(problem, subset, kept),
         ),
     )
     if not reweight:
-        return replace(fit, notes=(*fit.notes, _NO_ERRORS))
-    kept = subset | (np.abs(residuals) <= REWEIGHT_LIMIT * scale)
+        return replace(fit, notes=(*fit.notes, trimmed_notes.NO_ERRORS))
     return _reweighted(design, whole, fit, solution.coordinates, kept, progress)
 
 
@@ -153,25 +147,21 @@ def _reweighted(
     residuals = residuals_of(whole, coordinates[None])[0]
     count = int(np.count_nonzero(kept))
     scale = math.sqrt(np.square(residuals[kept]).sum() / (count - p))
-    widening = 1.0
+    error_scale = scale
     if h < n:
-        scale *= small_sample_factor("lts-final", n, p, h) / math.sqrt(
-            trimmed_variance(_KEPT_SHARE)
-        )
-        widening = reweighting_inflation(h / n) * small_sample_factor("lts-errors", n, p, h)
+        scale *= truncation_factor(REWEIGHT_LIMIT, raw.scale / design.residual_unit / scale)
+        error_scale = scale * reweighting_inflation(h / n)
+        error_scale *= small_sample_factor("lts-errors", n, p, h)
+        scale *= small_sample_factor("lts-final", n, p, h)
 
     factor, covariance = triangle[:-1, :-1], None
     notes = raw.notes
     if (np.abs(np.diag(factor)) > 1e-13 * np.linalg.norm(factor, axis=0)).all():
-        root = design.transform @ np.linalg.inv(factor) * (scale * widening)
+        root = design.transform @ np.linalg.inv(factor) * error_scale
         covariance = root @ root.T
-        notes += _error_notes(design.problem, h, kept)
+        notes += trimmed_notes.on_errors(n, p, h)
     else:
-        text = (
-            "The cases that this fit keeps do not determine every coefficient, so it has no "
-            "standard errors. Raise the coverage, or merge rare levels."
-        )
-        notes += (Note("no-standard-errors", text, warning=True),)
+        notes += (trimmed_notes.UNDETERMINED,)
     return replace(
         _fit_at(design, coordinates, residuals, scale, kept),
         covariance=covariance,
@@ -202,32 +192,10 @@ def _exact_fit(
     problem, whole = design.problem, Sample(design.rows, 0)
     coordinates = least_squares(whole.triangle(on_plane, progress), coordinates)
     residuals = np.where(on_plane, 0.0, residuals_of(whole, coordinates[None])[0])
-    if on_plane.all():
-        text = "The model fits every case exactly, so there are no standard errors."
-        note = Note("exact-fit", text, warning=True)
-    else:
-        text = (
-            f"{np.count_nonzero(on_plane):,} of the {problem.n:,} cases lie exactly on this fit, "
-            "so its scale is zero, there are no standard errors, and every other case counts as "
-            "an outlier. If the response has many tied values, raise the coverage or use another "
-            "estimator."
-        )
-        note = Note("zero-scale", text, warning=True)
-    exact = Note("exact-search", "This is an exact minimum: no fit can do better than zero.")
     fit = _fit_at(design, coordinates, residuals, 0.0, on_plane)
-    return replace(fit, objective=0.0, iterations=solution.steps, notes=(note, exact))
-
-
-def _search_notes(solution: Solution, plan: Plan) -> tuple[Note, ...]:
-    if solution.exact:
-        return (Note("exact-search", "The search was exhaustive, so this is the exact minimum."),)
-    if solution.settled:
-        return ()
-    text = (
-        f"The fit was still improving after {count_of(plan.steps, 'concentration step')}. "
-        "Allow more steps."
+    return replace(
+        fit, objective=0.0, iterations=solution.steps, notes=trimmed_notes.on_exact_fit(on_plane)
     )
-    return (Note("not-converged", text, warning=True),)
 
 
 def _rival_notes(
@@ -247,29 +215,4 @@ def _rival_notes(
             rival = ratio, residuals_of(whole, other[None])[0]
             if notes := rival_notes(design.problem.cases, residuals, scale, [rival]):
                 return notes
-    return ()
-
-
-def _data_notes(problem: Problem, subset: Mask) -> tuple[Note, ...]:
-    notes = []
-    covered = problem.y[subset]
-    common = middle_value(covered)
-    tied = int(np.count_nonzero(covered == common))
-    if tied > max(len(covered) / 2, problem.p + 3):
-        text = (
-            f"{tied:,} of the {len(covered):,} cases that this fit covers have the same response, "
-            f"{number(common)}. It may follow the ties and not the trend, with too small a scale. "
-            "Raise the coverage, or compare it with Huber."
-        )
-        notes.append(Note("heavy-ties", text, warning=True))
-    if problem.n < 3 * problem.p and not subset.all():
-        text = (
-            f"{count_of(problem.n, 'case')} are few for {count_of(problem.p, 'coefficient')}: some "
-            "half of them will fit well by chance. Take this fit as a rough guide only."
-        )
-        notes.append(Note("few-cases", text, warning=True))
-    return tuple(notes)
-
-
-def _error_notes(problem: Problem, h: int, kept: Mask) -> tuple[Note, ...]:
     return ()

@@ -19,8 +19,10 @@ from blgui.core.concentration import (
     border_rows,
     exchange_terms,
     ridge_of,
+    ridged_inverses,
     with_ridge,
 )
+from blgui.core.frame import triangular_factor
 from blgui.core.pivoting import least_absolute_changes, minimax_changes
 from blgui.core.small_samples import trimmed_variance
 from blgui.core.starts import elemental_fits
@@ -40,7 +42,7 @@ def least_squares(triangle: Floats, previous: Floats) -> Floats:
     left = triangle[:-1, -1] - design @ previous
     p = len(previous)
     extended = np.vstack([np.column_stack([design, left]), 1e-8 * np.eye(p, p + 1)])
-    solved = np.linalg.qr(extended, mode="r")
+    solved = triangular_factor(extended)
     return np.asarray(previous + np.linalg.solve(solved[:p, :p], solved[:p, p]))
 
 
@@ -103,7 +105,7 @@ class TrimmedSquares(TrimmedRegression):
         grams = sample.grams(state.masks)
         fits = self.from_grams(grams, state.candidates)
         leaving, entering = border_rows(sample, state)
-        inverses = np.linalg.inv(with_ridge(grams[:, :-1, :-1]))
+        inverses = ridged_inverses(grams[:, :-1, :-1])
         out, into, cross = exchange_terms(inverses, leaving[..., :-1], entering[..., :-1])
         to_residual = np.column_stack([-fits, np.ones(len(fits))])[..., None]
         old, new = leaving @ to_residual, (entering @ to_residual).transpose(0, 2, 1)
@@ -151,6 +153,7 @@ class TrimmedAbsolutes(TrimmedRegression):
 
 class MedianSquare(TrimmedRegression):
     key, power = "lms", 2
+    rough_up_to = 30_000
     tolerance = 1e-6
     refits_from_grams = False
 
@@ -158,21 +161,47 @@ class MedianSquare(TrimmedRegression):
         return smallest[:, -1].copy()
 
     def refit(self, sample: Sample, state: Trimmed) -> Floats:
-        return self._minimax(sample, state.candidates, state.masks)
+        centred = self._untied(sample, self._centred(sample, state.candidates))
+        return self._minimax(sample, centred.candidates, centred.masks)
+
+    def screening_step(self, sample: Sample, state: Trimmed) -> Floats:
+        """The better of the candidate and a least-squares refit, each centred in its band."""
+        refitted = self.from_grams(sample.grams(state.masks), state.candidates)
+        both = self.trim(sample, self._centred(sample, np.vstack([state.candidates, refitted])))
+        count = len(refitted)
+        second = both.values[count:] < both.values[:count]
+        return np.asarray(both.candidates[np.arange(count) + count * second])
+
+    def _centred(self, sample: Sample, candidates: Floats) -> Floats:
+        """With the best constant for each candidate's slopes, where the model has a constant."""
+        level, h = sample.rows[0, 0], sample.h
+        if (sample.rows[:, 0] != level).any():
+            return candidates
+        ordered = np.sort(residuals_of(sample, candidates))
+        first = (ordered[:, h - 1 :] - ordered[:, : sample.n - h + 1]).argmin(axis=1)
+        each, centred = np.arange(len(first)), candidates.copy()
+        centred[:, 0] += (ordered[each, first] + ordered[each, first + h - 1]) / (2 * level)
+        return centred
 
     def refine(self, sample: Sample, state: Trimmed) -> Floats:
         """Let go, in turn, of each case on the edge of the band, and keep the best that follows."""
         count, tries = len(state.candidates), min(sample.width, 8)
-        edge = np.argpartition(np.where(state.masks, -state.sizes, np.inf), tries - 1)[:, :tries]
         best, values = state.candidates.copy(), state.values.copy()
+        state = self._untied(sample, state.candidates)
+        edge = np.argpartition(np.where(state.masks, -state.sizes, np.inf), tries - 1)[:, :tries]
         for released in edge.T:
             masks = state.masks.copy()
             masks[np.arange(count), released] = False
-            loose = self.trim(sample, self._minimax(sample, state.candidates, masks))
-            trial = self.trim(sample, self.refit(sample, loose))
+            loose = self._untied(sample, self._minimax(sample, state.candidates, masks))
+            trial = self.trim(sample, self._minimax(sample, loose.candidates, loose.masks))
             better = trial.values < values
             best[better], values[better] = trial.candidates[better], trial.values[better]
         return best
+
+    def _untied(self, sample: Sample, candidates: Floats) -> Trimmed:
+        """Several cases lie on the edge of a minimax band. Their values, not rounding, rank them."""
+        tilt = 1 + 1e-6 * np.cos(sample.rows.sum(axis=1))
+        return self.trim_sizes(candidates, self.sizes(sample, candidates) * tilt, sample.h)
 
     def _minimax(self, sample: Sample, candidates: Floats, masks: Mask) -> Floats:
         left = residuals_of(sample, candidates)

@@ -4,6 +4,7 @@ A level whose cases are all trimmed has no say in a refit, and one that a start 
 stays there. A subsample may hold just one case of a rare level, so both are common.
 """
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -23,10 +24,12 @@ def shift_levels(
     design: Design, criterion: TrimmedRegression, sample: Sample, fit: Floats, progress: Progress
 ) -> Floats:
     """`fit` with each level, and each direction that its subset leaves free, at its best place."""
+    groups = _groups(design)
+    first = next(groups, None)
+    if first is None:
+        return fit
     state = criterion.trim(sample, fit[None])
-    limit = float(state.limits[0]) ** (1 / criterion.power)
-    if limit == 0:
-        limit = 1e-12
+    limit = max(float(state.limits[0]) ** (1 / criterion.power), 1e-12)
     residuals = residuals_of(sample, fit[None])[0]
     columns = sample.rows[:, :-1]
 
@@ -36,13 +39,11 @@ def shift_levels(
         residuals[rows] -= shift * rates
         fit = fit + shift * direction
 
-    weights = design.problem.root_weights
-    for combination, members in _levels(design):
+    roots = design.problem.root_weights
+    for combination, rows, rates in itertools.chain([first], groups):
         progress.check()
-        rows = np.flatnonzero(members)
-        rates = np.ones(len(rows)) if weights is None else weights[rows]
-        ratio = 1.0 if weights is None else design.unit / design.residual_unit
-        move(design.direction(combination), rows, rates * ratio)
+        relative = 1.0 if roots is None else roots[rows] * design.unit / design.residual_unit
+        move(design.direction(combination), rows, rates * relative)
 
     inside = np.abs(residuals) <= limit * (1 + 1e-9)
     lengths = np.einsum("ij,ij->i", columns, columns)
@@ -58,6 +59,22 @@ def shift_levels(
         reached = rows[np.abs(residuals[rows]).argmin()]
         free = free[:, 1:] - np.outer(free[:, 0], columns[reached] @ free[:, 1:] / rates[reached])
     return fit
+
+
+def _groups(design: Design) -> Iterator[tuple[Floats, Ints, Floats]]:
+    """Combinations of columns that move only some cases: the combination, the cases, how fast."""
+    problem = design.problem
+    for combination, members in _levels(design):
+        rows = np.flatnonzero(members)
+        yield combination, rows, np.ones(len(rows))
+    for product in problem.products:  # A slope within one level, or a number that is mostly 0.
+        column, usual = problem.X[:, product.column], design.frame.centre[product.column]
+        differs = column != usual
+        if 2 * np.count_nonzero(differs) <= problem.n:
+            combination = np.zeros(problem.p)
+            combination[0] = -usual
+            combination[product.column] = 1
+            yield combination, np.flatnonzero(differs), column[differs] - usual
 
 
 def _levels(design: Design) -> Iterator[tuple[Floats, Mask]]:

@@ -59,7 +59,7 @@ def solve(
         pool.candidates[0],
         pool.candidates[1:],
         steps=int(pool.steps[0]),
-        settled=bool(pool.settled[0]) or not plan.steps,
+        settled=not plan.steps or _has_settled(criterion, whole, pool, progress),
     )
     if not exhaust:
         return found
@@ -72,6 +72,16 @@ def solve(
     if plan.search == "exact":
         raise _too_large(design, criterion)
     return found
+
+
+def _has_settled(
+    criterion: TrimmedRegression, whole: Sample, pool: Pool, progress: Progress
+) -> bool:
+    """Whether the best candidate stopped by itself, or its last allowed step was just enough."""
+    if not pool.settled[0]:
+        quiet = Progress(is_cancelled=progress.is_cancelled)
+        pool = concentrate(criterion, whole, pool.candidates[:1], 1, quiet, criterion.refit)
+    return bool(pool.settled[0])
 
 
 def _direct(
@@ -100,10 +110,6 @@ def _from_starts(
         starts = np.vstack([starts, squares.run(starts, progress.part(0, 0.2)).candidates])
         progress = progress.part(0.2, 1)
     pool = search.run(starts, progress.part(0, 0.9))
-    if len(design.problem.products) + design.problem.has_constant == design.problem.p and all(
-        product.multiplier is None for product in design.problem.products
-    ):
-        return pool
     for _ in range(_LEVEL_SWEEPS):
         best = pool.candidates[0]
         shifted = shift_levels(design, criterion, search.whole, best, progress)
@@ -128,7 +134,7 @@ def _all_case_starts(design: Design, rng: np.random.Generator, progress: Progres
     rows = with_full_rank(design.rows[:, :-1], rows, design.order)
     sample = Sample(design.rows, 0).take(rows, len(rows))
     columns, y = sample.rows[:, :-1], sample.rows[:, -1]
-    away = np.square(columns - np.median(columns, axis=0)).sum(axis=1)
+    away = design.frame.remoteness(columns)
     bounded = 1 / np.maximum(away / (np.median(away) or 1.0), 1) ** 2
     central = np.abs(y) <= np.median(np.abs(y))
     weights = np.array([np.ones(sample.n), central, away <= np.median(away), bounded])
