@@ -146,6 +146,8 @@ class Criterion(ABC):
     """How many of the last columns are no part of the design."""
     rough_up_to = 600
     """Up to this many cases local minima differ enough to deserve every restart."""
+    refines_up_to = 60
+    """With more columns than this, `refine` costs too much for the little that it gains."""
     refits_from_grams = True
     """Whether `from_grams` is the whole of `refit`, which lets large data take a short cut."""
 

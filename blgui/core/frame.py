@@ -132,14 +132,15 @@ def with_full_rank(design: Floats, chosen: Ints, pool: Ints) -> Ints:
     free = free_directions(rows.T @ rows)
     if not free.size:
         return chosen
-    parts, offers = [], []
-    for start in range(0, len(pool), BLOCK):
-        numbers = pool[start : start + BLOCK]
-        part = _unit_rows(design[numbers]) @ free
-        reaches = np.abs(part).max(axis=1) > 1e-5
-        parts.append(part[reaches])
-        offers.append(numbers[reaches])
-    reach, offered = np.vstack(parts), np.concatenate(offers)
+    # Reading every row in place is far quicker than gathering a large pool in its own order.
+    source = design if len(pool) == len(design) else design[pool]
+    reaches = np.empty(len(source), bool)
+    for start in range(0, len(source), BLOCK):
+        block = source[start : start + BLOCK].T
+        outside = np.square(free.T @ block).sum(axis=0)
+        reaches[start : start + BLOCK] = outside > 1e-10 * np.einsum("ij,ij->j", block, block)
+    offered = pool[reaches[pool] if source is design else reaches]
+    reach = _unit_rows(design[offered]) @ free
     added = []
     for _ in range(min(free.shape[1], len(offered))):
         lengths = np.linalg.norm(reach, axis=1)

@@ -241,8 +241,8 @@ def _notes(n: int, names: Sequence[str], h: int, ties: _Ties) -> tuple[Note, ...
             "share one value of" if len(ties.columns) == 1 else "are tied or exactly related in"
         )
         text = (
-            f"{ties.count:,} of the {n:,} cases {shared} {columns}, which leaves too little spread to "
-            f"measure distances by. The robust distances rest on {h:,} cases instead of half of "
+            f"{ties.count:,} of the {n:,} cases {shared} {columns}, which leaves too little spread "
+            f"to measure distances by. The robust distances rest on {h:,} cases instead of half of "
             "them, so they resist fewer outliers, and a case may look far out only because it "
             "differs from the tied ones."
         )

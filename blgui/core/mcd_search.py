@@ -100,9 +100,12 @@ def _central_starts(whole: Sample, frame: Frame, order: Ints, rng: np.random.Gen
     """
     sample = whole.take(spread_sample(order, max(1500, 30 * whole.width), rng), whole.h)
     decorrelated = np.square(sample.rows - np.median(sample.rows, axis=0)).sum(axis=1)
-    weights = [np.ones(sample.n)]
+    weights: list[Floats] = [np.ones(sample.n)]
     for lengths in (frame.remoteness(sample.rows), decorrelated):
         middle = np.median(lengths)
-        weights += [1.0 * (lengths <= middle), np.maximum(lengths / (middle or 1.0), 1) ** -2]
+        weights += [
+            np.where(lengths <= middle, 1.0, 0.0),
+            np.maximum(lengths / (middle or 1.0), 1) ** -2,
+        ]
     grams = sample.grams(np.array(weights))
     return grams / grams[:, :1, :1]

@@ -22,6 +22,8 @@ _SCREENING_STEPS = 2
 _SECOND_STEPS = 3
 _SMALL = 3000
 """Up to this many cases, single exchanges and restarts still gain something that shows."""
+_WIDE = 60
+"""Past this many columns each step is so dear that only the leading candidates get more."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,16 +50,18 @@ class Search:
         for index in range(max(groups, 1)):
             part = progress.part(0.5 * index / max(groups, 1), 0.5 * (index + 1) / max(groups, 1))
             if groups < 2:
-                screened.append(self.screen(merged, self.starts, first, 100, part))
+                screened.append(self.screen(merged, self.starts, first, self._afford(100), part))
                 continue
             rows = with_full_rank(self._design, merged_rows[index::groups], merged_rows)
             count = (self.starts + index) // groups
-            screened.append(self.screen(self._sample(rows), count, first, 10, part))
+            screened.append(self.screen(self._sample(rows), count, first, self._afford(10), part))
         candidates = Pool.joined(screened).candidates
         pool = concentrate(self.criterion, merged, candidates, second, progress.part(0.5, 0.6))
 
         if self.whole.n <= _SMALL:
-            pool = self._finish_small(self.leaders(merged, pool, 20), left, progress.part(0.6, 1))
+            pool = self._finish_small(
+                self.leaders(merged, pool, self._afford(20)), left, progress.part(0.6, 1)
+            )
         else:
             pool = self._finish_large(merged, pool, left, progress.part(0.6, 1))
         pool = replace(pool, steps=pool.steps + first + second)
@@ -92,7 +96,7 @@ class Search:
         return self.leaders(sample, Pool.joined(pools), keep)
 
     def leaders(self, sample: Sample, pool: Pool, keep: int) -> Pool:
-        """The `keep` best distinct candidates, and the best that sees other outliers than the first.
+        """The `keep` best distinct candidates, and the best that disputes the first's outliers.
 
         Without that one, variants of a solution that leads by luck crowd out the true optimum.
         """
@@ -131,7 +135,7 @@ class Search:
             if not criterion.refits_from_grams:  # Then `refine` is many times dearer.
                 rough = self.leaders(sample, rough, 8)
             step, steps = criterion.refine, steps - int(rough.steps.max())
-        if sample.h == sample.n and sample.n <= _SMALL:
+        if sample.n <= _SMALL and (sample.h == sample.n or sample.width > criterion.refines_up_to):
             return rough
         fine = concentrate(criterion, sample, rough.candidates, steps, late, step)
         return replace(fine, steps=rough.steps + fine.steps, settled=rough.settled | fine.settled)
@@ -139,7 +143,7 @@ class Search:
     def _finish_small(self, pool: Pool, steps: int, progress: Progress) -> Pool:
         sample = self._sample(self.order)
         pool = self.settle(sample, pool.candidates, steps, progress.part(0, 0.4))
-        return self._with_restarts(sample, pool, steps, 10, progress.part(0.4, 1))
+        return self._with_restarts(sample, pool, steps, self._afford(10), progress.part(0.4, 1))
 
     def _finish_large(self, sample: Sample, pool: Pool, steps: int, progress: Progress) -> Pool:
         size = 6 * sample.n
@@ -160,7 +164,7 @@ class Search:
     ) -> Pool:
         """Start again from small random parts of the best subsets, which hold no outliers."""
         criterion = self.criterion
-        count = math.ceil(self.starts / 5 * min(1, criterion.rough_up_to / sample.n))
+        count = self._afford(self.starts / 5 * min(1, criterion.rough_up_to / sample.n))
         if not steps or count < 2:
             return pool
         parents = self.leaders(sample, pool, 4).candidates
@@ -184,6 +188,9 @@ class Search:
     @property
     def _design(self) -> Floats:
         return self.whole.rows[:, : self.whole.width - self.criterion.responses]
+
+    def _afford(self, count: float) -> int:
+        return math.ceil(count if self.whole.width <= _WIDE else count / 5)
 
     def _draw(self, pool: Ints, size: int) -> Ints:
         if len(pool) <= size:

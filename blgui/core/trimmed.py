@@ -189,7 +189,7 @@ def reweighting_inflation(share: float) -> float:
 def _exact_fit(
     design: Design, coordinates: Floats, on_plane: Mask, solution: Solution, progress: Progress
 ) -> Fit:
-    problem, whole = design.problem, Sample(design.rows, 0)
+    whole = Sample(design.rows, 0)
     coordinates = least_squares(whole.triangle(on_plane, progress), coordinates)
     residuals = np.where(on_plane, 0.0, residuals_of(whole, coordinates[None])[0])
     fit = _fit_at(design, coordinates, residuals, 0.0, on_plane)

@@ -154,6 +154,7 @@ class TrimmedAbsolutes(TrimmedRegression):
 class MedianSquare(TrimmedRegression):
     key, power = "lms", 2
     rough_up_to = 30_000
+    refines_up_to = 14
     tolerance = 1e-6
     refits_from_grams = False
 
@@ -199,7 +200,7 @@ class MedianSquare(TrimmedRegression):
         return best
 
     def _untied(self, sample: Sample, candidates: Floats) -> Trimmed:
-        """Several cases lie on the edge of a minimax band. Their values, not rounding, rank them."""
+        """Several cases lie on a minimax band's edge. Their values rank them, not rounding."""
         tilt = 1 + 1e-6 * np.cos(sample.rows.sum(axis=1))
         return self.trim_sizes(candidates, self.sizes(sample, candidates) * tilt, sample.h)
 
