@@ -50,12 +50,17 @@ class Linearisation:
         return np.asarray(root @ root.T)
 
 
+def diagonal_scaling(matrix: Floats) -> Floats:
+    """What to divide a symmetric matrix by to give it a unit diagonal."""
+    root = np.sqrt(np.diag(matrix))
+    return np.outer(root, root)
+
+
 def definite_inverse(matrix: Floats) -> Floats | None:
     """The inverse of a symmetric matrix, or None unless it is clearly positive definite."""
-    diagonal = np.diag(matrix)
-    if diagonal.min() <= 1e-14:
+    if np.diag(matrix).min() <= 1e-14:
         return None
-    size = np.sqrt(np.outer(diagonal, diagonal))
+    size = diagonal_scaling(matrix)
     values, axes = np.linalg.eigh(matrix / size)
     return None if values[0] <= 1e-13 * values[-1] else np.asarray(axes / values @ axes.T / size)
 
@@ -66,9 +71,9 @@ def robust_r_squared(
     """Renaud and Victoria-Feser's: weighted, and corrected to agree with R² on normal data."""
     if problem.weights is not None:
         weights = weights * problem.weights
-    centre = weights @ problem.y / weights.sum() if problem.has_constant else 0.0
-    total = weights @ np.square(np.where(weights > 0, problem.y - centre, 0))
-    unexplained = weights @ np.square(np.where(weights > 0, residuals, 0))
+    centre = float(weights @ problem.y / weights.sum()) if problem.has_constant else 0.0
+    total = float(weights @ np.square(np.where(weights > 0, problem.y - centre, 0)))
+    unexplained = float(weights @ np.square(np.where(weights > 0, residuals, 0)))
     explained = max(total - unexplained, 0) if problem.p > problem.has_constant else 0.0
     if not total > 0:
         return {}
@@ -79,7 +84,7 @@ def robust_r_squared(
 
 def _r_squared_correction(c: float) -> float:
     """E weight / E psi′ at the normal, by the trapezium rule."""
-    u = np.linspace(-1, 1, 1001) * min(c, 9)
+    u = np.linspace(-1, 1, 1001) * min(c, 9.0)
     density = np.exp(-u * u / 2)
     return float(Bisquare(c).weight(u) @ density / (Bisquare(c).psi_prime(u) @ density))
 

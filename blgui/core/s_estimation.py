@@ -69,6 +69,9 @@ def exact_fit(search: Search, progress: Progress) -> Fit | None:
             warning=True,
             cases=tuple(off.tolist()),
         )
+    reach = np.maximum(problem.X.max(axis=0), -problem.X.min(axis=0)) * np.abs(coefficients)
+    largest_root = 1.0 if problem.root_weights is None else problem.root_weights.max()
+    coefficients[reach * largest_root < 1e-3 * search.cases.floor] = 0.0  # Show 0, not 1e-34.
     weights = on_plane.astype(np.float64)
     residuals = problem.unweighted(np.where(on_plane, 0.0, residuals))
     return Fit(
@@ -107,6 +110,7 @@ def bisquare_fit(
     weights = Bisquare(c).weight(weighted / scale)
     residuals = problem.unweighted(weighted)
     covariance = linearise(search, weighted / scale, c, progress).covariance(progress)
+    to_units = scale * search.basis.transform
     converged = bool(found.converged[0] and search.solutions.converged[0])
     notes = _limits_of(search, starts)
     if not converged:
@@ -124,7 +128,7 @@ def bisquare_fit(
         search.basis.coefficients(point),
         residuals,
         scale,
-        covariance=None if covariance is None else search.basis.covariance(covariance) * scale**2,
+        covariance=None if covariance is None else to_units @ covariance @ to_units.T,
         converged=converged,
         iterations=int(found.iterations[0]),
         residual_weights=weights,

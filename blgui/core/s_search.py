@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from blgui.arrays import Floats, Ints
-from blgui.core.basis import Basis
 from blgui.core.bisquare_descent import (
     S_TUNING,
     Cases,
@@ -15,7 +14,8 @@ from blgui.core.bisquare_descent import (
     rough_scales,
     s_scales,
 )
-from blgui.core.frame import content_order, middle_value, typical_size
+from blgui.core.bulk_basis import BulkBasis, bulk_basis
+from blgui.core.frame import content_order, middle_value
 from blgui.core.problem import Problem
 from blgui.core.s_starts import Level, deterministic_starts, level_shifts, levels_of
 from blgui.core.starts import elemental_fits, spanning_sample
@@ -29,14 +29,12 @@ _GROUP_CASES = 400
 _POOL_CASES = 2500
 _KEPT = 24
 _MANY_TERMS = 60
-_GROSS = 1000.0
 
 
 @dataclass(frozen=True, eq=False)
 class Search:
     problem: Problem
-    basis: Basis
-    """The coordinates of the solutions. Not orthonormal where a predictor has gross values."""
+    basis: BulkBasis
     cases: Cases
     levels: list[Level]
     solutions: Solutions
@@ -51,12 +49,10 @@ def starts_used(starts: int, p: int) -> int:
 def search_s(problem: Problem, starts: int, limit: int, seed: int, progress: Progress) -> Search:
     n, p = problem.n, problem.p
     rng = np.random.default_rng(seed)
-    problem.basis  # noqa: B018 (it refuses a model that cannot be estimated)
-    progress.check()
+    basis = bulk_basis(problem, progress)
     order = content_order(problem.X, problem.y[:, None])
     progress.check()
-    basis = _bulk_basis(problem, order[:: n // 1000 + 1], progress)
-    cases = Cases(basis.q, basis.y, n, _rounding_floor(basis.y))
+    cases = Cases(basis.z, basis.y, n, _rounding_floor(basis.y))
 
     rows = spanning_sample(cases.z, order, max(_POOL_CASES, 20 * p), rng)
     pool = cases.take(rows)
@@ -79,35 +75,6 @@ def search_s(problem: Problem, starts: int, limit: int, seed: int, progress: Pro
     search = Search(problem, basis, cases, list(levels_of(problem, order, progress)), found)
     found = _with_levels_shifted(search, limit, late.part(0.7, 1))
     return replace(search, solutions=_finalists(found, n, 1e-3, 8))
-
-
-def _bulk_basis(problem: Problem, sample: Ints, progress: Progress) -> Basis:
-    """The usual basis, except that a column with gross values is only centred and scaled.
-
-    Made orthonormal, such a column would leave no digits to the cases that the fit is to keep.
-    """
-    gross = {}
-    for j in sorted(product.column for product in problem.products):
-        progress.check()
-        column = problem.X[:, j]
-        centre = middle_value(column[sample]) if problem.has_constant else 0.0
-        size = typical_size(column[sample] - centre)
-        if max(column.max() - centre, centre - column.min()) > _GROSS * size:
-            gross[j] = centre, size
-    if not gross:
-        return problem.basis
-    q, transform = np.empty_like(problem.basis.q), np.zeros((problem.p, problem.p))
-    tame = [j for j in range(problem.p) if j not in gross]
-    if tame:
-        terms = tuple(problem.terms[j] for j in tame)
-        part = replace(problem, X=problem.X[:, tame], terms=terms, products=()).basis
-        q[:, tame], transform[np.ix_(tame, tame)] = part.q, part.transform
-    total = problem.n if problem.weights is None else problem.weights.sum()
-    for j, (centre, size) in gross.items():
-        transform[j, j] = 1 / (size * np.sqrt(total))
-        transform[0, j] -= centre * transform[j, j]
-        q[:, j] = problem.weighted(problem.X[:, j] - centre) * transform[j, j]
-    return replace(problem.basis, q=q, transform=transform)
 
 
 def _rounding_floor(y: Floats) -> float:

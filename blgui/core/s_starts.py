@@ -20,7 +20,7 @@ _CASES_JUDGED = 1000
 
 
 def deterministic_starts(cases: Cases, predictors: Floats, progress: Progress) -> Floats:
-    """Near-L1 fits to all the cases, and to those central in the predictors, the response or both."""
+    """Near-L1 fits to all the cases, and to those central in x, in y or in both."""
     masks = [np.ones(cases.n, dtype=bool)]
     joint = _standardised(np.column_stack([predictors, cases.y]))
     for values in (joint, joint[:, -1:], joint[:, :-1]):
