@@ -5,6 +5,7 @@ ill-conditioned for that is first put in order by Householder QR and a compensat
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack
@@ -12,7 +13,7 @@ from scipy.linalg import lapack
 from blgui.arrays import Floats
 from blgui.core.compensated import accurate_product
 from blgui.core.problem import Problem
-from blgui.core.row_blocks import row_blocks, spread_sample, transform_in_place
+from blgui.core.row_blocks import median, row_blocks, spread_sample, transform_in_place
 from blgui.errors import InputError
 from blgui.words import count_of, join_words
 
@@ -41,6 +42,15 @@ class Basis:
     """The inverse of `transform`: √weight × X = q @ triangle."""
     ill_conditioned: bool
 
+    @cached_property
+    def coordinates(self) -> Floats:
+        """Of the least-squares fit."""
+        return self.y @ self.q
+
+    def least_squares_residuals(self) -> Floats:
+        fitted = self.q @ self.coordinates
+        return np.subtract(self.y, fitted, out=fitted)
+
     def coefficients(self, coordinates: Floats) -> Floats:
         return self.transform @ coordinates + self.offset
 
@@ -55,7 +65,7 @@ def orthogonalise(problem: Problem) -> Basis:
     if problem.has_constant:
         # Medians, because subtracting a mean that one gross value has dragged away loses digits.
         centre[1:] = np.median(spread_sample(problem.X)[:, 1:], axis=0)
-        offset[0] = np.median(problem.y)
+        offset[0] = median(problem.y)
     with np.errstate(over="ignore", invalid="ignore"):
         y = problem.weighted(problem.y - offset[0])
         q, gram = _centred_design(problem, centre)

@@ -23,7 +23,7 @@ from blgui.progress import Progress
 
 _TOLERANCE = 1e-9
 _GROSS = 1000.0  # Times a column's typical size.
-_LOG_SHRINKAGE_TO_REBASE = np.log(1e3)
+_LOG_CHANGE_TO_REBASE = np.log(1e3)
 _STRETCH_OF_COLLAPSE = 1e9
 
 
@@ -58,7 +58,7 @@ def bounded_scatter(
         progress.report(1 - 0.85**iteration)
         values, vectors = np.linalg.eigh(log_scatter)
         whitener = vectors * np.exp(-values / 2)
-        if values[0] < -_LOG_SHRINKAGE_TO_REBASE:
+        if np.abs(values).max() > _LOG_CHANGE_TO_REBASE:
             stretch = stretch @ whitener
             if np.linalg.norm(stretch, 2) > _STRETCH_OF_COLLAPSE:
                 raise Collapse(_flat_columns(space, transform, stretch))

@@ -4,18 +4,18 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, special
+from scipy import linalg
 
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.estimators import DEFAULT_SEED, fit_estimator
 from blgui.core.fit import Note
+from blgui.core.forward_envelope import minimum_envelopes, smallest
 from blgui.core.problem import Problem
 from blgui.core.remainder import Remainder, largest_first, robust_centre_and_spread
 from blgui.core.row_blocks import squared_lengths
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 
-ENVELOPE_QUANTILES = (0.01, 0.5, 0.99)
 _MOST_PATHS = 300
 _MOST_STEPS = 1000
 _FEWEST_STEPS = 50
@@ -60,7 +60,7 @@ def forward_search(
     entering = np.full(len(sizes), -1)
     peak = np.zeros(problem.n)
     for step, size in enumerate(sizes.tolist()):
-        progress.report(0.2 + 0.8 * step / len(sizes))
+        progress.report(0.2 + 0.7 * step / len(sizes))
         inside, triangle = data.closest(distances, size)
         solutions[step], scale = data.solve(triangle, size)
         distances = np.abs(data.residuals(solutions[step]))
@@ -68,7 +68,7 @@ def forward_search(
             np.maximum(peak, distances, out=peak)
         if step and size > sizes[step - 1] + 1:
             # After a leap the subset lags behind its own fit; single steps would have caught up.
-            inside = _smallest(distances, size)
+            inside = smallest(distances, size)
         if size < problem.n:
             entering[step], least = data.nearest_outside(triangle, distances, inside)
             minimum[step] = least / scale if scale > 0 else np.nan
@@ -80,9 +80,7 @@ def forward_search(
         residual_paths=(data.y[rows, None] - data.design[rows] @ solutions.T) / full.scale,
         coefficient_paths=data.coefficients(solutions),
         minimum_deletion_residual=minimum,
-        envelopes={
-            each: _envelope(problem.n, problem.p, sizes, each) for each in ENVELOPE_QUANTILES
-        },
+        envelopes=minimum_envelopes(problem, sizes, seed, progress.part(0.9, 1)),
         entering=entering,
         notes=_notes(problem, sizes, minimum, rows),
     )
@@ -121,13 +119,13 @@ class _Data:
 
     def closest(self, distances: Floats, size: int) -> tuple[Mask, Floats]:
         """The `size` closest rows that can estimate the model, and their triangular factor."""
-        inside = _smallest(distances, size)
+        inside = smallest(distances, size)
         triangle = self._factor(inside)
         design = triangle[:-1, :-1]
         if np.any(np.abs(np.diag(design)) <= _DEPENDENT * np.linalg.norm(design, axis=0)):
             needed = distances.copy()
             needed[self._spanning_rows(np.argsort(distances, kind="stable"))] = -1.0
-            inside = _smallest(needed, size)
+            inside = smallest(needed, size)
             triangle = self._factor(inside)
         return inside, triangle
 
@@ -186,12 +184,6 @@ class _Data:
         return int(rows[nearest]), float(values[nearest])
 
 
-def _smallest(values: Floats, count: int) -> Mask:
-    chosen = np.zeros(len(values), dtype=bool)
-    chosen[np.argpartition(values, count - 1)[:count]] = True
-    return chosen
-
-
 def _sizes(n: int, p: int) -> Ints:
     """Every size if affordable; otherwise even leaps that shrink to single steps at the end."""
     steps = int(np.clip(_WORK // (n * (p * p + 50)), _FEWEST_STEPS, _MOST_STEPS))
@@ -200,15 +192,6 @@ def _sizes(n: int, p: int) -> Ints:
     evenly = np.linspace(p + 1, n, steps // 2).astype(np.int64)
     from_end = n + 1 - np.geomspace(1, (n - p) / 2, steps // 2).astype(np.int64)
     return np.unique(np.concatenate([evenly, from_end, np.arange(n - 5, n)]))
-
-
-def _envelope(n: int, p: int, sizes: Ints, quantile: float) -> Floats:
-    """The (m + 1)-th of n absolute t values, over the spread of a normal trimmed to m of n."""
-    m = sizes[:-1]
-    beyond = special.betaincinv(n - m, m + 1, 1 - quantile)
-    edge = special.ndtri((n + m) / (2 * n))
-    trimmed_variance = special.chdtr(3, edge**2) * n / m
-    return np.append(-special.stdtrit(m - p, beyond / 2) / np.sqrt(trimmed_variance), np.nan)
 
 
 def _path_rows(peak: Floats, full: Remainder, entering: Ints, seed: int) -> Ints:

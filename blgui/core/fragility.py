@@ -19,7 +19,7 @@ from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 
 # Work is counted in multiplications, so that the answer does not depend on the machine.
-_EXHAUSTIVE_WORK = 300_000_000
+_EXHAUSTIVE_WORK = 600_000_000
 _BEAM_WORK = 1_500_000_000
 _BEAM = 12
 _CONFIRMATIONS = 5
@@ -76,7 +76,7 @@ class _Search:
         self.limit = min(n // 2, n - p - 1, max(1000, n // 100))
         self.greedy = Greedy(self.full, self.errors, self.limit, progress)
         self.trial_work = n * (p * p + 20) + 10 * p**3 + 1000
-        small = n * self.trial_work <= _EXHAUSTIVE_WORK
+        small = n * self.trial_work <= _BEAM_WORK // 2
         self.trials = TrialFits(self.full, self.errors) if small else None
 
         suspects = largest_first(self.full.leverage_and_residuals()[0], max(self.limit, 1))

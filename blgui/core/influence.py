@@ -57,12 +57,13 @@ class Influence:
 
     @cached_property
     def studentized(self) -> Floats:
-        return self.standardized / self._root_slack
+        root_slack = np.sqrt(self.deletions.slack)
+        return np.divide(self.standardized, root_slack, out=root_slack)
 
     @cached_property
     def studentized_deleted(self) -> Floats:
         with np.errstate(divide="ignore", invalid="ignore"):
-            return self.deletions.residuals / (self.deletions.scale_without * self._root_slack)
+            return self.studentized * self.scale / self.deletions.scale_without
 
     @cached_property
     def bonferroni_p(self) -> Floats:
@@ -75,12 +76,12 @@ class Influence:
 
     @cached_property
     def cooks_d(self) -> Floats:
-        return np.square(self.studentized) * self._odds / self.problem.p
+        return np.square(self.studentized) * self.leverage / self.deletions.slack / self.problem.p
 
     @cached_property
     def dffits(self) -> Floats:
         with np.errstate(invalid="ignore"):
-            return np.asarray(self.studentized_deleted * np.sqrt(self._odds))
+            return np.sqrt(self.leverage / self.deletions.slack) * self.studentized_deleted
 
     @cached_property
     def covratio(self) -> Floats:
@@ -97,7 +98,14 @@ class Influence:
 
     @cached_property
     def dfbetas(self) -> Floats:
-        changes = self._rows_times(self._unit_directions, self._dfbetas_lengths)
+        if "dfbeta" in vars(self):  # Rescaling it is quicker than a second product.
+            changes = np.empty_like(self.dfbeta)
+            for rows in row_blocks(changes):
+                scales = self.deletions.scale_without[rows]
+                block = np.multiply(self.dfbeta[rows], 1 / self._errors, out=changes[rows])
+                block *= 1 / np.where(scales > 0, scales, np.nan)[:, None]
+        else:
+            changes = self._rows_times(self._unit_directions, self._dfbetas_lengths)
         for row in self.deletions.refitted:
             changes[row] = self._refitted_dfbetas(row)
         return changes
@@ -149,7 +157,7 @@ class Influence:
     def deletions(self) -> Deletions:
         problem, total = self.problem, self._solution.residual_ss
         df_without = problem.n - problem.p - 1
-        residuals = self._solution.residuals.copy()
+        residuals = self._solution.residuals  # Mended in place where they have lost their digits.
         slack = 1 - self.leverage
         high = np.flatnonzero(slack < CANCELLATION)
         slack[high] = self._small_slack(high)
@@ -158,10 +166,11 @@ class Influence:
         if total == 0 or df_without == 0:
             return Deletions(slack, residuals, np.full(problem.n, np.nan), {})
 
-        remaining = total - np.square(residuals) / slack
+        remaining = -np.square(residuals) / slack + total
         doubtful = np.flatnonzero(remaining * slack < CANCELLATION * total)
         remaining[doubtful] = np.nan
-        deletions = Deletions(slack, residuals, np.sqrt(remaining / df_without), {})
+        remaining /= df_without
+        deletions = Deletions(slack, residuals, np.sqrt(remaining, out=remaining), {})
         for row in doubtful.tolist():
             self._refit_without(row, deletions)
         return deletions
@@ -205,19 +214,12 @@ class Influence:
         q = self.problem.basis.q
         product = np.empty_like(q)
         for rows in row_blocks(q):
-            np.multiply(times(q[rows], square), lengths[rows, None], out=product[rows])
+            block = np.matmul(square.T, q[rows].T, out=product[rows].T)
+            block *= lengths[rows]
         return product
 
     def _cases(self, chosen: Mask) -> tuple[int, ...]:
         return tuple(self.problem.cases[chosen].tolist())
-
-    @cached_property
-    def _root_slack(self) -> Floats:
-        return np.sqrt(self.deletions.slack)
-
-    @property
-    def _odds(self) -> Floats:
-        return self.leverage / self.deletions.slack
 
     @cached_property
     def _errors(self) -> Floats:
@@ -230,7 +232,7 @@ class Influence:
 
     @property
     def _dfbetas_lengths(self) -> Floats:
-        lengths = self.studentized_deleted / self._root_slack
+        lengths = self.studentized_deleted / np.sqrt(self.deletions.slack)
         lengths[list(self.deletions.refitted)] = 0.0  # May be infinite, and is filled in apart.
         return lengths
 

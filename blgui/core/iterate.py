@@ -7,6 +7,7 @@ from blgui.core.basis import ROUNDING
 from blgui.core.compensated import accurate_residuals
 from blgui.core.normal_equations import TypicalSize
 from blgui.core.problem import Problem
+from blgui.core.row_blocks import median
 
 TOLERANCE = 1e-9
 """On the estimating equations, in units of the coefficients' standard errors."""
@@ -26,11 +27,9 @@ class Iterate:
         self.determined = True
         self._typical_size = TypicalSize(problem)
         self._anchor = problem.basis.offset
-        self._coordinates = np.zeros(problem.p)
-        self._travelled = 0.0
-        self.residuals = problem.basis.y.copy()
-        step = self.residuals @ self.q
-        self.move(step, self.q @ step)
+        self._coordinates = problem.basis.coordinates.copy()
+        self._travelled = float(np.linalg.norm(self._coordinates))
+        self.residuals = problem.basis.least_squares_residuals()
         self.scale = self.mad()
 
     @property
@@ -39,10 +38,7 @@ class Iterate:
 
     def mad(self) -> float:
         """The median absolute residual, as an estimate of σ."""
-        sizes, half = np.abs(self.residuals), len(self.residuals) // 2
-        sizes.partition(half)
-        below = sizes[half] if len(sizes) % 2 else sizes[:half].max()
-        return float(below + sizes[half]) / 2 / _MAD_OF_NORMAL
+        return median(np.abs(self.residuals)) / _MAD_OF_NORMAL
 
     def rounding(self) -> float:
         """The size below which an ordinary case's residual is zero, as far as the data can say."""

@@ -111,7 +111,7 @@ def anova(fit: Fit) -> Anova:
     """Of a least-squares fit. F assumes equal error variances, whatever the standard errors."""
     problem = fit.problem
     regression_df, residual_df = problem.p - problem.has_constant, problem.n - problem.p
-    explained = (problem.basis.y @ problem.basis.q)[int(problem.has_constant) :]
+    explained = problem.basis.coordinates[int(problem.has_constant) :]
     regression = float(explained @ explained)
     residual = float(np.sum(np.square(problem.weighted(fit.residuals))))
     total = regression + residual
@@ -136,7 +136,7 @@ def standardized_coefficients(fit: Fit) -> Floats:
     """b × sd(x) / sd(y), weighted; about zero with no constant. NaN for the constant."""
     problem, basis = fit.problem, fit.problem.basis
     first = int(problem.has_constant)
-    about_mean = basis.y - basis.q[:, :first] @ (basis.y @ basis.q[:, :first])
+    about_mean = basis.y - basis.q[:, :first] @ basis.coordinates[:first]
     spreads = np.linalg.norm(basis.triangle[first:], axis=0)
     spreads[:first] = np.nan
     return np.asarray(fit.coefficients * spreads / (np.linalg.norm(about_mean) or math.nan))

@@ -109,6 +109,8 @@ def clipped_variance(limit: float | Floats) -> Floats:
     square = t * t
     tails = special.erfc(t / np.sqrt(2))
     inside = 1 - tails - np.sqrt(2 / np.pi) * t * np.exp(-square / 2)
-    # That difference cancels for a small limit, where the series is exact to rounding.
-    series = np.sqrt(2 / np.pi) * t * square * (1 / 3 - square * (1 / 10 - square / 56))
-    return np.asarray(np.where(t < 0.02, series, inside) + square * tails)
+    values = np.asarray(inside + square * tails)
+    if np.any(small := t < 0.02):  # `inside` cancels there, and its series is exact to rounding.
+        series = np.sqrt(2 / np.pi) * t * (1 / 3 - square * (1 / 10 - square / 56))
+        return np.where(small, square * (series + tails), values)
+    return values

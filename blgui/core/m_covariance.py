@@ -82,5 +82,7 @@ class _PooledErrors:
 
     def clipped_square(self, cutoffs: Floats) -> Floats:
         n = len(self._ordered)
-        inside = np.searchsorted(self._ordered, cutoffs)
-        return np.asarray(self._sums[inside] + (n - inside) * cutoffs**2) / n
+        order = np.argsort(cutoffs)  # Searching for them in order is far quicker.
+        inside = np.empty_like(order)
+        inside[order] = np.searchsorted(self._ordered, cutoffs[order])
+        return np.asarray((self._sums[inside] + (n - inside) * cutoffs**2) / n)

@@ -10,12 +10,13 @@ from blgui.core.subsets import all_subsets, shortened
 from blgui.progress import Progress
 
 # The share of clean data sets allowed a group as influential, for each size of group.
-_LEVELS = {2: 0.025, 3: 0.002, 4: 0.002, 5: 0.002}
+_LEVELS = {2: 0.025, 3: 0.001, 4: 0.001, 5: 0.001}
 _MATERIAL = 1.0  # Such a Cook's D moves the fit to about the edge of its 50% confidence region.
 _POOL = 48
 _BEAM = 12
-_RIVALS = 60
-_SIMULATIONS = 4000
+_RIVALS = 600
+_OUT_OF_REACH = 20  # Chance gives 20 times the expected D less than once in 100,000 times.
+_SIMULATION_WORK = 4_000_000
 _BATCH = 250
 
 
@@ -59,8 +60,8 @@ def _gains(pool: Pool, sets: Ints) -> Floats:
     return np.asarray(inverse @ hat @ inverse)
 
 
-def _rivals(pool: Pool, size: int) -> Ints:
-    """The sets of this size with the greatest expected D, which depends on the design alone."""
+def _rivals(pool: Pool, size: int, least: float) -> Ints:
+    """The sets with the greatest expected p D, if above `least`. It depends on the design alone."""
 
     def expected(sets: Ints) -> Floats:
         rest = np.eye(sets.shape[1]) - pool.hat[sets[:, :, None], sets[:, None, :]]
@@ -69,7 +70,7 @@ def _rivals(pool: Pool, size: int) -> Ints:
     sets = all_subsets(len(pool), 2)
     while sets.shape[1] < size:
         sets = pool.candidates(best_sets(sets, expected, _BEAM))
-    return best_sets(sets, expected, _RIVALS)
+    return best_sets(sets, lambda each: expected(each) - least, _RIVALS)
 
 
 def _beyond_chance(pool: Pool, members: Ints) -> bool:
@@ -77,9 +78,9 @@ def _beyond_chance(pool: Pool, members: Ints) -> bool:
     full = pool.full
     if not _gains(pool, members[None]).any():
         return True  # Only gross values let a group hold all but a rounding error of a direction.
-    sets = np.vstack([members, _rivals(pool, len(members))])
+    observed = float(pool.cooks_d(members[None])[0]) * full.problem.p
+    sets = np.vstack([members, _rivals(pool, len(members), observed / _OUT_OF_REACH)])
     gains = _gains(pool, sets)
-    limit = pool.cooks_d(members[None])[0] * full.problem.p / full.df
 
     # The pool's residuals have covariance I − H; all the others add a chi-square to their sum.
     values, vectors = np.linalg.eigh(np.eye(len(pool)) - pool.hat)
@@ -88,9 +89,9 @@ def _beyond_chance(pool: Pool, members: Ints) -> bool:
     projection = vectors[:, free].T
     others = max(0, full.df - int(free.sum()))
     rng = np.random.default_rng(DEFAULT_SEED)
-    allowed = _LEVELS[len(members)] * _SIMULATIONS
-    as_large = 0
-    for _ in range(_SIMULATIONS // _BATCH):
+    batches = int(np.clip(_SIMULATION_WORK // ((sets.size + len(pool)) * _BATCH), 16, 160))
+    as_large, allowed = 0, 0.0
+    for _ in range(batches):
         pool.progress.check()
         errors = rng.standard_normal((len(pool), _BATCH))
         rss = np.sum((projection @ errors) ** 2, axis=0) + 2 * rng.standard_gamma(
@@ -98,7 +99,8 @@ def _beyond_chance(pool: Pool, members: Ints) -> bool:
         )
         residuals = (root @ errors)[sets]
         largest = np.einsum("sir,sir->sr", residuals, gains @ residuals).max(axis=0)
-        as_large += int(np.count_nonzero(largest >= limit * rss))
-        if as_large > allowed:
-            return False
-    return True
+        as_large += int(np.count_nonzero(largest >= observed * rss / full.df))
+        allowed += _LEVELS[len(members)] * _BATCH
+        if abs(as_large - allowed) > 1 + 3.5 * allowed**0.5:
+            break  # Only a close call needs every batch.
+    return as_large <= allowed

@@ -17,18 +17,22 @@ from blgui.core.fit import Fit
 from blgui.core.problem import Problem
 from blgui.core.row_blocks import squared_lengths
 
-_LEVEL = 0.004  # For each of the four kinds, shared among the predictors.
+# The share of clean data sets in which each check may speak.
+_LEVEL = 0.004
+_FAN_LEVEL = 0.008
 _FEWEST_DF = 25
 _MOST_ROWS = 20_000
 _WORK = 100_000_000
 _CORE = 3.25  # Robust standard deviations.
 _WIDE_CORE = 4.0
+_GAP = 1.5  # Interquartile ranges.
 
 # The least effects worth a sentence, however many cases make them significant.
 _CURVE_SHARE = 0.05
 _FAN_CORRELATION = 0.15
 _L_SKEWNESS = 0.1
 _L_KURTOSIS = 0.16
+_FAR_IN_EACH_TAIL = 3
 
 # The L-moment ratios of n normal values have these variances times 1/n, and this L-kurtosis.
 _L_SKEWNESS_VARIANCE = 0.1866
@@ -77,44 +81,62 @@ class _Core:
     def studentized(self) -> Floats:
         return np.asarray(self.residuals[self.free] / np.sqrt(self.room[self.free]))
 
-    def axes(self) -> list[tuple[str | None, Floats, float]]:
+    def axes(self, level: float) -> list[tuple[str | None, Floats, float]]:
         """What the errors may vary along, each with its share of the level."""
         if len(self.predictors) == 1 and self.q.shape[1] <= 2:
-            return [(name, values, _LEVEL) for name, values in self.predictors.items()]
-        share = _LEVEL / 2 / max(len(self.predictors), 1)
+            return [(name, values, level) for name, values in self.predictors.items()]
+        share = level / 2 / max(len(self.predictors), 1)
         named = [(name, values, share) for name, values in self.predictors.items()]
-        return [*named, (None, self.fitted, _LEVEL / 2)] if self.q.shape[1] > 1 else [*named]
+        return [*named, (None, self.fitted, level / 2)] if self.q.shape[1] > 1 else [*named]
 
 
 def find_misfit(problem: Problem, robust: Fit, outliers: Mask) -> tuple[Misfit, ...]:
     """What the robust fit's residuals say is wrong with the model, the likeliest cause first."""
     if robust.scale <= 0:
         return ()
-    rows = np.flatnonzero(~outliers)
+    rows = np.arange(problem.n)
     most = max(min(_MOST_ROWS, _WORK // problem.p**2), 4 * problem.p)
-    if len(rows) > most:
-        rows = np.sort(np.random.default_rng(DEFAULT_SEED).choice(rows, most, replace=False))
-    if len(rows) - problem.p < _FEWEST_DF:
+    if problem.n > most:
+        rows = np.sort(np.random.default_rng(DEFAULT_SEED).choice(problem.n, most, replace=False))
+    rows = rows[~_detached(problem.predictors[rows])]
+    sound = ~outliers[rows]
+    if np.count_nonzero(sound) - problem.p < _FEWEST_DF:
         return ()
-    distances = _distances(problem.weighted(robust.residuals)[rows], problem.p)
+    distances = _distances(problem.weighted(robust.residuals)[rows], sound, problem.p)
     if distances is None:
         return ()
-    core = _Core(problem, robust, rows[np.abs(distances) <= _CORE])
-    wide = _Core(problem, robust, rows[np.abs(distances) <= _WIDE_CORE])
+    core = _Core(problem, robust, rows[sound & (np.abs(distances) <= _CORE)])
+    wide = _Core(problem, robust, rows[sound & (np.abs(distances) <= _WIDE_CORE)])
     if core.df < _FEWEST_DF or not core.residuals.any():
         return ()
     curved = _curvature(core)
     if curved:  # A missed curve also skews and spreads the residuals.
         return (curved,)
     found = tuple(each for each in (_fanning(wide), _skewness(core)) if each)
-    return found or tuple(each for each in (_heavy_tails(wide),) if each)
+    if not found and _has_heavy_tails(wide, distances):
+        return (Misfit("heavy-tailed", None, 1),)
+    return found
 
 
-def _distances(residuals: Floats, p: int) -> Floats | None:
+def _detached(predictors: Floats) -> Mask:
+    """Cases beyond a wide gap in a predictor. A batch of them can bend even the robust fit."""
+    detached = np.zeros(len(predictors), dtype=bool)
+    quarter = len(predictors) // 4
+    for values in predictors.T:
+        ordered = np.sort(values)
+        low, high = ordered[quarter], ordered[-1 - quarter]
+        if high > low:
+            gaps = np.flatnonzero(np.diff(ordered) > _GAP * (high - low))
+            detached |= values > ordered[gaps[ordered[gaps] >= high]].min(initial=np.inf)
+            detached |= values <= ordered[gaps[ordered[gaps] < low]].max(initial=-np.inf)
+    return detached
+
+
+def _distances(residuals: Floats, sound: Mask, p: int) -> Floats | None:
     """Residuals in units of the bulk's own spread, which outliers inflate in the robust scale."""
     distances = np.zeros(len(residuals))
-    for _ in range(3):
-        bulk = residuals[np.abs(distances) <= _CORE]
+    for _ in range(6):
+        bulk = residuals[sound & (np.abs(distances) <= _CORE)]
         centre = np.median(bulk)
         # A robust fit can pass through p cases, which say nothing about the spread.
         deviations = np.sort(np.abs(bulk - centre))[p - 1 :]
@@ -130,7 +152,7 @@ def _curvature(core: _Core) -> Misfit | None:
     if not core.predictors:
         return None
     found, strongest = None, 0.0
-    for name, values, level in core.axes():
+    for name, values, level in core.axes(_LEVEL):
         clipped = np.clip(values, *np.quantile(values, [0.02, 0.98]))  # No few far cases decide.
         square = core.root * (clipped - clipped.mean()) ** 2
         added = core.unexplained(square)
@@ -155,7 +177,7 @@ def _fanning(core: _Core) -> Misfit | None:
     sizes = np.abs(core.studentized())
     sizes -= sizes.mean()
     found, strongest = None, _FAN_CORRELATION
-    for name, values, level in core.axes():
+    for name, values, level in core.axes(_FAN_LEVEL):
         ranks = _centred_ranks(values[core.free])
         lengths = float(np.linalg.norm(ranks) * np.linalg.norm(sizes))
         correlation = float(ranks @ sizes) / lengths if lengths > 0 else 0.0
@@ -200,14 +222,10 @@ def _skewness(core: _Core) -> Misfit | None:
     return Misfit("skewed", None, 1 if skewness > 0 else -1)
 
 
-def _heavy_tails(core: _Core) -> Misfit | None:
-    """Both tails must be heavy: one alone is a batch of outliers."""
+def _has_heavy_tails(core: _Core, distances: Floats) -> bool:
+    """Tails that begin inside the core, and put several cases beyond it on each side."""
     values = core.studentized()
     chance = -special.ndtri(_LEVEL) * math.sqrt(_L_KURTOSIS_VARIANCE / len(values))
-    if l_moment_ratios(values)[1] < max(_NORMAL_L_KURTOSIS + chance, _L_KURTOSIS):
-        return None
-    lowest, low, middle, high, highest = np.quantile(values, [0.025, 0.25, 0.5, 0.75, 0.975])
-    normal_reach = (high - low) / 2 * special.ndtri(0.975) / special.ndtri(0.75)
-    if min(middle - lowest, highest - middle) < 1.1 * normal_reach:
-        return None
-    return Misfit("heavy-tailed", None, 1)
+    far = min(np.count_nonzero(side * distances > _WIDE_CORE) for side in (-1, 1))
+    least = max(_NORMAL_L_KURTOSIS + chance, _L_KURTOSIS)
+    return bool(far >= _FAR_IN_EACH_TAIL and l_moment_ratios(values)[1] >= least)

@@ -9,7 +9,7 @@ from blgui.core.basis import ROUNDING
 from blgui.core.compensated import accurate_column_sums, accurate_residuals
 from blgui.core.fit import Note
 from blgui.core.problem import Problem
-from blgui.core.row_blocks import spread_sample
+from blgui.core.row_blocks import median, spread_sample
 
 EXACT_FIT = Note(
     "exact-fit",
@@ -33,9 +33,9 @@ class Solution:
 
 def solve_least_squares(problem: Problem) -> Solution:
     basis = problem.basis
-    coordinates = basis.y @ basis.q
+    coordinates = basis.coordinates
     coefficients = basis.coefficients(coordinates)
-    residuals = basis.y - basis.q @ coordinates
+    residuals = basis.least_squares_residuals()
     nearly_exact = residuals @ residuals < 1e-10 * (coordinates @ coordinates)
     if nearly_exact or basis.ill_conditioned or problem.X.size <= _CELLS_CHEAP_TO_REFINE:
         coefficients, residuals = _refined(problem, coefficients)
@@ -46,7 +46,7 @@ def solve_least_squares(problem: Problem) -> Solution:
     )
     if np.sqrt(residual_ss) <= ROUNDING * stored_size and (
         # One gross case must not make the real errors of the others look like rounding.
-        np.median(np.abs(residuals)) <= 1e-6 * TypicalSize(problem).at(coefficients)
+        median(np.abs(residuals)) <= 1e-6 * TypicalSize(problem).at(coefficients)
     ):
         return Solution(coefficients, np.zeros(problem.n), 0.0, 0.0)
     scale = float(np.sqrt(residual_ss / (problem.n - problem.p)))
@@ -58,14 +58,13 @@ class TypicalSize:
 
     def __init__(self, problem: Problem):
         sizes = np.abs(problem.weighted(problem.y))
-        self._response = float(np.median(spread_sample(sizes[sizes > 0]))) if sizes.any() else 0.0
+        self._response = median(spread_sample(sizes[sizes > 0])) if sizes.any() else 0.0
         self._rows = np.abs(spread_sample(problem.X))
         if problem.root_weights is not None:
             self._rows *= spread_sample(problem.root_weights)[:, None]
 
     def at(self, coefficients: Floats) -> float:
-        sizes = np.sort(self._rows @ np.abs(coefficients))
-        return self._response + float(sizes[len(sizes) // 2])
+        return self._response + median(self._rows @ np.abs(coefficients))
 
 
 def _refined(problem: Problem, coefficients: Floats) -> tuple[Floats, Floats]:

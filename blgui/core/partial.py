@@ -14,7 +14,6 @@ def added_variable(problem: Problem, column: int) -> tuple[Floats, Floats]:
     # The coefficient is direction′q′y, so q @ direction is orthogonal to every other column.
     direction = basis.transform[column]
     x_residuals = basis.q @ (direction / (direction @ direction))
-    coordinates = basis.y @ basis.q
-    coefficient = basis.coefficients(coordinates)[column]
-    y_residuals = basis.y - basis.q @ coordinates + coefficient * x_residuals
+    coefficient = basis.coefficients(basis.coordinates)[column]
+    y_residuals = basis.least_squares_residuals() + coefficient * x_residuals
     return problem.unweighted(x_residuals), problem.unweighted(y_residuals)

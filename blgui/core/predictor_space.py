@@ -7,6 +7,7 @@ import numpy as np
 from blgui.arrays import Floats
 from blgui.core.fit import Note
 from blgui.core.problem import CONSTANT, Problem
+from blgui.core.row_blocks import median
 from blgui.errors import InputError
 from blgui.words import join_words
 
@@ -20,7 +21,7 @@ def spans_constant(problem: Problem) -> bool:
 
 
 def column_medians(matrix: Floats) -> Floats:
-    return np.array([np.median(column) for column in matrix.T])
+    return np.array([median(column) for column in matrix.T])
 
 
 def boundable_predictors(

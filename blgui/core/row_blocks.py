@@ -13,7 +13,7 @@ _SAMPLE_SIZE = 512
 
 def row_blocks(matrix: Floats, progress: Progress = SILENT) -> Iterator[slice]:
     n, p = matrix.shape
-    size = max(_CELLS_IN_BLOCK // max(p, 1), 1024)
+    size = max(_CELLS_IN_BLOCK // max(p, 1), 2400)
     for start in range(0, n, size):
         progress.check()
         yield slice(start, start + size)
@@ -22,6 +22,14 @@ def row_blocks(matrix: Floats, progress: Progress = SILENT) -> Iterator[slice]:
 def spread_sample(values: Floats) -> Floats:
     """A few hundred evenly spaced rows: enough to tell a typical size."""
     return values[:: max(len(values) // _SAMPLE_SIZE, 1)]
+
+
+def median(values: Floats) -> float:
+    """Several times faster than np.median, which partitions at more than one place."""
+    half = len(values) // 2
+    parted = np.partition(values, half)
+    below = parted[half] if len(values) % 2 else parted[:half].max()
+    return float(below / 2 + parted[half] / 2)
 
 
 def times(block: Floats, square: Floats) -> Floats:

@@ -1,0 +1,66 @@
+"""How often 95% intervals hold the true coefficients on clean data.
+
+Run as `python -m benchmarks.coverage [samples]`. Prints a Markdown table: in each cell the
+coverage of the first slope, and of the constant, in per cent, and the mean of that slope (truly 1).
+"""
+
+import sys
+from collections.abc import Callable
+
+import numpy as np
+
+from blgui.arrays import Floats
+from blgui.core.estimators import fit_estimator
+from blgui.core.problem import problem_from_arrays
+
+N = 100
+SEED = 20
+ESTIMATORS: dict[str, tuple[str, dict[str, str]]] = {
+    "Least squares": ("ols", {}),
+    "Least squares, HC3": ("ols", {"errors": "hc3"}),
+    "Huber": ("huber", {}),
+    "Huber, MAD scale": ("huber", {"scale": "mad"}),
+    "Bisquare": ("bisquare", {}),
+    "Hampel": ("hampel", {}),
+    "Mallows": ("mallows", {}),
+    "Krasker-Welsch": ("krasker-welsch", {}),
+    "Bounded leverage, `constant`": ("bounded-leverage", {"form": "constant"}),
+    "Bounded leverage, `median`": ("bounded-leverage", {}),
+    "Bounded leverage, `uncentered`": ("bounded-leverage", {"form": "uncentered"}),
+}
+DESIGNS: dict[str, Callable[[np.random.Generator], Floats]] = {
+    "1 normal": lambda rng: rng.normal(size=(N, 1)),
+    "1 lognormal": lambda rng: rng.lognormal(size=(N, 1)),
+    "5 normal": lambda rng: rng.normal(size=(N, 5)),
+    "5 lognormal": lambda rng: rng.lognormal(size=(N, 5)),
+}
+
+
+def simulate(design: str, samples: int) -> dict[str, str]:
+    rng = np.random.default_rng(SEED)
+    totals = {name: np.zeros(3) for name in ESTIMATORS}
+    for _ in range(samples):
+        X = DESIGNS[design](rng)
+        problem = problem_from_arrays(X, 1 + X.sum(axis=1) + rng.normal(size=N))
+        for name, (key, options) in ESTIMATORS.items():
+            fit = fit_estimator(problem, key, options)
+            intervals = fit.intervals()
+            assert intervals is not None
+            covered = (intervals[:, 0] <= 1) & (intervals[:, 1] >= 1)
+            totals[name] += (100 * covered[1], 100 * covered[0], fit.coefficients[1])
+    return {
+        name: "{:.1f}, {:.1f}, {:.2f}".format(*total / samples) for name, total in totals.items()
+    }
+
+
+def main() -> None:
+    samples = int(sys.argv[1]) if len(sys.argv) > 1 else 2000
+    columns = [simulate(design, samples) for design in DESIGNS]
+    print(f"| Estimator | {' | '.join(DESIGNS)} |")
+    print("|---" * (len(DESIGNS) + 1) + "|")
+    for name in ESTIMATORS:
+        print(f"| {name} | {' | '.join(column[name] for column in columns)} |")
+
+
+if __name__ == "__main__":
+    main()
