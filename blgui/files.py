@@ -1,4 +1,4 @@
-"""Writing a file so that a failure leaves the old one whole."""
+"""Where the shipped files are, and writing a file so that a failure leaves the old one whole."""
 
 import errno
 import os
@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from blgui.errors import InputError
+
+RESOURCES = Path(__file__).parent / "resources"
 
 
 @contextmanager

@@ -47,6 +47,11 @@ class Column:
     def is_factor(self) -> bool:
         return self.kind is Kind.TEXT or self.categorical
 
+    @property
+    def typos(self) -> list[int]:
+        """The cases whose unreadable text has not been declared a missing-value code."""
+        return [case for case, text in self.unreadable.items() if text not in self.missing_codes]
+
     @cached_property
     def missing(self) -> Mask:
         mask = np.isnan(self.values)

@@ -1,0 +1,209 @@
+"""From a table and a model to a regression problem, with an account of every row left out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from blgui.arrays import Floats, Ints, Mask
+from blgui.core.problem import Problem, Product, has_many_values, select_columns
+from blgui.data.encoding import Encoding, Moments, is_factor, learn_encoding
+from blgui.data.model import Model, Variable
+from blgui.data.table import Column, Kind, Table
+from blgui.errors import InputError
+from blgui.words import count_of, join_words, name_cases
+
+# Past these, the squares and fourth powers in a fit overflow or vanish.
+_LARGEST_VALUE = 1e70
+_SMALLEST_COLUMN = 1e-70
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    problem: Problem
+    encoding: Encoding
+    used: Mask
+    """Over the table's rows."""
+    missing: Ints
+    """The cases left out because a value is missing."""
+    weightless: Ints
+    """The cases left out because their weight is zero."""
+
+
+def build_design(
+    table: Table,
+    model: Model,
+    wanted: Mask,
+    weights: str | None = None,
+    moments: Mapping[Variable, Moments] | None = None,
+) -> Design:
+    """The problem on the `wanted` rows that are complete."""
+    response = _checked_response(table, model)
+    columns = [table.column(name) for name in (*model.columns, *filter(None, [weights]))]
+    complete = wanted.copy()
+    for column in columns:
+        _refuse_unreadable(table, wanted, column)
+        complete &= ~column.missing
+    for column in columns:
+        _refuse_infinite(table, complete, column)
+    used = complete if weights is None else _with_weight(table, complete, table.column(weights))
+    if not used.any():
+        raise InputError(_why_empty(columns, wanted))
+
+    encoding = learn_encoding(table, used, model, moments)
+    rows = slice(None) if used.all() else np.flatnonzero(used)
+    X, y = encoding.matrix(table, rows), encoding.values(table, rows, response)
+    cases, terms = table.cases[rows], tuple(column.name for column in encoding.columns)
+    missing = table.cases[wanted & ~complete]
+    _refuse_too_few(len(y), len(terms), len(missing))
+    for name, values in ((response.title, y), *zip(terms, X.T, strict=True)):
+        _refuse_extreme(name, values, cases)
+    if y.min() == y.max() and model.constant:
+        raise InputError(
+            f"The response “{response.title}” has the same value in every case used, so there is "
+            "nothing to explain. Choose another response.",
+            column=response.column,
+        )
+    names, predictors, products = _predictor_space(table, rows, encoding, X)
+    precision = None if weights is None else table.column(weights).values[rows]
+    problem = Problem(X, y, terms, model.constant, cases, predictors, names, products, precision)
+    return Design(problem, encoding, used, missing, table.cases[complete & ~used])
+
+
+def _checked_response(table: Table, model: Model) -> Variable:
+    response = model.response
+    if response is None:
+        raise InputError("Choose a response: the column that you want to explain.")
+    if is_factor(table, response):
+        raise InputError(
+            f"The response “{response.column}” holds text or categories, and a regression needs "
+            "numbers. Choose another response, or change the column's type.",
+            column=response.column,
+        )
+    if response.column in model.predictor_columns:
+        raise InputError(
+            f"“{response.column}” is both the response and a predictor. Take it out of the "
+            "predictors.",
+            column=response.column,
+        )
+    if not model.terms and not model.constant:
+        raise InputError("The model has no terms. Add a predictor or the constant.")
+    return response
+
+
+def _refuse_unreadable(table: Table, wanted: Mask, column: Column) -> None:
+    cases = table.cases[table.mask_of(column.typos) & wanted] if column.unreadable else ()
+    if len(cases):
+        what = "date" if column.kind is Kind.DATE else "number"
+        others = f" The same goes for {name_cases(cases[1:])}." if len(cases) > 1 else ""
+        raise InputError(
+            f"Case {cases[0]} has “{column.unreadable[cases[0]]}” in “{column.name}”, which is not "
+            f"a {what}.{others} Correct or clear the cell, exclude the case, or declare that text "
+            "a missing-value code.",
+            cases=cases,
+            column=column.name,
+        )
+
+
+def _refuse_infinite(table: Table, rows: Mask, column: Column) -> None:
+    cases = table.cases[np.isinf(column.values) & rows]
+    if len(cases):
+        raise InputError(
+            f"“{column.name}” is infinite in {name_cases(cases)}. Correct or clear the value, or "
+            "exclude the case.",
+            cases=cases,
+            column=column.name,
+        )
+
+
+def _with_weight(table: Table, complete: Mask, column: Column) -> Mask:
+    if column.is_factor or column.kind is not Kind.NUMBER:
+        raise InputError(
+            f"The weights “{column.name}” must be numbers. Choose another column.",
+            column=column.name,
+        )
+    negative = table.cases[complete & (column.values < 0)]
+    if len(negative):
+        raise InputError(
+            f"The weight “{column.name}” is negative in {name_cases(negative)}. A precision weight "
+            "is zero or more: correct the value, or exclude the case.",
+            cases=negative,
+            column=column.name,
+        )
+    used = complete & (column.values > 0)
+    _refuse_extreme(column.name, column.values[used], table.cases[used])
+    return used
+
+
+def _why_empty(columns: list[Column], wanted: Mask) -> str:
+    if not wanted.any():
+        return "There are no cases to fit. Add rows, restore excluded cases or clear the filter."
+    empty = [f"“{column.name}”" for column in columns if column.missing[wanted].all()]
+    if empty:
+        return f"There are no values in {join_words(empty)}. Fill them in or change the model."
+    return "Every case has a missing value or a weight of zero. Change the model or the weights."
+
+
+def _refuse_too_few(n: int, p: int, missing: int) -> None:
+    if n <= p:
+        lost = f" ({count_of(missing, 'more has', 'more have')} missing values)" if missing else ""
+        raise InputError(
+            f"There are too few rows: {count_of(n, 'case')} can be used{lost}, and a model with "
+            f"{count_of(p, 'coefficient')} needs at least {p + 1}. Add cases or remove terms."
+        )
+
+
+def _refuse_extreme(name: str, values: Floats, cases: Ints) -> None:
+    largest = max(values.max(initial=0), -values.min(initial=0))
+    if not largest <= _LARGEST_VALUE:  # NaN too, which here can only be an overflow.
+        huge = cases[~(np.abs(values) <= _LARGEST_VALUE)]
+        raise InputError(
+            f"“{name}” is too large to compute with in {name_cases(huge)}. Correct the value, or "
+            "express the column in larger units.",
+            cases=huge,
+            column=name,
+        )
+    if 0 < largest < _SMALLEST_COLUMN:
+        raise InputError(
+            f"The values of “{name}” are too small to compute with. Express them in smaller units.",
+            column=name,
+        )
+
+
+def _predictor_space(
+    table: Table, rows: Ints | slice, encoding: Encoding, X: Floats
+) -> tuple[tuple[str, ...], Floats, tuple[Product, ...]]:
+    """The many-valued numeric variables, and how the design's columns are made from them."""
+    own_column = {
+        column.numbers[0]: position
+        for position, column in enumerate(encoding.columns)
+        if len(column.numbers) == 1 and not column.indicators
+    }
+    values = {
+        variable: X[:, own_column[variable]]
+        if variable in own_column
+        else encoding.values(table, rows, variable)
+        for variable in encoding.model.variables
+        if variable not in encoding.levels
+    }
+    space = [variable for variable in values if has_many_values(values[variable])]
+    if all(variable in own_column for variable in space):
+        predictors = select_columns(X, [own_column[variable] for variable in space])
+    else:
+        predictors = np.array([values[variable] for variable in space]).T
+
+    products = []
+    for position, column in enumerate(encoding.columns):
+        factors = [
+            space.index(v.base) for v in column.numbers if v.base in space for _ in range(v.power)
+        ]
+        if not factors:
+            continue
+        two_valued = [variable for variable in column.numbers if variable.base not in space]
+        multiplier = None
+        if two_valued or column.indicators:
+            multiplier = encoding.indicator(table, rows, column)
+            for variable in two_valued:
+                multiplier *= values[variable.base] ** variable.power
+        products.append(Product(position, tuple(factors), multiplier))
+    return tuple(variable.title for variable in space), predictors, tuple(products)

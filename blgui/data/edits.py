@@ -1,0 +1,174 @@
+"""Edits of a table. Each returns a new table, and none ever renumbers a case."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from blgui.arrays import Ints, Mask
+from blgui.data.limits import check_table_size
+from blgui.data.readers import column_from_texts, parse_date, parse_number
+from blgui.data.table import Column, Kind, Table, text_column
+from blgui.errors import InputError
+
+
+def empty_table(rows: int = 30, columns: int = 5) -> Table:
+    return Table.of([blank_column(f"column{j + 1}", rows) for j in range(columns)])
+
+
+def blank_column(name: str, rows: int) -> Column:
+    return Column(name, Kind.NUMBER, np.full(rows, np.nan))
+
+
+def with_column(table: Table, name: str, column: Column) -> Table:
+    """Put `column`, which may have another name, in the place of the column `name`."""
+    if column.name != name:
+        _check_new_name(table, column.name)
+    old = table.column(name)
+    return replace(table, columns=tuple(column if each is old else each for each in table.columns))
+
+
+def insert_column(table: Table, column: Column, position: int | None = None) -> Table:
+    _check_new_name(table, column.name)
+    check_table_size(table.n_rows, len(table.columns) + 1)
+    at = len(table.columns) if position is None else position
+    return replace(table, columns=(*table.columns[:at], column, *table.columns[at:]))
+
+
+def delete_columns(table: Table, names: Sequence[str]) -> Table:
+    kept = tuple(column for column in table.columns if column.name not in names)
+    if not kept:
+        raise InputError("A table needs at least one column. Add another before deleting this one.")
+    return replace(table, columns=kept)
+
+
+def unused_name(table: Table, stem: str) -> str:
+    name, copy = stem, 1
+    while name in table.names:
+        copy += 1
+        name = f"{stem}_{copy}"
+    return name
+
+
+def _check_new_name(table: Table, name: str) -> None:
+    if not name.strip():
+        raise InputError("A column needs a name.")
+    if name in table.names:
+        raise InputError(f"There is already a column “{name}”. Choose another name.", column=name)
+
+
+def append_rows(table: Table, count: int) -> Table:
+    check_table_size(table.n_rows + count, len(table.columns))
+    blank = np.full(count, np.nan)
+    return Table(
+        tuple(replace(c, values=np.concatenate([c.values, blank])) for c in table.columns),
+        np.concatenate([table.cases, np.arange(table.next_case, table.next_case + count)]),
+        table.next_case + count,
+    )
+
+
+def delete_rows(table: Table, rows: Mask) -> Table:
+    def shortened(column: Column) -> Column:
+        typos = _typos_outside(column, table.cases[rows])
+        return replace(column, values=column.values[~rows], unreadable=typos)
+
+    return Table(tuple(map(shortened, table.columns)), table.cases[~rows], table.next_case)
+
+
+def clear_cells(table: Table, name: str, rows: Ints) -> Table:
+    column = table.column(name)
+    values = column.values.copy()
+    values[rows] = np.nan
+    typos = _typos_outside(column, table.cases[rows])
+    return with_column(table, name, replace(column, values=values, unreadable=typos))
+
+
+def _typos_outside(column: Column, cases: Ints) -> dict[int, str]:
+    typos = list(column.unreadable)
+    gone = np.isin(typos, cases) if typos else []
+    return {case: column.unreadable[case] for case, out in zip(typos, gone, strict=True) if not out}
+
+
+def set_cells(
+    table: Table, name: str, rows: Ints, texts: Sequence[str], decimal: str = "."
+) -> Table:
+    """Typed or pasted text. What does not suit the column is kept, and marked as unreadable."""
+    column = table.column(name)
+    texts = [text.strip() for text in texts]
+    if column.kind is Kind.NUMBER and not column.unreadable and np.isnan(column.values).all():
+        # The first entries decide what an empty column holds.
+        column = replace(
+            column, kind=column_from_texts(name, texts, table.cases[rows], decimal).kind
+        )
+    return with_column(table, name, _filled(column, table.cases, rows, texts, decimal))
+
+
+def _filled(column: Column, cases: Ints, rows: Ints, texts: Sequence[str], decimal: str) -> Column:
+    values = column.values.copy()
+    if column.kind is Kind.TEXT:
+        codes = {level: code for code, level in enumerate(column.levels)}
+        values[rows] = [codes.setdefault(text, len(codes)) if text else np.nan for text in texts]
+        return replace(column, values=values, levels=tuple(codes))
+
+    by_label = {label: float(code) for code, label in column.value_labels.items()}
+
+    def read(text: str) -> float | None:
+        if not text:
+            return np.nan
+        value = parse_date(text) if column.kind is Kind.DATE else parse_number(text, decimal)
+        return by_label.get(text) if value is None else value
+
+    readings = {text: read(text) for text in set(texts)}
+    typos = _typos_outside(column, cases[rows])
+    for row, text in zip(rows.tolist(), texts, strict=True):
+        value = readings[text]
+        values[row] = np.nan if value is None else value
+        if value is None:
+            typos[int(cases[row])] = text
+    return replace(column, values=values, unreadable=typos)
+
+
+def converted(table: Table, column: Column, kind: Kind, decimal: str = ".") -> Column:
+    """The column as another kind. No cell is lost: what cannot be converted is marked."""
+    if kind is column.kind:
+        return column
+    texts = [table.cell_text(row, column) for row in range(table.n_rows)]
+    codes = [
+        code if isinstance(code, str) else column.text_of(code) for code in column.missing_codes
+    ]
+    if kind is Kind.TEXT:
+        # A range has no meaning for text, so the values inside it become codes.
+        codes += map(column.text_of, np.unique(column.values[column.missing]).tolist())
+        fresh = replace(
+            text_column(column.name, texts),
+            value_labels={
+                column.text_of(float(c)): text for c, text in column.value_labels.items()
+            },
+        )
+    else:
+        blank = replace(blank_column(column.name, table.n_rows), kind=kind)
+        # Text that we wrote ourselves always has a decimal point.
+        mark = decimal if column.kind is Kind.TEXT else "."
+        fresh = _filled(blank, table.cases, np.arange(table.n_rows), texts, mark)
+    kept = missing_codes_from(list(dict.fromkeys(filter(None, codes))), kind)
+    return replace(fresh, label=column.label, missing_codes=kept)
+
+
+def missing_codes_from(
+    texts: Sequence[str], kind: Kind, decimal: str = "."
+) -> tuple[float | str, ...]:
+    def code(text: str) -> float | str:
+        value = parse_date(text) if kind is Kind.DATE else parse_number(text, decimal)
+        return text if kind is Kind.TEXT or value is None or not np.isfinite(value) else value
+
+    return tuple(code(text.strip()) for text in texts if text.strip())
+
+
+def merge_levels(column: Column, groups: Sequence[Sequence[str]]) -> Column:
+    """Give every level in a group the spelling of the group's first."""
+    values, reference = column.values.copy(), column.reference
+    for group in groups:
+        codes = [column.levels.index(level) for level in group]
+        values[np.isin(values, codes)] = codes[0]
+        reference = group[0] if reference in group else reference
+    return replace(column, values=values, reference=reference)

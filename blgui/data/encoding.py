@@ -1,0 +1,219 @@
+"""How a model's terms become columns of numbers: levels, centres, and R's rules for contrasts."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from blgui.arrays import Floats, Ints, Mask
+from blgui.core.problem import CONSTANT
+from blgui.data.limits import MAX_CELLS, MAX_TERMS
+from blgui.data.model import Model, Term, Variable
+from blgui.data.table import Column, Kind, Table
+from blgui.data.transforms import AS_FACTOR, TRANSFORMS
+from blgui.errors import InputError
+from blgui.words import count_of, name_cases
+
+Moments = tuple[tuple[float, float], ...]
+"""The centre and spread of each of a variable's transforms."""
+
+_ID_SHARE = 0.8  # Past this many levels a case, a factor is names and not categories.
+
+
+@dataclass(frozen=True)
+class Level:
+    value: float
+    name: str
+
+
+@dataclass(frozen=True)
+class DesignColumn:
+    """The product of numeric variables and of indicators of factor levels."""
+
+    name: str
+    numbers: tuple[Variable, ...] = ()
+    indicators: tuple[tuple[Variable, Level], ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Encoding:
+    """Learned from the cases in the fit, and then applied alike to any other case."""
+
+    model: Model
+    levels: Mapping[Variable, tuple[Level, ...]]
+    """Each factor's levels, the reference first."""
+    moments: Mapping[Variable, Moments]
+    columns: tuple[DesignColumn, ...]
+
+    def values(self, table: Table, rows: Ints | slice, variable: Variable) -> Floats:
+        """A numeric variable in those rows; NaN where it is missing or undefined."""
+        column = table.column(variable.column)
+        values = np.where(column.missing[rows], np.nan, column.values[rows])
+        with np.errstate(all="ignore"):
+            for key, (centre, spread) in zip(
+                variable.transforms, self.moments[variable.base], strict=True
+            ):
+                values = (TRANSFORMS[key].apply(values) - centre) / spread
+            if variable.power != 1:
+                values = values**variable.power
+        values[np.isinf(values)] = np.nan
+        return values
+
+    def indicator(self, table: Table, rows: Ints | slice, column: DesignColumn) -> Floats:
+        """The product of the column's indicators, as 0 and 1."""
+        inside = np.ones(len(table.cases[rows]), dtype=bool)
+        for variable, level in column.indicators:
+            inside &= table.column(variable.column).values[rows] == level.value
+        return inside.astype(np.float64)
+
+    def matrix(self, table: Table, rows: Ints | slice) -> Floats:
+        """The design for those rows. A row that the model cannot describe holds NaN."""
+        design = np.empty((len(table.cases[rows]), len(self.columns)), order="F")
+        for position, column in enumerate(self.columns):
+            design[:, position] = self.indicator(table, rows, column)
+            with np.errstate(over="ignore", invalid="ignore"):
+                for variable in column.numbers:
+                    design[:, position] *= self.values(table, rows, variable)
+        for variable, levels in self.levels.items():
+            found = table.column(variable.column).values[rows]
+            design[~np.isin(found, [level.value for level in levels])] = np.nan
+        design[np.isinf(design)] = np.nan
+        return design
+
+
+def is_factor(table: Table, variable: Variable) -> bool:
+    return AS_FACTOR in variable.transforms or table.column(variable.column).is_factor
+
+
+def sorted_levels(column: Column, values: Floats) -> tuple[Level, ...]:
+    """The levels among `values` in sorted order, with the chosen reference moved to the front."""
+    found = np.unique(values[~np.isnan(values)]).tolist()
+    if column.kind is Kind.TEXT:
+        found.sort(key=lambda v: (column.text_of(v).casefold(), column.text_of(v).swapcase()))
+    found.sort(key=lambda value: column.text_of(value) != column.reference)
+    names = [column.level_name(value) for value in found]
+    if len(set(names)) < len(names):  # Two codes share a label, so labels cannot name terms.
+        names = [column.text_of(value) for value in found]
+    return tuple(map(Level, found, names))
+
+
+def learn_encoding(
+    table: Table, used: Mask, model: Model, moments: Mapping[Variable, Moments] | None = None
+) -> Encoding:
+    """Pass `moments` to keep the centres of another fit, so that coefficients compare."""
+    assert model.response is not None
+    factors = [variable for variable in model.variables if is_factor(table, variable)]
+    for variable in (v for term in model.terms for v in term if v.base in factors):
+        if variable.power != 1 or variable.transforms not in ((), (AS_FACTOR,)):
+            raise InputError(
+                f"“{variable.column}” holds categories, so {variable.title} has no meaning. "
+                "Remove the transform, or change the column's type to numbers.",
+                column=variable.column,
+            )
+    levels = {variable: _factor_levels(table, used, variable) for variable in factors}
+    numeric = [v for v in (model.response.base, *model.variables) if v not in levels]
+    moments = moments or {variable: _learn_moments(table, used, variable) for variable in numeric}
+    columns = _design_columns(model, levels)
+    if int(used.sum()) * len(columns) > MAX_CELLS:
+        raise InputError(
+            f"The model's {len(columns)} coefficients on {int(used.sum()):,} cases pass the limit "
+            f"of {MAX_CELLS:,} numbers. Use fewer terms, or filter the rows."
+        )
+    return Encoding(model, levels, moments, columns)
+
+
+def _factor_levels(table: Table, used: Mask, variable: Variable) -> tuple[Level, ...]:
+    column = table.column(variable.column)
+    values = column.values[used]
+    count = len(np.unique(values))
+    if count > 3 and count > _ID_SHARE * len(values):
+        raise InputError(
+            f"“{column.name}” has {count:,} different values in {len(values):,} cases, so it looks "
+            "like an ID or a name, not a set of categories. Take it out of the predictors; it can "
+            "serve as the case labels.",
+            column=column.name,
+        )
+    if count > MAX_TERMS + 1:
+        raise InputError(
+            f"“{column.name}” has {count:,} categories, and a model is limited to {MAX_TERMS} "
+            "terms. Merge categories, or take it out of the predictors.",
+            column=column.name,
+        )
+    if count < 2:
+        raise InputError(
+            f"“{column.name}” is “{column.level_name(values[0])}” in every case used, so it can "
+            "explain nothing. Take it out of the predictors.",
+            column=column.name,
+        )
+    return sorted_levels(column, values)
+
+
+def _learn_moments(table: Table, used: Mask, variable: Variable) -> Moments:
+    """Also the place where a value outside a transform's domain is caught and named."""
+    if not variable.transforms:
+        return ()
+    column = table.column(variable.column)
+    values, moments = column.values[used], []
+    for key in variable.transforms:
+        transform = TRANSFORMS[key]
+        if transform.allows is not None and not (allowed := transform.allows(values)).all():
+            cases = table.cases[used][~allowed]
+            first = column.text_of(column.values[used][~allowed][0])
+            raise InputError(
+                f"{variable.title} is undefined for {name_cases(cases)}: {key} needs values "
+                f"{transform.needs}, and case {cases[0]} has “{column.name}” = {first}. Correct or "
+                f"exclude {'it' if len(cases) == 1 else 'them'}, or choose another transform.",
+                cases=cases,
+                column=column.name,
+            )
+        with np.errstate(all="ignore"):  # An overflow is caught, with its case, in the design.
+            values = transform.apply(values)
+            centre, spread = transform.moments(values)
+            values = (values - centre) / spread
+        moments.append((centre, spread))
+    return tuple(moments)
+
+
+def _design_columns(
+    model: Model, levels: Mapping[Variable, tuple[Level, ...]]
+) -> tuple[DesignColumn, ...]:
+    columns = [DesignColumn(CONSTANT)] if model.constant else []
+    spans_constant = model.constant
+    for position, term in enumerate(model.terms):
+        choices: list[tuple[Level | None, ...]] = []
+        for variable in term:
+            if variable not in levels:
+                choices.append((None,))
+                continue
+            drop_reference = spans_constant and _has_margin(term, variable, model.terms[:position])
+            choices.append(levels[variable][int(drop_reference) :])
+            spans_constant = True
+        total = len(columns) + math.prod(map(len, choices)) - model.constant
+        if total > MAX_TERMS:
+            raise InputError(
+                f"The model has at least {count_of(total, 'term')}, and the limit is {MAX_TERMS}. "
+                "Remove interactions, or factors with many categories."
+            )
+        # As in R, the first variable's levels change fastest.
+        columns += [_column(term, chosen[::-1]) for chosen in itertools.product(*choices[::-1])]
+    return tuple(columns)
+
+
+def _has_margin(term: Term, factor: Variable, earlier: tuple[Term, ...]) -> bool:
+    """Whether the term without the factor is already there, so that contrasts suffice."""
+    rest = set(term) - {factor}
+    return not rest or any(rest <= set(other) for other in earlier)
+
+
+def _column(term: Term, chosen: tuple[Level | None, ...]) -> DesignColumn:
+    column, names = DesignColumn(""), []
+    for variable, level in zip(term, chosen, strict=True):
+        if level is None:
+            column = replace(column, numbers=(*column.numbers, variable))
+            names.append(variable.title)
+        else:
+            column = replace(column, indicators=(*column.indicators, (variable, level)))
+            names.append(f"{variable.column}[{level.name}]")
+    return replace(column, name=":".join(names))

@@ -1,0 +1,202 @@
+"""CSV, TSV and other text. The csv module is the judge; regular stretches take a faster way."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import TextIO
+
+from blgui.data.readers.chunks import Row
+from blgui.data.readers.columns import TextNeeded
+from blgui.data.readers.dialect import SEP_LINE, detect_delimiter, split_lines
+from blgui.data.readers.footer import FOOTER_ROWS
+from blgui.data.readers.grid import Grid, NumberedRow
+from blgui.data.readers.options import Imported, ImportOptions, Notice, quote
+from blgui.errors import InputError
+from blgui.progress import Progress
+
+FIRST_BLOCK = 2**16
+BLOCK = 2**21
+BULK_FROM = 2**20
+"""Below this size, loading pandas takes longer than doing without it."""
+
+_LONGEST_LINE = 2**23
+_CONTROL = re.compile(r"[\0-\x08\x0e-\x19\x1c-\x1e]")
+_MARKUP = re.compile(r'\s*(?:<(?:!doctype|html|\?xml|table|meta)|\{\\rtf|\[?\s*\{\s*")', re.I)
+
+
+class _Source:
+    """The text as blocks of whole lines, or as rows, in any alternation."""
+
+    def __init__(self, stream: TextIO, report: Callable[[], None]):
+        self._stream, self._report = stream, report
+        self.delimiter = ","
+        self.lines_read = 0
+        self.notices: list[Notice] = []
+        self._ahead = ""
+        self._lines: list[str] = []
+        """What is left of the block that is being split, last line first."""
+
+    def _read(self, size: int) -> str:
+        text = self._stream.read(size)
+        rest = self._stream.readline(_LONGEST_LINE)
+        if len(rest) == _LONGEST_LINE:
+            raise InputError("It has a line of millions of characters, so it is not a table.")
+        text += rest
+        if not text.endswith("\n"):
+            text = text.rstrip("\0\x1a")  # Padding, and the end mark of old programs.
+            text += "\n" if text else ""
+        if "\0" in text:
+            raise _not_text()
+        return text
+
+    def peek(self, lines: int) -> str:
+        """The start of the text, which is then still to be read."""
+        while self._ahead.count("\n") < lines and len(self._ahead) < _LONGEST_LINE:
+            if not (more := self._read(FIRST_BLOCK)):
+                break
+            self._ahead += more
+        self._ahead = self._ahead.lstrip("\ufeff")
+        return self._ahead
+
+    def next_block(self, size: int) -> str:
+        self._report()
+        block, self._ahead = self._ahead, ""
+        return block or self._read(size)
+
+    def next_inner_block(self, size: int) -> tuple[str, bool]:
+        """A block, and whether it is clear of the last lines, where notes and totals may be."""
+        block = self._ahead + self._read(size)
+        self._report()
+        cut = len(block)
+        for _ in range(FOOTER_ROWS + 1):
+            cut = max(0, block.rfind("\n", 0, cut))
+        if cut == 0:
+            self._ahead = ""
+            return block, False
+        self._ahead = block[cut + 1 :]
+        return block[: cut + 1], True
+
+    def push(self, block: str) -> None:
+        self._lines = block.split("\n")[-2::-1]
+
+    def rows(self, to_the_end: bool) -> Iterator[NumberedRow]:
+        """The rows of the block last pushed, and of later ones as far as needed or wanted."""
+        record: list[str] = []
+
+        def lines() -> Iterator[str]:
+            while True:
+                if not self._lines and (record or to_the_end):
+                    self.push(self.next_block(FIRST_BLOCK))
+                if not self._lines:
+                    self._ran_out = bool(record)
+                    return
+                record.append(self._lines.pop() + "\n")
+                yield record[-1]
+
+        self._ran_out = False
+        try:
+            for cells in split_lines(lines(), self.delimiter):
+                if len(record) > 1 or self._ran_out:
+                    self._check_quotes(record, len(cells))
+                row: Row = cells  # type: ignore[assignment]
+                line = self.lines_read + 1
+                self.lines_read += len(record)
+                record.clear()
+                yield line, row
+        except csv.Error:
+            if len(record) == 1 and len(record[0]) > csv.field_size_limit():
+                raise InputError(
+                    f"Line {self.lines_read + 1} has a cell of more than "
+                    f"{csv.field_size_limit():,} characters. Choose another separator."
+                ) from None
+            raise InputError(
+                f"Line {self.lines_read + 1} opens a quote that is never closed: "
+                f"{quote(record[0])}. Remove the quotation mark, or add the closing one."
+            ) from None
+
+    def _check_quotes(self, record: list[str], width: int) -> None:
+        """A cell may span lines, but a stray quote must not swallow rows unnoticed."""
+        list(split_lines(record, self.delimiter, strict=True))
+        like_rows = all(line.count(self.delimiter) == width - 1 for line in record)
+        if like_rows and not self.notices:
+            first = self.lines_read + 1
+            text = (
+                f"Lines {first} to {first + len(record) - 1} were read as one row, because quotes "
+                "join them. If they are separate cases, remove the quotation marks from the file."
+            )
+            self.notices.append(Notice(text))
+
+
+def _not_text() -> InputError:
+    return InputError(
+        "It is not a table in any format that can be read. Save the data as CSV or as an Excel "
+        "workbook, and open that."
+    )
+
+
+def read_delimited(
+    stream: TextIO,
+    size: int,
+    position: Callable[[], int],
+    options: ImportOptions,
+    progress: Progress,
+    max_rows: int | None = None,
+    pasted: bool = False,
+) -> Imported:
+    """`stream` has its line ends translated; `position` says how much of `size` has been read."""
+
+    def read(parse_numbers: bool) -> Imported:
+        stream.seek(0)
+        source = _Source(stream, lambda: progress.report(0.9 * position() / max(1, size)))
+        start = source.peek((options.skip_rows or 0) + 10)
+        _check_is_table(start[:FIRST_BLOCK])
+        delimiter, notices = options.delimiter, list[Notice]()
+        if delimiter is None:
+            delimiter, notices = detect_delimiter(start, options.skip_rows or 0, pasted)
+        source.delimiter = delimiter
+        rows = source.rows(to_the_end=True)
+        if SEP_LINE.match(start):
+            rows = ((line, row if line > 1 else []) for line, row in rows)
+        grid = Grid(rows, replace(options, delimiter=delimiter), progress, max_rows)
+        if size < BULK_FROM or max_rows is not None or not delimiter.isascii():
+            grid.add_rows(rows)
+        else:
+            _read_in_bulk(source, grid, options, parse_numbers)
+        imported = grid.finish(progress.part(0.9, 1.0))
+        return replace(imported, notices=(*notices, *source.notices, *imported.notices))
+
+    try:
+        return read(parse_numbers=True)
+    except TextNeeded:
+        return read(parse_numbers=False)
+
+
+def _check_is_table(start: str) -> None:
+    if not start.strip():
+        raise InputError("It is empty.")
+    if len(_CONTROL.findall(start)) > len(start) / 100:
+        raise _not_text()
+    if _MARKUP.match(start):
+        raise InputError(
+            "It holds a web page, XML, JSON or formatted text, not a plain table. Open it in a "
+            "spreadsheet program, and save it as CSV or as an Excel workbook."
+        )
+
+
+def _read_in_bulk(source: _Source, grid: Grid, options: ImportOptions, parse_numbers: bool) -> None:
+    from blgui.data.readers.bulk import BulkParser
+
+    grid.add_rows(source.rows(to_the_end=False))
+    parser = BulkParser(grid.layout, grid.sample, source.delimiter, options, parse_numbers)
+    size = max(BLOCK, 2000 * grid.layout.width)
+    while True:
+        block, is_inner = source.next_inner_block(size)
+        if not block:
+            return
+        if is_inner and (chunks := parser.parse(block)):
+            grid.add_chunks(chunks)
+            source.lines_read += chunks[0].size
+        else:
+            source.push(block)
+            grid.add_rows(source.rows(to_the_end=False))

@@ -1,0 +1,129 @@
+"""A look inside a zipped workbook before it is loaded.
+
+A sheet is loaded as a full rectangle, so one cell far from the rest can ask for hundreds of
+gigabytes, and a failure to get them ends the process.
+"""
+
+import posixpath
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from xml.etree import ElementTree
+from zipfile import ZipFile
+
+from blgui.data.limits import MAX_UNPACKED_BYTES, check_table_size
+from blgui.data.readers.options import quote
+from blgui.errors import InputError
+from blgui.progress import Progress
+
+_PIECE = 2**19
+_ALWAYS_AFFORDABLE = 5_000_000
+_MOST_PACKING = 500
+"""Real sheets shrink to a tenth or a fiftieth; only padding shrinks this many times."""
+_XLSX_CELL = re.compile(rb""" r=["']([A-Za-z]+)([0-9]+)["'][^>/]*>(?!</)""")
+_XLSX_UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+_ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)((?:\s[^>]*)?)>")
+_ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated=["']([0-9]{1,18})""")
+
+
+@dataclass
+class Extent:
+    rows: int = 0
+    columns: int = 0
+    cells: int = 0
+    errors: int = 0
+    uncalculated: int = 0
+
+    def check(self, sheet: str) -> None:
+        area = self.rows * self.columns
+        if area > _ALWAYS_AFFORDABLE and area > 50 * self.cells:
+            raise InputError(
+                f"The sheet {quote(sheet)} reaches to row {self.rows:,} and column "
+                f"{_letters(self.columns)}, but nearly all of that is empty. Delete the cells that "
+                "lie far from the table, or copy the table to a new workbook."
+            )
+        if area > _ALWAYS_AFFORDABLE:
+            check_table_size(self.rows - 1, self.columns)
+
+
+def _letters(column: int) -> str:
+    return _letters((column - 1) // 26) + chr(65 + (column - 1) % 26) if column else ""
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[::-1]))
+
+
+def check_unpacked_size(archive: ZipFile) -> None:
+    size = sum(member.file_size for member in archive.infolist())
+    packed = sum(member.compress_size for member in archive.infolist())
+    if size > MAX_UNPACKED_BYTES or size > max(2**27, _MOST_PACKING * packed):
+        raise InputError(
+            f"It would unpack to {size / 2**20:,.0f} MB, which is too much. "
+            "Save the sheet that you need as a CSV file."
+        )
+
+
+def _pieces(archive: ZipFile, member: str, progress: Progress) -> Iterator[bytes]:
+    """The XML in pieces that end between two tags."""
+    size, rest = archive.getinfo(member).file_size, b""
+    with archive.open(member) as file:
+        while piece := file.read(_PIECE):
+            progress.report(file.tell() / size)
+            whole, opening, tail = (rest[-_PIECE:] + piece).rpartition(b"<")
+            rest = opening + tail
+            yield whole
+    yield rest
+
+
+def _xlsx_member(archive: ZipFile, sheet: str) -> str:
+    members = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
+    book = ElementTree.fromstring(archive.read(members["xl/workbook.xml"]))
+    links = ElementTree.fromstring(archive.read(members["xl/_rels/workbook.xml.rels"]))
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    entries = {entry.get("name"): entry for entry in book.iterfind(".//{*}sheet")}
+    ids = {key.rpartition("}")[2]: value for key, value in entries[sheet].attrib.items()}
+    path = posixpath.normpath(posixpath.join("/xl", targets[ids["id"]]))
+    return members[path.lower().lstrip("/").replace("xl/xl/", "xl/")]
+
+
+def check_xlsx_sheet(archive: ZipFile, sheet: str, progress: Progress) -> Extent:
+    """The size that a sheet declares is often wrong, so its cells are counted."""
+    extent = Extent()
+    for piece in _pieces(archive, _xlsx_member(archive, sheet), progress):
+        if cells := _XLSX_CELL.findall(piece):
+            letters, rows = (set(part) for part in zip(*cells, strict=True))
+            extent.columns = max(extent.columns, *map(_column_number, letters))
+            extent.rows = max(extent.rows, *map(int, rows))
+            extent.cells += len(cells)
+        extent.errors += piece.count(b' t="e"')
+        extent.uncalculated += len(_XLSX_UNCALCULATED.findall(piece))
+    extent.check(sheet)
+    return extent
+
+
+def check_ods_sheets(archive: ZipFile, progress: Progress) -> dict[str, Extent]:
+    """All of them, because all are loaded when the file is opened."""
+    extents: dict[str, Extent] = {}
+    extent = Extent()
+    row = column = row_repeat = 0
+    for piece in _pieces(archive, "content.xml", progress):
+        for tag, attributes in _ODS_TAG.findall(piece):
+            repeated = _ODS_REPEAT.search(attributes) if b"-repeated" in attributes else None
+            repeat = int(repeated[1]) if repeated else 1
+            if tag == b"table":
+                name = re.search(rb"""table:name=(".*?"|'.*?')""", attributes)
+                sheet = ElementTree.fromstring(b"<a n=%s/>" % name[1]).get("n", "") if name else ""
+                extent = extents[sheet] = Extent()
+                row = 0
+            elif tag == b"table-row":
+                row, column, row_repeat = row + repeat, 0, repeat
+            else:
+                column += repeat
+                if b"value" in attributes:
+                    extent.rows, extent.columns = row, max(extent.columns, column)
+                    extent.cells += min(repeat * row_repeat, 1000)
+                    extent.errors += b'value-type="error"' in attributes
+    for sheet, extent in extents.items():
+        extent.check(sheet)
+    return extents

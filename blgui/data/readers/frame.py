@@ -1,0 +1,76 @@
+"""A pandas data frame as a table."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from blgui.data.limits import check_table_size
+from blgui.data.readers.chunks import as_cell, cell_text, chunks_of
+from blgui.data.readers.columns import type_columns
+from blgui.data.readers.names import unique_names
+from blgui.data.readers.options import ImportOptions, quote
+from blgui.data.table import Column, Kind, Table, text_column
+from blgui.errors import InputError
+from blgui.progress import SILENT
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def table_from_frame(frame: pd.DataFrame) -> Table:
+    """The frame's own types are respected. Cases are numbered by position, not by the index."""
+    check_table_size(*frame.shape)
+    if frame.empty:
+        raise InputError("The data frame has no rows or no columns.")
+    names, _ = unique_names([_name(label) for label in frame.columns])
+    return Table.of([_column(name, frame.iloc[:, at]) for at, name in enumerate(names)])
+
+
+def _name(label: object) -> str:
+    if isinstance(label, tuple):
+        return " ".join(map(_name, label))
+    return "" if label is None else str(label)
+
+
+def _column(name: str, series: pd.Series[Any]) -> Column:
+    import pandas as pd
+
+    if isinstance(series.dtype, pd.CategoricalDtype):
+        return _categorical(name, series)
+    if series.dtype.kind in "iuf":
+        values = series.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
+        return Column(name, Kind.NUMBER, np.array(values))
+    if series.dtype.kind == "c":
+        raise InputError(f"{quote(name)} holds complex numbers, which cannot be used.", column=name)
+    if series.dtype.kind == "M":
+        moments = series.dt.tz_localize(None).to_numpy(dtype="datetime64[us]")
+        days = (moments - np.datetime64(0, "us")) / np.timedelta64(1, "D")
+        return Column(name, Kind.DATE, days)
+
+    absent = series.isna().tolist()
+    cells = [
+        "" if gone else as_cell(value) for value, gone in zip(series.tolist(), absent, strict=True)
+    ]
+    # Numbers and dates held as text are read as in a file, so that a typo makes no factor.
+    cases = np.arange(1, len(cells) + 1)
+    typed = type_columns([name], [chunks_of(cells)], cases, ImportOptions(delimiter=","), SILENT)
+    doubts = [notice for notice in typed.notices if notice.needs_answer]
+    if typed.columns[0].kind is Kind.TEXT or doubts:
+        # No notice can be given here, so nothing is guessed: "NA" stays a level.
+        return text_column(name, map(cell_text, cells))
+    return typed.columns[0]
+
+
+def _categorical(name: str, series: pd.Series[Any]) -> Column:
+    """The first category in use is the reference, as in R."""
+    series = series.cat.remove_unused_categories()
+    categories, codes = series.cat.categories, series.cat.codes.to_numpy()
+    if categories.dtype.kind in "iufM":
+        distinct = replace(_column(name, categories.to_series()), categorical=True)
+    else:
+        distinct = text_column(name, (cell_text(as_cell(value)) for value in categories))
+    values = np.append(distinct.values, np.nan)
+    return replace(distinct, values=values[codes], reference=distinct.text_of(values[0]) or None)

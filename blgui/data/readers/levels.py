@@ -1,0 +1,103 @@
+"""Text columns: their levels, which of them mean missing, and which look like slips."""
+
+import math
+import re
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from blgui.data.readers.chunks import CHUNK_ROWS, Chunk, joined
+from blgui.data.readers.missing import MARKERS, WORDS, is_error
+from blgui.data.readers.options import Notice, quote, quote_all
+from blgui.data.table import Column, Kind
+from blgui.progress import SILENT, Progress
+
+_CODE = re.compile(r"(?!NO$|OK$)[A-Z]{2}|APAC|EMEA|LATAM")
+_DOUBTFUL_WORDS = sorted(form for word in WORDS for form in (word, word.title(), word.upper()))
+
+
+def read_levels(
+    name: str, chunks: Sequence[Chunk], also_missing: Collection[str], progress: Progress
+) -> tuple[Column, list[Notice]]:
+    positions: dict[str, int] = {}
+    errors: dict[str, None] = {}
+    parts = []
+    for done, chunk in enumerate(chunks):
+        progress.report(done / len(chunks))
+        chunk = chunk.as_texts()
+        texts = chunk.texts()
+        if "#" in chunk.packed or "Err:" in chunk.packed:
+            errors.update(dict.fromkeys(filter(is_error, texts)))
+        blank = {"", *also_missing, *errors}
+        codes = [math.nan if t in blank else positions.setdefault(t, len(positions)) for t in texts]
+        parts.append(chunk.spread(np.array(codes, dtype=np.float64)))
+
+    levels = tuple(positions)
+    markers = sorted(marker for marker in MARKERS if marker in positions)
+    kept = [marker for marker in markers if _is_real_level(marker, levels[:1000])]
+    # As codes they stay in their cells, so that the user can make them levels again.
+    missing = tuple(marker for marker in markers if marker not in kept)
+    kept += [word for word in _DOUBTFUL_WORDS if word in positions]
+    column = Column(name, Kind.TEXT, joined(parts), levels, missing_codes=missing)
+
+    notices = [missing_notice(name, [*missing, *errors])] if missing or errors else []
+    if kept:
+        text = (
+            f"In {quote(name)}, {quote_all(kept)} {'was' if len(kept) == 1 else 'were'} kept as a "
+            "category. If it means that the value is missing, add it to the spellings of missing."
+        )
+        notices.append(Notice(text, name, "missing"))
+    return column, notices + similar_notices(column, progress)
+
+
+def similar_notices(column: Column, progress: Progress) -> list[Notice]:
+    groups = similar_levels(column, progress)
+    if not groups:
+        return []
+    shown = "; ".join(quote_all(group) for group in groups[:3])
+    more = f"; and {len(groups) - 3:,} more such groups" if len(groups) > 3 else ""
+    text = (
+        f"In {quote(column.name)}, some categories differ only in capitals or spaces: "
+        f"{shown}{more}. They were kept apart."
+    )
+    return [Notice(text, column.name)]
+
+
+def missing_notice(name: str, spellings: Sequence[str]) -> Notice:
+    verb = "counts" if len(spellings) == 1 else "count"
+    return Notice(f"In {quote(name)}, {quote_all(spellings)} {verb} as missing.", name)
+
+
+def _is_real_level(marker: str, levels: Sequence[str]) -> bool:
+    """NA among EU and AS is a region; a dash beside a plus is a test result."""
+    if marker == "NA":
+        others = [level for level in levels if level not in MARKERS]
+        return 3 * sum(bool(_CODE.fullmatch(level)) for level in others) >= max(1, len(others))
+    return marker in ("-", "--", "–", "−") and "+" in levels
+
+
+def similar_levels(column: Column, progress: Progress = SILENT) -> list[list[str]]:
+    """Groups of used levels that differ only in case or spaces, the most frequent first."""
+    if column.kind is not Kind.TEXT:
+        return []
+    levels = column.levels
+    # Hashes find the few candidates among a million labels without a second copy of them all.
+    hashes = np.empty(len(levels), dtype=np.int64)
+    for start in range(0, len(levels), CHUNK_ROWS):
+        progress.check()
+        part = levels[start : start + CHUNK_ROWS]
+        hashes[start : start + len(part)] = [hash(_plain(level)) for level in part]
+    ordered = np.sort(hashes)
+    repeated = ordered[1:][ordered[1:] == ordered[:-1]]
+    if not len(repeated):
+        return []
+    counts = np.bincount(column.values[~column.missing].astype(np.int64), minlength=len(levels))
+    candidates = np.flatnonzero(np.isin(hashes, repeated) & (counts > 0))
+    groups: dict[str, list[str]] = {}
+    for position in candidates[np.argsort(-counts[candidates], kind="stable")].tolist():
+        groups.setdefault(_plain(levels[position]), []).append(levels[position])
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def _plain(level: str) -> str:
+    return "".join(level.casefold().split())

@@ -1,0 +1,67 @@
+"""What the importer is told, and what it answers."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from blgui.data.table import Table
+from blgui.errors import InputError
+from blgui.words import join_words
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    """None means detect. A value that is given also answers any question about it."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    """One character; a space stands for runs of spaces."""
+    decimal: str | None = None
+    skip_rows: int | None = None
+    """Rows above the header, empty ones included."""
+    header: bool | None = None
+    day_first: bool | None = None
+    missing: tuple[str, ...] = ()
+    """Further spellings of missing."""
+
+    def __post_init__(self) -> None:
+        if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n\0'):
+            raise InputError("The separator must be one character, such as a comma or a semicolon.")
+        if self.decimal not in (None, ".", ","):
+            raise InputError("The decimal mark must be a point or a comma.")
+        if self.skip_rows is not None and self.skip_rows < 0:
+            raise InputError("The number of rows to skip cannot be negative.")
+
+
+DETECT = ImportOptions()
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something that was skipped, renamed, stripped or guessed."""
+
+    text: str
+    column: str | None = None
+    option: str | None = None
+    """The field of `ImportOptions` that settles or overrides it."""
+    needs_answer: bool = False
+    """Whether the file can equally be read another way, with other values."""
+
+
+@dataclass(frozen=True)
+class Imported:
+    table: Table
+    detected: ImportOptions
+    """What was used; None where a field does not apply."""
+    sheets: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
+
+
+def quote(text: str, longest: int = 50) -> str:
+    """A user's text as it stands in a message."""
+    text = " ".join(text[: 2 * longest].splitlines())
+    return f"“{text if len(text) <= longest else text[: longest - 1] + '…'}”"
+
+
+def quote_all(texts: Iterable[str], most: int = 6) -> str:
+    return join_words([quote(text) for text in texts], most)

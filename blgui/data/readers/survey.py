@@ -1,0 +1,148 @@
+"""A whole column read as numbers or as dates, under both conventions, with the clues found."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from blgui.arrays import Floats, Mask
+from blgui.data.readers.chunks import Chunk
+from blgui.data.readers.missing import is_missing
+from blgui.data.readers.numbers import Reading
+from blgui.progress import Progress
+
+Reader = Callable[[str], Reading | None]
+
+_NOTHING = (math.nan, math.nan, "")
+_PADDED = re.compile(r"0[0-9]+")
+_MOST_TYPOS = 0.2
+_SAMPLE = 300
+
+
+@dataclass
+class Clue:
+    """How many cells show something, and the first of them."""
+
+    count: int = 0
+    example: str = ""
+
+    def add(self, shown: Mask, texts: Sequence[str], counts: Sequence[int] | Floats) -> None:
+        if shown.any():
+            self.count += int(np.sum(counts, where=shown))
+            self.example = self.example or texts[int(shown.argmax())]
+
+
+@dataclass
+class Survey:
+    values: tuple[list[Floats], list[Floats]] = field(default_factory=lambda: ([], []))
+    """Chunk by chunk, preferring the first convention and preferring the second."""
+    readable: int = 0
+    only: tuple[Clue, Clue] = field(default_factory=lambda: (Clue(), Clue()))
+    """Cells that fit just the first convention, and just the second."""
+    ambiguous: Clue = field(default_factory=Clue)
+    padded: Clue = field(default_factory=Clue)
+    """Whole numbers with a leading zero."""
+    digit_widths: Counter[int] = field(default_factory=Counter)
+    """The cells of nothing but digits, by their length."""
+    stripped: Counter[str] = field(default_factory=Counter)
+    missing: dict[str, None] = field(default_factory=dict)
+    unreadable: dict[int, str] = field(default_factory=dict)
+    """By row."""
+    rows: int = 0
+
+    @property
+    def conventions(self) -> set[bool]:
+        """The conventions that some cell demands; True is the second."""
+        return {bool(which) for which in (0, 1) if self.only[which].count}
+
+    @property
+    def fits(self) -> bool:
+        """Whether the cells that cannot be read are slips, not levels of a factor."""
+        bad = len(self.unreadable)
+        if bad >= self.readable:
+            return bad == 0
+        if bad <= max(1, _MOST_TYPOS * (bad + self.readable)):
+            return True
+        # A remark such as "<LOD" can stand in many cells of a column of measurements.
+        values = np.concatenate(self.values[0])
+        distinct = len(np.unique(values[~np.isnan(values)][:10_000]))
+        return distinct > 10 * len(set(self.unreadable.values()))
+
+    def add(self, chunk: Chunk, reader: Reader, also_missing: Collection[str]) -> None:
+        if chunk.numbers is not None:
+            self.readable += chunk.size - int(np.count_nonzero(np.isnan(chunk.numbers)))
+        by_text = (np.empty(0), np.empty(0))
+        if chunk.codes is not None:
+            by_text = self._read_texts(chunk, reader, also_missing)
+        first = chunk.spread(by_text[0])
+        self.values[0].append(first)
+        self.values[1].append(first if by_text[1] is by_text[0] else chunk.spread(by_text[1]))
+        self.rows += chunk.size
+
+    def _read_texts(
+        self, chunk: Chunk, reader: Reader, also_missing: Collection[str]
+    ) -> tuple[Floats, Floats]:
+        assert chunk.codes is not None
+        texts, counts = chunk.texts(), chunk.counts().tolist()
+        firsts, seconds = [], []
+        bad, padded = np.zeros((2, len(texts)), dtype=bool)
+        for position, text in enumerate(texts):
+            reading = None if text in also_missing else reader(text)
+            if reading is None:
+                reading = _NOTHING
+                if is_missing(text):
+                    self.missing[text] = None
+                elif text not in also_missing:
+                    bad[position] = True
+            elif reading[2]:
+                self.stripped[reading[2]] += counts[position]
+            elif text.isdigit():
+                self.digit_widths[len(text)] += counts[position]
+                if text[0] == "0" and _PADDED.fullmatch(text):
+                    padded[position] = True
+            firsts.append(reading[0])
+            seconds.append(reading[1])
+
+        first, second = np.array(firsts), np.array(seconds)
+        has_first, has_second = ~np.isnan(first), ~np.isnan(second)
+        ambiguous = has_first & has_second & (first != second)
+        self.readable += int(np.sum(counts, where=has_first | has_second))
+        self.only[0].add(has_first & ~has_second, texts, counts)
+        self.only[1].add(has_second & ~has_first, texts, counts)
+        self.ambiguous.add(ambiguous, texts, counts)
+        self.padded.add(padded, texts, counts)
+        for row in np.flatnonzero(bad[chunk.codes]).tolist():
+            self.unreadable[self.rows + row] = texts[chunk.codes[row]]
+        first = np.where(has_first, first, second)
+        return first, np.where(has_second, second, first) if ambiguous.any() else first
+
+
+def survey(
+    chunks: Sequence[Chunk], reader: Reader, also_missing: Collection[str], progress: Progress
+) -> Survey | None:
+    """None if a sample shows that it would be a waste of time to read the column this way."""
+    if _is_hopeless(chunks, reader, also_missing):
+        return None
+    result = Survey()
+    for done, chunk in enumerate(chunks):
+        progress.check()
+        result.add(chunk, reader, also_missing)
+        if chunk.codes is not None:
+            progress.report(done / len(chunks))
+    return result
+
+
+def _is_hopeless(chunks: Sequence[Chunk], reader: Reader, also_missing: Collection[str]) -> bool:
+    tried = 0
+    for chunk in chunks[:: len(chunks) // 10 + 1]:
+        if chunk.numbers is not None:
+            return False
+        texts = chunk.texts()
+        for text in texts[:: len(texts) // _SAMPLE + 1]:
+            if reader(text):
+                return False
+            tried += not (is_missing(text) or text in also_missing)
+    return tried >= _SAMPLE // 2
