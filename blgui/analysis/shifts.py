@@ -1,0 +1,112 @@
+"""How two fits of one model differ, in numbers and in words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from blgui.arrays import Ints
+from blgui.core.estimators import fit_estimator
+from blgui.core.fit import Fit
+from blgui.errors import InputError
+from blgui.words import join_words, number
+
+MATERIAL = 1.0
+"""A coefficient has moved when it has moved by this many standard errors."""
+_MOST_TERMS_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Shift:
+    term: str
+    before: float
+    after: float
+    size: float
+    """In standard errors: the second fit's, or else the first's."""
+    was_significant: bool
+    is_significant: bool
+    p_values: tuple[float, float]
+
+    @property
+    def changes_sign(self) -> bool:
+        """Between two estimates that are both noise, a sign means nothing."""
+        matters = self.was_significant or self.is_significant
+        return matters and self.before * self.after < 0 and self.before + self.after != self.before
+
+    @property
+    def changes_verdict(self) -> bool:
+        return self.changes_sign or self.was_significant != self.is_significant
+
+    @property
+    def values(self) -> tuple[str, str]:
+        """Both values, with enough digits to tell them apart."""
+        negligible = 1e-10 * max(abs(self.before), abs(self.after))
+        before, after = (v if abs(v) > negligible else 0.0 for v in (self.before, self.after))
+        digits = next((d for d in range(3, 8) if number(before, d) != number(after, d)), 3)
+        return number(before, digits), number(after, digits)
+
+    @property
+    def text(self) -> str:
+        text = "{} goes from {} to {}".format(self.term, *self.values)
+        if self.was_significant != self.is_significant:
+            verdict = "becomes" if self.is_significant else "is no longer"
+            before, after = map(p_value_text, self.p_values)
+            return f"{text} and {verdict} significant (p from {before} to {after})"
+        return f"{text}, changing its sign" if self.changes_sign else text
+
+
+def p_value_text(p: float) -> str:
+    return "< .001" if p < 0.001 else f"{p:.3f}".removeprefix("0")
+
+
+def shifts_between(before: Fit, after: Fit, alpha: float) -> list[Shift]:
+    """The slopes that both fits have, largest move first; the constant only if it is alone."""
+    shifts = []
+    for j, term in enumerate(after.terms):
+        if term not in before.terms or (
+            after.problem.has_constant and j == 0 < after.problem.p - 1
+        ):
+            continue
+        i = before.terms.index(term)
+        old, new = float(before.coefficients[i]), float(after.coefficients[j])
+        error = _standard_error(after, j) or _standard_error(before, i)
+        size = abs(new - old) / error if error else 0.0
+        p_old, p_new = _p_value(before, i), _p_value(after, j)
+        is_testable = not np.isnan(p_old + p_new)
+        significant = (p_old < alpha, p_new < alpha) if is_testable else (False, False)
+        shifts.append(Shift(term, old, new, size, *significant, (p_old, p_new)))
+    return sorted(shifts, key=lambda shift: -shift.size)
+
+
+def _standard_error(fit: Fit, column: int) -> float:
+    error = np.nan if fit.standard_errors is None else fit.standard_errors[column]
+    return float(error) if np.isfinite(error) else 0.0
+
+
+def _p_value(fit: Fit, column: int) -> float:
+    return np.nan if fit.p_values is None else float(fit.p_values[column])
+
+
+def describe_shifts(shifts: list[Shift]) -> str:
+    """A clause that names the moves that matter, or says that there are none."""
+    notable = [shift for shift in shifts if shift.changes_verdict or shift.size >= MATERIAL]
+    if not notable:
+        return (
+            "little changes: no coefficient moves by a standard error, or changes its significance "
+            f"(the largest move: {shifts[0].text})"
+        )
+    notable.sort(key=lambda shift: not shift.changes_verdict)
+    text = "; ".join(shift.text for shift in notable[:_MOST_TERMS_NAMED])
+    others = [shift.term for shift in notable[_MOST_TERMS_NAMED:]]
+    if others:
+        text += f"; {join_words(others, most=4)} {'moves' if len(others) == 1 else 'move'} too"
+    return text
+
+
+def refit_without(least_squares: Fit, positions: Ints) -> Fit | None:
+    """None where the remaining cases cannot estimate the model."""
+    kept = np.ones(least_squares.problem.n, dtype=bool)
+    kept[positions] = False
+    try:
+        return fit_estimator(least_squares.problem.take(kept), "ols", least_squares.options)
+    except InputError:
+        return None

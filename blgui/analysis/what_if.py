@@ -1,0 +1,115 @@
+"""Trying other values for one case. The data themselves stay untouched."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from blgui.analysis.request import EstimatorChoice, Request
+from blgui.analysis.results import Results
+from blgui.analysis.run import fit_choice
+from blgui.arrays import Floats
+from blgui.core.estimators import BOOTSTRAP
+from blgui.core.fit import Fit
+from blgui.core.influence import Influence
+from blgui.core.problem import Problem
+from blgui.data.design import build_design
+from blgui.data.edits import with_column
+from blgui.data.table import Table
+from blgui.errors import InputError
+from blgui.progress import Progress
+
+_SWEEP_POINTS = 25
+_SWEEP_REACH = 10.0  # Interquartile ranges to each side of the median.
+
+
+@dataclass(frozen=True)
+class Move:
+    case: int
+    values: Mapping[str, float]
+    """By column, in the column's own units."""
+
+    def applied_to(self, table: Table) -> Table:
+        row = table.row_of(self.case)
+        for name, value in self.values.items():
+            values = table.column(name).values.copy()
+            values[row] = value
+            table = with_column(table, name, replace(table.column(name), values=values))
+        return table
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    move: Move
+    problem: Problem
+    fits: list[tuple[EstimatorChoice, Fit]]
+    diagnostics: Mapping[str, float]
+    """The moved case's, by statistic."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sensitivity:
+    values: Floats
+    coefficients: list[tuple[EstimatorChoice, Floats]]
+    """For each estimator, one row a value; NaN where it has no fit."""
+
+
+def try_move(results: Results, move: Move, progress: Progress) -> Trial:
+    problem = _moved_problem(results, move)
+    fits = _refit(results, problem, progress)
+    influence, position = Influence(problem), results.position_of(move.case)
+    keys = ("leverage", "studentized_deleted", "cooks_d")
+    diagnostics = {key: float(getattr(influence, key)[position]) for key in keys}
+    return Trial(move, problem, fits, diagnostics)
+
+
+def sweep_case(results: Results, case: int, name: str, progress: Progress) -> Sensitivity:
+    """Each estimator's coefficients as the case's value in one column moves far out."""
+    request = results.request
+    column = request.table.column(name)
+    observed = column.values[results.design.used]
+    low, middle, high = np.quantile(observed, [0.25, 0.5, 0.75])
+    own = column.values[request.table.row_of(case)]
+    reach = max(_SWEEP_REACH * ((high - low) or observed.std()), 1.2 * abs(own - middle))
+    # Denser near the data, where the curves bend.
+    steps = np.sinh(np.linspace(-2, 2, _SWEEP_POINTS)) / np.sinh(2)
+    values = np.unique([*(middle + reach * steps), own])
+    curves = [(c, np.full((len(values), results.problem.p), np.nan)) for c, _ in results.fitted]
+    for index, value in enumerate(values):
+        part = progress.part(index / len(values), (index + 1) / len(values), "Sensitivity curve")
+        part.report(0)
+        try:
+            fits = _refit(results, _moved_problem(results, Move(case, {name: value})), part)
+        except InputError:
+            continue  # The model is undefined there, as for a log below zero.
+        by_choice = {choice.text: fit for choice, fit in fits}
+        for choice, curve in curves:
+            if choice.text in by_choice:
+                curve[index] = by_choice[choice.text].coefficients
+    return Sensitivity(values, curves)
+
+
+def _moved_problem(results: Results, move: Move) -> Problem:
+    request: Request = results.request
+    moments = results.design.encoding.moments
+    table = move.applied_to(request.table)
+    design = build_design(table, request.model, results.design.used, request.weights, moments)
+    if design.problem.n != results.problem.n:
+        raise InputError("That value is a missing-value code of its column. Try another.")
+    if not np.isfinite(design.problem.y).all():
+        raise InputError("The model is undefined at that value. Try another.")
+    return design.problem
+
+
+def _refit(
+    results: Results, problem: Problem, progress: Progress
+) -> list[tuple[EstimatorChoice, Fit]]:
+    _ = problem.basis  # A problem that no estimator can solve is reported, not passed over.
+    fits = []
+    for choice, _fit in results.fitted:
+        plain = replace(choice, options={**choice.options, BOOTSTRAP.key: 0})
+        try:
+            fits.append((choice, fit_choice(problem, plain, results.request.seed, progress)))
+        except InputError:
+            continue
+    return fits
