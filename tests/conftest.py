@@ -3,3 +3,63 @@ import os
 # Both must be set before Qt and NumPy load.
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import gc
+import threading
+
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path_factory, monkeypatch, request):
+    """Preferences, autosaves and logs of the person who runs the tests are left alone."""
+    if {"qtbot", "qapp"} & set(request.fixturenames):
+        monkeypatch.setenv("BLGUI_HOME", str(tmp_path_factory.mktemp("home")))
+
+
+@pytest.fixture
+def gui(qtbot):
+    """Qt set up as the application does it, and a check that no worker outlives the test."""
+    from blgui.ui.housekeeping import Housekeeper
+    from blgui.ui.theme import apply_theme
+    from blgui.ui.worker import THREAD_NAME
+
+    apply_theme()
+    housekeeper = Housekeeper()
+    yield qtbot
+    assert not [thread for thread in threading.enumerate() if thread.name == THREAD_NAME]
+    gc.collect(1)
+    housekeeper.stop()
+
+
+@pytest.fixture
+def dialogs(gui):
+    """Answers modal dialogs: see `blgui.ui.robot.DialogRobot`."""
+    from blgui.ui.robot import DialogRobot
+
+    robot = DialogRobot()
+    yield robot
+    robot.stop()
+    robot.check()
+
+
+@pytest.fixture
+def session(gui):
+    """Open with `session.open(Document(request))`; wait for `not session.is_busy`."""
+    from blgui.ui.session import Session
+
+    made = Session()
+    yield made
+    made.close()
+
+
+@pytest.fixture
+def window(gui, dialogs):
+    from blgui.ui.main_window import MainWindow
+
+    made = MainWindow()
+    made.resize(1366, 740)
+    made.show()
+    yield made
+    made.shut_down()
+    made.deleteLater()

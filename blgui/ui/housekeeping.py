@@ -1,0 +1,36 @@
+"""Keeping Python's threads and garbage collector out of the window's way."""
+
+import gc
+import sys
+
+from PySide6.QtCore import QObject, QTimer
+
+_SWITCH_SECONDS = 0.0002
+_YOUNG_OBJECTS = 2000
+_TICKS_BETWEEN_FULL_COLLECTIONS = 240
+
+
+class Housekeeper(QObject):
+    """Collects garbage on the GUI thread alone: freeing a Qt object on a worker crashes."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._usual_interval = sys.getswitchinterval()
+        # One repaint calls Python hundreds of times, and each call waits this long for a worker.
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        gc.disable()
+        self._ticks = 0
+        self._timer = QTimer(self, interval=250)
+        self._timer.timeout.connect(self._collect)
+        self._timer.start()
+
+    def stop(self) -> None:
+        self._timer.stop()
+        sys.setswitchinterval(self._usual_interval)
+        gc.enable()
+
+    def _collect(self) -> None:
+        if gc.get_count()[0] < _YOUNG_OBJECTS:
+            return
+        self._ticks += 1
+        gc.collect(1 if self._ticks % _TICKS_BETWEEN_FULL_COLLECTIONS else 2)
