@@ -4,6 +4,7 @@ import errno
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -12,17 +13,47 @@ from blgui.errors import InputError
 
 RESOURCES = Path(__file__).parent / "resources"
 
+_SCRATCH = ".blgui-{}.part"
+_SECONDS_TO_WRITE = 3600
+
+
+@contextmanager
+def explained_reading(path: Path) -> Iterator[None]:
+    """Whatever stops the block from reading `path` becomes a message that names the file."""
+    try:
+        if path.is_dir():
+            raise InputError("It is a folder. Choose a file inside it.")
+        yield
+    except InputError as error:
+        raise InputError(f"Could not read {path.name or path}. {error}") from error
+    except FileNotFoundError:
+        raise InputError(f"There is no file {path}.") from None
+    except OSError as error:
+        reason = f"{error.strerror or error}."
+        if isinstance(error, PermissionError):
+            reason = "Another program has locked it, or you are not allowed to read it."
+        raise InputError(f"Could not read {path.name}. {reason}") from error
+
+
+def is_same_file(one: Path, other: Path) -> bool:
+    """Through links too, and whether or not they exist yet."""
+    try:
+        return one.samefile(other)
+    except OSError:
+        return os.path.normcase(os.path.realpath(one)) == os.path.normcase(os.path.realpath(other))
+
 
 @contextmanager
 def atomic_write(path: Path) -> Iterator[Path]:
     """Yield a scratch path beside `path`; once the block has filled it, it replaces `path`."""
     target = Path(os.path.realpath(path))  # Write through a link, not over it.
-    scratch = target.with_name(f".blgui-{secrets.token_hex(6)}.part")
+    scratch = target.parent / _SCRATCH.format(secrets.token_hex(6))
     try:
         if target.is_dir():
             raise IsADirectoryError(errno.EISDIR, "it is a folder")
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError(errno.EACCES, "it is read-only")
+        _remove_stale_scratch(target.parent)
         scratch.touch()
         yield scratch
         with scratch.open("rb+") as written:
@@ -30,12 +61,33 @@ def atomic_write(path: Path) -> Iterator[Path]:
         with suppress(OSError):
             shutil.copymode(target, scratch)
         scratch.replace(target)
+        _flush_folder(target.parent)
     except OSError as error:
-        kept = " The file that was there is unchanged." if target.is_file() else ""
+        kept = ""
+        with suppress(OSError):
+            kept = " The file that was there is unchanged." if target.is_file() else ""
         raise InputError(f"Could not write {path.name}: {_explain(error, target)}{kept}") from error
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def _remove_stale_scratch(folder: Path) -> None:
+    """What a crash in the middle of an earlier write left behind."""
+    with suppress(OSError):
+        for scratch in folder.glob(_SCRATCH.format("[0-9a-f]" * 12)):
+            if time.time() - scratch.stat().st_mtime > _SECONDS_TO_WRITE:
+                scratch.unlink()
+
+
+def _flush_folder(folder: Path) -> None:
+    """Make the rename outlast a power cut. Windows cannot open a folder to do so."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
 
 
 def _explain(error: OSError, target: Path) -> str:

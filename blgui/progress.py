@@ -32,6 +32,10 @@ class Progress:
             self, start=self._overall(start), end=self._overall(end), text=text or self.text
         )
 
+    def parts(self, count: int) -> list["Progress"]:
+        """The progress of each of `count` equal steps."""
+        return [self.part(step / count, (step + 1) / count) for step in range(count)]
+
     def _overall(self, fraction: float) -> float:
         return self.start + fraction * (self.end - self.start)
 

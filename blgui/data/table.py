@@ -14,6 +14,7 @@ from blgui.errors import InputError
 from blgui.words import join_words
 
 EPOCH = datetime(1970, 1, 1)
+FIRST_DAY, LAST_DAY = -719_162, 2_932_896  # The years 1 to 9999, in days since the epoch.
 
 
 class Kind(StrEnum):

@@ -52,10 +52,9 @@ def type_columns(
 ) -> Typed:
     """Every column is surveyed first, because one's clues can settle another's doubts."""
     also_missing = {text.strip() for text in options.missing}
-    steps = [progress.part(at / len(names), (at + 1) / len(names)) for at in range(len(names))]
     found = [
         _detect(name, chunks, also_missing, step)
-        for name, chunks, step in zip(names, cells, steps, strict=True)
+        for name, chunks, step in zip(names, cells, progress.parts(len(names)), strict=True)
     ]
     clues: dict[Kind, set[bool]] = {Kind.NUMBER: set(), Kind.DATE: set()}
     for column, surveyed, _ in found:

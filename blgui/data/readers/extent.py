@@ -11,15 +11,13 @@ from dataclasses import dataclass
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from blgui.data.limits import MAX_UNPACKED_BYTES, check_table_size
+from blgui.data.limits import check_table_size
 from blgui.data.readers.options import quote
 from blgui.errors import InputError
 from blgui.progress import Progress
 
 _PIECE = 2**19
 _ALWAYS_AFFORDABLE = 5_000_000
-_MOST_PACKING = 500
-"""Real sheets shrink to a tenth or a fiftieth; only padding shrinks this many times."""
 _XLSX_CELL = re.compile(rb""" r=["']([A-Za-z]+)([0-9]+)["'][^>/]*>(?!</)""")
 _XLSX_UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)((?:\s[^>]*)?)>")
@@ -52,16 +50,6 @@ def _letters(column: int) -> str:
 
 def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[::-1]))
-
-
-def check_unpacked_size(archive: ZipFile) -> None:
-    size = sum(member.file_size for member in archive.infolist())
-    packed = sum(member.compress_size for member in archive.infolist())
-    if size > MAX_UNPACKED_BYTES or size > max(2**27, _MOST_PACKING * packed):
-        raise InputError(
-            f"It would unpack to {size / 2**20:,.0f} MB, which is too much. "
-            "Save the sheet that you need as a CSV file."
-        )
 
 
 def _pieces(archive: ZipFile, member: str, progress: Progress) -> Iterator[bytes]:

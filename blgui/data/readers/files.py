@@ -11,6 +11,7 @@ from blgui.data.readers.delimited import read_delimited
 from blgui.data.readers.encoding import checked_encoding, guess_code_page, unicode_encoding
 from blgui.data.readers.options import DETECT, Imported, ImportOptions
 from blgui.errors import InputError
+from blgui.files import explained_reading
 from blgui.progress import SILENT, Progress
 
 FILE_KINDS: Mapping[str, tuple[str, ...]] = {
@@ -49,19 +50,8 @@ def read_file(
     max_rows: int | None = None,
 ) -> Imported:
     """With `max_rows`, only the first rows are read, and only they inform the detection."""
-    try:
-        if path.is_dir():
-            raise InputError("It is a folder. Choose a data file inside it.")
+    with explained_reading(path):
         imported = _read(path, options, progress, max_rows)
-    except InputError as error:
-        raise InputError(f"Could not read {path.name or path}. {error}") from error
-    except FileNotFoundError:
-        raise InputError(f"There is no file {path}.") from None
-    except OSError as error:
-        reason = f"{error.strerror or error}."
-        if isinstance(error, PermissionError):
-            reason = "Another program has locked it, or you are not allowed to read it."
-        raise InputError(f"Could not read {path.name}. {reason}") from error
     progress.report(1.0)
     return imported
 

@@ -19,7 +19,7 @@ from blgui.data.readers.levels import similar_notices
 from blgui.data.readers.names import unique_names
 from blgui.data.readers.numbers import parse_number
 from blgui.data.readers.options import Imported, ImportOptions, Notice, quote, quote_all
-from blgui.data.table import Column, Kind, Table, text_column
+from blgui.data.table import FIRST_DAY, LAST_DAY, Column, Kind, Table, text_column
 from blgui.errors import Cancelled, InputError
 from blgui.progress import Progress
 
@@ -46,7 +46,6 @@ _TIME_FORMATS: dict[str, tuple[tuple[str, int, int | None], ...]] = {
         (r"(?:TIME|TIMEAMPM|TOD|HHMM|MMSS|(?:[EB]|IS)8601TM)[\d.]*$", _DAY, None),
     ),
 }
-_FIRST_DAY, _LAST_DAY = -719_162, 2_932_896  # The years 1 to 9999.
 _READERS: dict[str, tuple[str, Callable[..., Any]]] = {
     "sav": ("SPSS", pyreadstat.read_sav),
     "por": ("SPSS", pyreadstat.read_por),
@@ -176,7 +175,7 @@ def _timed(column: Column, program: str, display_format: str) -> Column:
                 texts = (clock_text(value) if math.isfinite(value) else "" for value in seconds)
                 return replace(text_column(column.name, texts), label=column.label)
             days = (values + origin * per_day) / per_day
-            if not ((days < _FIRST_DAY) | (days > _LAST_DAY)).any():
+            if not ((days < FIRST_DAY) | (days > LAST_DAY)).any():
                 return Column(column.name, Kind.DATE, days, label=column.label)
     return column
 

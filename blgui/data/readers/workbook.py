@@ -17,11 +17,11 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
+from blgui.data.limits import check_unpacked_size
 from blgui.data.readers.chunks import as_cell
 from blgui.data.readers.extent import (
     Extent,
     check_ods_sheets,
-    check_unpacked_size,
     check_xlsx_sheet,
 )
 from blgui.data.readers.grid import Grid, NumberedRow
@@ -70,7 +70,7 @@ def read_workbook(
         xlsx = None
         if zipped:
             archive = stack.enter_context(ZipFile(path))
-            check_unpacked_size(archive)
+            check_unpacked_size(archive, "Save the sheet that you need as a CSV file.")
             if _is_open_document(archive):
                 extents = check_ods_sheets(archive, progress.part(0, 0.3))
             else:
