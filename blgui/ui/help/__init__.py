@@ -1,0 +1,1 @@
+"""The offline help: the manual in `resources/help`, with contents and search."""

@@ -1,0 +1,116 @@
+"""The manual's Markdown files as pages that can be listed, linked and searched.
+
+A page's topic is its file's name. Each entry of `KIND-reference.md` is also a page, `KIND:KEY`.
+"""
+
+import html
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+from blgui.files import RESOURCES
+
+FOLDER = RESOURCES / "help"
+CONTENTS = "README.md"
+FIRST_TOPIC = "start"
+REFERENCE_SUFFIX = "-reference"
+
+_ENTRY = re.compile(r'^<a id="(.+)"></a>\n', re.MULTILINE)
+_LINK = re.compile(r"\[([^\]]+)\]\(([^)\s]+)\)")
+_EXCERPT_LENGTH = 170
+
+
+@dataclass(frozen=True)
+class Page:
+    topic: str
+    markdown: str
+    entries: tuple["Page", ...] = ()
+
+    @cached_property
+    def title(self) -> str:
+        return next(line for line in self.markdown.splitlines() if line[:1] == "#").lstrip("# ")
+
+    @cached_property
+    def text(self) -> str:
+        """What the reader sees below the title, on one line."""
+        body = _LINK.sub(r"\1", self.markdown.partition(self.title)[2])
+        body = re.sub(r"</?su[bp]>|\*\*|[`\\]", "", body)
+        return " ".join(html.unescape(re.sub(r"(?m)-{3,}|^[#>-]+|\|", " ", body)).split())
+
+    @property
+    def links(self) -> list[str]:
+        return [target for _, target in _LINK.findall(self.markdown)]
+
+
+@cache
+def chapters() -> dict[str, list[Page]]:
+    """The pages under each heading of the contents file."""
+    found: dict[str, list[Page]] = {}
+    for part in (FOLDER / CONTENTS).read_text(encoding="utf-8").split("\n## ")[1:]:
+        heading, _, body = part.partition("\n")
+        found[heading] = [_read(target) for _, target in _LINK.findall(body)]
+    return found
+
+
+@cache
+def pages() -> dict[str, Page]:
+    listed = [page for chapter in chapters().values() for page in chapter]
+    return {each.topic: each for page in listed for each in (page, *page.entries)}
+
+
+def page_for(topic: str) -> Page:
+    """The topic's page, or else the nearest: its reference page, or the first of the manual."""
+    nearest = (topic, topic.partition(":")[0] + REFERENCE_SUFFIX, FIRST_TOPIC)
+    return next(pages()[each] for each in nearest if each in pages())
+
+
+def topic_of(link: str) -> str:
+    name, _, key = link.partition("#")
+    name = name.removeprefix("./").removesuffix(".md")
+    if key and name.endswith(REFERENCE_SUFFIX):
+        return f"{name.removesuffix(REFERENCE_SUFFIX)}:{key}"
+    return name
+
+
+def search(query: str) -> list[Page]:
+    """The pages on which every word of the query begins a word, best first."""
+    words = [re.compile(rf"(?<![^\W_]){re.escape(word)}") for word in _folded(query).split()]
+    phrase = " ".join(_folded(query).split())
+    scored = []
+    for page in pages().values():
+        title = _folded(page.title)
+        text = "" if page.entries else _folded(page.text)  # which only lists its entries
+        if words and all(word.search(f"{title} {text}") for word in words):
+            in_title = sum(bool(word.search(title)) for word in words)
+            mentions = sum(len(word.findall(text)) for word in words)
+            scored.append(((title == phrase, in_title, phrase in text, mentions), page))
+    return [page for _, page in sorted(scored, key=lambda pair: pair[0], reverse=True)]
+
+
+def excerpt(page: Page, query: str) -> str:
+    """A line or two of the page, from a little before the first word that the query matches."""
+    words, wanted = page.text.split(), _folded(query).split()
+    hits = (i for i, word in enumerate(words) if any(each in _folded(word) for each in wanted))
+    start = max(0, next(hits, 0) - 8)
+    line = " ".join(words[start:])
+    if len(line) > _EXCERPT_LENGTH:
+        line = line[:_EXCERPT_LENGTH].rpartition(" ")[0] + " …"
+    return f"… {line}" if start else line
+
+
+def _read(file_name: str) -> Page:
+    topic = topic_of(file_name)
+    opening, *rest = _ENTRY.split((FOLDER / file_name).read_text(encoding="utf-8"))
+    entries = (
+        # An entry's headings move up a level, now that it stands alone.
+        Page(topic_of(f"{file_name}#{key}"), re.sub(r"(?m)^#(?=#)", "", body))
+        for key, body in zip(rest[::2], rest[1::2], strict=True)
+    )
+    return Page(topic, opening, tuple(entries))
+
+
+def _folded(text: str) -> str:
+    """Without case, accents or apostrophes, and with -ise for -ize: "cooks" finds "Cook's"."""
+    plain = re.sub(r"['’\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))
+    return re.sub(r"iz(?=[eai])", "is", plain.replace("-", " "))
