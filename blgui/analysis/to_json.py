@@ -1,5 +1,6 @@
 """The results as the documented JSON object. Its keys are a promise: add, never change."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from blgui.analysis.statistics import STATISTICS
 from blgui.analysis.studies import all_findings, fragility_sentence
 from blgui.arrays import Floats
 from blgui.core.fit import Fit
+from blgui.data.readers import Notice
 from blgui.version import __version__
 
 Json = dict[str, Any]
@@ -41,7 +43,7 @@ _FIT_NUMBERS = (
 )
 
 
-def results_to_json(results: Results) -> Json:
+def results_to_json(results: Results, notices: Sequence[Notice] = ()) -> Json:
     request = results.request
     diagnostics = {key: _numbers(getattr(results.influence, key)) for key in INFLUENCE_KEYS}
     for key in ("robust_distance", "robust_residual", "collinearity"):
@@ -49,6 +51,8 @@ def results_to_json(results: Results) -> Json:
     return {
         "version": __version__,
         "model": request.model.formula,
+        "seed": request.seed,
+        "level": request.level,
         "cases": results.cases.tolist(),
         "missing": results.design.missing.tolist(),
         "excluded": [
@@ -62,6 +66,7 @@ def results_to_json(results: Results) -> Json:
         "expected_by_chance": _numbers(results.flags.expected_by_chance),
         "findings": [finding.text for finding in all_findings(results)],
         "notes": [note.text for note in caveats(results)],
+        "import_notes": [notice.text for notice in notices],
         "quantile_leverage": _quantile_leverage(results),
         "groups": _groups(results),
         "sequential_deletion": _sequential_deletion(results),
@@ -137,7 +142,9 @@ def _quantile_leverage(results: Results) -> list[Json] | None:
 
 def _groups(results: Results) -> list[Json] | None:
     study = results.studies.groups
-    return study and [
+    if study is None:
+        return None
+    return [
         {
             "cases": results.cases[group.rows].tolist(),
             "cooks_d": _numbers(group.cooks_d),
@@ -150,7 +157,9 @@ def _groups(results: Results) -> list[Json] | None:
 
 def _sequential_deletion(results: Results) -> list[Json] | None:
     study = results.studies.groups
-    return study and [
+    if study is None:
+        return None
+    return [
         {
             "case": int(results.cases[step.row]),
             "cooks_d": _numbers(step.cooks_d),
@@ -179,7 +188,9 @@ def _fragility(results: Results) -> list[Json] | None:
 
 def _forward_search(results: Results) -> Json | None:
     search = results.studies.forward
-    return search and {
+    if search is None:
+        return None
+    return {
         "sizes": search.sizes.tolist(),
         "entering": [int(results.cases[row]) if row >= 0 else None for row in search.entering],
         "minimum_deletion_residual": _numbers(search.minimum_deletion_residual),

@@ -55,9 +55,9 @@ def build_design(
     X, y = encoding.matrix(table, rows), encoding.values(table, rows, response)
     cases, terms = table.cases[rows], tuple(column.name for column in encoding.columns)
     missing = table.cases[wanted & ~complete]
-    _refuse_too_few(len(y), len(terms), len(missing))
+    refuse_too_few(len(y), len(terms), len(missing))
     for name, values in ((response.title, y), *zip(terms, X.T, strict=True)):
-        _refuse_extreme(name, values, cases)
+        refuse_extreme(name, values, cases)
     if y.min() == y.max() and model.constant:
         raise InputError(
             f"The response “{response.title}” has the same value in every case used, so there is "
@@ -131,7 +131,7 @@ def _with_weight(table: Table, complete: Mask, column: Column) -> Mask:
             column=column.name,
         )
     used = complete & (column.values > 0)
-    _refuse_extreme(column.name, column.values[used], table.cases[used])
+    refuse_extreme(column.name, column.values[used], table.cases[used])
     return used
 
 
@@ -144,7 +144,7 @@ def _why_empty(columns: list[Column], wanted: Mask) -> str:
     return "Every case has a missing value or a weight of zero. Change the model or the weights."
 
 
-def _refuse_too_few(n: int, p: int, missing: int) -> None:
+def refuse_too_few(n: int, p: int, missing: int = 0) -> None:
     if n <= p:
         lost = f" ({count_of(missing, 'more has', 'more have')} missing values)" if missing else ""
         raise InputError(
@@ -153,7 +153,7 @@ def _refuse_too_few(n: int, p: int, missing: int) -> None:
         )
 
 
-def _refuse_extreme(name: str, values: Floats, cases: Ints) -> None:
+def refuse_extreme(name: str, values: Floats, cases: Ints) -> None:
     largest = max(values.max(initial=0), -values.min(initial=0))
     if not largest <= _LARGEST_VALUE:  # NaN too, which here can only be an overflow.
         huge = cases[~(np.abs(values) <= _LARGEST_VALUE)]

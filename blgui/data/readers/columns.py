@@ -166,7 +166,7 @@ def _cell_notices(column: Column, surveyed: Survey) -> list[Notice]:
             shown.append(f"{count_of(count - len(shown), 'more case')} other text")
         text = (
             f"{quote(name)} holds {column.kind}s, but {join_words(shown)}. "
-            f"Correct {'it' if count == 1 else 'them'}, or add the text to the spellings of missing."
+            f"Correct {'it' if count == 1 else 'them'}, or make the text a spelling of missing."
         )
         notices.append(Notice(text, name, "missing"))
     if unusual := [text for text in surveyed.missing if text not in PLAIN]:

@@ -15,7 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = {
+CODE_PAGES = {
     "cp1252": "Western European",
     "cp1250": "Central European",
     "cp1251": "Cyrillic",
@@ -76,12 +76,12 @@ def guess_code_page(file: BinaryIO, progress: Progress) -> tuple[str, Notice]:
     if _GARBLED.search(sample.decode(name, "replace")):
         from charset_normalizer import from_bytes
 
-        best = from_bytes(sample, cp_isolation=list(_CODE_PAGES), threshold=0.5).best()
+        best = from_bytes(sample, cp_isolation=list(CODE_PAGES), threshold=0.5).best()
         name = best.encoding if best else "latin-1"
     example = next(iter(words), b"").decode(name, "replace")
     text = (
         "The file does not say how its letters are encoded. It was read as "
-        f"{_CODE_PAGES.get(name, 'Western European')} ({name}), which gives {quote(example)}. "
+        f"{CODE_PAGES.get(name, 'Western European')} ({name}), which gives {quote(example)}. "
         "If that looks wrong, choose another encoding."
     )
     return name, Notice(text, option="encoding")

@@ -10,8 +10,9 @@ import numpy as np
 from blgui.data.limits import check_table_size
 from blgui.data.readers.chunks import as_cell, cell_text, chunks_of
 from blgui.data.readers.columns import type_columns
+from blgui.data.readers.levels import similar_notices
 from blgui.data.readers.names import unique_names
-from blgui.data.readers.options import ImportOptions, quote
+from blgui.data.readers.options import ImportOptions, Notice, quote
 from blgui.data.table import Column, Kind, Table, text_column
 from blgui.errors import InputError
 from blgui.progress import SILENT
@@ -20,13 +21,14 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def table_from_frame(frame: pd.DataFrame) -> Table:
+def table_from_frame(frame: pd.DataFrame) -> tuple[Table, tuple[Notice, ...]]:
     """The frame's own types are respected. Cases are numbered by position, not by the index."""
     check_table_size(*frame.shape)
     if frame.empty:
         raise InputError("The data frame has no rows or no columns.")
-    names, _ = unique_names([_name(label) for label in frame.columns])
-    return Table.of([_column(name, frame.iloc[:, at]) for at, name in enumerate(names)])
+    names, notices = unique_names([_name(label) for label in frame.columns])
+    columns = [_column(name, frame.iloc[:, at], notices) for at, name in enumerate(names)]
+    return Table.of(columns), tuple(notices)
 
 
 def _name(label: object) -> str:
@@ -35,7 +37,7 @@ def _name(label: object) -> str:
     return "" if label is None else str(label)
 
 
-def _column(name: str, series: pd.Series[Any]) -> Column:
+def _column(name: str, series: pd.Series[Any], notices: list[Notice]) -> Column:
     import pandas as pd
 
     if isinstance(series.dtype, pd.CategoricalDtype):
@@ -57,11 +59,16 @@ def _column(name: str, series: pd.Series[Any]) -> Column:
     # Numbers and dates held as text are read as in a file, so that a typo makes no factor.
     cases = np.arange(1, len(cells) + 1)
     typed = type_columns([name], [chunks_of(cells)], cases, ImportOptions(delimiter=","), SILENT)
-    doubts = [notice for notice in typed.notices if notice.needs_answer]
-    if typed.columns[0].kind is Kind.TEXT or doubts:
-        # No notice can be given here, so nothing is guessed: "NA" stays a level.
-        return text_column(name, map(cell_text, cells))
-    return typed.columns[0]
+    if any(notice.needs_answer for notice in typed.notices):
+        text = f"{quote(name)} was kept as text, because its entries can be read in two ways."
+        notices.append(Notice(f"{text} Convert the column in pandas first.", name))
+    elif typed.columns[0].kind is not Kind.TEXT:
+        notices += typed.notices
+        return typed.columns[0]
+    # A data frame has its own mark for missing, so "NA" stays a level.
+    column = text_column(name, map(cell_text, cells))
+    notices += similar_notices(column, SILENT)
+    return column
 
 
 def _categorical(name: str, series: pd.Series[Any]) -> Column:
@@ -69,7 +76,7 @@ def _categorical(name: str, series: pd.Series[Any]) -> Column:
     series = series.cat.remove_unused_categories()
     categories, codes = series.cat.categories, series.cat.codes.to_numpy()
     if categories.dtype.kind in "iufM":
-        distinct = replace(_column(name, categories.to_series()), categorical=True)
+        distinct = replace(_column(name, categories.to_series(), []), categorical=True)
     else:
         distinct = text_column(name, (cell_text(as_cell(value)) for value in categories))
     values = np.append(distinct.values, np.nan)

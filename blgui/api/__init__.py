@@ -1,0 +1,1 @@
+"""What stands behind `blgui.__all__` and the command line. Import from `blgui` itself."""

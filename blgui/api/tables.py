@@ -1,0 +1,103 @@
+"""`blgui.analyze`: what the command line does, on a file or a data frame."""
+
+import os
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from blgui.analysis.results import Results
+from blgui.analysis.to_json import Json, results_to_json
+from blgui.api.opening import Settings, open_data, run
+from blgui.api.summary import summarise
+from blgui.data.readers import ImportOptions, Notice
+from blgui.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ANSWERS = {
+    "decimal": 'Pass decimal="." or decimal=",".',
+    "day_first": "Pass day_first=True or day_first=False.",
+    "delimiter": 'Pass delimiter="," for several, or delimiter=";" for one.',
+}
+
+
+class Analysis(Mapping[str, Any]):
+    """The command line's JSON object. Its keys are attributes too, and it prints as the summary."""
+
+    def __init__(self, results: Results, notices: Sequence[Notice]):
+        self._results, self._notices = results, notices
+
+    @cached_property
+    def _json(self) -> Json:
+        return results_to_json(self._results, self._notices)
+
+    def __getitem__(self, key: str) -> Any:
+        return self._json[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._json)
+
+    def __len__(self) -> int:
+        return len(self._json)
+
+    def __getattr__(self, key: str) -> Any:
+        if key.startswith("_") or key not in self._json:
+            raise AttributeError(f"An analysis has no attribute {key!r}")
+        return self._json[key]
+
+    def __repr__(self) -> str:
+        return summarise(self._results)
+
+
+def analyze(
+    data: "str | os.PathLike[str] | pd.DataFrame",
+    model: str | None = None,
+    estimators: Sequence[str] = (),
+    *,
+    exclude: Iterable[int] = (),
+    label: str | None = None,
+    weights: str | None = None,
+    studies: Iterable[str] = (),
+    rules: str | None = None,
+    level: float | None = None,
+    seed: int | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    skip_rows: int | None = None,
+    header: bool | None = None,
+    day_first: bool | None = None,
+    missing: Iterable[str | float] = (),
+) -> Analysis:
+    """Analyse a data file, a project or a data frame with a model such as "y ~ a + log(b)".
+
+    Bad input raises `InputError`. Whatever the importer skipped or guessed is a `UserWarning`.
+    """
+    if isinstance(data, str | os.PathLike):
+        data = Path(data)
+    elif not (hasattr(data, "iloc") and hasattr(data, "columns")):
+        raise InputError("The data must be the path of a file, or a pandas data frame.")
+    if not all(isinstance(text, str | None) for text in (model, label, weights, rules, sheet)):
+        raise InputError("Give the model, label, weights, rules and sheet as text, by name.")
+    options = ImportOptions(
+        sheet, encoding, delimiter, decimal, skip_rows, header, day_first, _texts(missing)
+    )
+    settings = Settings(
+        model, _texts(estimators), exclude, label, weights, _texts(studies), rules, level, seed
+    )
+    opened = open_data(data, options)
+    results = run(opened, settings, _ANSWERS)
+    for notice in opened.notices:
+        warnings.warn(notice.text, stacklevel=2)
+    return Analysis(results, opened.notices)
+
+
+def _texts(given: Iterable[object] | None) -> tuple[str, ...]:
+    """One text may stand for a list of one."""
+    if given is None:
+        return ()
+    return (given,) if isinstance(given, str) else tuple(map(str, given))
