@@ -1,0 +1,79 @@
+"""The cases that are not in the fit, each with its reason and what the fit predicts for it."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from blgui.analysis.results import Results
+from blgui.data.row_filter import passing_rows
+from blgui.data.table import position_of
+from blgui.figures.tables import cells
+from blgui.figures.tables.coefficients import level_text
+from blgui.figures.tables.flagged import EXPORT_THE_REST, case_cells, case_headings
+from blgui.figures.tables.grid import Grid, Heading, Row, headings, row, section
+from blgui.words import count_of, join_words
+
+
+def left_out_grid(results: Results, limit: int = 50) -> Grid | None:
+    """`limit` is for each kind of reason. The rows that a filter leaves out are only counted."""
+    from blgui.analysis.predictions import predict_left_out  # It loads SciPy.
+
+    request, design = results.request, results.design
+    if design.used.all():
+        return None
+    found = predict_left_out(results)
+    decimals = cells.decimals_for([results.least_squares.scale])
+
+    def case_row(case: int, reason: str) -> Row:
+        values = [math.nan] * 4
+        if (at := position_of(found.cases, case)) is not None:
+            predicted = found.predicted
+            values = [found.observed[at], predicted.values[at], *predicted.prediction[at]]
+        numbers = (cells.measured(value, decimals) for value in values)
+        return row(*case_cells(results, case), reason, *numbers, cases=(case,))
+
+    excluded = request.table.mask_of(request.exclusions)
+    rows: list[Row] = []
+    notes: list[str] = []
+    for title, what, cases in (
+        ("Excluded", "excluded cases", request.table.cases[excluded]),
+        ("Missing values", "cases with missing values", design.missing),
+        ("Weight zero", "cases with weight zero", design.weightless),
+    ):
+        if len(cases):
+            rows.append(
+                section(f"{title} ({count_of(len(cases), 'case')})", cases=(*cases.tolist(),))
+            )
+            rows += [case_row(case, _reason(results, case)) for case in cases[:limit].tolist()]
+            notes += cells.limit_note(limit, len(cases), what, EXPORT_THE_REST)
+    if filtered := int(
+        np.count_nonzero(~passing_rows(request.table, request.row_filter) & ~excluded)
+    ):
+        kept = join_words([condition.text for condition in request.row_filter], 50)
+        rows.append(section(f"Filtered out ({count_of(filtered, 'case')})"))
+        notes.append(f"The filter keeps only the rows where {kept}.")
+
+    names = case_headings(results)
+    header = (
+        headings(*[""] * (len(names) + 3), Heading(f"{level_text(results)} PI", 2)),
+        headings(*names, "Reason", "Observed", "Predicted", "LL", "UL"),
+    )
+    grid = Grid("Cases left out of the fit", header, tuple(rows), tuple(notes), stub=len(names))
+    if all(cell is cells.UNDEFINED for cell in grid.column(len(names) + 2)):
+        return replace(grid, header=header[1:]).with_columns(list(range(len(names) + 1)))
+    explanation = (
+        f"Predictions of {results.response_title} are from least squares on the cases used. "
+        "PI = prediction interval; LL, UL = its lower and upper limits."
+    )
+    return replace(grid, notes=(*notes, explanation))
+
+
+def _reason(results: Results, case: int) -> str:
+    request = results.request
+    if case in request.exclusions:
+        return request.exclusions[case] or "No reason given"
+    at = request.table.row_of(case)
+    names = dict.fromkeys([*request.model.columns, *filter(None, [request.weights])])
+    empty = [name for name in names if request.table.column(name).missing[at]]
+    return f"No value for {join_words(empty, 4)}" if empty else "Its weight is zero"

@@ -1,0 +1,1 @@
+"""Tables on screen, the clipboard, and the dialogs that write files."""

@@ -1,0 +1,277 @@
+"""A table on screen. It is as tall as its rows, so that several stack in one scrolled pane."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import (
+    QAction,
+    QColor,
+    QKeyEvent,
+    QKeySequence,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+)
+from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QScrollArea, QSizePolicy, QWidget
+
+from blgui.arrays import Ints
+from blgui.figures.tables.grid import Grid
+from blgui.report.grid_painter import GridPainter, Inks, Typeface
+from blgui.ui.exports.clipboard import copy_grid, copy_grid_as_latex
+
+_WIDEST = 60  # In ems. Past this, the eye loses the row.
+_GAP = 4
+_PAGE_OF_ROWS = 10
+_ADDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
+_STEPS = {
+    Qt.Key.Key_Up: -1,
+    Qt.Key.Key_Down: 1,
+    Qt.Key.Key_PageUp: -_PAGE_OF_ROWS,
+    Qt.Key.Key_PageDown: _PAGE_OF_ROWS,
+    Qt.Key.Key_Home: -(10**9),
+    Qt.Key.Key_End: 10**9,
+}
+
+
+class GridView(QAbstractScrollArea):
+    picked = Signal(object, bool)
+    """The case numbers of a row, and whether they add to the selection."""
+
+    def __init__(self, parent: QWidget | None = None, *, show_title: bool = True):
+        super().__init__(parent)
+        self.grid: Grid | None = None
+        self._show_title = show_title
+        self._table: GridPainter | None = None
+        self._face = Typeface(self.font(), swatches=True)
+        self._title: tuple[str, ...] = ()
+        self._notes: tuple[str, ...] = ()
+        self._laid_out_for: int | None = None
+        self._selected = np.zeros(0, dtype=bool)
+        self._current: int | None = None
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.viewport().setAutoFillBackground(False)
+        self.viewport().setMouseTracking(True)
+        self.horizontalScrollBar().setSingleStep(30)
+        self.setFixedHeight(0)
+        self._add_action("&Copy table", QKeySequence(QKeySequence.StandardKey.Copy), self.copy)
+        self._add_action("Copy as &LaTeX", QKeySequence("Ctrl+Shift+C"), self.copy_as_latex)
+
+    def _add_action(self, text: str, keys: QKeySequence, slot: Callable[[], None]) -> None:
+        action = QAction(text, self)
+        action.setShortcut(keys)
+        action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        action.triggered.connect(slot)
+        self.addAction(action)
+
+    def show_grid(self, grid: Grid | None) -> None:
+        """None leaves it empty, with no height."""
+        if grid is None or self.grid is None or len(grid.rows) != len(self.grid.rows):
+            self._current = None
+        self.grid = grid
+        self.setAccessibleName(grid.title if grid else "")
+        self._reset()
+
+    def set_selection(self, cases: Sequence[int] | Ints) -> None:
+        """Highlights the rows whose cases are all selected."""
+        numbers = np.asarray(cases, dtype=np.int64)
+        # The last place stays False, and stands for every higher case number.
+        self._selected = np.zeros(numbers.max(initial=0) + 2, dtype=bool)
+        self._selected[numbers] = True
+        self.viewport().update()
+
+    def is_highlighted(self, index: int) -> bool:
+        cases = self.grid.rows[index].cases if self.grid else ()
+        if not cases or not len(self._selected):
+            return False
+        return all(self._selected.take(some, mode="clip").all() for some in (cases[:9], cases))
+
+    def row_rect(self, index: int) -> QRectF:
+        """In the viewport."""
+        assert self._table is not None
+        top, bottom = self._table.tops[index : index + 2]
+        width = min(self._table.width, self.viewport().width())
+        return QRectF(0, self._rows_top + top, width, bottom - top)
+
+    def copy(self) -> None:
+        if self.grid is not None:
+            copy_grid(self.grid)
+
+    def copy_as_latex(self) -> None:
+        if self.grid is not None:
+            copy_grid_as_latex(self.grid)
+
+    def sizeHint(self) -> QSize:
+        return QSize(480, self.height())
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(120, 0)
+
+    def _reset(self) -> None:
+        self._face = Typeface(self.font(), swatches=True)  # Forgets the last table's widths.
+        self._laid_out_for = None
+        self._lay_out()
+
+    def _lay_out(self) -> None:
+        face, bar = self._face, self.horizontalScrollBar()
+        width = min(self.width(), round(_WIDEST * face.ruler.em))
+        if self.grid is None:
+            self._table = None
+            self.setFixedHeight(0)
+            return
+        if self._table is None or width != self._laid_out_for:
+            self._laid_out_for = width
+            self._table = GridPainter(self.grid, face, width)
+            self._title = face.wrap(self.grid.title, width, bold=True) * self._show_title
+            self._notes = face.wrap(" ".join(self.grid.notes), width) * bool(self.grid.notes)
+        hidden = max(0, round(self._table.width) - self.width())
+        bar.setRange(0, hidden)
+        bar.setPageStep(self.width())
+        height = self._notes_top + len(self._notes) * face.line_height
+        self.setFixedHeight(round(height) + 1 + (bar.sizeHint().height() if hidden else 0))
+        self.viewport().update()
+
+    @property
+    def _header_top(self) -> int:
+        return round(len(self._title) * self._face.line_height) + _GAP
+
+    @property
+    def _rows_top(self) -> float:
+        assert self._table is not None
+        return self._header_top + self._table.header_height
+
+    @property
+    def _notes_top(self) -> float:
+        assert self._table is not None
+        return self._rows_top + self._table.tops[-1] + 2 * _GAP
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._lay_out()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.FontChange:
+            self._reset()
+
+    def event(self, event: QEvent) -> bool:
+        # While a table has the focus, Copy means the table and not the window's own Copy.
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            if self._action_for(event) is not None:
+                event.accept()
+                return True
+        elif event.type() in (QEvent.Type.FocusIn, QEvent.Type.FocusOut):
+            self.viewport().update()
+        return super().event(event)
+
+    def _action_for(self, event: QKeyEvent) -> QAction | None:
+        keys = QKeySequence(event.keyCombination())
+        return next((action for action in self.actions() if action.shortcut() == keys), None)
+
+    def _tint(self, colour: QColor, alpha: float) -> QColor:
+        tinted = QColor(colour)
+        tinted.setAlphaF(alpha)
+        return tinted
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self._table is None:
+            return
+        table, face, text = self._table, self._face, self.palette().windowText().color()
+        inks = Inks(text, self._tint(text, 0.72), self._tint(text, 0.55), 1)
+        first = max(bisect_right(table.tops, event.rect().top() - self._rows_top) - 1, 0)
+        last = bisect_right(table.tops, event.rect().bottom() + _GAP - self._rows_top)
+        rows = range(first, min(last, len(table.grid.rows)))
+        with QPainter(self.viewport()) as painter:
+            painter.setPen(text)
+            painter.setFont(face.bold)
+            face.draw(painter, 0, 0, self._title)
+            painter.setPen(inks.muted)
+            painter.setFont(face.regular)
+            face.draw(painter, 0, self._notes_top, self._notes)
+            self._paint_marks(painter, rows)
+            # The names of the rows stay put while the rest scrolls, unless they fill the view.
+            offset, width = self.horizontalScrollBar().value(), self.viewport().width()
+            stub = table.edges[table.grid.stub]
+            frozen = stub if offset and stub < width / 2 else 0
+            for left, right, shift in ((0, frozen, 0), (frozen, width, offset)):
+                painter.resetTransform()
+                painter.setClipRect(QRectF(left, 0, right - left, self.height()))
+                painter.translate(-shift, 0)
+                table.paint_header(painter, inks, self._header_top)
+                for index in rows if right > left else ():
+                    is_pinned = len(table.grid.rows[index].cells) == 1  # A section's heading.
+                    painter.translate(shift * is_pinned, 0)
+                    table.paint_row(painter, inks, index, self._rows_top + table.tops[index])
+                    painter.translate(-shift * is_pinned, 0)
+                table.rule(painter, inks, round(self._rows_top + table.tops[-1]))
+
+    def _paint_marks(self, painter: QPainter, rows: range) -> None:
+        highlight = self.palette().highlight().color()
+        for index in filter(self.is_highlighted, rows):
+            painter.fillRect(self.row_rect(index), self._tint(highlight, 0.3))
+        if self.hasFocus():
+            whole = QRectF(self.viewport().rect())
+            focus = whole if self._current is None else self.row_rect(self._current)
+            painter.setPen(highlight)
+            painter.drawRect(focus.toRect().adjusted(0, 0, -1, -1))
+
+    def _pickable_at(self, point: QPointF) -> int | None:
+        if self._table is None or point.x() > self._table.width:
+            return None
+        index = bisect_right(self._table.tops, point.y() - self._rows_top) - 1
+        rows = self._table.grid.rows
+        return index if 0 <= index < len(rows) and rows[index].cases else None
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        is_plain = self._pickable_at(event.position()) is None
+        shape = Qt.CursorShape.ArrowCursor if is_plain else Qt.CursorShape.PointingHandCursor
+        self.viewport().setCursor(shape)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        index = self._pickable_at(event.position())
+        if index is None or event.button() != Qt.MouseButton.LeftButton:
+            return
+        rows = [index]
+        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier and self._current is not None:
+            assert self.grid is not None
+            low, high = sorted((index, self._current))
+            rows += [i for i in range(low, high + 1) if len(self.grid.rows[i].cells) > 1]
+        self._pick(rows, bool(event.modifiers() & _ADDING))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        rows = [i for i, row in enumerate(self.grid.rows if self.grid else ()) if row.cases]
+        key, adding = Qt.Key(event.key()), bool(event.modifiers() & _ADDING)
+        if (action := self._action_for(event)) is not None:
+            action.trigger()
+        elif rows and (key in _STEPS or key in (Qt.Key.Key_Space, Qt.Key.Key_Return)):
+            at = rows.index(self._current) if self._current in rows else -1
+            target = rows[min(max(at + _STEPS.get(key, 0), 0), len(rows) - 1)]
+            self._pick([target], adding)
+            self._reveal(target)
+        elif key in (Qt.Key.Key_Left, Qt.Key.Key_Right):
+            super().keyPressEvent(event)
+        else:
+            event.ignore()  # The pane round it scrolls.
+
+    def _pick(self, rows: list[int], add: bool) -> None:
+        assert self.grid is not None
+        self._current = rows[0]
+        self.setAccessibleDescription(", ".join(c.text for c in self.grid.rows[rows[0]].cells))
+        cases = np.unique(np.concatenate([self.grid.rows[index].cases for index in rows]))
+        self.viewport().update()
+        self.picked.emit(cases.astype(np.int64), add)
+
+    def _reveal(self, index: int) -> None:
+        pane = self.parentWidget()
+        while pane is not None and not isinstance(pane, QScrollArea):
+            pane = pane.parentWidget()
+        if pane is not None and self._table is not None and (content := pane.widget()):
+            rect = self.row_rect(index).toRect()
+            centre = self.viewport().mapTo(content, rect.center())
+            pane.ensureVisible(0, centre.y(), 0, rect.height())
