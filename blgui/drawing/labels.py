@@ -1,0 +1,124 @@
+"""Finding room for text inside a panel. A label with no room is left out, never overlapped."""
+
+import copy
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtGui import QPainter
+
+from blgui.arrays import Floats
+from blgui.drawing.style import Style
+from blgui.figures.figure import INK, MUTED, REFERENCE
+
+_CELL = 3.0
+_LONGEST_NAME = 150.0
+_ANGLES = np.radians([0, 180, 45, 135, -45, -135, 90, -90, 22, 158, -22, -158, 68, 112, -68, -112])
+_DISTANCES = np.array([1.5, 11, 21, 33, 47])
+_COVERING = 5.0  # How many pixels of detour it is worth not to hide one cell's marks.
+
+
+@dataclass(frozen=True)
+class Label:
+    box: QRectF
+    text: str
+    colour: str
+    leader: QLineF | None = None
+
+
+class Labeller:
+    def __init__(self, rect: QRectF, style: Style):
+        self._rect, self._style = rect, style
+        self._height = style.line - 2
+        self._busy = np.zeros((int(rect.height() / _CELL) + 2, int(rect.width() / _CELL) + 2))
+        self._sums: Floats | None = None
+        self._taken = np.empty((0, 4))
+        self.labels: list[Label] = []
+
+    def continued(self) -> "Labeller":
+        """One that adds labels of its own round those already here."""
+        other = copy.copy(self)
+        other.labels = []
+        return other
+
+    def avoid(self, x: Floats, y: Floats, weight: float = 1.0) -> None:
+        """Rather not cover these pixels."""
+        columns, rows = (x - self._rect.left()) / _CELL, (y - self._rect.top()) / _CELL
+        tall, wide = self._busy.shape
+        inside = (columns >= 0) & (columns < wide) & (rows >= 0) & (rows < tall)
+        cells = rows[inside].astype(int), columns[inside].astype(int)
+        self._busy[cells] = np.maximum(self._busy[cells], weight)
+        self._sums = None
+
+    def name_point(self, x: float, y: float, radius: float, text: str) -> None:
+        text = self._style.fit(text, min(_LONGEST_NAME, 0.7 * self._rect.width()))
+        width, height = self._style.width(text) + 2, self._height
+        cos, sin = np.cos(_ANGLES), -np.sin(_ANGLES)
+        reach = (_DISTANCES + radius)[:, None]
+        # The box touches the end of its leader with whichever side or corner faces the point.
+        ends_x, ends_y = (x + reach * cos).ravel(), (y + reach * sin).ravel()
+        lefts = ends_x + np.tile(np.clip(1.5 * cos, -1, 1) - 1, len(_DISTANCES)) * width / 2
+        tops = ends_y + np.tile(np.clip(1.5 * sin, -1, 1) - 1, len(_DISTANCES)) * height / 2
+        detours = np.repeat(_DISTANCES, len(_ANGLES)) + np.arange(len(lefts)) * 0.01
+        detours += 60 * self._crossings(x, y, ends_x, ends_y)
+        best = self._cheapest(lefts, tops, width, detours)
+        if best is None:
+            return
+        leader = None
+        if best >= len(_ANGLES):
+            leader = QLineF(x, y, ends_x[best], ends_y[best])
+            leader.setP1(leader.pointAt(radius / leader.length()))
+            shares = np.linspace(0.3, 0.9, 5)
+            along_x, along_y = x + shares * (ends_x[best] - x), y + shares * (ends_y[best] - y)
+            self._taken = np.vstack([self._taken, np.column_stack([along_x, along_y] * 2)])
+        self._add(Label(QRectF(lefts[best], tops[best], width, height), text, INK, leader))
+
+    def place(self, text: str, lefts: Floats, tops: Floats, colour: str = MUTED) -> None:
+        """At the first of these corners that covers the least."""
+        width = self._style.width(text) + 2
+        best = self._cheapest(lefts, tops, width, np.arange(len(lefts)) * 0.2)
+        if best is not None:
+            self._add(Label(QRectF(lefts[best], tops[best], width, self._height), text, colour))
+
+    def draw(self, painter: QPainter) -> None:
+        style = self._style
+        for label in self.labels:
+            if label.leader is not None:
+                painter.setPen(style.pen(REFERENCE, 0.7))
+                painter.drawLine(label.leader)
+        for label in self.labels:
+            style.write(
+                painter, label.box.left() + 1, label.box.top() - 1, label.text, label.colour
+            )
+
+    def _add(self, label: Label) -> None:
+        box = label.box
+        self.labels.append(label)
+        edges = [box.left() - 1.5, box.top(), box.right() + 1.5, box.bottom()]
+        self._taken = np.vstack([self._taken, edges])
+
+    def _crossings(self, x: float, y: float, ends_x: Floats, ends_y: Floats) -> Floats:
+        """Whether each leader would run through a label."""
+        shares = np.linspace(0.2, 1, 6)[:, None, None]
+        along_x, along_y = x + shares * (ends_x - x)[:, None], y + shares * (ends_y - y)[:, None]
+        left, top, right, bottom = self._taken[self._taken[:, 0] < self._taken[:, 2]].T
+        inside = (along_x > left) & (along_x < right) & (along_y > top) & (along_y < bottom)
+        return np.asarray(inside.any(axis=(0, 2)), dtype=float)
+
+    def _cheapest(self, lefts: Floats, tops: Floats, width: float, costs: Floats) -> int | None:
+        rect, rights, bottoms = self._rect, lefts + width, tops + self._height
+        free = (lefts >= rect.left() + 1) & (rights <= rect.right() - 1)
+        free &= (tops >= rect.top() + 1) & (bottoms <= rect.bottom() - 1)
+        left, top, right, bottom = self._taken.T[:, :, None]
+        free &= ~((lefts < right) & (rights > left) & (tops < bottom) & (bottoms > top)).any(axis=0)
+        usable = np.flatnonzero(free)
+        if not len(usable):
+            return None
+        if self._sums is None:
+            self._sums = np.pad(self._busy.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
+        first_x, last_x = (((v[usable] - rect.left()) / _CELL).astype(int) for v in (lefts, rights))
+        first_y, last_y = (((v[usable] - rect.top()) / _CELL).astype(int) for v in (tops, bottoms))
+        sums, last_x, last_y = self._sums, last_x + 1, last_y + 1
+        covered = sums[last_y, last_x] - sums[first_y, last_x]
+        covered += sums[first_y, first_x] - sums[last_y, first_x]
+        return int(usable[np.argmin(costs[usable] + _COVERING * covered)])

@@ -1,0 +1,173 @@
+"""The data with each estimator's line, and the response and residual plots."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from blgui.analysis.results import Results
+from blgui.analysis.rules import box_half_width
+from blgui.arrays import Floats, Ints, Mask
+from blgui.core.problem import Problem
+from blgui.figures.builders.choices import (
+    chosen_fit,
+    estimator_setting,
+    fits_of,
+    keys_of,
+    strokes_of,
+    unfitted_note,
+)
+from blgui.figures.builders.scatter import case_figure, case_panel, measure, names_for
+from blgui.figures.figure import CUTOFF, MUTED, Axis, Band, Figure, Key, Line, Panel
+from blgui.figures.plot import Chosen, Plot, Setting
+from blgui.progress import Progress
+
+_MOST_LEVELS = 6
+_CURVE_POINTS = 120
+WEIGHTED_NOTE = "Values are multiplied by √weight."
+
+
+def curve_rows(problem: Problem, row: int, predictor: int, values: Floats) -> Floats:
+    """Rows of the design for a case like the one in `row`, but for one predictor's values."""
+    alike = problem.take(np.full(len(values), row))
+    predictors = alike.predictors.copy()
+    predictors[:, predictor] = values
+    return alike.design_at(predictors)
+
+
+def across(axis: Axis, count: int = _CURVE_POINTS) -> Floats:
+    return np.linspace(axis.low, axis.high, count)
+
+
+def _no_single_predictor(results: Results) -> str:
+    model, levels = results.request.model, results.design.encoding.levels
+    others = [v for v in model.variables if v.title not in results.problem.predictor_names]
+    groups = np.prod([len(levels[v]) if v in levels else 2 for v in others], dtype=float)
+    if len(results.problem.predictor_names) == 1 and groups <= _MOST_LEVELS:
+        return ""
+    return (
+        f"Lines can be drawn through the data only for one numeric predictor, in up to "
+        f"{_MOST_LEVELS} groups. For this model, see the response plot and the added-variable plots."
+    )
+
+
+def _groups(results: Results) -> list[tuple[str, Ints | None, Mask]]:
+    """Each combination of the other predictors: its name, its cases and its excluded cases."""
+    table, name = results.request.table, results.problem.predictor_names[0]
+    used, left_out = results.design.used, table.mask_of(results.excluded.cases)
+    groups = [("", np.ones(results.problem.n, bool), np.ones(len(results.excluded.cases), bool))]
+    for variable in results.request.model.variables:
+        if variable.title != name:
+            column = table.column(variable.column)
+            inside, outside = column.values[used], column.values[left_out]
+            levels = results.design.encoding.levels.get(variable)
+            values = [each.value for each in levels] if levels else [inside.min(), inside.max()]
+            groups = [
+                (
+                    f"{title}, {column.name}: {column.level_name(value)}".removeprefix(", "),
+                    rows & (inside == value),
+                    excluded & (outside == value),
+                )
+                for title, rows, excluded in groups
+                for value in dict.fromkeys(values)
+            ]
+    return [
+        (title, None if rows.all() else np.flatnonzero(rows), excluded)
+        for title, rows, excluded in groups
+        if rows.any()
+    ]
+
+
+def _data_and_lines(results: Results, _chosen: Chosen, progress: Progress) -> Figure:
+    problem, excluded, fits = results.problem, results.excluded, fits_of(results)
+    x = measure(problem.predictor_names[0], problem.predictors[:, 0], excluded.predictors[:, 0])
+    y = measure(results.response_title, problem.y, excluded.y)
+    choices, grid, groups = [choice for choice, _ in fits], across(x.axis), _groups(results)
+    panels = []
+    for title, rows, hollow in groups:
+        taken = slice(None) if rows is None else rows
+        panel = case_panel(
+            results,
+            replace(x, places=x.places[taken], excluded=np.where(hollow, x.excluded, np.nan)),
+            replace(y, places=y.places[taken]),
+            results.influence.cooks_d[taken],
+            rows=rows,
+            most_names=names_for(len(groups)),
+        )
+        design = curve_rows(problem, 0 if rows is None else int(rows[0]), 0, grid)
+        lines = [
+            Line(grid, design @ fit.coefficients, stroke)
+            for (_, fit), stroke in zip(fits, strokes_of(choices), strict=True)
+        ]
+        panels.append(replace(panel, lines=tuple(lines), title=title))
+    notes = [unfitted_note(results)]
+    return case_figure(results, DATA.title, panels, progress, keys_of(choices), notes)
+
+
+def _boxed(results: Results, chosen: Chosen, progress: Progress, of_response: bool) -> Figure:
+    problem, excluded = results.problem, results.excluded
+    choice, fit = chosen_fit(fits_of(results), chosen["estimator"])
+    residuals, half = problem.weighted(fit.residuals), 0.0
+    if fit.scale > 0:
+        half = box_half_width(residuals)
+    # The identity line needs both axes weighted; residuals read best against the real fit.
+    roots = excluded.root_weights if of_response else 1.0
+    fitted = problem.weighted(fit.fitted) if of_response else fit.fitted
+    x = measure(f"Fitted value ({choice.title})", fitted, roots * (excluded.X @ fit.coefficients))
+    ends = across(x.axis, 2)
+    if of_response:
+        y = measure(results.response_title, problem.weighted(problem.y), roots * excluded.y)
+        centre = ends
+    else:
+        outside = excluded.root_weights * excluded.residuals(fit)
+        y = measure("Residual", residuals, outside, (-2 * half, 2 * half))
+        centre = np.zeros(2)
+    (stroke,) = strokes_of([choice])
+    panel: Panel = case_panel(results, x, y, np.abs(residuals))
+    panel = replace(panel, lines=(Line(ends, centre, stroke),))
+    keys = []
+    if half > 0:
+        doubled = [Line(ends, centre + side * 2 * half, CUTOFF) for side in (-1, 1)]
+        band = Band(ends, centre - half, centre + half)
+        panel = replace(panel, lines=(*doubled, *panel.lines), bands=(band,))
+        keys = [Key("Bulk", band=MUTED), Key("Doubled box", stroke=CUTOFF)]
+    weighted = WEIGHTED_NOTE if of_response else "Residuals are multiplied by √weight."
+    title = f"{(RESPONSE if of_response else RESIDUALS).title}: {choice.title}"
+    notes = [] if problem.weights is None else [weighted]
+    return case_figure(results, title, [panel], progress, keys, notes)
+
+
+def _any_estimator(results: Results) -> tuple[Setting, ...]:
+    return (estimator_setting(fits_of(results)),)
+
+
+DATA = Plot(
+    "data",
+    "Data and fitted lines",
+    "overview",
+    "Each line is one estimator's fit. Where the lines agree, no few cases decide the result. "
+    "Where least squares leans away from the robust lines, look at the cases that it leans towards.",
+    _data_and_lines,
+    obstacle=_no_single_predictor,
+)
+RESPONSE = Plot(
+    "response",
+    "Response plot",
+    "overview",
+    "The response against its fitted value. If the model suits the data, the cases form an even "
+    "band along the line. The shaded box holds the bulk of them; a case outside the dashed box, "
+    "which is twice as wide, is an outlier for this fit. A separate cluster is suspect even when "
+    "it lies on the line.",
+    lambda results, chosen, progress: _boxed(results, chosen, progress, of_response=True),
+    _any_estimator,
+)
+RESIDUALS = Plot(
+    "residuals",
+    "Residual plot",
+    "checks",
+    "Residuals against fitted values should form a level band round zero. A curve suggests a "
+    "missing term, and a fan suggests unequal variances or a transform. The shaded box holds the "
+    "bulk of the cases; a case outside the dashed box, which is twice as wide, is an outlier for "
+    "this fit.",
+    lambda results, chosen, progress: _boxed(results, chosen, progress, of_response=False),
+    _any_estimator,
+)

@@ -1,0 +1,202 @@
+"""A panel of cases: axes that hold them, their names, and the excluded ones."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from blgui.analysis.flags import EXCLUDED, LOOK_FIRST, RULE_OF_THUMB, TIER_TITLES
+from blgui.analysis.results import Results
+from blgui.arrays import Floats, Ints
+from blgui.figures.density import Grain, thin
+from blgui.figures.figure import Axis, Figure, Key, Panel, Points, compress
+from blgui.progress import Progress
+from blgui.words import name_cases
+
+NOTHING: Floats = np.empty(0)
+MOST_NAMES = 14
+_STANDING_OUT = 3
+_MARGIN = 0.06
+_EXCLUDED_REACH = 3.0  # In ranges of the cases used. Any further, and those would be flattened.
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """One quantity for the cases in the fit and for the excluded ones, placed on an axis."""
+
+    axis: Axis
+    places: Floats
+    excluded: Floats
+    """Empty where the excluded cases have no such value."""
+
+
+def axis_round(title: str, *values: Floats | Sequence[float], knee: float = 0.0) -> Axis:
+    """An axis that holds all these places, with a margin."""
+    low, high = finite_range(*values)
+    # Values that differ only by rounding are one value, not a spread to magnify.
+    if high - low <= 1e-12 * max(abs(low), abs(high)):
+        half = abs(low) / 2 or 1.0
+        low, high = low - half, high + half
+    margin = _MARGIN * (high - low)
+    return Axis(title, low - margin, high + margin, knee=knee)
+
+
+def finite_range(*values: Floats | Sequence[float]) -> tuple[float, float]:
+    low, high = math.inf, -math.inf
+    for each in filter(len, values):
+        array = np.asarray(each, dtype=float)
+        least, most = array.min(), array.max()
+        if not (np.isfinite(least) and np.isfinite(most)):
+            array = array[np.isfinite(array)]
+            least, most = array.min(initial=math.inf), array.max(initial=-math.inf)
+        low, high = min(low, float(least)), max(high, float(most))
+    return (low, high) if low <= high else (0.0, 0.0)
+
+
+def measure(
+    title: str,
+    values: Floats,
+    excluded: Floats = NOTHING,
+    including: Floats | Sequence[float] = (),
+    knee: float = 0.0,
+) -> Measure:
+    places, outside = compress(values, knee), compress(excluded, knee)
+    low, high = finite_range(places, compress(np.asarray(including, dtype=float), knee))
+    reach = _EXCLUDED_REACH * (high - low)
+    near = outside[(outside >= low - reach) & (outside <= high + reach)]
+    return Measure(axis_round(title, (low, high), near, knee=knee), places, outside)
+
+
+def case_panel(
+    results: Results,
+    x: Measure,
+    y: Measure,
+    standing_out: Floats | None = None,
+    *,
+    rows: Ints | None = None,
+    most_names: int = MOST_NAMES,
+    areas: Floats | None = None,
+) -> Panel:
+    """'Look first' cases are named, and then the flagged cases with the largest `standing_out`.
+
+    `rows` are the positions that the measures follow, where they do not hold every case in order.
+    """
+    taken = slice(None) if rows is None else rows
+    used = Points(x.places, y.places, results.cases[taken], results.flags.tiers[taken], areas=areas)
+    wanted = _worth_naming(results, used, rows, standing_out)[:most_names]
+    layers = [_drawable(results, used, x.axis, y.axis, wanted)]
+    if len(x.excluded) and len(y.excluded):
+        cases = results.excluded.cases
+        hollow = Points(x.excluded, y.excluded, cases, np.full(len(cases), EXCLUDED, np.uint8))
+        known = np.flatnonzero(~np.isnan(x.excluded + y.excluded))
+        named = known.tolist() if len(known) <= min(most_names, 5) else []
+        layers.append(_drawable(results, hollow, x.axis, y.axis, named))
+    return Panel(x.axis, y.axis, tuple(layers))
+
+
+def names_for(panels: int) -> int:
+    """Small panels have room for few names."""
+    return MOST_NAMES if panels == 1 else 6 if panels <= 4 else 3
+
+
+def short_name(results: Results, case: int) -> str:
+    return results.request.label_of(case) or str(case)
+
+
+def largest(sizes: Floats, count: int) -> Ints:
+    """The positions of the largest, in falling order. NaN counts as smallest."""
+    keys = np.where(np.isnan(sizes), np.inf, -sizes)
+    top = np.argpartition(keys, count)[:count] if len(keys) > count else np.arange(len(keys))
+    return top[np.argsort(keys[top], kind="stable")]
+
+
+def undrawn_note(results: Results, *values: Floats) -> str:
+    undefined = np.logical_or.reduce([np.isnan(each) for each in values])
+    if not undefined.any():
+        return ""
+    return f"Not drawn, because the value is undefined: {name_cases(results.cases[undefined], 5)}."
+
+
+def case_figure(
+    results: Results,
+    title: str,
+    panels: Sequence[Panel],
+    progress: Progress,
+    keys: Iterable[Key] = (),
+    notes: Iterable[str] = (),
+) -> Figure:
+    """The finished figure, with the tiers that it shows added to its legend."""
+    layers = [each.tiers for panel in panels for each in panel.points]
+    layers += [panel.paths.tiers for panel in panels if panel.paths is not None]
+    tiers = [
+        Key(TIER_TITLES[tier], tier)
+        for tier in (LOOK_FIRST, RULE_OF_THUMB, EXCLUDED)
+        if any((each == tier).any() for each in layers)
+    ]
+    note = " ".join(filter(None, notes))
+    return Figure(title, thinned(panels, progress), (*keys, *tiers), note, results.request.name_of)
+
+
+def thinned(panels: Sequence[Panel], progress: Progress) -> tuple[Panel, ...]:
+    grain, done = Grain.for_panels(len(panels)), []
+    for index, panel in enumerate(panels):
+        progress.report(index / len(panels))
+        across, up = (panel.x.low, panel.x.high), (panel.y.low, panel.y.high)
+        layers = [
+            replace(each, thinned=thin(each.x, each.y, each.tiers, across, up, grain))
+            if len(each.x) > grain.most_marks
+            else each
+            for each in panel.points
+        ]
+        done.append(replace(panel, points=tuple(layers)))
+    return tuple(done)
+
+
+def _worth_naming(
+    results: Results, points: Points, rows: Ints | None, standing_out: Floats | None
+) -> list[int]:
+    first = np.flatnonzero(points.tiers == LOOK_FIRST)
+    if len(first):
+        assert results.majority is not None
+        scores = results.majority.screen.scores[first if rows is None else rows[first]]
+        # Of very many, a few names are as telling as a dozen.
+        first = first[largest(np.abs(scores), MOST_NAMES if len(first) < 50 else _STANDING_OUT)]
+    others: list[int] = []
+    if standing_out is not None:
+        top = largest(standing_out, _STANDING_OUT + (len(first) > 0))
+        others = top[(points.tiers[top] == RULE_OF_THUMB) & (standing_out[top] > 0)].tolist()
+    return [*first.tolist(), *others]
+
+
+def _drawable(results: Results, points: Points, x: Axis, y: Axis, named: list[int]) -> Points:
+    """Without the undefined points, and with those beyond the axes drawn at the edge."""
+    inside = (points.x >= x.low) & (points.x <= x.high) & (points.y >= y.low) & (points.y <= y.high)
+    if inside.all():
+        names = ((index, short_name(results, int(points.cases[index]))) for index in named)
+        return replace(points, names=tuple(names))
+    known = ~(np.isnan(points.x) | np.isnan(points.y))
+    place, beyond = np.cumsum(known) - 1, np.flatnonzero(known & ~inside)
+    names = (
+        (
+            int(place[index]),
+            short_name(results, int(points.cases[index]))
+            + ("" if inside[index] else " (off scale)"),
+        )
+        for index in dict.fromkeys([*beyond[:MOST_NAMES].tolist(), *named])
+        if known[index]
+    )
+    return Points(
+        _pinned(points.x[known], x),
+        _pinned(points.y[known], y),
+        points.cases[known],
+        points.tiers[known],
+        tuple(names),
+        None if points.areas is None else points.areas[known],
+        off_scale=frozenset(place[beyond].tolist()),
+    )
+
+
+def _pinned(places: Floats, axis: Axis) -> Floats:
+    inset = 0.02 * (axis.high - axis.low)
+    return np.clip(places, axis.low + inset, axis.high - inset)

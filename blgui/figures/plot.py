@@ -1,0 +1,64 @@
+"""What an entry in the list of plots holds."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from blgui.analysis.results import Results
+from blgui.analysis.studies import STUDIES
+from blgui.errors import InputError
+from blgui.figures.figure import Figure
+from blgui.progress import SILENT, Progress
+
+Chosen = Mapping[str, str]
+WAITING = "The robust fits are still being computed."
+
+
+@dataclass(frozen=True)
+class Setting:
+    key: str
+    title: str
+    choices: tuple[tuple[str, str], ...]
+    """Values and their titles. The first is the default."""
+
+
+@dataclass(frozen=True)
+class Plot:
+    key: str
+    title: str
+    group: str
+    how_to_read: str
+    builder: Callable[[Results, Chosen, Progress], Figure]
+    """It is given a valid value for each of its settings."""
+    offers: Callable[[Results], tuple[Setting, ...]] = lambda results: ()
+    obstacle: Callable[[Results], str] = lambda results: ""
+    """This and `offers` run on the window's thread, so neither may compute on the cases."""
+    study: str | None = None
+
+    def why_not(self, results: Results) -> str:
+        """Why it cannot be drawn, and what to do; empty if it can."""
+        if self.study is not None:
+            if self.study not in results.studies.tried:
+                return f"This plot needs the study “{STUDIES[self.study].title}”. Run it first."
+            if self.study in results.studies.failures:
+                return results.studies.failures[self.study]
+        return self.obstacle(results)
+
+    def settings(self, results: Results) -> tuple[Setting, ...]:
+        """Only those that leave a choice."""
+        if self.why_not(results):
+            return ()
+        return tuple(setting for setting in self.offers(results) if len(setting.choices) > 1)
+
+    def build(
+        self, results: Results, chosen: Chosen | None = None, progress: Progress = SILENT
+    ) -> Figure:
+        """A chosen value that these results do not offer gives way to the default."""
+        if reason := self.why_not(results):
+            raise InputError(reason)
+        valid = {}
+        for setting in self.offers(results):
+            wanted = (chosen or {}).get(setting.key, "")
+            valid[setting.key] = (
+                wanted if wanted in dict(setting.choices) else setting.choices[0][0]
+            )
+        return self.builder(results, valid, progress)
