@@ -20,6 +20,8 @@ MM_TUNING = 4.685061
 _CACHE_CELLS = 2**15
 _BATCH_CELLS = 2**18
 _PAIR_CELLS = 2**21
+_SMOOTH_FROM = 10_000
+"""With so many cases the loss has no ripples, and Newton's steps can be trusted sooner."""
 _RIDGE = 1e-11
 _ROUNDING = 8 * np.finfo(np.float64).eps
 
@@ -190,6 +192,7 @@ def _descend_together(
     residuals = cases.residuals(found.points)
     scales = rough_scales(cases, residuals) if scale is None else np.full(len(active), scale)
     damping = np.ones(len(active))
+    easing = 4 if cases.n < _SMOOTH_FROM else 50
     rounding = np.square(_ROUNDING * cases.y)
     scale_tolerance = min(np.sqrt(tolerance), 0.01)
     if scale is None:
@@ -214,7 +217,7 @@ def _descend_together(
             residuals[~taken] = cases.residuals(found.points[active[~taken]])
         if scale is None:
             scales = s_scales(cases, residuals, scales, scale_tolerance)
-        damping = np.where(taken, damping / 4, np.minimum(4 * damping + 0.25, 1))
+        damping = np.where(taken, damping / easing, np.minimum(4 * damping + 0.25, 1))
 
         done = taken & (np.vecdot(steps, gradients) <= negligible) | (scales <= cases.floor)
         found.scales[active], found.iterations[active] = scales, iteration

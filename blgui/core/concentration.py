@@ -144,7 +144,7 @@ class Criterion(ABC):
     """A step that gains less than this share of the value ends the concentration."""
     responses = 0
     """How many of the last columns are no part of the design."""
-    rough_up_to = 600
+    rough_up_to = 500
     """Up to this many cases local minima differ enough to deserve every restart."""
     refines_up_to = 60
     """With more columns than this, `refine` costs too much for the little that it gains."""

@@ -31,17 +31,17 @@ class Determinant(Criterion):
     """
 
     tolerance = 1e-7
+    rough_up_to = 200
 
     def elemental(self, sample: Sample, count: int, rng: np.random.Generator) -> Floats:
         rows = sample.rows[draw_elemental_sets(np.ascontiguousarray(sample.rows), count, rng)]
         return np.asarray(rows.transpose(0, 2, 1) @ rows / sample.width)
 
     def sizes(self, sample: Sample, candidates: Floats) -> Floats:
-        forms = ridged_inverses(candidates)
+        ridged = with_ridge(candidates)
+        forms = np.asarray(np.linalg.inv(ridged), dtype=np.float64)
         forms[:, 0, 0] -= 1
-        forms *= np.exp(np.linalg.slogdet(with_ridge(candidates))[1] / (sample.width - 1))[
-            :, None, None
-        ]
+        forms *= np.exp(np.linalg.slogdet(ridged)[1] / (sample.width - 1))[:, None, None]
         sizes = quadratic_forms(sample, forms)
         return np.abs(sizes, out=sizes)
 

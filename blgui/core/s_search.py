@@ -29,6 +29,8 @@ _GROUP_CASES = 400
 _POOL_CASES = 2500
 _KEPT = 24
 _MANY_TERMS = 60
+_REFINE_ALL_FROM = 2**6
+"""From 6 terms on, half the cases being outliers leaves under 1 start in 64 clean."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +68,8 @@ def search_s(problem: Problem, starts: int, limit: int, seed: int, progress: Pro
     )
     if p > 2 * _MANY_TERMS:
         points = _screen(pool, points, 4, early.part(0.7, 0.7))
+    elif pool.n > 1.5 * _GROUP_CASES:
+        points = _screen(pool, points, min(8, 2 * p + 2), early.part(0.7, 0.7))
     found = descend(pool, points, min(limit, 40), early.part(0.7, 1), tolerance=0.01)
     # Among few cases S has many shallow minima, which merge when all the cases are counted.
     found = _finalists(found, n, *((0.3, 3) if sampled else (0.02, 8)))
@@ -88,7 +92,8 @@ def _best_random_starts(
 ) -> Floats:
     """Several groups, because one may hold a majority of outliers by chance."""
     size = max(_GROUP_CASES, 8 * pool.p)
-    groups = min(_GROUPS, count) if pool.n > 1.5 * size else 1
+    groups = min(_GROUPS, count, max(round(pool.n / size - 0.01), 1))
+    keep = max(min(_KEPT, 6 * pool.p) // groups, 4)
     kept = []
     for index in range(groups):
         group = pool
@@ -101,10 +106,19 @@ def _best_random_starts(
         for done in range(0, share, at_once):
             part.report(done / share)
             points = elemental_fits(group.z, group.y, min(at_once, share - done), rng)
-            quiet = Progress(is_cancelled=progress.is_cancelled)
-            best = _screen(group, np.vstack([best, points]), _KEPT // groups, quiet)
+            points = np.vstack([best, _promising(group, points)])
+            best = _screen(group, points, keep, Progress(is_cancelled=progress.is_cancelled))
         kept.append(best)
     return np.vstack(kept)
+
+
+def _promising(cases: Cases, points: Floats) -> Floats:
+    """With few terms many starts are free of outliers, so only the best need to be refined."""
+    keep = max(len(points) * 2**cases.p // _REFINE_ALL_FROM, 8)
+    if keep >= len(points):
+        return points
+    scales = rough_scales(cases, cases.residuals(points))
+    return np.asarray(points[np.argsort(scales, kind="stable")[:keep]])
 
 
 def _screen(cases: Cases, points: Floats, keep: int, progress: Progress) -> Floats:

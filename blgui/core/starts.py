@@ -12,13 +12,15 @@ from blgui.arrays import Floats, Ints
 
 _INDEPENDENT = 1e-10  # The part of a unit row outside the span of others, if it is not rounding.
 _BLIND_DRAWS = 12
+_MOST_BLIND_TERMS = 60
 _POOL = 800
 _BATCH_CELLS = 2**19
 
 
 def draw_elemental_sets(X: Floats, count: int, rng: np.random.Generator) -> Ints:
     """count × p row numbers, each set of full rank if `X` is (Koller and Stahel)."""
-    return np.concatenate([sets for sets, _ in _batches(X, count, rng)])
+    lucky = _lucky_sets(X, count, rng)
+    return np.concatenate([lucky, *(sets for sets, _ in _batches(X, count - len(lucky), rng))])
 
 
 def elemental_fits(X: Floats, y: Floats, count: int, rng: np.random.Generator) -> Floats:
@@ -26,8 +28,9 @@ def elemental_fits(X: Floats, y: Floats, count: int, rng: np.random.Generator) -
 
     Where `X` lacks full rank, each is the shortest such fit through as many cases as its rank.
     """
-    batches = []
-    for sets, directions in _batches(X, count, rng):
+    lucky = _lucky_sets(X, count, rng)
+    batches = [np.linalg.solve(X[lucky], y[lucky, None])[..., 0]]
+    for sets, directions in _batches(X, count - len(lucky), rng):
         fits = np.zeros(sets.shape)
         # Each direction is orthogonal to the earlier rows, so a move along it keeps their fit.
         for rows, direction in zip(sets.T, directions.transpose(1, 0, 2), strict=True):
@@ -37,6 +40,22 @@ def elemental_fits(X: Floats, y: Floats, count: int, rng: np.random.Generator) -
             fits += move[:, None] * direction
         batches.append(fits)
     return np.concatenate(batches)
+
+
+def _lucky_sets(X: Floats, count: int, rng: np.random.Generator) -> Ints:
+    """Up to `count` blind draws that are plainly nonsingular: far cheaper than building them."""
+    n, p = X.shape
+    if p > _MOST_BLIND_TERMS:
+        return np.empty((0, p), dtype=np.int64)
+    draws = count + count // 10 + 4
+    if n > 10 * p * p:
+        sets = rng.integers(n, size=(draws, p))
+    else:  # Floyd's sampling, because among so few cases a draw would often repeat one.
+        sets = rng.integers(np.maximum(np.arange(n - p, n), 0) + 1, size=(draws, p))
+        for j in range(1, p):
+            sets[(sets[:, :j] == sets[:, j, None]).any(axis=1), j] = max(n - p + j, 0)
+    # The log volume of p random unit rows is about −p/2.
+    return sets[np.linalg.slogdet(_unit(X[sets]))[1] > -p / 2 - 10][:count]
 
 
 def spanning_sample(X: Floats, order: Ints, size: int, rng: np.random.Generator) -> Ints:
@@ -52,7 +71,7 @@ def spanning_sample(X: Floats, order: Ints, size: int, rng: np.random.Generator)
         if not len(missed):
             break
         if lengths is None:
-            lengths = np.sqrt(_dot(X, X))
+            lengths = np.sqrt(np.einsum("ij,ij->i", X, X))
         outside = np.abs(X @ (rng.standard_normal(len(missed)) @ missed)) > _INDEPENDENT * lengths
         outside[rows] = False
         if not outside.any():
@@ -123,9 +142,9 @@ def _independent_rows(
 
 
 def _dot(a: Floats, b: Floats) -> Floats:
-    return np.asarray(np.einsum("...j,...j->...", a, b))
+    return np.asarray(np.vecdot(a, b))
 
 
 def _unit(rows: Floats) -> Floats:
     lengths = np.sqrt(_dot(rows, rows))
-    return rows / np.where(lengths > 0, lengths, 1.0)[:, None]
+    return rows / np.where(lengths > 0, lengths, 1.0)[..., None]

@@ -59,9 +59,8 @@ class Search:
         pool = concentrate(self.criterion, merged, candidates, second, progress.part(0.5, 0.6))
 
         if self.whole.n <= _SMALL:
-            pool = self._finish_small(
-                self.leaders(merged, pool, self._afford(20)), left, progress.part(0.6, 1)
-            )
+            finalists = self.leaders(merged, pool, self._afford(8 + 12 * self._roughness))
+            pool = self._finish_small(finalists, left, progress.part(0.6, 1))
         else:
             pool = self._finish_large(merged, pool, left, progress.part(0.6, 1))
         pool = replace(pool, steps=pool.steps + first + second)
@@ -134,6 +133,8 @@ class Search:
             rough = concentrate(criterion, sample, candidates, steps, early, criterion.refit)
             if not criterion.refits_from_grams:  # Then `refine` is many times dearer.
                 rough = self.leaders(sample, rough, 8)
+            elif sample.n > criterion.rough_up_to:
+                rough = self.leaders(sample, rough, 3)
             step, steps = criterion.refine, steps - int(rough.steps.max())
         if sample.n <= _SMALL and (sample.h == sample.n or sample.width > criterion.refines_up_to):
             return rough
@@ -143,14 +144,18 @@ class Search:
     def _finish_small(self, pool: Pool, steps: int, progress: Progress) -> Pool:
         sample = self._sample(self.order)
         pool = self.settle(sample, pool.candidates, steps, progress.part(0, 0.4))
-        return self._with_restarts(sample, pool, steps, self._afford(10), progress.part(0.4, 1))
+        keep = self._afford(2 + 8 * self._roughness)
+        return self._with_restarts(sample, pool, steps, keep, progress.part(0.4, 1))
 
     def _finish_large(self, sample: Sample, pool: Pool, steps: int, progress: Progress) -> Pool:
         size = 6 * sample.n
-        pool = self.leaders(sample, pool, 4)
-        if self.whole.n > 2 * size and steps > 1:
+        nested = self.whole.n > 2 * size and steps > 1
+        # A tight cluster leaves many minima, which a subsample ranks badly.
+        affordable = self.criterion.refits_from_grams and (self.criterion.responses or not nested)
+        pool = self.leaders(sample, pool, self._afford(16) if affordable else 4)
+        if nested:
             sample = self._sample(self._draw(self.order, size))
-            between = min(_SECOND_STEPS, steps - 1)
+            between = min(_SECOND_STEPS * (1 + bool(affordable)), steps - 1)
             early = progress.part(0, 0.1)
             pool = concentrate(self.criterion, sample, pool.candidates, between, early)
             pool, steps = self.leaders(sample, pool, 1), steps - between
@@ -164,7 +169,7 @@ class Search:
     ) -> Pool:
         """Start again from small random parts of the best subsets, which hold no outliers."""
         criterion = self.criterion
-        count = self._afford(self.starts / 5 * min(1, criterion.rough_up_to / sample.n))
+        count = self._afford(self.starts / 5 * self._roughness)
         if not steps or count < 2:
             return pool
         parents = self.leaders(sample, pool, 4).candidates
@@ -188,6 +193,11 @@ class Search:
     @property
     def _design(self) -> Floats:
         return self.whole.rows[:, : self.whole.width - self.criterion.responses]
+
+    @property
+    def _roughness(self) -> float:
+        """From 1 where local minima differ enough to deserve every restart, down towards 0."""
+        return min(1, self.criterion.rough_up_to / self.whole.n)
 
     def _afford(self, count: float) -> int:
         return math.ceil(count if self.whole.width <= _WIDE else count / 5)
