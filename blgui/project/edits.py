@@ -1,17 +1,26 @@
 """Edits of what is analysed and how. Each returns a new request; the table stays as it is."""
 
 from dataclasses import replace
+from itertools import combinations
 
 from blgui.analysis.request import EstimatorChoice, Request
 from blgui.arrays import Ints
 from blgui.core.estimators import ESTIMATORS
-from blgui.data.model import Variable
+from blgui.data.model import Model, Term, Variable
+from blgui.data.table import Kind
 
 
 def exclude(request: Request, cases: Ints, reason: str = "") -> Request:
     """A case that is already excluded keeps its reason unless a new one is given."""
     added = dict.fromkeys(cases.tolist(), reason)
     merged = {**request.exclusions, **added} if reason else {**added, **request.exclusions}
+    return request if merged == request.exclusions else replace(request, exclusions=merged)
+
+
+def with_reason(request: Request, cases: Ints, reason: str) -> Request:
+    """Another reason for those of the cases that are excluded."""
+    changed = dict.fromkeys(request.exclusions.keys() & cases.tolist(), reason)
+    merged = {**request.exclusions, **changed}
     return request if merged == request.exclusions else replace(request, exclusions=merged)
 
 
@@ -23,22 +32,42 @@ def restore(request: Request, cases: Ints) -> Request:
     return replace(request, exclusions=kept)
 
 
+def with_natural_labels(request: Request) -> Request:
+    """Newly read data whose first text column names every case get it as their labels."""
+    first = next((c for c in request.table.columns if c.kind is Kind.TEXT), None)
+    if request.label is None and first is not None and len(first.levels) == request.table.n_rows:
+        return replace(request, label=first.name)
+    return request
+
+
+def with_model(request: Request, model: Model) -> Request:
+    return request if model == request.model else replace(request, model=model)
+
+
 def with_response(request: Request, column: str | None) -> Request:
     """A column cannot explain itself, so it leaves the predictors."""
+    model = request.model
     if column is None:
-        return replace(request, model=replace(request.model, response=None))
-    model = request.model.without_column(column)
-    return replace(request, model=replace(model, response=Variable(column)))
+        return with_model(request, replace(model, response=None))
+    if model.response is not None and model.response.column == column:
+        return request
+    return with_model(request, replace(model.without_column(column), response=Variable(column)))
 
 
 def with_predictors(request: Request, columns: list[str], wanted: bool) -> Request:
-    model = request.model
+    model, named = request.model, set(columns)
     if wanted:
-        fresh = [(Variable(name),) for name in columns if name not in model.columns]
-        return replace(request, model=model.with_terms([*model.terms, *fresh]))
-    for name in set(columns) & set(model.predictor_columns):
-        model = replace(model.without_column(name), response=model.response)
-    return replace(request, model=model)
+        present = set(model.columns)
+        terms = [*model.terms, *((Variable(name),) for name in columns if name not in present)]
+    else:
+        terms = [term for term in model.terms if not named & {v.column for v in term}]
+    return with_model(request, model.with_terms(terms))
+
+
+def with_interaction(model: Model, term: Term) -> Model:
+    """With all its lower-order terms, without which its coefficient would mislead."""
+    parts = [part for size in range(len(term)) for part in combinations(term, size + 1)]
+    return model.with_terms([*model.terms, *parts])
 
 
 def with_estimator(request: Request, key: str, choices: list[EstimatorChoice]) -> Request:
@@ -47,4 +76,6 @@ def with_estimator(request: Request, key: str, choices: list[EstimatorChoice]) -
     others = [choice for choice in request.estimators if choice.key != key]
     order = list(ESTIMATORS)
     chosen = sorted([*others, *distinct], key=lambda choice: order.index(choice.key))
+    if {c.text for c in chosen} == {c.text for c in request.estimators}:
+        return request
     return replace(request, estimators=tuple(chosen))

@@ -1,11 +1,13 @@
 """What every pane shares: the document, its results and the selection."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from enum import Enum, auto
 from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QApplication, QLineEdit
 
 from blgui.analysis.request import Request
 from blgui.analysis.results import Results
@@ -41,6 +43,8 @@ class Session(QObject):
     cell_wanted = Signal(int, str)
     """Show this case's cell in this column. Either may be missing: 0, or an empty name."""
     help_wanted = Signal(str)
+    announced = Signal(str)
+    """A passing remark for the status bar, such as that something was copied."""
 
     def __init__(self, parent: QObject | None = None):
         super().__init__(parent)
@@ -101,6 +105,11 @@ class Session(QObject):
             self._revise(partial(self.document.apply, text, request))
         return True
 
+    def finish_edits(self) -> None:
+        """Commit what is being typed in a cell or a field, which happens when it loses focus."""
+        if isinstance(field := QApplication.focusWidget(), QLineEdit):
+            field.clearFocus()
+
     def undo(self) -> None:
         if self.document.undo_text:
             self._revise(self.document.undo)
@@ -120,6 +129,13 @@ class Session(QObject):
         if not np.array_equal(selection, self.selection):
             self.selection = selection
             self.selection_changed.emit()
+
+    def point_at(self, cases: Sequence[int], column: str) -> None:
+        self.select(cases)
+        self.cell_wanted.emit(cases[0] if cases else 0, column)
+
+    def ask_help(self, topic: str) -> None:
+        self.help_wanted.emit(topic)
 
     def analyse(self) -> None:
         """Start on the current request. Every edit does this; after Cancel the user may."""
@@ -209,7 +225,8 @@ class Session(QObject):
         elif self.studies_under_way:
             self.cancelled_studies.update(self.studies_under_way)
             self.studies_under_way.clear()
-            self.results_changed.emit()
+            # As new results, so that the panes which wait for a study look again.
+            self._publish(self.results and replace(self.results), self.status)
 
     def _publish(
         self, results: Results | None, status: Status, error: InputError | None = None

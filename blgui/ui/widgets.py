@@ -2,21 +2,29 @@
 
 import html
 from collections.abc import Callable, Iterable
+from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QPalette, QWheelEvent
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
+    QDialog,
+    QDialogButtonBox,
     QFrame,
+    QHBoxLayout,
     QLabel,
     QLayout,
+    QPushButton,
     QScrollArea,
     QSizePolicy,
     QToolButton,
+    QVBoxLayout,
     QWidget,
 )
 
 from blgui.ui.icons import icon
+
+_HELP_TOPIC = "help_topic"
 
 
 def text_label(text: str = "", *, muted: bool = False) -> QLabel:
@@ -92,7 +100,7 @@ class Choices(QComboBox):
         self.offer(choices)
 
     @property
-    def value(self) -> object:
+    def value(self) -> Any:
         return self._choices[self.currentIndex()][0] if self._choices else None
 
     def offer(self, choices: Iterable[tuple[object, str]]) -> None:
@@ -114,3 +122,71 @@ class Choices(QComboBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # Scrolling a pane must not change the model by accident.
+
+
+class Link(QPushButton):
+    """A button that looks like a link, for an action that should not draw the eye."""
+
+    def __init__(self, text: str, on_click: Callable[[], object]):
+        super().__init__(menu_text(text), flat=True, autoDefault=False)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
+        self.clicked.connect(lambda: on_click())
+
+    def sizeHint(self) -> QSize:
+        return self.fontMetrics().size(Qt.TextFlag.TextShowMnemonic, self.text()) + QSize(2, 4)
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            font = self.font()
+            font.setUnderline(self.underMouse() or self.hasFocus())
+            painter.setFont(font)
+            palette = self.palette()
+            painter.setPen((palette.link() if self.isEnabled() else palette.text()).color())
+            flags = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextShowMnemonic
+            painter.drawText(self.rect(), flags, self.text())
+
+
+def row(*parts: QWidget | None, stretch: int | None = None) -> QHBoxLayout:
+    """Widgets side by side. None is an empty stretch; `stretch` picks the part that grows."""
+    layout = QHBoxLayout(spacing=6)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for index, part in enumerate(parts):
+        if part is None:
+            layout.addStretch(1)
+        else:
+            layout.addWidget(part, int(index == stretch))
+    return layout
+
+
+def column(owner: QWidget, margin: int = 0, spacing: int = 6) -> QVBoxLayout:
+    layout = QVBoxLayout(owner)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(spacing)
+    return layout
+
+
+def close_button(dialog: QDialog) -> QDialogButtonBox:
+    """For a dialog whose changes take effect at once."""
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+    buttons.rejected.connect(dialog.reject)
+    return buttons
+
+
+def run_dialog(dialog: QDialog) -> None:
+    dialog.exec()
+    dialog.deleteLater()
+
+
+def set_help_topic(widget: QWidget, topic: str) -> None:
+    """F1 opens this page while the focus is in the widget."""
+    widget.setProperty(_HELP_TOPIC, topic)
+
+
+def help_topic_of(widget: QWidget | None) -> str:
+    while widget is not None and not widget.property(_HELP_TOPIC):
+        widget = widget.parentWidget()
+    return "" if widget is None else str(widget.property(_HELP_TOPIC))

@@ -1,0 +1,85 @@
+"""Starting the application."""
+
+import gc
+import importlib
+import sys
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtGui import QFileOpenEvent
+from PySide6.QtWidgets import QApplication
+
+from blgui.progress import Progress
+from blgui.ui.error_guard import ErrorGuard
+from blgui.ui.housekeeping import Housekeeper
+from blgui.ui.icons import application_icon
+from blgui.ui.main_window import MainWindow
+from blgui.ui.theme import apply_theme
+from blgui.version import PRODUCT_NAME, __version__
+
+_SOON_NEEDED = ("scipy.special", "scipy.linalg", "blgui.analysis.run", "pandas")
+
+
+def create_application() -> QApplication:
+    existing = QApplication.instance()
+    application = existing if isinstance(existing, QApplication) else QApplication(sys.argv[:1])
+    application.setApplicationName(PRODUCT_NAME)
+    application.setApplicationVersion(__version__)
+    application.setDesktopFileName("blgui")
+    application.setWindowIcon(application_icon())
+    apply_theme()
+    application.styleHints().colorSchemeChanged.connect(apply_theme)
+    return application
+
+
+def start_window(path: Path | None) -> MainWindow:
+    """The window, shown. It offers recovery and opens `path` once the event loop runs."""
+    window = MainWindow()
+    window.restore_geometry()
+    window.show()
+
+    def begin() -> None:
+        # Frozen objects are passed over by the collector, whose pauses then stay short.
+        window.session.new_worker().submit(_load_libraries, lambda _: gc.freeze())
+        if not window.documents.offer_recovery() and path is not None:
+            window.documents.open_path(path)
+
+    QTimer.singleShot(50, window, begin)
+    return window
+
+
+def run(path: Path | None = None) -> int:
+    application = create_application()
+    housekeeper = Housekeeper()
+    window = start_window(path)
+    guard = ErrorGuard(window, window.documents.autosaver.save_now)
+    if sys.platform == "darwin":
+        application.installEventFilter(_FinderOpener(window))
+    status = application.exec()
+    window.session.close()
+    guard.remove()
+    housekeeper.stop()
+    return status
+
+
+def _load_libraries(progress: Progress) -> None:
+    """While the user reads the start page, so that the first results do not wait for them."""
+    for name in _SOON_NEEDED:
+        progress.check()
+        importlib.import_module(name)
+
+
+class _FinderOpener(QObject):
+    """macOS hands over a double-clicked file as an event, not as an argument."""
+
+    def __init__(self, window: MainWindow):
+        super().__init__(window)
+        self._window = window
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QFileOpenEvent):
+            return False
+        opener = partial(self._window.documents.open_path, Path(event.file()))
+        QTimer.singleShot(0, self._window, opener)
+        return True

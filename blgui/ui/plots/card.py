@@ -1,0 +1,183 @@
+"""One docked plot, with the choice of plot and its settings."""
+
+from functools import partial
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QMenu, QStackedLayout, QToolButton, QWidget
+
+from blgui.analysis.results import Results
+from blgui.errors import InputError
+from blgui.figures.figure import Figure
+from blgui.figures.plots import PLOTS, Group, Plot, Setting
+from blgui.ui.exports.clipboard import copy_figure
+from blgui.ui.follower import Follower
+from blgui.ui.icons import icon
+from blgui.ui.notice import Notice
+from blgui.ui.plots.linked_view import LinkedView
+from blgui.ui.session import Session
+from blgui.ui.widgets import (
+    Choices,
+    clear_layout,
+    column,
+    row,
+    set_help_topic,
+    tool_button,
+    tooltip,
+)
+
+
+class PlotCard(QDockWidget):
+    customised = Signal()
+    fill_wanted = Signal(bool)
+
+    def __init__(self, session: Session, group: Group, name: str):
+        super().__init__()
+        self.setObjectName(name)
+        self._session = session
+        self._worker = session.new_worker()
+        self.plot: Plot = PLOTS[group.defaults[0]]
+        self.chosen: dict[str, str] = {}
+        self.figure: Figure | None = None
+        self.settings: dict[Setting, Choices] = {}
+
+        self.view, self.notice = LinkedView(session), Notice(margin=16)
+        self._body = QWidget(autoFillBackground=True)
+        self._body.setBackgroundRole(QPalette.ColorRole.Base)
+        self._body.setMinimumSize(QSize(240, 150))
+        self._pages = QStackedLayout(self._body)
+        self._pages.addWidget(self.notice)
+        self._pages.addWidget(self.view)
+        self.setWidget(self._body)
+        self.follower = Follower(self._body, session, self._follow)
+
+        self.chooser = Choices("Plot", ((plot.key, plot.title) for plot in group.plots), width=12)
+        self.chooser.activated.connect(self._choose_plot)
+        self._settings_row = QHBoxLayout(spacing=4)
+        self.copy = tool_button("copy", "Copy the plot", self._copy)
+        self.fill = tool_button("maximize", "Fill the window")
+        self.fill.setCheckable(True)
+        self.fill.toggled.connect(self._toggle_fill)
+        self.setTitleBarWidget(self._title_bar())
+        self.show_plot(self.plot.key)
+
+    def show_plot(self, key: str, chosen: dict[str, str] | None = None) -> None:
+        self.plot, self.chosen = PLOTS[key], dict(chosen or {})
+        self.chooser.choose(key)
+        self.chooser.setToolTip(tooltip(self.plot.how_to_read))
+        self.setWindowTitle(self.plot.title)
+        set_help_topic(self, f"plot:{key}")
+        self.follower.refresh()
+
+    def _title_bar(self) -> QWidget:
+        explain = tool_button("help", "How to read this plot", self._explain)
+        more = tool_button("more", "More")
+        more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        more.setStyleSheet("QToolButton::menu-indicator { image: none }")
+        self.menu = QMenu(self)
+        self._figure_actions = [
+            self.menu.addAction(icon("copy"), "Copy", self._copy),
+            self.menu.addAction(icon("image"), "Save as a picture…", self._save),
+            self.menu.addAction(icon("reset"), "Reset the zoom", self.view.reset_zoom),
+        ]
+        self.menu.addSeparator()
+        floater = self.menu.addAction(icon("float"), "Float", self._toggle_floating)
+        self.topLevelChanged.connect(lambda floats: floater.setText("Dock" if floats else "Float"))
+        self.topLevelChanged.connect(self.fill.setDisabled)
+        self.menu.addAction(icon("close"), "Remove", self._remove)
+        more.setMenu(self.menu)
+        self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.view.customContextMenuRequested.connect(
+            lambda point: self.menu.popup(self.view.mapToGlobal(point))
+        )
+
+        bar = QWidget()
+        line = row(self.chooser)
+        line.setSpacing(2)
+        line.setStretch(0, 3)
+        line.addLayout(self._settings_row, 3)
+        line.addSpacing(14)  # Something to take hold of, to drag the plot elsewhere.
+        for button in (explain, self.copy, self.fill, more):
+            line.addWidget(button)
+        column(bar, margin=2).addLayout(line)
+        return bar
+
+    def _follow(self, results: Results | None) -> None:
+        plot = self.plot
+        self._offer_settings(plot.settings(results) if results else ())
+        if results is not None and not (reason := plot.why_not(results)):
+            job = partial(plot.build, results, dict(self.chosen))
+            self._worker.submit(job, partial(self._show, results), partial(self._refuse, results))
+            return
+        self._worker.cancel()
+        if results is None:
+            self.notice.explain_status(self._session, "The plots")
+        elif plot.study is not None and plot.study not in results.studies.tried:
+            self.notice.explain_study(self._session, plot.study)
+        else:
+            self.notice.say("", reason)
+        self._show(results, None)
+
+    def _refuse(self, results: Results, error: InputError) -> None:
+        self.notice.say("", str(error))
+        self._show(results, None)
+
+    def _show(self, results: Results | None, figure: Figure | None) -> None:
+        if results is not self._session.results:
+            return
+        self.figure = figure
+        if figure is not None:
+            self.view.show_figure(figure)
+        self._pages.setCurrentWidget(self.notice if figure is None else self.view)
+        for control in (self.copy, *self._figure_actions):
+            control.setEnabled(figure is not None)
+        self.follower.caught_up(results)
+
+    def _offer_settings(self, settings: tuple[Setting, ...]) -> None:
+        if settings != tuple(self.settings):
+            clear_layout(self._settings_row)
+            self.settings = {each: Choices(each.title, each.choices, width=4) for each in settings}
+            for setting, choices in self.settings.items():
+                choices.setToolTip(tooltip(setting.title))
+                choices.activated.connect(partial(self._choose_setting, setting))
+                self._settings_row.addWidget(choices)
+        for setting, choices in self.settings.items():
+            choices.choose(self.chosen.get(setting.key))
+
+    def _choose_plot(self) -> None:
+        self.show_plot(self.chooser.value)
+        self.customised.emit()
+
+    def _choose_setting(self, setting: Setting, _index: int) -> None:
+        self.chosen[setting.key] = self.settings[setting].value
+        self.follower.refresh()
+
+    def _explain(self) -> None:
+        self._session.ask_help(f"plot:{self.plot.key}")
+
+    def _copy(self) -> None:
+        if self.figure is not None and self.follower.is_current:
+            copy_figure(self.figure)
+            self._session.announced.emit("The plot is on the clipboard. Paste it into a document.")
+
+    def _save(self) -> None:
+        from blgui.ui.exports.dialogs import export_figure
+
+        if self.figure is not None and self.follower.is_current:
+            export_figure(self, self.figure)
+
+    def _toggle_fill(self, fills: bool) -> None:
+        self.fill.setIcon(icon("restore-size" if fills else "maximize"))
+        self.fill.setToolTip(tooltip("Back to the other panes" if fills else "Fill the window"))
+        self.fill_wanted.emit(fills)
+
+    def _toggle_floating(self) -> None:
+        self.fill.setChecked(False)
+        self.setFloating(not self.isFloating())
+        self.customised.emit()
+
+    def _remove(self) -> None:
+        self.fill.setChecked(False)
+        self.setFloating(False)
+        self.hide()
+        self.customised.emit()

@@ -1,0 +1,136 @@
+"""The tabs of plots, and the what-if mode beside them."""
+
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QMenu, QStackedWidget, QTabBar, QToolButton, QWidget
+
+from blgui.figures.plots import GROUPS
+from blgui.ui.notice import Notice
+from blgui.ui.plots.page import PlotPage
+from blgui.ui.session import Session, Status
+from blgui.ui.widgets import column, row, set_help_topic, text_label, tool_button, tooltip
+
+WHAT_IF = "what-if"
+_TABS = {group.key: (group.title, group.question) for group in GROUPS} | {
+    WHAT_IF: ("What if", "What would happen if one case had another value?")
+}
+
+
+class PlotsPane(QWidget):
+    fill_wanted = Signal(bool)
+
+    def __init__(self, session: Session):
+        super().__init__()
+        self._session = session
+        self._pages: dict[str, QWidget] = {}
+        set_help_topic(self, "plots")
+        self.tabs = QTabBar(expanding=False, drawBase=False, accessibleName="Groups of plots")
+        for title, question in _TABS.values():
+            self.tabs.setTabToolTip(self.tabs.addTab(title), tooltip(question))
+        self.tabs.currentChanged.connect(self._refresh)
+        self._question = text_label(muted=True)
+        self._question.setContentsMargins(6, 0, 0, 0)
+        self.add = tool_button("add", "Add a plot")
+        self.add.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.add.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.add.setStyleSheet("QToolButton::menu-indicator { image: none }")
+        self.add_menu = QMenu(self, toolTipsVisible=True)
+        self.add_menu.aboutToShow.connect(self._list_plots)
+        self.add.setMenu(self.add_menu)
+        self._caption = QWidget()
+        self._caption.setLayout(row(self._question, self.add, stretch=0))
+        self.notice = Notice()
+        self.notice.setAutoFillBackground(True)
+        self.notice.setBackgroundRole(QPalette.ColorRole.Base)
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.notice)
+
+        layout = column(self, spacing=1)
+        layout.addWidget(self.tabs)
+        layout.addWidget(self._caption)
+        layout.addWidget(self._stack, 1)
+        session.results_changed.connect(self._refresh)
+        self._refresh()
+
+    @property
+    def current_key(self) -> str:
+        return list(_TABS)[self.tabs.currentIndex()]
+
+    def page(self, key: str) -> Any:
+        """A `PlotPage`, or the what-if pane. Each is made when it is first wanted."""
+        if key not in self._pages:
+            self._pages[key] = self._new_page(key)
+            self._stack.addWidget(self._pages[key])
+        return self._pages[key]
+
+    def show_group(self, key: str) -> None:
+        self.tabs.setCurrentIndex(list(_TABS).index(key))
+
+    def show_next_group(self) -> None:
+        if self.tabs.isVisible():
+            self.tabs.setCurrentIndex((self.tabs.currentIndex() + 1) % self.tabs.count())
+
+    def shown_plots(self) -> dict[str, dict[str, str]]:
+        """The overview and the current tab, with their settings."""
+        keys = dict.fromkeys([GROUPS[0].key, self.current_key])
+        pages = [self.page(key) for key in keys if key != WHAT_IF]
+        return {card.plot.key: dict(card.chosen) for page in pages for card in page.cards}
+
+    def reset_layout(self) -> None:
+        for page in self._plot_pages().values():
+            page.reset()
+        self.tabs.setCurrentIndex(0)
+
+    def state(self) -> dict[str, Any]:
+        pages = {key: page.state() for key, page in self._plot_pages().items()}
+        return {"tab": self.current_key, "pages": pages}
+
+    def restore_state(self, state: dict[str, Any]) -> None:
+        for group in GROUPS:
+            if group.key in state["pages"]:
+                self.page(group.key).restore_state(state["pages"][group.key])
+        if state["tab"] in _TABS:
+            self.show_group(state["tab"])
+
+    def _plot_pages(self) -> dict[str, PlotPage]:
+        return {key: page for key, page in self._pages.items() if isinstance(page, PlotPage)}
+
+    def _new_page(self, key: str) -> QWidget:
+        if key == WHAT_IF:
+            from blgui.ui.what_if.pane import WhatIfPane
+
+            pane = WhatIfPane(self._session)
+            set_help_topic(pane, WHAT_IF)
+            return pane
+        page = PlotPage(self._session, next(group for group in GROUPS if group.key == key))
+        page.fill_wanted.connect(self._fill)
+        page.changed.connect(self._refresh)
+        return page
+
+    def _refresh(self) -> None:
+        key, status = self.current_key, self._session.status
+        self._question.setText(_TABS[key][1])
+        self.add.setEnabled(key != WHAT_IF)
+        page = self.page(key) if status is not Status.NO_MODEL else None
+        if self._session.results is None and status is not Status.WORKING:
+            self.notice.explain_status(self._session, "The plots")
+            page = None
+        elif isinstance(page, PlotPage) and not page.cards:
+            self.notice.say("", "There is no plot here. Add one, or choose View ▸ Reset layout.")
+            page = None
+        self._stack.setCurrentWidget(page or self.notice)
+
+    def _list_plots(self) -> None:
+        self.add_menu.clear()
+        page = self.page(self.current_key)
+        for plot in page.group.plots:
+            action = self.add_menu.addAction(plot.title, partial(page.add_plot, plot.key))
+            action.setToolTip(tooltip(plot.how_to_read))
+
+    def _fill(self, fills: bool) -> None:
+        self.tabs.setVisible(not fills)
+        self._caption.setVisible(not fills)
+        self.fill_wanted.emit(fills)

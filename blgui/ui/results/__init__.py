@@ -1,0 +1,1 @@
+"""The panes that say what was found, in words and tables."""

@@ -1,0 +1,103 @@
+"""The three panes of results: the findings, the flagged cases and the further checks."""
+
+from blgui.analysis.caveats import caveats
+from blgui.analysis.results import Results
+from blgui.analysis.studies import all_findings
+from blgui.figures.tables import RESULT_TABLES, ResultTable, flagged_grid
+from blgui.ui.results.section import Section
+from blgui.ui.results.sentences import Sentence, Sentences
+from blgui.ui.results.tables_pane import TablesPane
+from blgui.ui.session import Session, Status
+from blgui.ui.widgets import Link, heading, row, run_dialog, set_help_topic, text_label, tool_button
+
+_ABOUT_FLAGS = ("rules", "outlier-tests", "left-out")
+_WITH_EXCLUDED = "with-excluded"
+
+
+class ResultsPane(TablesPane):
+    def __init__(self, session: Session):
+        tables = [t for t in RESULT_TABLES.values() if not t.study and t.key not in _ABOUT_FLAGS]
+        # After an exclusion, what it changed is the first thing that the user wants to see.
+        tables.sort(key=lambda table: table.key != _WITH_EXCLUDED)
+        super().__init__(
+            session, "The findings and coefficients", tables, ("coefficients", _WITH_EXCLUDED)
+        )
+        set_help_topic(self, "results")
+        self.findings, self.warnings, self.notes = (Sentences(session) for _ in range(3))
+        self._resume = Link("Run the rest", session.analyse)
+        self._notes_section = Section("Notes")
+        self._notes_section.body.addWidget(self.notes)
+        help_button = tool_button(
+            "help", "Help on the results", lambda: session.ask_help("results")
+        )
+        self.content.insertLayout(0, row(heading("Findings", 1.1), help_button, stretch=0))
+        self.content.insertWidget(1, self.findings)
+        self.content.insertWidget(2, self._resume)
+        self.content.insertSpacing(3, 6)
+        self.content.insertWidget(4, self.warnings)
+        self.content.insertSpacing(5, 6)
+        self.content.insertWidget(self.content.count() - 1, self._notes_section)
+        session.results_changed.connect(self._follow_stop)
+
+    def show_words(self, results: Results) -> None:
+        is_stopped = self.session.status is Status.CANCELLED
+        if results.complete:
+            found = [Sentence(finding.text, finding.cases) for finding in all_findings(results)]
+        else:
+            rest = "were stopped" if is_stopped else "are on their way"
+            found = [Sentence(f"This is least squares alone. The robust fits and findings {rest}.")]
+        if not results.request.model.terms:
+            found.insert(
+                0, Sentence("There are no predictors yet. Tick some on the left.", icon="info")
+            )
+        self.findings.show_sentences(found)
+        self._resume.setVisible(is_stopped)
+        notes = caveats(results)
+        self.warnings.show_sentences(
+            [Sentence(n.text, n.cases, "warning") for n in notes if n.warning]
+        )
+        remarks = [Sentence(note.text, note.cases) for note in notes if not note.warning]
+        self.notes.show_sentences(remarks)
+        self._notes_section.set_title(f"Notes ({len(remarks)})")
+        self._notes_section.setVisible(bool(remarks))
+        has_both = any(outcome.with_excluded is not None for outcome in results.outcomes)
+        self.sections[_WITH_EXCLUDED].setVisible(has_both)
+
+    def _follow_stop(self) -> None:
+        if self.session.status is Status.CANCELLED:
+            self.follower.refresh()
+
+
+class FlaggedPane(TablesPane):
+    def __init__(self, session: Session):
+        flagged = ResultTable("flagged", "Flagged cases", flagged_grid)
+        tables = [flagged, *(RESULT_TABLES[key] for key in _ABOUT_FLAGS)]
+        super().__init__(session, "The flagged cases", tables, (flagged.key,))
+        set_help_topic(self, "flagged")
+        self._unfinished = text_label(
+            "“Look first” follows once the robust fit is done.", muted=True
+        )
+        self.content.insertWidget(0, self._unfinished)
+        self.sections["rules"].body.addWidget(Link("Change the rules…", self.edit_rules))
+        self.sections[flagged.key].top.addWidget(
+            tool_button("help", "Help on flagged cases", lambda: session.ask_help("flagged"))
+        )
+
+    def edit_rules(self) -> None:
+        from blgui.ui.setup.rules_dialog import RulesDialog  # It loads SciPy.
+
+        run_dialog(RulesDialog(self, self.session))
+
+    def show_words(self, results: Results) -> None:
+        self._unfinished.setVisible(not results.complete)
+
+
+class ChecksPane(TablesPane):
+    def __init__(self, session: Session):
+        tables = [table for table in RESULT_TABLES.values() if table.study]
+        tables.sort(key=lambda table: (table.study != "fragility", table.study != "groups"))
+        super().__init__(session, "The further checks", tables, ("fragility", "groups"))
+        set_help_topic(self, "results")
+        text = "How few cases would change a conclusion, and which cases matter only together?"
+        self.content.insertWidget(0, text_label(text, muted=True))
+        self.content.insertSpacing(1, 6)

@@ -1,0 +1,67 @@
+"""A titled part of a pane that folds away."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QSizePolicy, QToolButton, QWidget
+
+from blgui.ui.exports.grid_view import GridView
+from blgui.ui.icons import icon
+from blgui.ui.session import Session
+from blgui.ui.widgets import column, menu_text, row, tool_button
+
+
+class Section(QWidget):
+    toggled = Signal(bool)
+
+    def __init__(self, title: str, is_open: bool = False):
+        super().__init__()
+        self.header = QToolButton(checkable=True, autoRaise=True)
+        self.header.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.header.setStyleSheet(
+            "QToolButton { border: none; font-weight: bold; padding: 2px 0 }"
+            "QToolButton:focus { text-decoration: underline }"
+        )
+        self.header.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.header.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.header.toggled.connect(self._fold)
+        self.set_title(title)
+        self.top = row(self.header, stretch=0)
+        self._body = QWidget()
+        self.body = column(self._body)
+        self.body.setContentsMargins(0, 2, 0, 8)
+        layout = column(self, spacing=0)
+        layout.addLayout(self.top)
+        layout.addWidget(self._body)
+        self.header.setChecked(is_open)
+        self._fold(is_open)
+
+    @property
+    def is_open(self) -> bool:
+        return self.header.isChecked()
+
+    def set_title(self, title: str) -> None:
+        self.header.setText(menu_text(title))
+
+    def _fold(self, is_open: bool) -> None:
+        self.header.setIcon(icon("unfolded" if is_open else "folded"))
+        self._body.setVisible(is_open)
+        self.toggled.emit(is_open)
+
+
+def linked_grid_view(session: Session, *, show_title: bool = False) -> GridView:
+    """A table whose rows show the shared selection, and change it."""
+    view = GridView(show_title=show_title)
+    view.picked.connect(session.select)
+    session.selection_changed.connect(lambda: view.set_selection(session.selection))
+    return view
+
+
+class TableSection(Section):
+    def __init__(self, session: Session, title: str, is_open: bool = False):
+        super().__init__(title, is_open)
+        self.view = linked_grid_view(session)
+        self.body.addWidget(self.view)
+        self.copy = tool_button("copy", "Copy this table, for Word or Excel", self.view.copy)
+        self.top.addWidget(self.copy)
+        self.copy.setVisible(is_open)
+        self.toggled.connect(self.copy.setVisible)
+        self.header.setMinimumHeight(self.copy.sizeHint().height())

@@ -1,0 +1,1 @@
+"""The side panel, where the model and the estimators are chosen."""

@@ -1,0 +1,42 @@
+"""The tick box that adds an estimator to the analysis."""
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
+from PySide6.QtWidgets import QCheckBox
+
+from blgui.analysis.request import EstimatorChoice
+from blgui.core.estimators import Estimator
+from blgui.project.edits import with_estimator
+from blgui.ui.session import Session
+
+
+class EstimatorBox(QCheckBox):
+    def __init__(self, session: Session, estimator: Estimator):
+        super().__init__(estimator.title)
+        self._session, self._key = session, estimator.key
+        self._last_choices = [EstimatorChoice(estimator.key)]
+        self.setIcon(_swatch(estimator.colour))
+        self.setAccessibleDescription(estimator.guidance)
+        self.clicked.connect(self._apply)
+        session.request_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        chosen = [each for each in self._session.request.estimators if each.key == self._key]
+        self._last_choices = chosen or self._last_choices  # Ticked again, it has its options back.
+        self.setChecked(bool(chosen))
+
+    def _apply(self, wanted: bool) -> None:
+        choices = self._last_choices if wanted else []
+        self._session.edit("estimators", lambda old: with_estimator(old, self._key, choices))
+
+
+def _swatch(colour: str) -> QIcon:
+    pixmap = QPixmap(48, 48)
+    pixmap.fill(Qt.GlobalColor.transparent)
+    with QPainter(pixmap) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(colour))
+        painter.drawRoundedRect(QRectF(4, 17, 40, 14), 6, 6)
+    return QIcon(pixmap)
