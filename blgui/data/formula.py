@@ -1,6 +1,7 @@
 """The parser for formulas such as `y ~ a + log(b) + a:group`. Nothing is ever evaluated."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -37,7 +38,7 @@ class _Parser:
     """Recursive descent. From loosest to tightest: `+ -`, then `*`, then `:`, then `^`."""
 
     def __init__(self, text: str, columns: Sequence[str]):
-        self._text = text
+        self._text = unicodedata.normalize("NFC", text)  # As the readers do with names.
         self._columns = columns
         self._tokens = self._tokenise()
         self._position = 0

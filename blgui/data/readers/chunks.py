@@ -1,6 +1,7 @@
 """A column's cells before its kind is known, in pieces small enough to keep the window alive."""
 
 import math
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, time, timedelta
@@ -90,10 +91,12 @@ def cell_text(cell: Cell) -> str:
 
 
 def _visible(text: str) -> str:
-    if not text.isascii():
-        for character in _INVISIBLE:
-            text = text.replace(character, "")
-    return text
+    """Texts that look the same become the same: macOS, for one, stores é as e and an accent."""
+    if text.isascii():
+        return text
+    for character in _INVISIBLE:
+        text = text.replace(character, "")
+    return unicodedata.normalize("NFC", text.replace("\u00a0", " "))
 
 
 def pack(texts: Sequence[str]) -> str:

@@ -20,6 +20,7 @@ from blgui.progress import SILENT, Progress
 from blgui.words import count_of, join_words
 
 EXACT_DIGITS = 15
+_NINES = (99, 999, 9999, 99_999, 999_999)
 
 
 class TextNeeded(Exception):
@@ -174,4 +175,23 @@ def _cell_notices(column: Column, surveyed: Survey) -> list[Notice]:
     if surveyed.padded.count:
         text = f"In {quote(name)}, {quote(surveyed.padded.example)} was read as a number."
         notices.append(Notice(text, name))
+    if column.kind is Kind.NUMBER and (code := _likely_code(column)):
+        text = (
+            f"{quote(name)} has the value {code:.0f}, far from all the others. It was read as a "
+            "number. If it stands for a missing value, make it a spelling of missing."
+        )
+        notices.append(Notice(text, name, "missing"))
     return notices
+
+
+def _likely_code(column: Column) -> float | None:
+    """A value such as -99 or 9999 that has another sign or size than the rest."""
+    values = column.values
+    for code in (np.fmin.reduce(values, initial=0), np.fmax.reduce(values, initial=0)):
+        if abs(code) in _NINES and code not in column.missing_codes:
+            rest = values[(values != code) & np.isfinite(values)]
+            if len(rest) > 4 and abs(code) > 2 * np.abs(rest).max():
+                return float(code)
+            if len(rest) > 4 and code < 0 <= rest.min():
+                return float(code)
+    return None

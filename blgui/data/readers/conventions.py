@@ -27,6 +27,8 @@ def settle_decimal(
         sure = not has_comma and delimiter in (",", " ") and True not in in_file
     elif comma and given is None and not survey.conventions and delimiter == ",":
         sure = has_comma  # A quoted "1,5" elsewhere says little about a plain 1.234.
+    elif given is None and has_comma != comma and _is_lone_clue(survey, comma):
+        sure = has_comma and delimiter == ","
 
     notices = []
 
@@ -53,6 +55,13 @@ def settle_decimal(
     elif example and given is None and has_comma != comma:
         notice(f"{_as_read(example, comma)}, because other numbers show that it marks thousands.")
     return comma, notices + _signs_stripped(name, survey)
+
+
+def _is_lone_clue(survey: Survey, comma: bool) -> bool:
+    """One 3,1 among many like 1.234 may be a slip, and must not multiply the rest by 1000."""
+    clue = survey.only[comma]
+    marks = clue.example.count(",") + clue.example.count(".")
+    return clue.count == 1 and marks == 1 and survey.ambiguous.count >= 5
 
 
 def _value(text: str, comma: bool) -> str:

@@ -47,7 +47,12 @@ class _Source:
             text = text.rstrip("\0\x1a")  # Padding, and the end mark of old programs.
             text += "\n" if text else ""
         if "\0" in text:
-            raise _not_text()
+            _check_is_table(text[:FIRST_BLOCK].replace("\0\0", ""))
+            before = text[: text.index("\0")].rpartition("\n")[2]
+            raise InputError(
+                f"It has a zero byte after {quote(before[-40:])}, so it may be damaged. "
+                "Open it in a spreadsheet program, check it, and save it again."
+            )
         return text
 
     def peek(self, lines: int) -> str:

@@ -15,6 +15,8 @@ SEP_LINE = re.compile(r'"?sep=([^"\n])"?[,;\t]*\n', re.IGNORECASE)
 
 _CANDIDATES = "\t;,| "
 _SAMPLE_CHARACTERS = 40_000
+_MOST_NOTES = 30
+_ZERO_AFTER_MARK = re.compile(r"[0-9][, ]0[0-9]")
 
 
 def split_lines(lines: Iterable[str], delimiter: str, strict: bool = False) -> Iterator[list[str]]:
@@ -86,19 +88,41 @@ def detect_delimiter(start: str, skip_rows: int, pasted: bool) -> tuple[str, lis
         return "," if quoted else unused, []
     best = max(tables, key=lambda trial: trial.merit)
 
-    # 0,435 and 1 234 and 5 Jan 2024 may each be one value.
-    body = [line.strip() for line in lines[1:] or lines if not is_missing(line.strip())]
-    whole = [line for line in body if is_value(line)]
-    if best.delimiter in ", " and whole and len(whole) >= 0.8 * len(body):
-        first = lines[0].strip()
-        if read_date(whole[0]) or len(next(split_lines([first], best.delimiter))) == 1:
-            return unused, []
-        if is_value(first):
-            single = pasted or best.regular < 1
-            text = (
-                f"A line such as {quote(first)} could be one number or several. It was read as "
-                f"{'one' if single else 'several'}. Choose the separator if that is wrong."
-            )
-            doubt = Notice(text, option="delimiter", needs_answer=not single)
-            return unused if single else best.delimiter, [doubt]
+    if best.delimiter in ", " and (answer := _one_column(lines, best, unused, pasted)):
+        return answer
     return best.delimiter, []
+
+
+def _one_column(
+    lines: list[str], best: _Trial, unused: str, pasted: bool
+) -> tuple[str, list[Notice]] | None:
+    """0,435 and 1 234 and 5 Jan 2024 may each be one value. None if the lines plainly are not."""
+    texts = [text for line in lines if not is_missing(text := line.strip())]
+    whole = [text for text in texts if is_value(text)]
+    if not whole:
+        return None
+    first, last = texts.index(whole[0]), len(texts) - texts[::-1].index(whole[-1])
+    if len(whole) < 0.8 * max(last - first, min(len(texts) - 1, 5), len(texts) - _MOST_NOTES):
+        return None
+    if read_date(whole[0]):
+        return unused, []
+    above = [(text, len(next(split_lines([text], best.delimiter)))) for text in texts[:first]]
+    names = [text for text, width in above if width == best.width]
+    padded = any(_ZERO_AFTER_MARK.search(text) for text in whole)
+    if names:
+        # The comma in a name such as "Height, m" has a space after it; those in the numbers do not.
+        if best.delimiter == " " or ", " not in names[-1] or any(", " in t for t in whole):
+            return None
+        single, sure = padded, False
+    else:
+        sure = pasted or (
+            best.regular < 1 and (padded or not all(best.delimiter in t for t in whole))
+        )
+        single = sure or padded or bool(above) or all(text.startswith("0,") for text in whole)
+        if above and (sure or (len(above) == 1 and not re.search(r"[\s:]", above[0][0]))):
+            return unused, []
+    text = (
+        f"A line such as {quote(whole[0])} could be one number or several. It was read as "
+        f"{'one' if single else 'several'}. Choose the separator if that is wrong."
+    )
+    return unused if single else best.delimiter, [Notice(text, None, "delimiter", not sure)]

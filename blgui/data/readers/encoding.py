@@ -38,6 +38,8 @@ _GARBLED = re.compile(
     r"|[^\W\d][¹³¼½¾¿¡¢§¶†‡•‰„…“”‹›][^\W\d]|\ufffd"
 )
 _SAMPLE_BYTES = 2**16
+STRAY_BYTES = "blgui-western"
+"""The handler for bytes that do not fit the encoding, as when two files were joined."""
 
 
 def unicode_encoding(start: bytes) -> str:
@@ -62,8 +64,20 @@ def checked_encoding(name: str) -> str:
     return name
 
 
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(STRAY_BYTES, _as_western)
+
+
+def _is_utf8(word: bytes) -> bool:
+    return "\ufffd" not in word.decode(errors="replace")
+
+
 def guess_code_page(file: BinaryIO, progress: Progress) -> tuple[str, Notice]:
-    """For a file that is not Unicode. Only its words with special letters say anything."""
+    """For a file that is not clean Unicode. Only its words with special letters say anything."""
     file.seek(0)
     words: dict[bytes, None] = {}
     while len(words) < 500 and (block := file.read(_SAMPLE_BYTES) + file.readline(_SAMPLE_BYTES)):
@@ -71,6 +85,12 @@ def guess_code_page(file: BinaryIO, progress: Progress) -> tuple[str, Notice]:
         if not block.isascii():
             pieces = re.split(rb"[\0-?]+", block)
             words.update(dict.fromkeys(piece[:200] for piece in pieces if not piece.isascii()))
+    if 2 * sum(map(_is_utf8, words)) >= len(words):
+        stray = [word.decode("utf-8", STRAY_BYTES) for word in words if not _is_utf8(word)]
+        text = "The file is in UTF-8 but for a few letters, which were read as Western European"
+        return "utf-8", Notice(
+            f"{text}, as in {quote(stray[0])}." if stray else f"{text}.", option="encoding"
+        )
     sample = b" ".join(words)
     name = "cp1252"
     if _GARBLED.search(sample.decode(name, "replace")):

@@ -1,5 +1,6 @@
 """Telling a file's format by its content, and handing it to the reader for that format."""
 
+import codecs
 import io
 import re
 from collections.abc import Mapping
@@ -8,7 +9,12 @@ from pathlib import Path
 from typing import BinaryIO
 
 from blgui.data.readers.delimited import read_delimited
-from blgui.data.readers.encoding import checked_encoding, guess_code_page, unicode_encoding
+from blgui.data.readers.encoding import (
+    STRAY_BYTES,
+    checked_encoding,
+    guess_code_page,
+    unicode_encoding,
+)
 from blgui.data.readers.options import DETECT, Imported, ImportOptions
 from blgui.errors import InputError
 from blgui.files import explained_reading
@@ -107,11 +113,13 @@ def _read_text_file(
     try:
         return read(encoding)
     except UnicodeError:
-        if options.encoding or encoding != "utf-8":
+        if codecs.lookup(encoding).name != "utf-8":
             raise InputError(
                 f"It is not text in the encoding {encoding}, or it is damaged. "
                 "Choose another encoding."
             ) from None
     encoding, notice = guess_code_page(file, progress)
-    imported = read(encoding, errors="replace")
+    if options.encoding and encoding != "utf-8":
+        raise InputError("It is not text in the encoding utf-8. Choose another encoding.")
+    imported = read(encoding, errors=STRAY_BYTES)
     return replace(imported, notices=(notice, *imported.notices))

@@ -1,10 +1,12 @@
 """Where the table ends: notes and totals below the last case."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
+from blgui.arrays import Floats
 from blgui.data.readers.chunks import Row
 from blgui.data.readers.layout import Layout, Shape
 from blgui.data.readers.numbers import parse_number
@@ -16,11 +18,18 @@ FOOTER_ROWS = 50
 
 _NOTE = re.compile(r"[*†‡©]|# |```|(?:sources?|notes?|quelle|fuente|nb)\b ?[:.]", re.IGNORECASE)
 _TOTAL = r"(?:grand |sub-?)?total(?:s|e|es|t)?|totaal|sum|summe|summa|suma|somme|(?:ins)?gesamt"
-_SUMMARY = re.compile(
-    rf"(?:{_TOTAL}|итого|合计|合計|all|overall|mean|average|avg|mittelwert|moyenne|median|"
-    r"sd|st(?:d|andard)?\.? ?dev(?:iation|\.)?|min(?:imum)?|max(?:imum)?|count|n) ?:?",
-    re.IGNORECASE,
-)
+_EITHER = r"all|overall"
+_STATISTICS: Mapping[str, Callable[[Floats], Any]] = {
+    rf"{_TOTAL}|итого|合计|合計|{_EITHER}": np.sum,
+    # A row called Total often holds the means of percentages and of prices.
+    rf"mean|average|avg|mittelwert|moyenne|{_TOTAL}|{_EITHER}": np.mean,
+    "median": np.median,
+    r"sd|st(?:d|andard)?\.? ?dev(?:iation|\.)?": lambda values: np.std(values, ddof=1),
+    "min(?:imum)?": np.min,
+    "max(?:imum)?": np.max,
+    "count|n": len,
+}
+_SUMMARY = re.compile(rf"(?:{'|'.join(_STATISTICS)}) ?:?", re.IGNORECASE)
 _TOTAL_LABELS = ("Total", "TOTAL", "total", "Subtotal", "Grand Total", "Grand total", "Totals")
 
 
@@ -98,14 +107,20 @@ def summarises(rows: Sequence[Row], columns: dict[int, Column], decimal: str) ->
                 continue
             decimals = re.search(r"[.,]([0-9]+)\D*$", shape.texts[at])
             rounding = 0.51 * 10.0 ** -len(decimals[1]) if decimals else 0.51
+            label = shape.first_text.rstrip(" :")
             with np.errstate(over="ignore", invalid="ignore"):
-                total = float(values.sum())
-            is_sum = abs(stated - total) <= max(rounding, 0.005 * abs(total))
-            is_mean = abs(stated - total / len(values)) <= max(rounding, 1e-9 * abs(stated))
-            if is_sum and re.match(_TOTAL, shape.first_text, re.IGNORECASE):
+                matching = [
+                    statistic
+                    for labels, statistic in _STATISTICS.items()
+                    if re.fullmatch(labels, label, re.IGNORECASE)
+                    # The parts of a printed sum have each been rounded.
+                    and abs(stated - statistic(values))
+                    <= max(rounding, (0.005 if statistic is np.sum else 1e-9) * abs(stated))
+                ]
+            if np.sum in matching and re.match(_TOTAL, label, re.IGNORECASE):
                 return True
-            agree += is_sum or is_mean
-            differ += not (is_sum or is_mean)
+            agree += bool(matching)
+            differ += not matching
     return agree > 0 and agree * len(rows) >= differ
 
 

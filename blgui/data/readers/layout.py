@@ -16,6 +16,8 @@ from blgui.errors import InputError
 from blgui.words import count_of
 
 _RULE = re.compile(r"[-=:+_ ]*[-=_]{3}[-=:+_ ]*")
+_DASHES = frozenset({"-", "--", "–", "—"})
+_COMMENT = re.compile(r"```|(?:#|//|%) ?[^\W\d][\w ]*: ")
 _MOST_UNIT_ROWS = 2
 
 
@@ -77,8 +79,9 @@ class Shape:
 class _Top:
     """The first rows, and what the table's body looks like among them."""
 
-    def __init__(self, rows: Sequence[Row], also_missing: Sequence[str]):
-        self.shapes = [Shape.of(row, also_missing) for row in rows]
+    def __init__(self, rows: Sequence[Row], options: ImportOptions):
+        self.shapes = [Shape.of(row, options.missing) for row in rows]
+        self.is_spaced = options.delimiter == " "
         used = [shape for shape in self.shapes if shape.filled]
         rich = median_high(len(shape.values) for shape in used) or max(len(s.values) for s in used)
         # In a short file the notes can outnumber the cases, so rows with values speak for it.
@@ -112,7 +115,18 @@ class _Top:
             return False
         if shape.first_text.startswith("#") and 0 in shape.words and 0 in self.numeric:
             return False
-        return not self._is_export_detail(at)
+        return not (self.is_title(at) or self._is_export_detail(at))
+
+    def is_title(self, at: int) -> bool:
+        """Whether this is a comment or a sentence that merely splits like a row of the table."""
+        shape = self.shapes[at]
+        if _COMMENT.match(" ".join(shape.texts[:8]).lstrip()):
+            return True
+        stands_apart = at + 1 < len(self.shapes) and not self.shapes[at + 1].filled
+        if self.is_spaced and stands_apart and shape.words:
+            is_mixed = shape.values and shape.words & self.numeric
+            return bool(is_mixed) or len(shape.texts) not in (self.length, self.length - 1)
+        return False
 
     def _is_export_detail(self, at: int) -> bool:
         """Whether this is one of a few rows such as "Rows: 200" that stand above a header."""
@@ -154,22 +168,34 @@ class _Top:
             start = next((at for at in rows if len(self.shapes[at].filled) >= self.filled), 0)
             start = next((at for at in range(start) if self.is_wide(at)), start)
             return start, self.is_header(start)
+        titles = [at for at in range(first_case) if self.is_title(at)]
         headers = [at for at in range(first_case) if self.is_wordy(at) and self.is_wide(at)]
+        if self.is_spaced:  # Every line of prose splits into cells, and none of them is a header.
+            first_used = max([first_used, *(at + 1 for at in titles)])
+        headers = [at for at in headers if at >= first_used and at not in titles]
         if self.has_numbered_names(first_case) and not any(
             len(self.shapes[at].filled) >= self.filled for at in headers
         ):
             return first_case, True
         if headers:
-            return max(headers, key=self.header_merit), True
+            best = max(headers, key=self.header_merit)
+            # A first case with a slip in it can have more distinct cells than the header.
+            if best - 1 in headers and self._is_case_with_slips(best):
+                return best - 1, True
+            return best, True
         start = first_case
         while start > first_used and self._may_be_sparse_row(start - 1):
             start -= 1
         return start, self.is_header(start)
 
+    def _is_case_with_slips(self, at: int) -> bool:
+        shape, above = self.shapes[at], self.shapes[at - 1]
+        return bool(shape.values) and not above.values and above.words >= self.numeric - {0}
+
     def _may_be_sparse_row(self, at: int) -> bool:
         shape = self.shapes[at]
         is_title = shape.words == shape.filled and len(shape.filled) <= 1
-        return len(shape.texts) == self.length and not is_title
+        return len(shape.texts) == self.length and not (is_title or self.is_title(at))
 
     def is_header(self, at: int) -> bool:
         shape = self.shapes[at]
@@ -184,6 +210,9 @@ class _Top:
         shape = self.shapes[at]
         if shape.filled and all(_RULE.fullmatch(shape.texts[column]) for column in shape.filled):
             return True
+        if shape.filled and all(shape.texts[column] in _DASHES for column in shape.filled):
+            # Dashes stand for "no unit", unless this file uses them for missing values.
+            return all(_DASHES.isdisjoint(below.texts) for below in self.shapes[at + 1 :])
         units = [shape.texts[column] for column in shape.words & self.numeric]
         units = [unit for unit in units if not is_missing(unit)]
         if shape.values or not units or any(unit[0].isdigit() or unit[0] in "<>" for unit in units):
@@ -200,7 +229,7 @@ def detect_layout(rows: Sequence[Row], options: ImportOptions) -> Layout:
             f" below the {count_of(options.skip_rows, 'row')} skipped" if options.skip_rows else ""
         )
         raise InputError(f"There is no data{skipped}.")
-    top = _Top(rows, options.missing)
+    top = _Top(rows, options)
     notices = []
     if options.skip_rows is None:
         start, has_header = top.find_start()

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -100,4 +101,4 @@ def similar_levels(column: Column, progress: Progress = SILENT) -> list[list[str
 
 
 def _plain(level: str) -> str:
-    return "".join(level.casefold().split())
+    return "".join(unicodedata.normalize("NFKC", level).casefold().split())

@@ -1,5 +1,6 @@
 """Column names that are present, on one line, and all different."""
 
+import unicodedata
 from collections.abc import Sequence
 
 from blgui.data.readers.options import Notice, quote
@@ -7,7 +8,7 @@ from blgui.data.readers.options import Notice, quote
 
 def unique_names(names: Sequence[str]) -> tuple[list[str], list[Notice]]:
     """A blank name becomes V and the column's position; a repeated x becomes x_2."""
-    tidy = [" ".join(name.split()) for name in names]
+    tidy = [" ".join(unicodedata.normalize("NFC", name).split()) for name in names]
     taken = set(tidy)
     result: dict[str, None] = {}
     notices = []

@@ -21,6 +21,8 @@ _DECORATED = re.compile(
     rf"([-+]?) ?({_CURRENCY}|%)? ?([-+]?)([0-9.,](?:[0-9.,' ]*[0-9])?(?:[eE][-+]?[0-9]+)?)"
     rf" ?({_CURRENCY}|[%‰])?"
 )
+# As in accounts. Without a decimal mark it may be a school grade, such as 2-.
+_TRAILING_MINUS = re.compile(r"[0-9][0-9.,]*[.,][0-9]+-")
 _INFINITE = re.compile(r"([-+]?)(?:inf|infinity|∞)", re.IGNORECASE)
 
 
@@ -53,6 +55,8 @@ def read_number(text: str) -> Reading | None:
 
 
 def _read_decorated(text: str) -> Reading | None:
+    if _TRAILING_MINUS.fullmatch(text):
+        text = f"-{text[:-1]}"
     bracketed = text.startswith("(") and text.endswith(")")
     parts = _DECORATED.fullmatch(text[1:-1].strip() if bracketed else text)
     if not parts:
