@@ -14,7 +14,7 @@ def tell(
     icon = QMessageBox.Icon.Warning if warning else QMessageBox.Icon.Information
     box = _box(parent, title, text, icon)
     box.setDetailedText(details)
-    box.setEscapeButton(box.addButton(QMessageBox.StandardButton.Ok))
+    box.setEscapeButton(box.addButton("OK", _Role.AcceptRole))
     box.exec()
     box.deleteLater()
 

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QVBoxLayo
 from blgui.errors import InputError
 from blgui.progress import Progress
 from blgui.ui.messages import tell
-from blgui.ui.widgets import text_label
+from blgui.ui.widgets import plain_buttons, text_label
 from blgui.ui.worker import Worker
 
 T = TypeVar("T")
@@ -26,7 +26,7 @@ class TaskDialog(QDialog):
         self._label = text_label(f"{title}…")
         self._bar = QProgressBar(maximum=0, textVisible=False)
         self._bar.setAccessibleName("Progress")
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons = plain_buttons(QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel))
         buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
         for widget in (self._label, self._bar, buttons):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent, QPalette, QWheelEvent
+from PySide6.QtGui import QIcon, QPainter, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
@@ -169,9 +169,17 @@ def column(owner: QWidget, margin: int = 0, spacing: int = 6) -> QVBoxLayout:
     return layout
 
 
+def plain_buttons(box: QDialogButtonBox) -> QDialogButtonBox:
+    """Without the stock icons that Qt adds on Linux, which suit neither theme."""
+    for button in box.buttons():
+        button.setIcon(QIcon())
+    return box
+
+
 def close_button(dialog: QDialog) -> QDialogButtonBox:
-    """For a dialog whose changes take effect at once."""
-    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+    """For a dialog whose changes take effect at once. Enter in a field does not close it."""
+    buttons = plain_buttons(QDialogButtonBox(QDialogButtonBox.StandardButton.Close))
+    buttons.button(QDialogButtonBox.StandardButton.Close).setAutoDefault(False)
     buttons.rejected.connect(dialog.reject)
     return buttons
 

@@ -21,7 +21,7 @@ from blgui.ui.session import Session
 from blgui.ui.widgets import column, heading, row, scrolled, set_help_topic, text_label
 from blgui.words import count_of, name_cases, sentence_case
 
-_NONE_SELECTED = "Click a point or a row to see why it is or is not flagged. Drag across a plot to select several."
+_NONE_SELECTED = "Click a point or a row to see why it is flagged. Drag across a plot for several."
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ class Sentences(QWidget):
             words.addWidget(label)
             if (cases := set(sentence.cases)) not in offered:
                 offered.append(cases)
-                words.addWidget(self._selector(sentence.cases))
+                words.addWidget(self._selector(sentence.cases), 0, Qt.AlignmentFlag.AlignLeft)
             line = row()
             if sentence.icon:
                 mark = QLabel(alignment=Qt.AlignmentFlag.AlignTop)

@@ -26,7 +26,7 @@ class EstimatorDialog(QDialog):
     def __init__(self, parent: QWidget, session: Session):
         super().__init__(parent)
         self.setWindowTitle("Estimators")
-        self.resize(980, 680)
+        self.resize(1080, 640)
         listing = QWidget()
         grid = QGridLayout(listing)
         grid.setContentsMargins(12, 8, 12, 8)

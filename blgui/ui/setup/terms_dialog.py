@@ -38,13 +38,14 @@ class TermsDialog(QDialog):
     def __init__(self, parent: QWidget, session: Session):
         super().__init__(parent)
         self.setWindowTitle("Transforms and interactions")
-        self.resize(580, 520)
+        self.resize(600, 440 + 24 * min(len(session.request.model.variables), 8))
         self._session = session
         self._shown_variables: tuple[Variable | None, ...] = ()
         self._degrees: dict[Variable, Choices] = {}
         self._interactions: list[Term] = []
         variables = QWidget()
         self._grid = QGridLayout(variables)
+        self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setAlignment(Qt.AlignmentFlag.AlignTop)
 
         self.first, self.second = Choices("First term"), Choices("Second term")
@@ -116,7 +117,8 @@ class TermsDialog(QDialog):
                 continue
             is_response = line == 0
             name = text_label(variable.column + " (response)" * is_response)
-            name.setMaximumWidth(200)
+            name.setWordWrap(False)
+            name.setMaximumWidth(220)
             self._grid.addWidget(name, line, 0)
             if table.column(variable.column).is_factor and not variable.transforms:
                 self._grid.addWidget(text_label("Categories", muted=True), line, 1)
