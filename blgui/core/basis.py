@@ -13,8 +13,16 @@ from scipy.linalg import lapack
 from blgui.arrays import Floats
 from blgui.core.compensated import accurate_product
 from blgui.core.problem import Problem
-from blgui.core.row_blocks import median, row_blocks, spread_sample, transform_in_place
+from blgui.core.row_blocks import (
+    column_medians,
+    median,
+    row_blocks,
+    spread_sample,
+    tall_matrix,
+    transform_in_place,
+)
 from blgui.errors import InputError
+from blgui.progress import Progress
 from blgui.words import count_of, join_words
 
 ROUNDING = 5e-15
@@ -33,7 +41,7 @@ class Basis:
     q: Floats
     """n × p, column-major, orthonormal columns that span √weight × X."""
     y: Floats
-    """√weight × (response − its median where there is a constant)."""
+    """√weight × (response − a middle value of it where there is a constant)."""
     transform: Floats
     """p × p, upper triangular, with √weight × X @ transform = q."""
     offset: Floats
@@ -58,38 +66,38 @@ class Basis:
         return self.transform @ of_coordinates @ self.transform.T
 
 
-def orthogonalise(problem: Problem) -> Basis:
+def orthogonalise(problem: Problem, progress: Progress) -> Basis:
     """Raises `InputError` where the coefficients cannot all be estimated."""
     _require_enough_cases(problem)
     centre, offset = np.zeros(problem.p), np.zeros(problem.p)
     if problem.has_constant:
         # Medians, because subtracting a mean that one gross value has dragged away loses digits.
-        centre[1:] = np.median(spread_sample(problem.X)[:, 1:], axis=0)
-        offset[0] = median(problem.y)
+        centre[1:] = column_medians(spread_sample(problem.X)[:, 1:])
+        offset[0] = median(spread_sample(problem.y))
     with np.errstate(over="ignore", invalid="ignore"):
         y = problem.weighted(problem.y - offset[0])
-        q, gram = _centred_design(problem, centre)
+        q, gram = _centred_design(problem, centre, progress)
         _require_workable_sizes(problem, q, np.sqrt(np.diag(gram)), y)
 
     condition = _condition(gram)
     ill_conditioned = condition > _CHOLESKY_SUFFICES
-    triangle = _householder_triangle(q) if ill_conditioned else cholesky_triangle(gram)
+    triangle = _householder_triangle(q, progress) if ill_conditioned else cholesky_triangle(gram)
     _require_independent_columns(problem, q, triangle, centre)
     transform = invert_triangle(triangle)
     if not ill_conditioned:
-        transform_in_place(q, transform)
+        transform_in_place(q, transform, progress)
     transform[0] -= centre @ transform
     if ill_conditioned:
-        for rows in row_blocks(q):
+        for rows in row_blocks(q, progress):
             q[rows] = accurate_product(problem.X[rows], transform)[0]
         if problem.root_weights is not None:
             q *= problem.root_weights[:, None]
 
     while condition > _ONE_PASS_SUFFICES:
-        gram = sum((q[rows].T @ q[rows] for rows in row_blocks(q)), np.zeros_like(gram))
+        gram = sum((q[rows].T @ q[rows] for rows in row_blocks(q, progress)), np.zeros_like(gram))
         condition = _condition(gram)
         correction = invert_triangle(cholesky_triangle(gram))
-        transform_in_place(q, correction)
+        transform_in_place(q, correction, progress)
         transform = transform @ correction
     return Basis(q, y, transform, offset, invert_triangle(transform), ill_conditioned)
 
@@ -102,11 +110,11 @@ def invert_triangle(upper: Floats) -> Floats:
     return np.asarray(lapack.dtrtri(upper)[0], dtype=np.float64)
 
 
-def _centred_design(problem: Problem, centre: Floats) -> tuple[Floats, Floats]:
+def _centred_design(problem: Problem, centre: Floats, progress: Progress) -> tuple[Floats, Floats]:
     """√weight × (X − centre), and its cross-products."""
-    design = np.empty(problem.X.shape, order="F")
+    design = tall_matrix(problem.n, problem.p)
     gram = np.zeros((problem.p, problem.p))
-    for rows in row_blocks(design):
+    for rows in row_blocks(design, progress):
         block = np.subtract(problem.X[rows], centre, out=design[rows])
         if problem.root_weights is not None:
             block *= problem.root_weights[rows, None]
@@ -121,9 +129,9 @@ def _condition(gram: Floats) -> float:
     return float(np.sqrt(values[-1] / values[0])) if values[0] > 0 else np.inf
 
 
-def _householder_triangle(design: Floats) -> Floats:
+def _householder_triangle(design: Floats, progress: Progress) -> Floats:
     triangle = np.empty((0, design.shape[1]))
-    for rows in row_blocks(design):
+    for rows in row_blocks(design, progress):
         triangle = np.asarray(np.linalg.qr(np.vstack([triangle, design[rows]]), mode="r"))
     return np.asarray(triangle * np.where(np.diag(triangle) < 0, -1.0, 1.0)[:, None])
 

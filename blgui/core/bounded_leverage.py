@@ -20,12 +20,11 @@ from blgui.core.m_estimation import (
 from blgui.core.predictor_space import (
     boundable_predictors,
     collapse_error,
-    column_medians,
     predictor_space,
     spans_constant,
 )
 from blgui.core.problem import Problem
-from blgui.core.row_blocks import row_blocks
+from blgui.core.row_blocks import column_medians, row_blocks
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 
@@ -107,7 +106,7 @@ def leverage_weights(
     problem: Problem, form: str, bound: float, max_iterations: int, progress: Progress
 ) -> LeverageWeights:
     """The largest weights w ≤ 1 under which no case's leverage exceeds the bound."""
-    _ = problem.basis  # A fault of the model itself is reported in the model's own terms.
+    problem.prepare(progress)  # A fault of the model itself is reported in the model's own terms.
     n, count = problem.n, len(problem.predictor_names)
     # With no constant, leverage is distance from the origin, and every form measures it so.
     centred: bool = form != "uncentered" and spans_constant(problem)
@@ -152,6 +151,7 @@ def _pulled_in(problem: Problem, weights: LeverageWeights, progress: Progress) -
         progress.check()
         column, centre = predictors[:, j], weights.centre[j]
         column[far] = centre + w * (column[far] - centre)
+    progress.check()
     return replace(problem, X=problem.design_at(predictors), predictors=predictors)
 
 

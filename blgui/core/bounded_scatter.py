@@ -13,6 +13,8 @@ from blgui.arrays import Floats
 from blgui.core.acceleration import Accelerator
 from blgui.core.problem import Problem
 from blgui.core.row_blocks import (
+    column_medians,
+    median,
     row_blocks,
     spread_sample,
     squared_lengths,
@@ -48,8 +50,8 @@ def bounded_scatter(
     space: Problem, weight: Callable[[Floats], Floats], max_iterations: int, progress: Progress
 ) -> Scatter:
     """For the weighted rows of `space.X`. Raises `Collapse`."""
-    leverage = squared_lengths(space.basis.q)
-    z, transform = _starting_coordinates(space)
+    leverage = squared_lengths(space.prepare(progress).q)
+    z, transform = _starting_coordinates(space, progress)
     k = space.p
     distances = np.empty(space.n)
     log_scatter, stretch = np.zeros((k, k)), np.eye(k)
@@ -84,24 +86,25 @@ def bounded_scatter(
     return Scatter(leverage, distances, max_iterations, converged=False)
 
 
-def _starting_coordinates(space: Problem) -> tuple[Floats, Floats]:
+def _starting_coordinates(space: Problem, progress: Progress) -> tuple[Floats, Floats]:
     """The rows in coordinates in which the ordinary cases keep their digits, and the map to them.
 
     Beside a gross row, all the others look flat; so it is shrunk while the axes are chosen.
     """
     sample = spread_sample(space.X)
-    centre = np.median(sample, axis=0) * space.has_constant
+    centre = column_medians(sample) if space.has_constant else np.zeros(space.p)
     sizes = np.abs(sample - centre)
-    typical = np.array([np.median(each[each > 0]) if each.any() else np.inf for each in sizes.T])
-    excess = np.empty(space.n)
-    for rows in row_blocks(space.X):
-        excess[rows] = (np.abs(space.X[rows] - centre) / (_GROSS * typical)).max(axis=1)
-    if excess.max() <= 1:
+    limits = _GROSS * np.array(
+        [median(each[each > 0]) if each.any() else np.inf for each in sizes.T]
+    )
+    if np.all(np.maximum(space.X.max(axis=0) - centre, centre - space.X.min(axis=0)) <= limits):
         shared = space.basis.q.view()
         shared.flags.writeable = False
         return shared, space.basis.transform
-    excess = np.maximum(excess, 1)
-    basis = shrink_rows(space, 1 / excess).basis
+    excess = np.empty(space.n)
+    for rows in row_blocks(space.X, progress):
+        excess[rows] = (np.abs(space.X[rows] - centre) / limits).max(axis=1, initial=1.0)
+    basis = shrink_rows(space, 1 / excess).prepare(progress)
     return basis.q * excess[:, None], basis.transform
 
 

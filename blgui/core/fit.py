@@ -47,6 +47,8 @@ class Fit:
     """Further figures under the names that users read, such as "Robust R²"."""
     replicates: Floats | None = field(default=None, repr=False)
     """Bootstrap coefficients, one row a resample. Intervals are then their percentiles."""
+    start: Floats | None = field(default=None, repr=False)
+    """The coefficients of the S fit from which MM began."""
     notes: tuple[Note, ...] = ()
     estimator: str = ""
     options: Mapping[str, OptionValue] = field(default_factory=dict)

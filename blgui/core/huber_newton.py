@@ -21,7 +21,7 @@ def solve_huber(
     problem: Problem, limits: float | Floats, target: float, max_iterations: int, progress: Progress
 ) -> Iterate:
     """Solve Σ ψ(r/σ) x = 0 and Σ ψ(r/σ)² = target, where ψ clips at ±`limits`."""
-    state = Iterate(problem)
+    state = Iterate(problem, progress)
     state.restore_digits()
     if state.scale <= 1000 * state.rounding():
         state.scale = float(np.linalg.norm(state.residuals)) / np.sqrt(problem.n)
@@ -69,7 +69,7 @@ class _Curvature:
         changed = np.flatnonzero(clipped != self._clipped)
         for part in row_blocks(self._q[: len(changed)], progress):
             rows = changed[part]
-            columns = self._q.T[:, rows]
+            columns = self._q.T.take(rows, axis=1)
             self.matrix += (columns * np.where(clipped[rows], -1.0, 1.0)) @ columns.T
         self._clipped = clipped
 

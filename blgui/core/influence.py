@@ -11,12 +11,14 @@ from blgui.arrays import Floats, Ints, Mask
 from blgui.core.fit import Note
 from blgui.core.normal_equations import EXACT_FIT, solve_least_squares
 from blgui.core.problem import Problem
-from blgui.core.row_blocks import row_blocks, squared_lengths, times
+from blgui.core.row_blocks import row_blocks, squared_lengths, tall_matrix, times
 from blgui.errors import InputError
 from blgui.words import name_cases
 
 CANCELLATION = 1e-6
 """A difference below this share of its terms has lost too many digits to be used."""
+
+_VECTORS = 9  # The statistics with one value a case, and the two behind them.
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,7 @@ class Influence:
         self.problem = problem
         self._solution = solve_least_squares(problem)
         self.scale = self._solution.scale
+        self._spare = list(tall_matrix(problem.n, _VECTORS).T[::-1])
 
     @cached_property
     def residuals(self) -> Floats:
@@ -46,24 +49,27 @@ class Influence:
 
     @cached_property
     def leverage(self) -> Floats:
-        leverage = squared_lengths(self.problem.basis.q)
+        q = self.problem.basis.q
+        leverage: Floats = np.einsum("ij,ij->i", q, q, out=self._vector())
         high = np.flatnonzero(leverage > 1 - CANCELLATION)
         leverage[high] = 1 - self._small_slack(high)
         return leverage
 
     @cached_property
     def standardized(self) -> Floats:
-        return self.deletions.residuals / (self.scale or math.nan)
+        return np.divide(self.deletions.residuals, self.scale or math.nan, out=self._vector())
 
     @cached_property
     def studentized(self) -> Floats:
-        root_slack = np.sqrt(self.deletions.slack)
+        root_slack = np.sqrt(self.deletions.slack, out=self._vector())
         return np.divide(self.standardized, root_slack, out=root_slack)
 
     @cached_property
     def studentized_deleted(self) -> Floats:
+        values = np.multiply(self.studentized, self.scale, out=self._vector())
         with np.errstate(divide="ignore", invalid="ignore"):
-            return self.studentized * self.scale / self.deletions.scale_without
+            values /= self.deletions.scale_without
+        return values
 
     @cached_property
     def bonferroni_p(self) -> Floats:
@@ -76,17 +82,28 @@ class Influence:
 
     @cached_property
     def cooks_d(self) -> Floats:
-        return np.square(self.studentized) * self.leverage / self.deletions.slack / self.problem.p
+        values = np.square(self.studentized, out=self._vector())
+        values *= self.leverage
+        values /= self.deletions.slack
+        values /= self.problem.p
+        return values
 
     @cached_property
     def dffits(self) -> Floats:
+        odds = np.divide(self.leverage, self.deletions.slack, out=self._vector())
         with np.errstate(invalid="ignore"):
-            return np.sqrt(self.leverage / self.deletions.slack) * self.studentized_deleted
+            return np.multiply(np.sqrt(odds, out=odds), self.studentized_deleted, out=odds)
 
     @cached_property
     def covratio(self) -> Floats:
         ratio = self.deletions.scale_without / (self.scale or math.nan)
-        return np.asarray(ratio ** (2.0 * self.problem.p) / self.deletions.slack)
+        values = np.positive(ratio, out=self._vector())
+        for digit in f"{2 * self.problem.p:b}"[1:]:  # Several times faster than `**`.
+            values *= values
+            if digit == "1":
+                values *= ratio
+        values /= self.deletions.slack
+        return values
 
     @cached_property
     def dfbeta(self) -> Floats:
@@ -99,7 +116,7 @@ class Influence:
     @cached_property
     def dfbetas(self) -> Floats:
         if "dfbeta" in vars(self):  # Rescaling it is quicker than a second product.
-            changes = np.empty_like(self.dfbeta)
+            changes = tall_matrix(*self.dfbeta.shape)
             for rows in row_blocks(changes):
                 scales = self.deletions.scale_without[rows]
                 block = np.multiply(self.dfbeta[rows], 1 / self._errors, out=changes[rows])
@@ -157,19 +174,25 @@ class Influence:
     def deletions(self) -> Deletions:
         problem, total = self.problem, self._solution.residual_ss
         df_without = problem.n - problem.p - 1
-        residuals = self._solution.residuals  # Mended in place where they have lost their digits.
-        slack = 1 - self.leverage
+        residuals = self._solution.residuals
+        slack = np.subtract(1, self.leverage, out=self._vector())
         high = np.flatnonzero(slack < CANCELLATION)
         slack[high] = self._small_slack(high)
         alone = high[slack[high] == 0]
-        slack[alone], residuals[alone] = np.nan, 0.0
+        if len(alone):
+            residuals = residuals.copy()
+            slack[alone], residuals[alone] = np.nan, 0.0
         if total == 0 or df_without == 0:
             return Deletions(slack, residuals, np.full(problem.n, np.nan), {})
 
-        remaining = -np.square(residuals) / slack + total
+        remaining = np.square(residuals, out=self._vector())
+        remaining /= slack
+        np.subtract(total, remaining, out=remaining)
         doubtful = np.flatnonzero(remaining * slack < CANCELLATION * total)
         remaining[doubtful] = np.nan
         remaining /= df_without
+        if len(doubtful):
+            residuals = residuals.copy()  # The refits mend those that have lost their digits.
         deletions = Deletions(slack, residuals, np.sqrt(remaining, out=remaining), {})
         for row in doubtful.tolist():
             self._refit_without(row, deletions)
@@ -212,11 +235,15 @@ class Influence:
 
     def _rows_times(self, square: Floats, lengths: Floats) -> Floats:
         q = self.problem.basis.q
-        product = np.empty_like(q)
+        product = tall_matrix(*q.shape)
         for rows in row_blocks(q):
             block = np.matmul(square.T, q[rows].T, out=product[rows].T)
             block *= lengths[rows]
         return product
+
+    def _vector(self) -> Floats:
+        """Room for one statistic. One large allocation is much quicker than many small ones."""
+        return self._spare.pop() if self._spare else np.empty(self.problem.n)
 
     def _cases(self, chosen: Mask) -> tuple[int, ...]:
         return tuple(self.problem.cases[chosen].tolist())
@@ -232,7 +259,8 @@ class Influence:
 
     @property
     def _dfbetas_lengths(self) -> Floats:
-        lengths = self.studentized_deleted / np.sqrt(self.deletions.slack)
+        lengths = np.sqrt(self.deletions.slack)
+        np.divide(self.studentized_deleted, lengths, out=lengths)
         lengths[list(self.deletions.refitted)] = 0.0  # May be infinite, and is filled in apart.
         return lengths
 

@@ -8,6 +8,7 @@ from blgui.core.compensated import accurate_residuals
 from blgui.core.normal_equations import TypicalSize
 from blgui.core.problem import Problem
 from blgui.core.row_blocks import median
+from blgui.progress import Progress
 
 TOLERANCE = 1e-9
 """On the estimating equations, in units of the coefficients' standard errors."""
@@ -19,9 +20,9 @@ _MAD_OF_NORMAL = 0.6745  # Rounded as in R's rlm, so that the two agree.
 class Iterate:
     """Steps are taken in the coordinates of `problem.basis`; `residuals` carry √weight."""
 
-    def __init__(self, problem: Problem):
+    def __init__(self, problem: Problem, progress: Progress):
         self.problem = problem
-        self.q = problem.basis.q
+        self.q = problem.prepare(progress).q
         self.iterations = 0
         self.converged = False
         self.determined = True

@@ -15,12 +15,12 @@ from blgui.core.m_estimation import MAX_ITERATIONS, finish, not_converged
 from blgui.core.predictor_space import (
     boundable_predictors,
     collapse_error,
-    column_medians,
     predictor_space,
     quoted,
     spans_constant,
 )
 from blgui.core.problem import Problem
+from blgui.core.row_blocks import column_medians
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 
@@ -40,7 +40,7 @@ def fit_krasker_welsch(
             f"An influence bound of {bound:g} cannot be met. Use more than "
             f"{1 / _PUBLISHED_BOUND:.3g}."
         )
-    _ = problem.basis
+    problem.prepare(progress)
     limits, scatter, notes = _limits(problem, bound, max_iterations, progress.part(0, 0.6))
     if not scatter.converged:
         notes += (not_converged("The leverage weights", scatter.iterations),)

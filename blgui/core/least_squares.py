@@ -50,6 +50,7 @@ def fit_least_squares(
     problem: Problem, progress: Progress = SILENT, errors: str = "classical"
 ) -> Fit:
     progress.report(0)
+    problem.prepare(progress)
     solution = solve_least_squares(problem)
     progress.report(0.5)
     root: Floats | None

@@ -3,6 +3,7 @@
 Each is u²/2 near zero, with psi = rho′ and weight = psi / u, so that weight(0) = 1.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -11,6 +12,8 @@ from scipy import special
 
 from blgui.arrays import Floats
 from blgui.errors import InputError
+
+_TWICE_PEAK = math.sqrt(2 / math.pi)  # Of the normal density.
 
 
 class Loss(Protocol):
@@ -107,10 +110,9 @@ def clipped_variance(limit: float | Floats) -> Floats:
     """E min(Z², limit²) for a standard normal Z."""
     t = np.minimum(limit, 40.0)
     square = t * t
-    tails = special.erfc(t / np.sqrt(2))
-    inside = 1 - tails - np.sqrt(2 / np.pi) * t * np.exp(-square / 2)
-    values = np.asarray(inside + square * tails)
-    if np.any(small := t < 0.02):  # `inside` cancels there, and its series is exact to rounding.
-        series = np.sqrt(2 / np.pi) * t * (1 / 3 - square * (1 / 10 - square / 56))
+    tails = special.erfc(t * math.sqrt(0.5))
+    values = np.asarray(1 + (square - 1) * tails - _TWICE_PEAK * t * np.exp(-0.5 * square))
+    if np.any(small := t < 0.02):  # That cancels there, and the series is exact to rounding.
+        series = _TWICE_PEAK * t * (1 / 3 - square * (1 / 10 - square / 56))
         return np.where(small, square * (series + tails), values)
     return values

@@ -1,5 +1,7 @@
 """Square roots of the covariance of M-estimates, for errors that are alike in every case."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from blgui.arrays import Floats
@@ -11,6 +13,7 @@ from blgui.core.row_blocks import row_blocks, squared_lengths, times, weighted_g
 from blgui.progress import Progress
 
 _MOST_KNOTS = 64
+_TABLE_STEP = 0.002  # In logarithms. Interpolating a square then errs by 2 in a million.
 _OUTLYING = 4.0  # In standard deviations of a residual.
 
 
@@ -40,7 +43,8 @@ def sandwich_root(
     sizes = np.abs(state.residuals) / (state.scale * shrinkage)
     cutoffs = limits / shrinkage
     pooled = _PooledErrors(sizes)
-    squares = np.square(shrinkage) * pooled.clipped_square(cutoffs)
+    progress.check()
+    squares = np.square(shrinkage) * _tabulated(pooled.clipped_square, cutoffs)
 
     # The fit at a far case is itself uncertain, by this many σ, which blurs its chance of
     # going unclipped. And a far case that is plainly an outlier does not steady the fit at all.
@@ -49,7 +53,7 @@ def sandwich_root(
     whitener = invert_triangle(cholesky_triangle(bulk))
     for rows in row_blocks(q, progress):
         blur[rows] = np.sqrt(1 + squared_lengths(times(q[rows], whitener)) / shrinkage[rows] ** 2)
-    slopes = pooled.share_within(cutoffs / blur)
+    slopes = _tabulated(pooled.share_within, cutoffs / blur)
     plausible = sizes <= np.maximum(cutoffs, _OUTLYING * blur)
     slopes *= plausible / plausible.mean()
 
@@ -61,6 +65,19 @@ def sandwich_root(
     meat = weighted_gram(q, squares, progress) * n / (n - p)
     root = np.linalg.solve(bread, matrix_root(meat)) * state.scale * correction
     return np.asarray(state.problem.basis.transform @ root)
+
+
+def _tabulated(function: Callable[[Floats], Floats], cutoffs: Floats) -> Floats:
+    """The function at each cut-off; through a table where they are many, to spare searching."""
+    places = np.log(cutoffs) / _TABLE_STEP
+    first = places.min()
+    count = int(places.max() - first) + 2
+    if 2 * count > len(cutoffs):
+        return function(cutoffs)
+    table = function(np.exp((first + np.arange(count)) * _TABLE_STEP))
+    places -= first
+    below = places.astype(np.intp)
+    return np.asarray(table[below] + (places - below) * np.diff(table)[below])
 
 
 class _PooledErrors:
@@ -82,7 +99,5 @@ class _PooledErrors:
 
     def clipped_square(self, cutoffs: Floats) -> Floats:
         n = len(self._ordered)
-        order = np.argsort(cutoffs)  # Searching for them in order is far quicker.
-        inside = np.empty_like(order)
-        inside[order] = np.searchsorted(self._ordered, cutoffs[order])
+        inside = np.searchsorted(self._ordered, cutoffs)
         return np.asarray((self._sums[inside] + (n - inside) * cutoffs**2) / n)

@@ -69,13 +69,13 @@ def solve_huber_with(
     scale: str, problem: Problem, c: float, max_iterations: int, progress: Progress
 ) -> Iterate:
     if scale == "mad":
-        return reweight(Iterate(problem), Huber(c), max_iterations, progress)
+        return reweight(Iterate(problem, progress), Huber(c), max_iterations, progress)
     target = (problem.n - problem.p) * float(clipped_variance(c))
     return solve_huber(problem, c, target, max_iterations, progress)
 
 
 def _fit_redescending(problem: Problem, loss: Loss, max_iterations: int, progress: Progress) -> Fit:
-    state = reweight(Iterate(problem), loss, max_iterations, progress.part(0, 0.8))
+    state = reweight(Iterate(problem, progress), loss, max_iterations, progress.part(0, 0.8))
     if not state.determined:
         # Least squares spreads a gross value over its whole factor level, and all of that level
         # is then rejected. Huber's fit leaves the blame on the one case.

@@ -1,6 +1,7 @@
 """The least-squares coefficients and residuals, to as many digits as the data allow."""
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -31,7 +32,18 @@ class Solution:
     scale: float
 
 
+_solved: WeakKeyDictionary[Problem, Solution] = WeakKeyDictionary()
+
+
 def solve_least_squares(problem: Problem) -> Solution:
+    """Solved once for each problem and shared, so its arrays cannot be written to."""
+    if problem not in _solved:
+        solution = _solved[problem] = _solve(problem)
+        solution.coefficients.flags.writeable = solution.residuals.flags.writeable = False
+    return _solved[problem]
+
+
+def _solve(problem: Problem) -> Solution:
     basis = problem.basis
     coordinates = basis.coordinates
     coefficients = basis.coefficients(coordinates)
@@ -58,7 +70,8 @@ class TypicalSize:
 
     def __init__(self, problem: Problem):
         sizes = np.abs(problem.weighted(problem.y))
-        self._response = median(spread_sample(sizes[sizes > 0])) if sizes.any() else 0.0
+        sizes = sizes if sizes.all() else sizes[sizes > 0]
+        self._response = median(spread_sample(sizes)) if len(sizes) else 0.0
         self._rows = np.abs(spread_sample(problem.X))
         if problem.root_weights is not None:
             self._rows *= spread_sample(problem.root_weights)[:, None]

@@ -7,7 +7,7 @@ import numpy as np
 from blgui.arrays import Floats
 from blgui.core.fit import Note
 from blgui.core.problem import CONSTANT, Problem
-from blgui.core.row_blocks import median
+from blgui.core.row_blocks import tall_matrix
 from blgui.errors import InputError
 from blgui.words import join_words
 
@@ -18,10 +18,6 @@ def spans_constant(problem: Problem) -> bool:
         return True
     ones, q = problem.weighted(np.ones(problem.n)), problem.basis.q
     return bool(np.linalg.norm(ones - q @ (ones @ q)) <= 1e-10 * np.linalg.norm(ones))
-
-
-def column_medians(matrix: Floats) -> Floats:
-    return np.array([median(column) for column in matrix.T])
 
 
 def boundable_predictors(
@@ -53,7 +49,7 @@ def predictor_space(
 ) -> Problem:
     """Those predictors less their centre, after a constant if asked, as a design of their own."""
     first = int(constant)
-    matrix = np.empty((problem.n, first + len(kept)), order="F")
+    matrix = tall_matrix(problem.n, first + len(kept))
     matrix[:, :first] = 1.0
     for column, j in enumerate(kept, first):
         np.subtract(problem.predictors[:, j], centre[j], out=matrix[:, column])

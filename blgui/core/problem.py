@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from blgui.arrays import Floats, Ints, Mask
+from blgui.core.row_blocks import tall_matrix
+from blgui.progress import SILENT, Progress
 
 if TYPE_CHECKING:
     from blgui.core.basis import Basis
@@ -59,9 +61,16 @@ class Problem:
     @cached_property
     def basis(self) -> "Basis":
         """The one orthogonalisation. Raises `InputError` where the model cannot be estimated."""
+        return self.prepare(SILENT)
+
+    def prepare(self, progress: Progress) -> "Basis":
+        """`basis`, in a way that can be cancelled."""
         from blgui.core.basis import orthogonalise  # SciPy is slow to load; the window opens first.
 
-        return orthogonalise(self)
+        if "basis" not in vars(self):
+            vars(self)["basis"] = orthogonalise(self, progress)
+        basis: Basis = vars(self)["basis"]
+        return basis
 
     @cached_property
     def root_weights(self) -> Floats | None:
@@ -80,12 +89,15 @@ class Problem:
 
     def design_at(self, predictors: Floats) -> Floats:
         """The design with other values of the predictors, its powers and products rebuilt."""
-        design = self.X.copy(order="F")
+        design = tall_matrix(self.n, self.p)
+        design[:] = self.X
         for product in self.products:
             column = design[:, product.column]
-            column[:] = 1.0 if product.multiplier is None else product.multiplier
-            for factor in product.factors:
+            column[:] = predictors[:, product.factors[0]]
+            for factor in product.factors[1:]:
                 column *= predictors[:, factor]
+            if product.multiplier is not None:
+                column *= product.multiplier
         return design
 
     def take(self, rows: Ints | Mask) -> "Problem":
@@ -106,7 +118,7 @@ class Problem:
 
 def has_many_values(values: Floats) -> bool:
     """Whether there are more than two distinct values. With two, a number is an indicator."""
-    if len(np.unique(values[:64])) > 2:
+    if len(set(values[:16].tolist())) > 2:
         return True
     return len(values) > 0 and bool(np.any((values > values.min()) & (values < values.max())))
 
@@ -129,7 +141,7 @@ def problem_from_arrays(
     """A problem in which each column of `X`, which has no constant, is a predictor of its own."""
     n, k = X.shape
     first = int(constant)
-    design = np.empty((n, first + k), order="F")
+    design = tall_matrix(n, first + k)
     design[:, :first] = 1.0
     block = 4096  # Turning rows into columns is several times faster inside the cache.
     for start in range(0, n, block):

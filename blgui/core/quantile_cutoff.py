@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 
 from blgui.arrays import Floats, Ints
+from blgui.core.frame import content_order
 from blgui.core.problem import Problem, problem_from_arrays
 from blgui.core.quantile_process import sweep, trace_process
 from blgui.core.quantile_simplex import Simplex
@@ -56,7 +57,8 @@ def simulated_log_c(problem: Problem, seed: int, progress: Progress) -> float:
     Factors keep their own columns: they make many sets singular, which raises T in the rest.
     """
     if not has_plain_design(problem):
-        return _simulate(replace(problem, weights=None), seed, progress)
+        in_order = problem.take(content_order(problem.X))  # So that row order plays no part.
+        return _simulate(replace(in_order, weights=None), seed, progress)
     n = min(problem.n, max(2000, 40 * problem.p))  # By then c has levelled off.
     key = (n, problem.p, problem.has_constant, seed)
     if key not in _known:

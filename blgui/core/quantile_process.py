@@ -1,13 +1,16 @@
 """Every regression quantile for 0 < τ < 1, and the coefficients' confidence band over τ."""
 
 import math
+from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import neg
 
 import numpy as np
 
 from blgui.arrays import Floats, Ints
 from blgui.core.fit import Note
+from blgui.core.frame import content_order
 from blgui.core.problem import Problem
 from blgui.core.quantile import fit_quantile
 from blgui.core.quantile_simplex import Simplex, planes_through
@@ -59,20 +62,24 @@ class QuantileBand:
 
 def quantile_process(problem: Problem, progress: Progress = SILENT) -> QuantileProcess:
     """Follow the solution outwards from the median, where it is best determined."""
-    simplex = Simplex(problem, progress)
+    problem.prepare(progress)
+    # Which of several tied cases define a solution must not depend on the order of the rows.
+    order = content_order(problem.weighted(problem.X), problem.y[:, None])
+    simplex = Simplex(problem.take(order), progress)
     taus, sets = trace_process(simplex, progress.part(0, 0.9))
+    sets = np.sort(order[sets], axis=1)
     coefficients = np.empty(sets.shape)
     block = 1 + _BLOCK_CELLS // problem.p**2
     for start in range(0, len(sets), block):
         progress.report(0.9 + 0.1 * start / len(sets))
-        coefficients[start : start + block] = planes_through(problem, sets[start : start + block])
+        part = slice(start, start + block)
+        coefficients[part] = planes_through(problem, sets[part], tolerance=1e-14)
     notes = (_TIED,) * simplex.met_ties + (_NOT_UNIQUE,) * simplex.met_level_edges
     return QuantileProcess(taus, np.append(taus[1:], 1.0), coefficients, sets, notes)
 
 
 def trace_process(simplex: Simplex, progress: Progress) -> tuple[Floats, Ints]:
     """Each distinct solution's first τ, and its cases."""
-    n, p = simplex.q.shape
     if not solve(simplex, 0.5):
         raise InputError(_LOST)
     median = simplex.members.copy(), simplex.below.copy()
@@ -81,57 +88,66 @@ def trace_process(simplex: Simplex, progress: Progress) -> tuple[Floats, Ints]:
         if upwards:
             simplex.members, simplex.below = median
             simplex.refresh()
-        # One row a vertex: the τ at which it is left, the number of its plane, its members.
-        visited, count, first = np.empty((n + 16, p + 2)), 0, simplex.moves
-        for tau in sweep(simplex, 0.5, upwards):
-            if count == len(visited):
-                visited = np.concatenate([visited, np.empty((count // 2, p + 2))])
-            row = visited[count]
-            row[0], row[1], row[2:] = tau, simplex.moves - first, simplex.members
-            if count % 512 == 0:
-                progress.report(tau if upwards else 0.5 - tau)
-            count += 1
-        halves.append(visited[:count])
-    down, up = halves[0][::-1], halves[1]
-    edges = np.concatenate([down[:, 0], [0.5], up[:, 0]])
-    planes = np.concatenate([-down[:, 1], up[:, 1]])
+        halves.append(_visit(simplex, upwards, progress))
+    (down_taus, down_planes, down_sets), (up_taus, up_planes, up_sets) = halves
+    edges = np.concatenate([down_taus[::-1], [0.5], up_taus])
+    planes = np.concatenate([-down_planes[::-1], up_planes])
 
     # Where several members leave at one τ, the vertices between hold for that τ alone.
-    lasting = np.flatnonzero(np.diff(edges) > max(1e-12, 1e-15 * n))
+    lasting = np.flatnonzero(np.diff(edges) > max(1e-12, 1e-15 * simplex.problem.n))
     distinct = lasting[np.diff(planes[lasting], prepend=-np.inf) > 0]
     taus = edges[distinct]
     taus[0] = 0.0
-    sets = np.concatenate([down[:, 2:], up[:, 2:]], dtype=np.int64, casting="unsafe")[distinct]
-    sets.sort(axis=1)
-    return taus, sets
+    return taus, np.concatenate([down_sets[::-1], up_sets])[distinct]
+
+
+def _visit(simplex: Simplex, upwards: bool, progress: Progress) -> tuple[Floats, Ints, Ints]:
+    """For each vertex from the median out: the τ at which it is left, its plane, its members."""
+    taus, planes, members = array("d"), array("q"), bytearray()
+    first = simplex.moves
+    for count, tau in enumerate(sweep(simplex, 0.5, upwards)):
+        taus.append(tau)
+        planes.append(simplex.moves)
+        members += simplex.members.tobytes()
+        if count % 512 == 0:
+            progress.report(tau if upwards else 0.5 - tau)
+    sets = np.frombuffer(members, dtype=np.int64).reshape(len(taus), -1)
+    return np.array(taus), np.array(planes) - first, sets
 
 
 def sweep(simplex: Simplex, tau: float, upwards: bool) -> Iterator[float]:
     """From an optimum at `tau`, visit each vertex in turn and yield the τ at which it is left."""
     n, p = simplex.q.shape
     sign, end = (1.0, 1.0) if upwards else (-1.0, 0.0)
+    reached = sign * tau
     blocked: list[int] = []
     band = simplex.usual_band
     for _ in range(100 * (n + 10) * math.isqrt(p)):
-        # A member's share is τ × rate − start, and it leaves when that reaches 0 or 1.
         simplex.progress.check()
-        rates, starts = simplex.sums @ simplex.inverse
-        rates *= sign
-        rising, moving = rates > 0, np.abs(rates) > 1e-9
-        exits = np.full(p, np.inf)
-        np.divide(starts + rising, rates, out=exits, where=moving)
-        if blocked:
-            exits[blocked] = np.inf
-        position = int(exits.argmin())
-        if np.count_nonzero(moving) < p and exits[position] > sign * tau + 1e-9:
+        # A member's share is τ × rate − start, and it leaves when that reaches 0 or 1.
+        # On so few numbers, plain Python is quicker than NumPy.
+        rates, starts = simplex.sums.dot(simplex.inverse).tolist()
+        exits = [
+            (start + 1) / rate if rate > 1e-9 else start / rate if rate < -1e-9 else math.inf
+            for rate, start in zip(rates if upwards else map(neg, rates), starts, strict=True)
+        ]
+        resting = math.inf in exits
+        for position in blocked:
+            exits[position] = math.inf
+        first = min(exits)
+        if resting and first > reached + 1e-9:
             # A share that rests on its limit lets the plane tilt at no cost.
-            simplex.met_level_edges |= bool((np.abs(starts[~moving] + 0.5) > 0.5 - 1e-9).any())
-        if exits[position] >= sign * end - 1e-12:
+            simplex.met_level_edges |= any(
+                abs(rate) <= 1e-9 and abs(start + 0.5) > 0.5 - 1e-9
+                for rate, start in zip(rates, starts, strict=True)
+            )
+        if first >= sign * end - 1e-12:
             yield end
             return
-        tau = sign * max(sign * tau, float(exits[position]))
+        reached, position = max(reached, first), exits.index(first)
+        tau = sign * reached
         yield tau
-        if simplex.pivot(position, bool(rising[position])):
+        if simplex.pivot(position, sign * rates[position] > 0):
             blocked, band = [], simplex.usual_band
             if not simplex.stale:
                 continue

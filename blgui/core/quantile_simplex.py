@@ -10,6 +10,9 @@ Two devices keep that quick and finite:
   change sides until the coefficients have moved further than the band's radius.
 - Cases tied on the plane get random, vanishingly small gaps. Steps among them are then all
   different and all positive, so they cannot cycle, and they leave the real gaps untouched.
+
+The whole process takes thousands of small pivots, whose cost is mostly that of the calls. So a
+pivot calls the BLAS directly, in place and without keywords.
 """
 
 import math
@@ -29,12 +32,14 @@ _SMALLEST_PIVOT = 1e-10  # As a cosine. Less is rounding: the case is parallel t
 _BLOCK_CELLS = 1 << 19
 
 
-def planes_through(problem: Problem, sets: Ints) -> Floats:
+def planes_through(problem: Problem, sets: Ints, tolerance: float = 0.0) -> Floats:
     """m × p coefficients of the exact fits, from the data as given so that ties stay ties."""
     rows, heights = problem.X[sets], problem.y[sets][..., None]
     planes = np.linalg.solve(rows, heights)
     # A second pass stops one gross value from blurring the other coefficients.
-    planes += np.linalg.solve(rows, heights - rows @ planes)
+    misses = heights - rows @ planes
+    again = (np.abs(misses) > tolerance * (np.abs(rows) @ np.abs(planes))).any(axis=(1, 2))
+    planes[again] += np.linalg.solve(rows[again], misses[again])
     return np.asarray(planes[..., 0] + 0.0, dtype=np.float64)
 
 
@@ -54,20 +59,21 @@ class Simplex:
 
     def __init__(self, problem: Problem, progress: Progress):
         self.problem, self.progress = problem, progress
-        self.q = problem.basis.q
+        self.q = problem.prepare(progress).q
         self.lengths = np.sqrt(squared_lengths(self.q))
         # A row of zeros never meets the plane; a tiny length puts it out of every band.
         np.maximum(self.lengths, 1e-30, out=self.lengths)
         self.sums = np.zeros((2, problem.p))
         """Of the rows of q: over all the cases, and over those below the plane."""
         self.sums[0] = self.q.sum(axis=0)
+        self._sum_below, self._flat_q = self.sums[1], self.q.ravel(order="F")
         self.below = np.zeros(problem.n, dtype=np.bool_)
         self.pivots = 0
         self.moves = 0
         """The pivots that changed the plane, and not only its members."""
         self.met_ties = False
         self.met_level_edges = False
-        self.usual_band = max(2000, 20 * problem.p, int(2 * math.sqrt(problem.n * problem.p)))
+        self.usual_band = max(800, 20 * problem.p, int(3 * math.sqrt(problem.n * problem.p)))
         self._random = np.random.default_rng(0)
 
     def start_near(self, residuals: Floats) -> None:
@@ -123,33 +129,34 @@ class Simplex:
         While the loss, whose `slope` is given, still falls, cases are passed and change sides.
         False, with nothing changed, if the step would leave the band or meets no case at all.
         """
-        edge = self.inverse[:, position] * (1.0 if rises else -1.0)
+        edge, sign = self.inverse[:, position].copy(), 1.0 if rises else -1.0
         edge_length = blas.dnrm2(edge)
-        speeds = self._rows @ edge
+        speeds = blas.dgemv(sign, self._rows, edge)
         nearness = speeds / self._gaps
         slot = int(nearness.argmax())
         passed = None
-        if slope < 0 or nearness[slot] <= 0 or speeds[slot] < _SMALLEST_PIVOT * edge_length:
-            met = self._cases_met(speeds, nearness, _SMALLEST_PIVOT * edge_length, slope)
+        slowest = _SMALLEST_PIVOT * edge_length
+        if slope < 0 or nearness.item(slot) <= 0 or speeds.item(slot) < slowest:
+            met = self._cases_met(speeds, nearness, slowest, slope)
             if not len(met):
                 return False
             slot, passed = int(met[-1]), met[:-1]
-        step = 1.0 / float(nearness[slot])
-        shift = self._shift + step * edge
+        step = 1.0 / nearness.item(slot)
+        shift = blas.daxpy(edge, self._shift.copy(), len(edge), sign * step)
         travelled = blas.dnrm2(shift)
         if travelled > self._radius:
             return False
 
         self._shift = shift
-        gaps = blas.daxpy(speeds, self._gaps, a=-step)
+        gaps = blas.daxpy(speeds, self._gaps, len(speeds), -step)
         if passed is not None:
             self._change_sides(passed)
-        self._exchange(position, slot, rises, step)
+        self._exchange(position, slot, rises, step, edge)
         tolerance = 0.0
         if step > _REAL_STEP:
             self.moves += 1
             tolerance = self._tolerance + 1e-12 * step * edge_length
-        if gaps[gaps.argmin()] <= tolerance:
+        if gaps.item(gaps.argmin()) <= tolerance:
             tied = np.flatnonzero(gaps <= tolerance)
             gaps[tied] = self._tie_gaps(len(tied))
             self.met_ties = True
@@ -203,7 +210,8 @@ class Simplex:
         # Unit rows, signed so that a positive speed closes the gap.
         self._rows = self.q.T.take(band, axis=1).T
         self._rows *= (np.where(self.below[band], -1.0, 1.0) / self.lengths[band])[:, None]
-        self._slots = np.searchsorted(band, self.members)
+        self._flat_rows = self._rows.ravel(order="F")
+        self._slots = np.searchsorted(band, self.members).tolist()
         self._gaps[self._slots] = math.inf
         self._shift = np.zeros(self.problem.p)
         self._refresh_due = self.pivots + len(band) // 4 + 50
@@ -233,27 +241,28 @@ class Simplex:
         self._rows[slots] *= -1.0
         self._gaps[slots] *= -1.0
 
-    def _exchange(self, position: int, slot: int, rises: bool, step: float) -> None:
-        leaving, entering = self.members[position], self.band[slot]
-        freed = self._slots[position]
-        row = self.q[entering]
+    def _cross(self, row: int, slot: int, below: bool) -> None:
+        """Put one case on the other side. A row is reached by its offset and stride."""
+        n, p = self.q.shape
+        self.below[row] = below
+        blas.daxpy(self._flat_q, self._sum_below, p, 1.0 if below else -1.0, row, n)
+        blas.dscal(-1.0, self._flat_rows, p, slot, len(self.band))
+
+    def _exchange(self, position: int, slot: int, rises: bool, step: float, edge: Floats) -> None:
+        leaving, entering = self.members.item(position), self.band.item(slot)
+        freed, row = self._slots[position], self.q[entering]
         if rises:
-            self.below[leaving] = True
-            self.sums[1] += self.q[leaving]
-            self._rows[freed] *= -1.0
-        if self.below[entering]:
-            self.below[entering] = False
-            self.sums[1] -= row
-            self._rows[slot] *= -1.0
-        self._gaps[freed], self._gaps[slot] = step / self.lengths[leaving], math.inf
+            self._cross(leaving, freed, True)
+        if self.below.item(entering):
+            self._cross(entering, slot, False)
+        self._gaps[freed], self._gaps[slot] = step / self.lengths.item(leaving), math.inf
         self.members[position], self._slots[position] = entering, slot
 
         self.pivots += 1
-        weights = row @ self.inverse
-        size = float(weights[position])
+        weights = row.dot(self.inverse)
+        size = weights.item(position)
         if self.pivots % max(32, len(row)) == 0 or not 1e-3 < abs(size) < 1e3:
             self._invert()
         else:
-            weights[position] -= 1.0
-            edge = self.inverse[:, position].copy()
-            blas.dger(-1.0 / size, edge, weights, a=self.inverse, overwrite_a=True)
+            weights[position] = size - 1.0
+            blas.dger(-1.0 / size, edge, weights, 1, 1, self.inverse, 1, 1, 1)

@@ -39,7 +39,7 @@ def descend(simplex: Simplex, tau: float, tie_break: Floats | None = None) -> bo
     n, p = simplex.q.shape
     band, confirmations = simplex.usual_band, 0
     blocked = np.zeros(p, dtype=np.bool_)
-    for _ in range(1000 + 200 * p + n // 10):
+    for _ in range(_pivot_limit(n, p)):
         simplex.progress.check()
         choice = _best_edge(simplex, tau, tie_break, blocked)
         if choice is None:
@@ -60,6 +60,10 @@ def descend(simplex: Simplex, tau: float, tie_break: Floats | None = None) -> bo
             simplex.refresh(band)
     simplex.refresh()
     return False
+
+
+def _pivot_limit(n: int, p: int) -> int:
+    return 1000 + 200 * p + n // 10
 
 
 def _best_edge(

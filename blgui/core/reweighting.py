@@ -5,10 +5,11 @@ import numpy as np
 from blgui.core.acceleration import Accelerator
 from blgui.core.iterate import TOLERANCE, Iterate
 from blgui.core.losses import Loss
-from blgui.core.row_blocks import weighted_gram
+from blgui.core.row_blocks import spread_sample, weighted_gram
 from blgui.progress import Progress
 
 _PLAIN_ITERATIONS = 30
+_STALENESS = 0.2
 _NEARLY_THERE = 0.01  # Root mean square change of the fitted values, over σ.
 
 
@@ -17,6 +18,7 @@ def reweight(state: Iterate, loss: Loss, max_iterations: int, progress: Progress
     q, accelerator = state.q, Accelerator()
     n, p = q.shape
     state.converged = False
+    gram, gram_weights, leeway = np.eye(p), np.ones(n), _STALENESS
     while True:
         state.scale = state.mad()
         if state.restore_digits():
@@ -27,16 +29,18 @@ def reweight(state: Iterate, loss: Loss, max_iterations: int, progress: Progress
             return state
         weights = loss.weight(state.residuals / state.scale)
         gradient = (weights * state.residuals) @ q
-        gram = weighted_gram(q, weights, progress)
         state.converged = bool(np.linalg.norm(gradient) <= TOLERANCE * state.scale)
         if state.converged or state.iterations >= max_iterations:
-            slopes = weighted_gram(q, np.abs(loss.psi_prime(state.residuals / state.scale)))
-            state.determined = bool(np.linalg.eigvalsh(slopes)[0] > 1e-13)
+            state.determined = _is_determined(state, loss, progress)
             return state
         state.iterations += 1
         progress.report(1 - 0.9**state.iterations)
 
-        step = np.asarray(np.linalg.solve(gram + 1e-14 * np.eye(p), gradient), dtype=np.float64)
+        # No eigenvalue moves by more than the weights do, so the old matrix often still serves.
+        if np.abs(weights - gram_weights).max() > leeway:
+            gram, gram_weights = weighted_gram(q, weights, progress) + 1e-14 * np.eye(p), weights
+            leeway = _STALENESS * float(np.linalg.eigvalsh(gram)[0])
+        step = np.asarray(np.linalg.solve(gram, gradient), dtype=np.float64)
         # There may be several solutions, so plain steps choose among them before any leap.
         close = np.linalg.norm(step) < _NEARLY_THERE * state.scale * np.sqrt(n)
         if close or state.iterations > _PLAIN_ITERATIONS:
@@ -44,3 +48,15 @@ def reweight(state: Iterate, loss: Loss, max_iterations: int, progress: Progress
         else:
             accelerator.forget()
         state.move(step, q @ step)
+
+
+def _is_determined(state: Iterate, loss: Loss, progress: Progress) -> bool:
+    """Whether the cases that still count fix every coefficient. A few of them usually do."""
+    return any(
+        np.linalg.eigvalsh(weighted_gram(q, np.abs(loss.psi_prime(r / state.scale)), progress))[0]
+        > 1e-13
+        for q, r in (
+            (spread_sample(state.q), spread_sample(state.residuals)),
+            (state.q, state.residuals),
+        )
+    )

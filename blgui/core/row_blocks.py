@@ -7,13 +7,27 @@ import numpy as np
 from blgui.arrays import Floats
 from blgui.progress import SILENT, Progress
 
-_CELLS_IN_BLOCK = 40_000
+_CELLS_IN_BLOCK = 90_000
+_FEWEST_ROWS = 3000  # NumPy buffers shorter columns, which is several times slower.
 _SAMPLE_SIZE = 512
+_HUGE_PAGE = 2**21 // 8  # In numbers.
+
+
+def tall_matrix(n: int, p: int) -> Floats:
+    """An unfilled column-major matrix. A large one lies on whole huge pages of memory.
+
+    Touching ordinary pages for the first time can cost as much as all the arithmetic on them.
+    """
+    if n * p < _HUGE_PAGE:
+        return np.empty((n, p), order="F")
+    room = np.empty(n * p + 2 * _HUGE_PAGE)
+    start = -(room.ctypes.data // 8) % _HUGE_PAGE
+    return room[start : start + n * p].reshape((n, p), order="F")
 
 
 def row_blocks(matrix: Floats, progress: Progress = SILENT) -> Iterator[slice]:
     n, p = matrix.shape
-    size = max(_CELLS_IN_BLOCK // max(p, 1), 2400)
+    size = max(_CELLS_IN_BLOCK // max(p, 1), _FEWEST_ROWS)
     for start in range(0, n, size):
         progress.check()
         yield slice(start, start + size)
@@ -30,6 +44,10 @@ def median(values: Floats) -> float:
     parted = np.partition(values, half)
     below = parted[half] if len(values) % 2 else parted[:half].max()
     return float(below / 2 + parted[half] / 2)
+
+
+def column_medians(matrix: Floats) -> Floats:
+    return np.array([median(column) for column in matrix.T])
 
 
 def times(block: Floats, square: Floats) -> Floats:

@@ -116,7 +116,8 @@ def test_equal_groups_raise_no_alarm(groups):
     result = leverage(problem_from_arrays(X, normal_problem(40, 0).y))
     assert not result.flagged.any()
     assert result.recurring == ()
-    assert result.c == pytest.approx(math.comb(40, groups) / (40 / groups) ** groups)
+    every_t = (groups / 40) ** groups  # One case from each group; c is T over its mean, p/K.
+    assert result.c == pytest.approx(every_t * math.comb(40, groups) / groups)
 
 
 def test_row_order_does_not_change_the_simulation_for_a_factor():
