@@ -33,6 +33,7 @@ class Labeller:
         self._busy = np.zeros((int(rect.height() / _CELL) + 2, int(rect.width() / _CELL) + 2))
         self._sums: Floats | None = None
         self._taken = np.empty((0, 4))
+        self._marks = np.empty((2, 0))
         self.labels: list[Label] = []
 
     def continued(self) -> "Labeller":
@@ -50,6 +51,11 @@ class Labeller:
         self._busy[cells] = np.maximum(self._busy[cells], weight)
         self._sums = None
 
+    def add_marks(self, x: Floats, y: Floats, radii: Floats) -> None:
+        self._marks = np.hstack([self._marks, [x, y]])
+        across, up = np.array([[0, -0.6, 0.6, 0, 0], [0, 0, 0, -0.6, 0.6]])[:, :, None] * radii
+        self.avoid((x + across).ravel(), (y + up).ravel())
+
     def name_point(self, x: float, y: float, radius: float, text: str) -> None:
         text = self._style.fit(text, min(_LONGEST_NAME, 0.7 * self._rect.width()))
         width, height = self._style.width(text) + 2, self._height
@@ -61,6 +67,8 @@ class Labeller:
         tops = ends_y + np.tile(np.clip(1.5 * sin, -1, 1) - 1, len(_DISTANCES)) * height / 2
         detours = np.repeat(_DISTANCES, len(_ANGLES)) + np.arange(len(lefts)) * 0.01
         detours += 60 * self._crossings(x, y, ends_x, ends_y)
+        beside = slice(len(_ANGLES))  # These have no leader, so they must not fit another mark.
+        detours[beside] += 25 * self._misleading(x, y, radius, lefts[beside], tops[beside], width)
         best = self._cheapest(lefts, tops, width, detours)
         if best is None:
             return
@@ -96,6 +104,16 @@ class Labeller:
         self.labels.append(label)
         edges = [box.left() - 1.5, box.top(), box.right() + 1.5, box.bottom()]
         self._taken = np.vstack([self._taken, edges])
+
+    def _misleading(
+        self, x: float, y: float, radius: float, lefts: Floats, tops: Floats, width: float
+    ) -> Floats:
+        """Whether some other mark is about as near to each box as the named one."""
+        gaps = np.hypot(self._marks[0] - x, self._marks[1] - y)
+        near_x, near_y = self._marks[:, (gaps > 0.01) & (gaps < 5 * radius + 12)][:, :60, None]
+        across = np.maximum(np.abs(near_x - lefts - width / 2) - width / 2, 0)
+        up = np.maximum(np.abs(near_y - tops - self._height / 2) - self._height / 4, 0)
+        return np.asarray((np.hypot(across, up) < radius + 3).any(axis=0), dtype=float)
 
     def _crossings(self, x: float, y: float, ends_x: Floats, ends_y: Floats) -> Floats:
         """Whether each leader would run through a label."""

@@ -85,10 +85,14 @@ def cells_of(panels: tuple[Panel, ...], width: float, height: float) -> list[Cel
 
 def _legend(figure: Figure, inner: QRectF, style: Style) -> list[tuple[float, float, Key, str]]:
     placed, left, top = [], inner.left(), inner.top()
-    for key in figure.legend:
+    widths = [sample_width(key) + SAMPLE_GAP + style.width(key.text) for key in figure.legend]
+    marks = next((i for i, key in enumerate(figure.legend) if key.tier is not None), len(widths))
+    for index, key in enumerate(figure.legend):
         lead = sample_width(key) + SAMPLE_GAP
         text = style.fit(key.text, inner.width() - lead)
-        if left + lead + style.width(text) > inner.right() + 1:
+        # The marks stay together on one line.
+        needed = sum(widths[marks:]) + _KEY_GAP * len(widths[marks + 1 :]) if index == marks else 0
+        if index and left + max(needed, lead + style.width(text)) > inner.right() + 1:
             left, top = inner.left(), top + style.line
         placed.append((left, top, key, text))
         left += lead + style.width(text) + _KEY_GAP
@@ -106,6 +110,10 @@ class _Grid:
         self._y_title = panels[0].y.title if self._one_y_title else ""
         self.headings: list[Heading] = []
         rows = self._rows()
+        # In a matrix too small for upright titles, each row is named in the space to its right.
+        self._named_aside = panels[-1].cell not in (None, (0, 0)) and any(
+            style.width(panel.y.title) > rows[0][1] for panel in panels
+        )
         y_ticks = {cell: self._y_ticks(cell, rows[cell[0]][1]) for cell in self._at}
         columns = self._columns(y_ticks)
         self.frames = []
@@ -156,10 +164,12 @@ class _Grid:
             cells = [cell for cell in self._at if cell[1] == column and self._labels_y(cell)]
             widest = max((style.width(text) for c in cells for _, text in ticks[c]), default=0)
             margins.append(TICK + 4 + 4 * math.ceil(widest / 4) if cells else 0.0)
-            title = style.line if cells and not self._one_y_title else 0
+            title = style.line if cells and not (self._one_y_title or self._named_aside) else 0
             leads.append(margins[-1] + title + (_GAP if column else 0))
         left = self._inner.left() + (style.line if self._y_title else 0)
-        free = self._inner.right() - 4 - left - sum(leads)
+        words = self._at[max(self._at)].y.title.split() if self._named_aside else []
+        aside = min(max(map(style.width, words), default=-5) + 5, 0.2 * self._inner.width())
+        free = self._inner.right() - 4 - left - sum(leads) - aside
         width, columns = max(math.floor(free / count), _SMALLEST), []
         for column in range(count):
             columns.append((float(round(left + leads[column])), width, margins[column]))
@@ -202,9 +212,22 @@ class _Grid:
         if not self._one_x_title and self._labels_x(cell):
             box = QRectF(left, rect.bottom() + TICK + line, width, line)
             self.headings.append(Heading(box, panel.x.title))
-        if not self._one_y_title and self._labels_y(cell):
+        if self._named_aside:
+            if (cell[0], cell[1] + 1) not in self._at:
+                self._name_aside(panel.y.title, rect)
+        elif not self._one_y_title and self._labels_y(cell):
             box = QRectF(rect.left() - margin - line, rect.top() - 1, line, rect.height() + 2)
             self.headings.append(Heading(box, panel.y.title, upright=False))
+
+    def _name_aside(self, title: str, rect: QRectF) -> None:
+        style, left = self._style, rect.right() + 5
+        lines = style.wrap(title, self._inner.right() + 4 - left)
+        lines = lines[: max(1, int(rect.height() / style.line))]
+        for index, text in enumerate(lines):
+            top = rect.center().y() + (index - len(lines) / 2) * style.line
+            self.headings.append(
+                Heading(QRectF(left, top, style.width(text) + 1, style.line), text)
+            )
 
     def _add_common_headings(self, whole: QRectF) -> None:
         line = self._style.line

@@ -56,6 +56,8 @@ class PanelPainter:
             self._band(painter, band)
         for guide in panel.guides:
             self._line(painter, self._line_of(guide))
+        for interval in panel.intervals:
+            self._interval(painter, interval)
         if panel.paths is not None:
             self._paths(painter, panel.paths)
         # A crowd would hide the lines, and a line would hide one of a few cases.
@@ -66,8 +68,6 @@ class PanelPainter:
             self._points(painter, points)
         for line in panel.lines if crowded else ():
             self._line(painter, line)
-        for interval in panel.intervals:
-            self._interval(painter, interval)
         self._place_labels()
         self.labeller.draw(painter)
         painter.restore()
@@ -146,7 +146,7 @@ class PanelPainter:
 
     def _band(self, painter: QPainter, band: Band) -> None:
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(self._style.colour(band.colour, 0.17))
+        painter.setBrush(self._style.colour(band.colour, 0.13))
         view = self._view
         for run in _runs(np.isfinite(band.lower + band.upper)):
             x = view.x(band.x[run])
@@ -193,12 +193,15 @@ class PanelPainter:
         return thin(points.x, points.y, points.tiers, view.across, view.up, points.thinned.grain)
 
     def _points(self, painter: QPainter, points: Points) -> None:
-        style, view, rect = self._style, self._view, self._rect
+        style, view = self._style, self._view
         shown = np.arange(len(points.x)) if points.thinned is None else self._crowd(painter, points)
         x, y = view.x(points.x[shown]), view.y(points.y[shown])
-        if points.stems and len(x) <= _MOST_STEMS:
+        if points.stems_from is not None and len(x) <= _MOST_STEMS:
             painter.setPen(style.pen(Stroke(MUTED, (), 0.8), 0.55))
-            zero, ends = np.clip(view.y(0.0), -FAR, FAR), np.clip([x, y], -FAR, FAR).T.tolist()
+            zero, ends = (
+                np.clip(view.y(points.stems_from), -FAR, FAR),
+                np.clip([x, y], -FAR, FAR).T.tolist(),
+            )
             painter.drawLines([QLineF(left, zero, left, top) for left, top in ends])
         inside = view.holds(x, y)
         shown, x, y = shown[inside], x[inside], y[inside]
@@ -206,9 +209,7 @@ class PanelPainter:
         for tier in _DRAWING_ORDER:
             chosen = tiers == tier
             draw_marks(painter, style, tier, x[chosen], y[chosen], radii[chosen])
-        if points.names or self._panel.regions or rect.width() > 150:
-            for across, up in ((0, 0), (-0.6, 0), (0.6, 0), (0, -0.6), (0, 0.6)):
-                self.labeller.avoid(x + across * radii, y + up * radii)
+        self.labeller.add_marks(x, y, radii)
 
     def _crowd(self, painter: QPainter, points: Points) -> Ints:
         crowd, rect = self._thinned(points), self._rect

@@ -33,7 +33,7 @@ LIGHT = Palette(
     ("#5B7590", "#C28A1B", "#CC2A1E", "#444B54"),
 )
 DARK = Palette(
-    "#1E2125",
+    "#1B1D20",
     "#E6E8EB",
     "#9BA3AD",
     "#2E3238",
@@ -70,7 +70,7 @@ class Style:
         colour = QColor(roles.get(name, name))
         if palette.dark and name != palette.paper and name != palette.grid:
             least = _LEAST_LIGHTNESS_ON_DARK if colour.hslSaturationF() else 0.78
-            if colour.lightnessF() < least and colour.lightnessF() < 0.44:
+            if colour.lightnessF() < 0.44:
                 saturation = min(colour.hslSaturationF(), 0.75)
                 colour = QColor.fromHslF(max(colour.hslHueF(), 0), saturation, least)
         colour.setAlphaF(opacity)

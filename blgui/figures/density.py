@@ -12,7 +12,7 @@ from blgui.arrays import Floats, Ints
 
 Span = tuple[float, float]
 _BLOCK = 16_384  # Small enough for the temporaries to stay in the cache.
-_MOST_NEIGHBOURS = 12
+_MOST_NEIGHBOURS = 5
 _SINGLES_SHARE = 0.4
 
 

@@ -1,7 +1,7 @@
 """A plot as plain data. The screen and every export draw the same `Figure`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,6 +38,10 @@ class Axis:
     knee: float = 0.0
     """Above 0, the axis is linear up to about this size and logarithmic beyond it."""
 
+    def widened(self, share: float) -> "Axis":
+        margin = share * (self.high - self.low)
+        return replace(self, low=self.low - margin, high=self.high + margin)
+
     def value_at(self, place: float) -> float:
         return self.knee * float(np.sinh(place / self.knee)) if self.knee else place
 
@@ -60,12 +64,12 @@ class Points:
     """Which points carry what text, the most important first."""
     areas: Floats | None = None
     """From 0 to 1, for bubbles."""
-    stems: bool = False
-    """Whether a line joins each point to zero."""
+    stems_from: float | None = None
+    """The level that a line joins each point to."""
     off_scale: frozenset[int] = frozenset()
     """The points that are drawn at the edge, because they lie far beyond it."""
     describe: Callable[[int], str] | None = None
-    """What hovering says of a point that stands for a set."""
+    """What hovering says of a point, where its case and place would not do."""
     thinned: Thinned | None = None
     """The unzoomed view, where there are too many points to draw each."""
 

@@ -1,6 +1,8 @@
 """The settings that several plots offer, and how each estimator's line is told apart."""
 
+import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 from blgui.analysis.request import EstimatorChoice
 from blgui.analysis.results import Results
@@ -67,27 +69,26 @@ def chosen_fit(fits: Sequence[Fitted], text: str) -> Fitted:
     return next(each for each in fits if each[0].text == text)
 
 
-def page_setting(key: str, title: str, names: Sequence[str], size: int, singly: bool) -> Setting:
-    """Pages of up to `size` panels, then all at once, then each name alone where that is of use."""
+def page_setting(
+    key: str, title: str, names: Sequence[str], size: int, most: int = 30, singly: bool = False
+) -> Setting:
+    """Even pages of up to `size`; all at once if there are at most `most`; then each name alone."""
     count = len(names)
-    choices = [("all", "All")]
-    if count > size:
-        pages = [
-            (f"page:{start}", f"{start + 1} to {min(start + size, count)} of {count}")
-            for start in (min(start, count - 2) for start in range(0, count, size))
-        ]
-        choices = pages + (choices if count <= 30 else [])
+    pages = math.ceil(count / size)
+    edges = [math.ceil(page * count / pages) for page in range(pages + 1)] if pages > 1 else []
+    choices = [(f"page:{a}:{b}", f"{a + 1} to {b} of {count}") for a, b in pairwise(edges)]
+    if count <= most:
+        choices.append(("all", "All"))
     if singly and count > 1:
         choices += [(f"only:{name}", name) for name in names]
     return Setting(key, title, tuple(choices))
 
 
-def on_page(names: Sequence[str], size: int, value: str) -> list[int]:
+def on_page(names: Sequence[str], value: str) -> list[int]:
     kind, _, detail = value.partition(":")
     if kind == "only":
         return [names.index(detail)]
-    everything = list(range(len(names)))
-    return everything[int(detail) : int(detail) + size] if kind == "page" else everything
+    return list(range(*map(int, detail.split(":"))) if kind == "page" else range(len(names)))
 
 
 def page_note(shown: Sequence[int], count: int, what: str) -> str:
@@ -107,8 +108,8 @@ def term_setting(results: Results, size: int) -> Setting:
     return page_setting("terms", "Coefficients", names, size, singly=True)
 
 
-def chosen_terms(results: Results, size: int, value: str) -> tuple[list[int], str]:
+def chosen_terms(results: Results, value: str) -> tuple[list[int], str]:
     """The design columns to show, and a note if they are not all."""
     order = term_order(results)
-    shown = on_page([results.problem.terms[column] for column in order], size, value)
+    shown = on_page([results.problem.terms[column] for column in order], value)
     return [order[index] for index in shown], page_note(shown, len(order), "Coefficients")

@@ -16,7 +16,7 @@ from blgui.figures.builders.choices import (
     strokes_of,
     unfitted_note,
 )
-from blgui.figures.builders.scatter import case_figure, case_panel, measure, names_for
+from blgui.figures.builders.scatter import case_figure, case_panel, finite_range, measure, names_for
 from blgui.figures.figure import CUTOFF, MUTED, Axis, Band, Figure, Key, Line, Panel
 from blgui.figures.plot import Chosen, Plot, Setting
 from blgui.progress import Progress
@@ -45,8 +45,8 @@ def _no_single_predictor(results: Results) -> str:
     if len(results.problem.predictor_names) == 1 and groups <= _MOST_LEVELS:
         return ""
     return (
-        f"Lines can be drawn through the data only for one numeric predictor, in up to "
-        f"{_MOST_LEVELS} groups. For this model, see the response plot and the added-variable plots."
+        "Lines can be drawn through the data only for one numeric predictor, in up to "
+        f"{_MOST_LEVELS} groups. See the response plot and the added-variable plots instead."
     )
 
 
@@ -115,7 +115,12 @@ def _boxed(results: Results, chosen: Chosen, progress: Progress, of_response: bo
     x = measure(f"Fitted value ({choice.title})", fitted, roots * (excluded.X @ fit.coefficients))
     ends = across(x.axis, 2)
     if of_response:
-        y = measure(results.response_title, problem.weighted(problem.y), roots * excluded.y)
+        y = measure(
+            results.response_title,
+            problem.weighted(problem.y),
+            roots * excluded.y,
+            finite_range(fitted),
+        )
         centre = ends
     else:
         outside = excluded.root_weights * excluded.residuals(fit)
@@ -145,7 +150,7 @@ DATA = Plot(
     "Data and fitted lines",
     "overview",
     "Each line is one estimator's fit. Where the lines agree, no few cases decide the result. "
-    "Where least squares leans away from the robust lines, look at the cases that it leans towards.",
+    "Where least squares leans away from the robust lines, look at the cases it leans towards.",
     _data_and_lines,
     obstacle=_no_single_predictor,
 )

@@ -76,6 +76,7 @@ def case_panel(
     *,
     rows: Ints | None = None,
     most_names: int = MOST_NAMES,
+    also_named: Sequence[int] = (),
     areas: Floats | None = None,
 ) -> Panel:
     """'Look first' cases are named, and then the flagged cases with the largest `standing_out`.
@@ -84,7 +85,8 @@ def case_panel(
     """
     taken = slice(None) if rows is None else rows
     used = Points(x.places, y.places, results.cases[taken], results.flags.tiers[taken], areas=areas)
-    wanted = _worth_naming(results, used, rows, standing_out)[:most_names]
+    wanted = [*also_named, *_worth_naming(results, used, rows, standing_out)] if most_names else []
+    wanted = list(dict.fromkeys(wanted))[:most_names]
     layers = [_drawable(results, used, x.axis, y.axis, wanted)]
     if len(x.excluded) and len(y.excluded):
         cases = results.excluded.cases
@@ -164,8 +166,10 @@ def _worth_naming(
         first = first[largest(np.abs(scores), MOST_NAMES if len(first) < 50 else _STANDING_OUT)]
     others: list[int] = []
     if standing_out is not None:
-        top = largest(standing_out, _STANDING_OUT + (len(first) > 0))
-        others = top[(points.tiers[top] == RULE_OF_THUMB) & (standing_out[top] > 0)].tolist()
+        top = largest(standing_out, _STANDING_OUT + len(first))
+        others = top[(points.tiers[top] == RULE_OF_THUMB) & (standing_out[top] > 0)].tolist()[
+            : _STANDING_OUT + 1
+        ]
     return [*first.tolist(), *others]
 
 

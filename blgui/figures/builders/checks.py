@@ -1,0 +1,145 @@
+"""Whether the errors are normal, and whether each predictor enters in the right shape."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from blgui.analysis.results import Results
+from blgui.arrays import Floats
+from blgui.core.fit import Fit
+from blgui.figures.builders.choices import (
+    LEAST_SQUARES,
+    on_page,
+    page_note,
+    page_setting,
+    strokes_of,
+)
+from blgui.figures.builders.fits import across
+from blgui.figures.builders.influence import no_deleted_residuals
+from blgui.figures.builders.scatter import (
+    case_figure,
+    case_panel,
+    measure,
+    names_for,
+    undrawn_note,
+)
+from blgui.figures.figure import INK, MUTED, Band, Figure, Key, Line, Stroke
+from blgui.figures.plot import Chosen, Plot, Setting
+from blgui.figures.smooth import smooth
+from blgui.progress import Progress
+
+_EXACT_QUANTILES = 1000
+_PANELS_A_PAGE = 6
+_SMOOTH = Stroke(INK, (2, 1.5), 1.5)
+
+
+def _t_quantiles(shares: Floats, df: int) -> Floats:
+    from scipy import special
+
+    if len(shares) <= _EXACT_QUANTILES:
+        return np.asarray(special.stdtrit(df, shares))
+    normal = special.ndtri(shares)  # Far quicker, and t is a smooth function of it.
+    knots = np.linspace(normal[0], normal[-1], _EXACT_QUANTILES)
+    return np.asarray(np.interp(normal, knots, special.stdtrit(df, special.ndtr(knots))))
+
+
+def _quantile_quantile(results: Results, _chosen: Chosen, progress: Progress) -> Figure:
+    from blgui.core.envelope import residual_envelope
+
+    problem, request, deleted = (
+        results.problem,
+        results.request,
+        results.influence.studentized_deleted,
+    )
+    rows = np.argsort(deleted)[: np.count_nonzero(~np.isnan(deleted))]
+    band = residual_envelope(problem, progress.part(0, 0.7), level=request.level, seed=request.seed)
+    df = problem.n - problem.p - 1
+    expected = _t_quantiles((np.arange(len(rows)) + 0.5) / len(rows), df)
+    along = _t_quantiles((band.ranks + 0.5) / (band.ranks[-1] + 1), df)
+    x = measure(f"Expected under normal errors (t, {df:,} df)", expected)
+    y = measure("Deleted residual", deleted[rows], including=expected[[0, -1]])
+    lower, upper = (np.interp(expected, along, limit) for limit in (band.lower, band.upper))
+    beyond = np.maximum(lower - y.places, y.places - upper) > 0
+    ends = across(x.axis, 2)
+    panel = replace(
+        case_panel(results, x, y, np.where(beyond, np.abs(y.places), 0), rows=rows),
+        lines=(Line(ends, ends),),
+        bands=(Band(along, band.lower, band.upper),),
+    )
+    keys = [Key(f"{100 * request.level:g}% envelope", band=MUTED)]
+    notes = [undrawn_note(results, deleted)]
+    return case_figure(results, QQ.title, [panel], progress.part(0.7, 1), keys, notes)
+
+
+def _component(fit: Fit, predictor: int) -> tuple[Polynomial, bool]:
+    """The fit as a function of one predictor, averaged over whatever that interacts with."""
+    problem, interacts = fit.problem, False
+    weights = np.zeros(1 + max(len(each.factors) for each in problem.products))
+    for product in problem.products:
+        if predictor in product.factors:
+            parts = [problem.predictors[:, j] for j in product.factors if j != predictor]
+            parts += [] if product.multiplier is None else [product.multiplier]
+            interacts |= bool(parts)
+            mean = np.mean(np.prod(parts, axis=0)) if parts else 1.0
+            weights[product.factors.count(predictor)] += fit.coefficients[product.column] * mean
+    curve = Polynomial(weights)
+    return curve - float(np.mean(curve(problem.predictors[:, predictor]))), interacts
+
+
+def _component_plus_residual(results: Results, chosen: Chosen, progress: Progress) -> Figure:
+    problem, fit, excluded = results.problem, results.least_squares, results.excluded
+    shown = on_page(problem.predictor_names, chosen["predictors"])
+    (stroke,), panels, averaged = strokes_of([LEAST_SQUARES]), [], False
+    for j in shown:
+        progress.check()
+        curve, interacts = _component(fit, j)
+        averaged |= interacts
+        values, outside = problem.predictors[:, j], excluded.predictors[:, j]
+        x = measure(problem.predictor_names[j], values, outside)
+        y = measure(
+            "Component + residual",
+            curve(values) + fit.residuals,
+            curve(outside) + excluded.residuals(fit),
+        )
+        grid = across(x.axis)
+        lines = (Line(grid, curve(grid), stroke), Line(*smooth(values, y.places), _SMOOTH))
+        panel = case_panel(results, x, y, np.abs(fit.residuals), most_names=names_for(len(shown)))
+        panels.append(replace(panel, lines=lines))
+    keys = [Key(LEAST_SQUARES.title, stroke=stroke), Key("Smooth", stroke=_SMOOTH)]
+    notes = [
+        page_note(shown, len(problem.predictor_names), "Predictors"),
+        "A predictor in an interaction is shown with its average effect." if averaged else "",
+    ]
+    return case_figure(results, COMPONENTS.title, panels, progress, keys, notes)
+
+
+def _predictor_pages(results: Results) -> tuple[Setting, ...]:
+    names = results.problem.predictor_names
+    return (page_setting("predictors", "Predictors", names, _PANELS_A_PAGE, singly=True),)
+
+
+QQ = Plot(
+    "qq",
+    "Q-Q plot",
+    "checks",
+    "The sorted deleted residuals against what normal errors would give. With such errors, each "
+    "case falls inside the envelope with the stated probability, so a few may lie just outside. "
+    "Points far outside at the ends are outliers or heavy tails, and a bow shape means skew.",
+    _quantile_quantile,
+    obstacle=no_deleted_residuals,
+)
+COMPONENTS = Plot(
+    "component-residual",
+    "Component-plus-residual plots",
+    "checks",
+    "Each panel adds the residuals to one predictor's part of the fit. If the dashed smooth bends "
+    "away from the solid line, that predictor may need a transform or a power.",
+    _component_plus_residual,
+    _predictor_pages,
+    lambda results: (
+        ""
+        if results.problem.predictor_names
+        else "This plot needs a numeric predictor in the model."
+    ),
+)

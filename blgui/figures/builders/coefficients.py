@@ -1,0 +1,74 @@
+"""Each coefficient's interval, by estimator."""
+
+import math
+
+import numpy as np
+
+from blgui.analysis.flags import EXCLUDED
+from blgui.analysis.results import Results
+from blgui.core.fit import Fit
+from blgui.figures.builders.choices import chosen_terms, term_setting, unfitted_note
+from blgui.figures.builders.scatter import axis_round, finite_range
+from blgui.figures.figure import Axis, Figure, Guide, Interval, Key, Panel
+from blgui.figures.plot import Chosen, Plot
+from blgui.progress import Progress
+from blgui.words import number
+
+_OFFSET = 0.18
+
+
+def category_axis(names: list[str]) -> Axis:
+    """The first name is at the top."""
+    return Axis("", -0.6, len(names) - 0.4, tuple(reversed(names)))
+
+
+def _panels_a_page(results: Results) -> int:
+    return 6 if len(results.request.estimators) <= 6 else 3
+
+
+def _interval(
+    fit: Fit, term: str, level: float, row: float, colour: str, name: str, hollow: bool
+) -> Interval:
+    column, limits = fit.terms.index(term), fit.intervals(level)
+    value = float(fit.coefficients[column])
+    low, high = (math.nan, math.nan) if limits is None else limits[column].tolist()
+    span = f"{number(low)} to {number(high)}" if math.isfinite(low + high) else "no interval"
+    return Interval(row, value, low, high, colour, f"{name}\n{number(value)} ({span})", hollow)
+
+
+def _intervals(results: Results, chosen: Chosen, _progress: Progress) -> Figure:
+    level, outcomes = results.request.level, [o for o in results.outcomes if o.fit is not None]
+    columns, note = chosen_terms(results, chosen["terms"])
+    rows, panels = category_axis([outcome.title for outcome in outcomes]), []
+    paired = any(outcome.with_excluded for outcome in outcomes)
+    for term in (results.problem.terms[column] for column in columns):
+        intervals = [
+            _interval(fit, term, level, row + shift * paired, each.choice.estimator.colour, *style)
+            for row, each in enumerate(reversed(outcomes))
+            for fit, shift, style in (
+                (each.fit, _OFFSET, (each.title, False)),
+                (each.with_excluded, -_OFFSET, (f"{each.title}, with the excluded cases", True)),
+            )
+            if fit is not None and term in fit.terms
+        ]
+        low, high = finite_range(np.array([(i.low, i.value, i.high) for i in intervals]).ravel())
+        zero = [0.0] if 2 * low - high < 0 < 2 * high - low else []  # Only where it is near.
+        x = axis_round(f"Coefficient and {100 * level:g}% interval", (low, high, *zero))
+        guides = (Guide(0, vertical=True),)
+        panels.append(Panel(x, rows, guides=guides, intervals=tuple(intervals), title=term))
+    legend = (Key("With the excluded cases", EXCLUDED),) if paired else ()
+    notes = " ".join(filter(None, [note, unfitted_note(results)]))
+    return Figure(COEFFICIENTS.title, tuple(panels), legend, notes)
+
+
+COEFFICIENTS = Plot(
+    "coefficients",
+    "Coefficients by estimator",
+    "robust",
+    "Each estimator's coefficient, with its confidence interval where it has one. Where the "
+    "intervals overlap well, the conclusion does not depend on the method. An interval that "
+    "crosses the dashed line includes zero.",
+    _intervals,
+    lambda results: (term_setting(results, _panels_a_page(results)),),
+    lambda results: "" if results.fitted else "No estimator has a fit. Tick one under Estimators.",
+)

@@ -1,0 +1,40 @@
+"""Where the excluded cases would stand, so that plots of statistics can still draw them."""
+
+import numpy as np
+
+from blgui.analysis.results import Results
+from blgui.arrays import Floats
+
+
+def excluded_statistics(results: Results) -> dict[str, Floats]:
+    """By statistic. Those of least squares are what each case would have if it alone came back."""
+    excluded, problem, fit = results.excluded, results.problem, results.least_squares
+    if not len(excluded.cases):
+        return {}
+    residuals = excluded.residuals(fit)
+    odds = np.square(excluded.X @ problem.basis.transform).sum(axis=1) * excluded.root_weights**2
+    found = {"fitted": excluded.y - residuals, "residual": residuals, "leverage": odds / (1 + odds)}
+    if fit.scale > 0:
+        deleted = excluded.root_weights * residuals / (fit.scale * np.sqrt(1 + odds))
+        spare = problem.n - problem.p
+        studentized = deleted * np.sqrt((spare + 1) / (spare + deleted**2))
+        found |= {
+            "studentized_deleted": deleted,
+            "studentized": studentized,
+            "cooks_d": studentized**2 * odds / problem.p,
+            "dffits": deleted * np.sqrt(odds),
+        }
+    if results.majority is not None and (robust := results.majority.fit).scale > 0:
+        found["robust_residual"] = excluded.root_weights * excluded.residuals(robust) / robust.scale
+    if (mcd := results.mcd) is not None and mcd.location.shape == excluded.predictors.shape[1:]:
+        found["robust_distance"] = distances(excluded.predictors, mcd.location, mcd.covariance)
+    return found
+
+
+def distances(rows: Floats, centre: Floats, covariance: Floats) -> Floats:
+    """Mahalanobis distances, worked on the correlations so that units do not decide the rank."""
+    spread = np.sqrt(np.diag(covariance))
+    spread = np.where(spread > 0, spread, 1.0)
+    scores = (rows - centre) / spread
+    inverse = np.linalg.pinv(covariance / np.outer(spread, spread), hermitian=True)
+    return np.asarray(np.sqrt(np.maximum(((scores @ inverse) * scores).sum(axis=1), 0)))

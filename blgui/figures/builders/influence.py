@@ -1,0 +1,178 @@
+"""What single cases do to least squares."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from blgui.analysis.results import Results
+from blgui.analysis.statistics import Statistic, available_statistics
+from blgui.figures.builders.choices import (
+    LEAST_SQUARES,
+    chosen_terms,
+    strokes_of,
+    term_setting,
+)
+from blgui.figures.builders.excluded import excluded_statistics
+from blgui.figures.builders.fits import across
+from blgui.figures.builders.scatter import (
+    NOTHING,
+    Measure,
+    case_figure,
+    case_panel,
+    finite_range,
+    measure,
+    names_for,
+    undrawn_note,
+)
+from blgui.figures.figure import Figure, Guide, Line
+from blgui.figures.plot import Chosen, Plot, Setting
+from blgui.progress import Progress
+from blgui.words import number
+
+_FIRST_STATISTICS = ("cooks_d", "leverage", "studentized_deleted")
+_PANELS_A_PAGE = 6
+
+
+def no_deleted_residuals(results: Results) -> str:
+    if results.least_squares.scale == 0:
+        return "The model fits every case exactly, so there are no residuals to study."
+    if results.problem.n - results.problem.p < 2:
+        return "This plot needs at least two more cases than coefficients. Remove a term."
+    return ""
+
+
+def case_numbers(results: Results) -> Measure:
+    cases = measure(
+        "Case number", results.cases.astype(float), results.excluded.cases.astype(float)
+    )
+    return replace(cases, axis=replace(cases.axis, whole=True))
+
+
+def _guides(results: Results, statistic: str, vertical: bool = False) -> list[Guide]:
+    """The cut-offs of a statistic, from the same rule that flags the cases."""
+    places: tuple[float, ...] = ()
+    if (cutoff := results.flags.cutoffs.get(statistic)) is not None:
+        places, name = cutoff.lines, cutoff.rule.title.partition(" (")[0]
+    elif statistic == "robust_distance" and results.mcd is not None:
+        places, name = (results.mcd.cutoff,), "Cut-off"
+    elif statistic == "robust_residual" and results.majority is not None:
+        places, name = (-results.majority.screen.limit, results.majority.screen.limit), "Look first"
+    guides = []
+    for place in filter(math.isfinite, places):
+        plain = name.replace(".", "").isdigit()
+        label = number(place) if place != round(place, 1) else f"{place:g}".replace("-", "−")
+        named = place == places[-1] and not plain
+        guides.append(Guide(place, f"{name}: {label}" if named else label, vertical))
+    return guides
+
+
+def _bubbles(results: Results, _chosen: Chosen, progress: Progress) -> Figure:
+    influence, outside = results.influence, excluded_statistics(results)
+    upright, level = _guides(results, "leverage", True), _guides(results, "studentized_deleted")
+    x = measure(
+        "Leverage",
+        influence.leverage,
+        outside.get("leverage", NOTHING),
+        [0, *(guide.place for guide in upright if guide.place <= 1)],
+    )
+    y = measure(
+        "Deleted residual",
+        influence.studentized_deleted,
+        outside.get("studentized_deleted", NOTHING),
+        [guide.place for guide in level],
+    )
+    most = finite_range(influence.cooks_d)[1]
+    areas = np.nan_to_num(influence.cooks_d / (most or 1), nan=0, posinf=1)
+    # The extra margin keeps the largest bubble whole.
+    x, y = (replace(each, axis=each.axis.widened(0.05)) for each in (x, y))
+    panel = case_panel(results, x, y, influence.cooks_d, areas=areas)
+    notes = [
+        f"Area shows Cook's D; the largest is {number(most)}.",
+        undrawn_note(results, influence.studentized_deleted),
+    ]
+    panels = [replace(panel, guides=(*upright, *level))]
+    return case_figure(results, BUBBLES.title, panels, progress, notes=notes)
+
+
+def _statistics(results: Results) -> dict[str, Statistic]:
+    known = available_statistics(results)
+    return {key: known[key] for key in (*_FIRST_STATISTICS, *known)}
+
+
+def _statistic_setting(results: Results) -> tuple[Setting, ...]:
+    choices = tuple((key, each.title) for key, each in _statistics(results).items())
+    return (Setting("statistic", "Statistic", choices),)
+
+
+def _index(results: Results, chosen: Chosen, progress: Progress) -> Figure:
+    statistic = _statistics(results)[chosen["statistic"]]
+    values = statistic.values(results)
+    assert values is not None
+    kind = statistic.key.partition(":")[0]
+    usual = 1.0 if kind in ("covratio", "bonferroni_p") or kind.endswith("_weights") else 0.0
+    guides = _guides(results, statistic.rule or statistic.key)
+    base = [] if kind == "fitted" else [usual]
+    outside = excluded_statistics(results).get(statistic.key, NOTHING)
+    y = measure(statistic.title, values, outside, [*base, *(guide.place for guide in guides)])
+    panel = case_panel(results, case_numbers(results), y, np.abs(values - usual) if base else None)
+    used = replace(panel.points[0], stems_from=usual if base else None)
+    panels = [replace(panel, points=(used, *panel.points[1:]), guides=tuple(guides))]
+    title = f"{INDEX.title}: {statistic.title}"
+    return case_figure(results, title, panels, progress, notes=[undrawn_note(results, values)])
+
+
+def _added_variable(results: Results, chosen: Chosen, progress: Progress) -> Figure:
+    from blgui.core.partial import added_variable
+
+    problem, fit, excluded = results.problem, results.least_squares, results.excluded
+    columns, note = chosen_terms(results, chosen["terms"])
+    (stroke,), panels = strokes_of([LEAST_SQUARES]), []
+    for column in columns:
+        progress.check()
+        own, response = added_variable(problem, column)
+        slope, direction = fit.coefficients[column], problem.basis.transform[column]
+        outside = excluded.X @ (problem.basis.transform @ direction) / (direction @ direction)
+        x = measure(f"{problem.terms[column]} | others", own, outside)
+        y = measure(
+            f"{results.response_title} | others",
+            response,
+            excluded.residuals(fit) + slope * outside,
+        )
+        pull = np.abs(problem.weighted(own) * problem.weighted(fit.residuals))
+        panel = case_panel(results, x, y, pull, most_names=names_for(len(columns)))
+        ends = across(x.axis, 2)
+        panels.append(replace(panel, lines=(Line(ends, slope * ends, stroke),)))
+    return case_figure(results, ADDED_VARIABLE.title, panels, progress, notes=[note])
+
+
+BUBBLES = Plot(
+    "influence",
+    "Residuals and leverage",
+    "influence",
+    "Cases to the right have unusual predictors, and cases high or low lie far from the fit to "
+    "the others. A case that is both moves the coefficients, and its mark is large: the area is "
+    "Cook's D. Dashed lines are the cut-offs. A group of outliers can hide from this plot, so "
+    "compare it with the outlier map.",
+    _bubbles,
+    obstacle=no_deleted_residuals,
+)
+INDEX = Plot(
+    "index",
+    "Case by case",
+    "influence",
+    "One statistic for every case, in the order of the data. Look for a few cases that stand "
+    "well apart from the rest. Dashed lines are the cut-offs, which some cases pass by chance.",
+    _index,
+    _statistic_setting,
+)
+ADDED_VARIABLE = Plot(
+    "added-variable",
+    "Added-variable plots",
+    "influence",
+    "Each panel shows one term and the response, after all the other terms have been taken out "
+    "of both. The slope of the line is that term's least-squares coefficient. Cases far to the "
+    "left or right, and off the pattern of the rest, tilt it, whether alone or as a group.",
+    _added_variable,
+    lambda results: (term_setting(results, _PANELS_A_PAGE),),
+)
