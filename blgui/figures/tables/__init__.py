@@ -4,12 +4,19 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from blgui.analysis.results import Results
-from blgui.figures.tables import coefficients, flagged, left_out, studies, summaries
-from blgui.figures.tables.flagged import flagged_grid
+from blgui.figures.tables import checks, coefficients, left_out, studies, summaries
+from blgui.figures.tables.flagged import flagged_grid, flagged_summary_grid
 from blgui.figures.tables.grid import Grid
 from blgui.figures.tables.selection import case_grid, selection_grid
 
-__all__ = ["RESULT_TABLES", "ResultTable", "case_grid", "flagged_grid", "selection_grid"]
+__all__ = [
+    "RESULT_TABLES",
+    "ResultTable",
+    "case_grid",
+    "flagged_grid",
+    "flagged_summary_grid",
+    "selection_grid",
+]
 
 
 @dataclass(frozen=True)
@@ -32,8 +39,8 @@ _ALL = (
     ResultTable(
         "collinearity", "Standardized coefficients and collinearity", summaries.collinearity_grid
     ),
-    ResultTable("outlier-tests", "Outlier tests", flagged.outlier_tests_grid),
-    ResultTable("rules", "Rules of thumb", flagged.rules_grid),
+    ResultTable("outlier-tests", "Outlier tests", checks.outlier_tests_grid),
+    ResultTable("rules", "Rules of thumb", checks.rules_grid),
     ResultTable("left-out", "Cases left out", left_out.left_out_grid),
     ResultTable(
         "quantile-solutions",

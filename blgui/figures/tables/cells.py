@@ -13,7 +13,7 @@ UNDEFINED = Cell("—", math.nan)
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SMALLEST_FIXED, _LARGEST_FIXED = 1e-5, 1e10
 _MOST_DIGITS = 8
-_WHOLE_PART = re.compile(r"[^\d.]*[\d,]*")
+_WHOLE_PART = re.compile(r"(1 ± )?[^\d.]*[\d,]*")
 _STARS = ((0.001, "***"), (0.01, "**"), (0.05, "*"))
 STARS_NOTE = "*p < .05. **p < .01. ***p < .001."
 

@@ -94,7 +94,7 @@ def full_coefficients_grid(results: Results) -> Grid:
         headings("Term" if is_alone else "Term and estimator", "b", "SE", "LL", "UL", "t", "p"),
     )
     notes = (
-        f"n = {results.problem.n:,}. CI = confidence interval; LL, UL = its lower and upper limits.",
+        f"n = {results.problem.n:,}. CI = confidence interval; LL, UL = lower and upper limits.",
         *_model_notes(results),
         *_fit_notes(_outcomes(results)),
     )

@@ -113,7 +113,7 @@ def fit_columns(columns: list[Column], available: float) -> list[Column]:
 
 
 def split_to_fit(grid: Grid, ruler: Ruler, available: float) -> list[Grid]:
-    """The table in as few even parts as fit the width. Each repeats the stub; the last has notes."""
+    """In as few even parts as fit the width. Each repeats the stub; the last has the notes."""
     least = [column.least for column in measure_columns(grid, ruler)]
     if sum(least) <= available:
         return [grid]

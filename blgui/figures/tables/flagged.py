@@ -1,20 +1,27 @@
-"""The flagged cases, the rules that flag them, and the formal outlier tests."""
+"""The flagged cases: in words, in one line each, and with every statistic."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 
-import numpy as np
-
-from blgui.analysis.chance import share_flagged_by_chance
-from blgui.analysis.flags import LOOK_FIRST, RULE_OF_THUMB, TIER_TITLES, ruled_values
-from blgui.analysis.reasons import GOOD_LEVERAGE, brief_reasons, chance_sentence, region_of
+from blgui.analysis.flags import LOOK_FIRST, TIER_TITLES
+from blgui.analysis.reasons import (
+    GOOD_LEVERAGE,
+    brief_reasons,
+    chance_sentence,
+    region_of,
+    rules_passed,
+)
 from blgui.analysis.results import Results
-from blgui.analysis.rules import RuleSet
 from blgui.analysis.statistics import STATISTICS
+from blgui.arrays import Ints
 from blgui.figures.tables import cells
 from blgui.figures.tables.grid import Cell, Grid, Row, RowKind, headings, row, section
-from blgui.words import count_of, sentence_case
+from blgui.words import count_of, name_cases, sentence_case
 
 EXPORT_THE_REST = "Export the cases to see them all."
+_BOLD_NOTE = "Values past their cut-offs are in bold."
+_NONE_FLAGGED = "No case is flagged."
 
 
 def case_headings(results: Results) -> tuple[str, ...]:
@@ -23,112 +30,133 @@ def case_headings(results: Results) -> tuple[str, ...]:
 
 def case_cells(results: Results, case: int) -> tuple[Cell, ...]:
     number = cells.identifier(case)
-    return (number,) if results.request.label is None else (number, _label(results, case))
-
-
-def _label(results: Results, case: int) -> Cell:
-    return Cell(results.request.label_of(case))
+    label = Cell(results.request.label_of(case))
+    return (number,) if results.request.label is None else (number, label)
 
 
 def flagged_grid(results: Results, limit: int = 200) -> Grid:
-    """The first `limit` flagged cases, the most serious first."""
+    """The first `limit` flagged cases, the most serious first, with their reasons in words."""
+
+    def why(position: int) -> list[Cell]:
+        kind, reasons = _kind(results, position), brief_reasons(results, position)
+        return [Cell(f"{kind}. {reasons}" if kind else reasons)]
+
+    columns = ["Why, with each cut-off in parentheses"]
+    return _listed(results, results.flags.order, limit, columns, why)
+
+
+def flagged_summary_grid(results: Results, limit: int = 200, look_first_only: bool = False) -> Grid:
+    """One short line a case, for a narrow pane."""
+    keys = [*_robust_key(results), "cooks_d", "leverage"]
+
+    def line(position: int) -> list[Cell]:
+        numbers = [_judged_cell(results, key, position) for key in keys]
+        why = _kind(results, position)
+        if not why and (passed := rules_passed(results, position)):
+            first = STATISTICS[passed[0][0]].title.removeprefix("Largest ")
+            why = first if len(passed) == 1 else f"{len(passed)} rules"
+        return [Cell(why), *numbers]
+
     flags = results.flags
+    order = flags.order[: flags.count(LOOK_FIRST)] if look_first_only else flags.order
+    columns = ["Why", *(STATISTICS[key].title for key in keys)]
+    return _listed(results, order, limit, columns, line, _BOLD_NOTE)
+
+
+def flagged_statistics_grid(results: Results, limit: int = 200) -> Grid:
+    """One column for each statistic that has a cut-off, as a journal would print them."""
+    keys = [*_robust_key(results), *results.flags.cutoffs]
+    order = results.flags.order
+    by_kind: dict[str, list[int]] = {}
+    for position in order[:limit].tolist():
+        if kind := _kind(results, position):
+            by_kind.setdefault(kind, []).append(int(results.cases[position]))
+    kinds = [f"{kind}: {name_cases(sorted(cases), 30)}." for kind, cases in by_kind.items()]
+    grid = _listed(
+        results,
+        order,
+        limit,
+        [STATISTICS[key].title for key in keys],
+        lambda position: [_judged_cell(results, key, position) for key in keys],
+        _BOLD_NOTE,
+        *kinds,
+    )
+    if not len(order):
+        return grid
+    limits = [_limit_cell(results, key) for key in keys]
+    cutoffs = row("Cut-off", *[""] * (grid.stub - 1), *limits, kind=RowKind.TOTAL)
+    return replace(grid, rows=(*grid.rows, cutoffs))
+
+
+def _listed(
+    results: Results,
+    order: Ints,
+    limit: int,
+    columns: list[str],
+    describe: Callable[[int], list[Cell]],
+    *notes: str,
+) -> Grid:
+    tiers = results.flags.tiers
     rows: list[Row] = []
     heading_tier = None
-    for position in flags.order[:limit].tolist():
-        tier, case = int(flags.tiers[position]), int(results.cases[position])
+    for position in order[:limit].tolist():
+        tier, case = int(tiers[position]), int(results.cases[position])
         if tier != heading_tier:
             heading_tier = tier
-            members = tuple(results.cases[flags.tiers == tier].tolist())
+            members = tuple(results.cases[tiers == tier].tolist())
             title = f"{TIER_TITLES[tier]} ({count_of(len(members), 'case')})"
             rows.append(section(title, cases=members))
-        rows.append(row(*case_cells(results, case), _why(results, position), cases=(case,)))
+        rows.append(row(*case_cells(results, case), *describe(position), cases=(case,)))
     if not rows:
-        rows.append(section("No case is flagged."))
+        none = "No case is marked “Look first”." if len(results.flags.order) else _NONE_FLAGGED
+        rows, notes = [section(none)], ()
     notes = (
-        *cells.limit_note(limit, len(flags.order), "flagged cases", EXPORT_THE_REST),
+        *cells.limit_note(limit, len(order), "flagged cases", EXPORT_THE_REST),
+        *notes,
         "“Look first” allows for the number of cases, so clean data rarely have any.",
         chance_sentence(results),
     )
     names = case_headings(results)
-    header = (headings(*names, "Why, with each cut-off in parentheses"),)
-    return Grid("Flagged cases", header, tuple(rows), notes, stub=len(names))
+    return Grid("Flagged cases", (headings(*names, *columns),), (*rows,), notes, stub=len(names))
 
 
-def _why(results: Results, position: int) -> str:
+def _kind(results: Results, position: int) -> str:
     region = region_of(results, position)
     # As in the case's own description, chance alone earns no label but the harmless one.
-    is_named = region == GOOD_LEVERAGE or (region and results.flags.tiers[position] == LOOK_FIRST)
-    reasons = brief_reasons(results, position)
-    return f"{sentence_case(region)}. {reasons}" if is_named else reasons
+    is_named = region == GOOD_LEVERAGE or results.flags.tiers[position] == LOOK_FIRST
+    return sentence_case(region) if is_named else ""
 
 
-def rules_grid(results: Results) -> Grid | None:
-    problem, flags = results.problem, results.flags
-    if not flags.cutoffs:
-        return None
-    rows = []
-    past_any = np.zeros(problem.n, dtype=bool)
-    for key, cutoff in flags.cutoffs.items():
-        past = cutoff.exceeded(ruled_values(results.influence, key))
-        past_any |= past
-        alone = RuleSet("", (cutoff.rule,))
-        share = share_flagged_by_chance(alone, problem.n, problem.p, problem.has_constant)
-        cases = tuple(results.cases[past].tolist())
-        counts = (cells.whole(len(cases)), _expected(share * problem.n))
-        rows.append(
-            row(STATISTICS[key].title, cutoff.rule.title, cutoff.text, *counts, cases=cases)
-        )
-    cases = tuple(results.cases[past_any].tolist())
-    counts = (cells.whole(len(cases)), _expected(flags.expected_by_chance))
-    rows.append(row("Any of these", "", "", *counts, cases=cases, kind=RowKind.TOTAL))
-    notes = [
-        f"n = {count_of(problem.n, 'case')}, p = {count_of(problem.p, 'coefficient')}. “By chance” "
-        "is the number to expect in clean normal data of this size."
-    ]
-    if promoted := len(cases) - flags.count(RULE_OF_THUMB):
-        notes.append(f"The count includes {count_of(promoted, 'case')} listed under “Look first”.")
-    header = (headings("Statistic", "Rule", "Cut-off", "Cases past it", "By chance"),)
-    return Grid("Rules of thumb and their cut-offs", header, tuple(rows), tuple(notes))
+def _robust_key(results: Results) -> list[str]:
+    return [] if results.majority is None else ["robust_residual"]
 
 
-def _expected(count: float) -> Cell:
-    """It comes from a simulation, which supports two digits."""
-    if not count >= 10:
-        return cells.fixed(count, 1)
-    return cells.whole(round(count, 1 - math.floor(math.log10(count))))
+def _judged_cell(results: Results, key: str, position: int) -> Cell:
+    values = STATISTICS[key].values(results)
+    assert values is not None
+    value, cutoff = values[position], results.flags.cutoffs.get(key)
+    if key == "robust_residual":
+        return cells.marked(cells.fixed(value), results.flags.tiers[position] == LOOK_FIRST)
+    is_past = cutoff is not None and bool(cutoff.exceeded(value))
+    return cells.marked(cells.fixed(value, _decimals(results, key)), is_past)
 
 
-def outlier_tests_grid(results: Results) -> Grid | None:
-    from blgui.core.influence import anscombe_limit, bonferroni_limit
+def _decimals(results: Results, key: str) -> int:
+    """Enough to set a value beside its cut-off, which shrinks as the data grow."""
+    cutoff = results.flags.cutoffs.get(key)
+    typical = results.problem.p / results.problem.n if cutoff is None else cutoff.limit
+    if not 0 < typical < math.inf:
+        return 2
+    return min(
+        max(3 if key in ("leverage", "cooks_d") else 2, 1 - math.floor(math.log10(typical))), 8
+    )
 
-    problem, influence = results.problem, results.influence
-    deleted = influence.studentized_deleted
-    if np.isnan(deleted).all():
-        return None
-    worst = int(np.nanargmax(np.abs(deleted)))
 
-    def test(name: str, position: int, value: float, limit: float, p: Cell) -> Row:
-        case, is_outlier = int(results.cases[position]), abs(value) > limit
-        verdict = Cell("Outlier", marked=True) if is_outlier else Cell("Not an outlier")
-        numbers = (cells.fixed(value), cells.fixed(limit), p)
-        return row(name, results.request.name_of(case), *numbers, verdict, cases=(case,))
-
-    alpha = results.request.alpha
-    limit = bonferroni_limit(problem.n, problem.p, alpha)
-    p = cells.p_value(influence.bonferroni_p[worst])
-    rows = [test("Bonferroni", worst, deleted[worst], limit, p)]
-    if math.isfinite(limit := anscombe_limit(problem.n, problem.p)):
-        rows.append(test("Anscombe", worst, deleted[worst], limit, Cell()))
-    notes = [
-        f"Bonferroni's test (at {cells.proportion(alpha, 10).text.rstrip('0')}) and Anscombe's "
-        "rule (at a premium of 5%) judge the largest deleted residual from least squares, so "
-        "several outliers can hide from them."
-    ]
-    screen = results.majority and results.majority.screen
-    if screen is not None and math.isfinite(screen.limit):
-        worst = int(np.argmax(np.abs(screen.scores)))
-        rows.append(test("Look first", worst, screen.scores[worst], screen.limit, Cell()))
-        notes.append("“Look first” judges the largest residual from the fit to the majority.")
-    header = (headings("Test", "Most extreme case", "Residual", "Limit", "p", "Verdict"),)
-    return Grid("Outlier tests", header, tuple(rows), tuple(notes))
+def _limit_cell(results: Results, key: str) -> Cell:
+    if key == "robust_residual" and results.majority is not None:
+        cell, sign = cells.fixed(results.majority.screen.limit), "±"
+    else:
+        cutoff = results.flags.cutoffs[key]
+        cell = cells.fixed(cutoff.limit, _decimals(results, key))
+        sign = "1 ± " if cutoff.rule.centre else "±" * (len(cutoff.lines) == 2)
+    return cell if cell is cells.UNDEFINED else replace(cell, text=sign + cell.text)

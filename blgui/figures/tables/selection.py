@@ -39,7 +39,8 @@ def case_grid(results: Results, case: int) -> Grid | None:
 
 def _judged(results: Results, key: str, value: float) -> tuple[str, bool]:
     if cutoff := results.flags.cutoffs.get(key):
-        return f"{cutoff.text} [{cutoff.rule.title}]", bool(cutoff.exceeded(np.array(value)))
+        rule = "" if cutoff.rule.title.isdecimal() else f" [{cutoff.rule.title}]"
+        return cutoff.text + rule, bool(cutoff.exceeded(np.array(value)))
     if key == "robust_residual" and results.majority is not None:
         limit = results.majority.screen.limit
         return (f"±{number(limit)} [look first]" if math.isfinite(limit) else ""), abs(

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QMimeData
-from PySide6.QtGui import QGuiApplication, QImage
+from PySide6.QtGui import QGuiApplication
 
 from blgui.figures.tables.grid import Grid
 from blgui.report.latex import to_latex
@@ -11,8 +11,6 @@ from blgui.report.paste import office_html, tab_separated
 
 if TYPE_CHECKING:
     from blgui.figures.figure import Figure
-
-_FIGURE_SIZE_MM = (160.0, 110.0)
 
 
 def copy_grid(grid: Grid) -> None:
@@ -29,6 +27,6 @@ def copy_grid_as_latex(grid: Grid) -> None:
 
 def copy_figure(figure: "Figure") -> None:
     """At 300 dpi, in print colours whatever the theme."""
-    from blgui.drawing.render import to_png
+    from blgui.drawing.render import to_image
 
-    QGuiApplication.clipboard().setImage(QImage.fromData(to_png(figure, _FIGURE_SIZE_MM)))
+    QGuiApplication.clipboard().setImage(to_image(figure))

@@ -13,7 +13,6 @@ from PySide6.QtGui import (
     QMouseEvent,
     QPainter,
     QPaintEvent,
-    QResizeEvent,
 )
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QScrollArea, QSizePolicy, QWidget
 
@@ -128,13 +127,14 @@ class GridView(QAbstractScrollArea):
         if self._table is None or width != self._laid_out_for:
             self._laid_out_for = width
             self._table = GridPainter(self.grid, face, width)
-            self._title = face.wrap(self.grid.title, width, bold=True) * self._show_title
-            self._notes = face.wrap(" ".join(self.grid.notes), width) * bool(self.grid.notes)
+            room = width - 2 * face.ruler.padding
+            self._title = face.wrap(self.grid.title, room, bold=True) * self._show_title
+            self._notes = face.wrap(" ".join(self.grid.notes), room) * bool(self.grid.notes)
         hidden = max(0, round(self._table.width) - self.width())
         bar.setRange(0, hidden)
         bar.setPageStep(self.width())
         height = self._notes_top + len(self._notes) * face.line_height
-        self.setFixedHeight(round(height) + 1 + (bar.sizeHint().height() if hidden else 0))
+        self.setFixedHeight(round(height) + 2 + (bar.sizeHint().height() if hidden else 0))
         self.viewport().update()
 
     @property
@@ -151,10 +151,6 @@ class GridView(QAbstractScrollArea):
         assert self._table is not None
         return self._rows_top + self._table.tops[-1] + 2 * _GAP
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        super().resizeEvent(event)
-        self._lay_out()
-
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.FontChange:
@@ -166,6 +162,8 @@ class GridView(QAbstractScrollArea):
             if self._action_for(event) is not None:
                 event.accept()
                 return True
+        elif event.type() == QEvent.Type.Resize:
+            self._lay_out()  # From within resizeEvent, a new height would not reach the viewport.
         elif event.type() in (QEvent.Type.FocusIn, QEvent.Type.FocusOut):
             self.viewport().update()
         return super().event(event)
@@ -190,10 +188,10 @@ class GridView(QAbstractScrollArea):
         with QPainter(self.viewport()) as painter:
             painter.setPen(text)
             painter.setFont(face.bold)
-            face.draw(painter, 0, 0, self._title)
+            face.draw(painter, face.ruler.padding, 1, self._title)
             painter.setPen(inks.muted)
             painter.setFont(face.regular)
-            face.draw(painter, 0, self._notes_top, self._notes)
+            face.draw(painter, face.ruler.padding, self._notes_top, self._notes)
             self._paint_marks(painter, rows)
             # The names of the rows stay put while the rest scrolls, unless they fill the view.
             offset, width = self.horizontalScrollBar().value(), self.viewport().width()

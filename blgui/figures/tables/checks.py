@@ -1,0 +1,85 @@
+"""The rules of thumb with their counts, and the formal outlier tests."""
+
+import math
+
+import numpy as np
+
+from blgui.analysis.chance import share_flagged_by_chance
+from blgui.analysis.flags import RULE_OF_THUMB, ruled_values
+from blgui.analysis.results import Results
+from blgui.analysis.rules import RuleSet
+from blgui.analysis.statistics import STATISTICS
+from blgui.figures.tables import cells
+from blgui.figures.tables.grid import Cell, Grid, Row, RowKind, headings, row
+from blgui.words import count_of
+
+
+def rules_grid(results: Results) -> Grid | None:
+    problem, flags = results.problem, results.flags
+    if not flags.cutoffs:
+        return None
+    rows = []
+    past_any = np.zeros(problem.n, dtype=bool)
+    for key, cutoff in flags.cutoffs.items():
+        past = cutoff.exceeded(ruled_values(results.influence, key))
+        past_any |= past
+        alone = RuleSet("", (cutoff.rule,))
+        share = share_flagged_by_chance(alone, problem.n, problem.p, problem.has_constant)
+        cases = tuple(results.cases[past].tolist())
+        counts = (cells.whole(len(cases)), _expected(share * problem.n))
+        rows.append(
+            row(STATISTICS[key].title, cutoff.rule.title, cutoff.text, *counts, cases=cases)
+        )
+    cases = tuple(results.cases[past_any].tolist())
+    counts = (cells.whole(len(cases)), _expected(flags.expected_by_chance))
+    rows.append(row("Any of these", "", "", *counts, cases=cases, kind=RowKind.TOTAL))
+    notes = [
+        f"n = {count_of(problem.n, 'case')}, p = {count_of(problem.p, 'coefficient')}. “By chance” "
+        "is the number to expect in clean normal data of this size."
+    ]
+    if promoted := len(cases) - flags.count(RULE_OF_THUMB):
+        notes.append(f"The count includes {count_of(promoted, 'case')} listed under “Look first”.")
+    header = (headings("Statistic", "Rule", "Cut-off", "Cases past it", "By chance"),)
+    return Grid("Rules of thumb and their cut-offs", header, tuple(rows), tuple(notes))
+
+
+def _expected(count: float) -> Cell:
+    """It comes from a simulation, which supports two digits."""
+    if not count >= 10:
+        return cells.fixed(count, 1)
+    return cells.whole(round(count, 1 - math.floor(math.log10(count))))
+
+
+def outlier_tests_grid(results: Results) -> Grid | None:
+    from blgui.core.influence import anscombe_limit, bonferroni_limit
+
+    problem, influence = results.problem, results.influence
+    deleted = influence.studentized_deleted
+    if np.isnan(deleted).all():
+        return None
+    worst = int(np.nanargmax(np.abs(deleted)))
+
+    def test(name: str, position: int, value: float, limit: float, p: Cell) -> Row:
+        case, is_outlier = int(results.cases[position]), abs(value) > limit
+        verdict = Cell("Outlier", marked=True) if is_outlier else Cell("Not an outlier")
+        numbers = (cells.fixed(value), cells.fixed(limit), p)
+        return row(name, results.request.name_of(case), *numbers, verdict, cases=(case,))
+
+    alpha = results.request.alpha
+    limit = bonferroni_limit(problem.n, problem.p, alpha)
+    p = cells.p_value(influence.bonferroni_p[worst])
+    rows = [test("Bonferroni", worst, deleted[worst], limit, p)]
+    if math.isfinite(limit := anscombe_limit(problem.n, problem.p)):
+        rows.append(test("Anscombe", worst, deleted[worst], limit, Cell()))
+    notes = [
+        f"Bonferroni's test (at {cells.proportion(alpha, 10).text.rstrip('0')}) and Anscombe's "
+        "rule (at a premium of 5%) judge the largest deleted residual from least squares, so "
+        "several outliers can hide from them."
+    ]
+    screen = results.majority and results.majority.screen
+    if screen is not None and math.isfinite(screen.limit):
+        worst = int(np.argmax(np.abs(screen.scores)))
+        rows.append(test("Look first", worst, screen.scores[worst], screen.limit, Cell()))
+        notes.append("“Look first” judges the largest residual from the fit to the majority.")
+    header = (headings("Test", "Most extreme case", "Residual", "Limit", "p", "Verdict"),)
+    return Grid("Outlier tests", header, tuple(rows), tuple(notes))

@@ -1,0 +1,153 @@
+"""The cases with their data and every statistic, a block of rows at a time, for CSV and Excel."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from blgui.analysis.flags import LOOK_FIRST, RULE_OF_THUMB, TIER_TITLES, ruled_values
+from blgui.analysis.results import Results
+from blgui.analysis.statistics import STATISTICS, Statistic, available_statistics
+from blgui.arrays import Floats, Ints, Mask
+from blgui.data.table import Column, Kind
+from blgui.progress import Progress
+from blgui.words import number
+
+_CELLS_IN_BLOCK = 30_000
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """One column's share of some rows. A text, where there is one, stands in for the number."""
+
+    numbers: Floats | None = None
+    texts: list[str] | None = None
+    marked: Mask | None = None
+    typos: dict[int, str] = field(default_factory=dict)
+    """By place in the block, the texts that stand among the numbers."""
+
+
+@dataclass(frozen=True)
+class CaseColumn:
+    title: str
+    read: Callable[[Ints], Block]
+    """From positions among the rows of the data table."""
+    width: int = 12
+
+
+class CaseTable:
+    def __init__(self, results: Results, flagged_only: bool):
+        self._results = results
+        request, used = results.request, results.design.used
+        table = request.table
+        self._positions = np.where(used, np.cumsum(used) - 1, -1)
+        self._rows = (
+            np.flatnonzero(used)[results.flags.order] if flagged_only else np.arange(len(used))
+        )
+        self._excluded = table.mask_of(request.exclusions)
+        self._missing = table.mask_of(results.design.missing)
+        self._weightless = table.mask_of(results.design.weightless)
+
+        own = [CaseColumn("Case", lambda rows: Block(table.cases[rows].astype(np.float64)), 8)]
+        if request.label is not None:
+            own.append(CaseColumn("Label", partial(self._labels, table.column(request.label)), 20))
+        self.stub = len(own)
+        own += [CaseColumn("Status", self._statuses, 20), CaseColumn("Reasons", self._reasons, 44)]
+        statistics = [
+            CaseColumn(each.title, partial(self._statistic, each))
+            for each in available_statistics(results).values()
+        ]
+        taken = {column.title.casefold() for column in (*own, *statistics)}
+        data = [
+            CaseColumn(
+                column.name + " (data)" * (column.name.casefold() in taken),
+                partial(self._data, column),
+            )
+            for column in table.columns
+        ]
+        self.columns = [*own, *data, *statistics]
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def blocks(self, progress: Progress) -> Iterator[list[Block]]:
+        size = max(_CELLS_IN_BLOCK // len(self.columns), 1)
+        for start in range(0, len(self), size):
+            progress.report(start / len(self))
+            yield [column.read(self._rows[start : start + size]) for column in self.columns]
+
+    def _of_fit(self, values: Floats, rows: Ints) -> Floats:
+        positions = self._positions[rows]
+        return np.where(positions >= 0, values[positions], np.nan)
+
+    def _typos(self, column: Column, rows: Ints) -> dict[int, str]:
+        if not column.unreadable:
+            return {}
+        cases = self._results.request.table.cases[rows].tolist()
+        return {at: column.unreadable[c] for at, c in enumerate(cases) if c in column.unreadable}
+
+    def _as_texts(self, column: Column, rows: Ints, name: Callable[[float], str]) -> Block:
+        distinct, which = np.unique(column.values[rows], return_inverse=True)
+        texts = np.array([*map(name, distinct.tolist())], dtype=object)[which].tolist()
+        for at, typo in self._typos(column, rows).items():
+            texts[at] = typo
+        return Block(texts=texts)
+
+    def _labels(self, column: Column, rows: Ints) -> Block:
+        return self._as_texts(column, rows, column.level_name)
+
+    def _data(self, column: Column, rows: Ints) -> Block:
+        if column.kind is Kind.NUMBER:
+            return Block(column.values[rows], typos=self._typos(column, rows))
+        return self._as_texts(column, rows, column.text_of)
+
+    def _statistic(self, statistic: Statistic, rows: Ints) -> Block:
+        results = self._results
+        everyone = statistic.values(results)
+        assert everyone is not None
+        values, marked = self._of_fit(everyone, rows), None
+        if cutoff := results.flags.cutoffs.get(statistic.rule or statistic.key):
+            marked = cutoff.exceeded(values)
+        elif statistic.key == "robust_residual":
+            marked = self._tiers(rows) == LOOK_FIRST
+        return Block(values, marked=marked)
+
+    def _tiers(self, rows: Ints) -> Ints:
+        positions = self._positions[rows]
+        return np.where(positions >= 0, self._results.flags.tiers[positions], 0).astype(np.int64)
+
+    def _statuses(self, rows: Ints) -> Block:
+        tiers = self._tiers(rows)
+        statuses = {
+            TIER_TITLES[LOOK_FIRST]: tiers == LOOK_FIRST,
+            TIER_TITLES[RULE_OF_THUMB]: tiers == RULE_OF_THUMB,
+            "Not flagged": self._positions[rows] >= 0,
+            "Excluded": self._excluded[rows],
+            "Missing value": self._missing[rows],
+            "Weight zero": self._weightless[rows],
+        }
+        texts = np.select(list(statuses.values()), list(statuses), "Filtered out").tolist()
+        return Block(texts=texts, marked=tiers == LOOK_FIRST)
+
+    def _reasons(self, rows: Ints) -> Block:
+        """Names each cut-off that is passed; the values are in the columns beside it."""
+        results, request = self._results, self._results.request
+        reasons: list[tuple[str, Mask]] = []
+        if results.majority is not None:
+            text = f"Robust residual past ±{number(results.majority.screen.limit)}"
+            reasons.append((text, self._tiers(rows) == LOOK_FIRST))
+        for key, cutoff in results.flags.cutoffs.items():
+            values = self._of_fit(ruled_values(results.influence, key), rows)
+            reasons.append((f"{STATISTICS[key].title} past {cutoff.text}", cutoff.exceeded(values)))
+        if (is_missing := self._missing[rows]).any():
+            for name in dict.fromkeys([*request.model.columns, *filter(None, [request.weights])]):
+                is_empty = request.table.column(name).missing[rows]
+                reasons.append((f"No value for {name}", is_missing & is_empty))
+        texts = np.full(len(rows), "", dtype=object)
+        for text, applies in reasons:
+            texts[applies] += f"; {text}"
+        joined = [text[2:] for text in texts.tolist()]
+        for at in np.flatnonzero(self._excluded[rows]).tolist():
+            joined[at] = request.exclusions[int(request.table.cases[rows[at]])]
+        return Block(texts=joined)

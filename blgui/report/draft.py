@@ -1,0 +1,111 @@
+"""A report while it is being put together: it numbers the tables and keeps the appendix."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+from blgui.analysis.results import Results
+from blgui.drawing.render import natural_size
+from blgui.errors import InputError
+from blgui.figures.plots import GROUPS, PLOTS, default_plots
+from blgui.figures.tables.grid import Grid, Row
+from blgui.progress import SILENT, Progress
+from blgui.report.structure import Block, FigureBlock, Span, Style, TableBlock, paragraph
+
+PlotChoices = Mapping[str, Mapping[str, str]]
+"""The chosen settings of each plot, by its key."""
+
+_LONGEST_CELL = 600  # Characters. A row must never be taller than a page.
+_FIGURE_WIDTH_MM = 160.0
+_ONE_PANEL_MM = (140.0, 84.0)
+"""Two of these fit a page, with their captions."""
+_TALLEST_MM = 190.0
+
+
+def study_plots(study: str) -> list[str]:
+    """The plots that go with a study unless the user chooses others."""
+    preferred = [key for group in GROUPS for key in group.defaults if PLOTS[key].study == study]
+    return (preferred or [key for key, plot in PLOTS.items() if plot.study == study])[:2]
+
+
+def default_report_plots(results: Results) -> PlotChoices:
+    """Those that the window opens with, and those of the studies that have been run."""
+    keys = list(default_plots(results, GROUPS[0]))
+    keys += [key for study in sorted(results.studies.tried) for key in study_plots(study)]
+    return {key: {} for key in keys}
+
+
+@dataclass
+class Draft:
+    results: Results
+    studies: frozenset[str]
+    """Those that have a section."""
+    plots: PlotChoices
+    has_appendix: bool
+    progress: Progress = SILENT
+    blocks: list[Block] = field(default_factory=list)
+    _appendix: list[Grid] = field(default_factory=list)
+
+    def say(self, *parts: str | Span, style: Style = Style.BODY) -> None:
+        self.blocks.append(paragraph(*parts, style=style))
+
+    def table(self, grid: Grid | None) -> None:
+        self.progress.check()
+        if grid is not None:
+            shortened = replace(grid, rows=tuple(map(_shortened, grid.rows)))
+            self.blocks.append(TableBlock(self._next_number(TableBlock), shortened))
+
+    def append_later(self, grid: Grid | None, pointer: str = "") -> None:
+        """Keep a table for the appendix. `pointer` joins the notes of the table just written."""
+        if grid is None or not self.has_appendix:
+            return
+        self._appendix.append(grid)
+        if pointer and isinstance(last := self.blocks[-1], TableBlock):
+            noted = replace(last.grid, notes=(pointer, *last.grid.notes))
+            self.blocks[-1] = replace(last, grid=noted)
+
+    def short_and_long(self, build: Callable[[int], Grid | None], short: int, long: int) -> None:
+        """A short form here, and the longer one in the appendix where there is more to show."""
+        here, later = build(short), build(long)
+        self.table(here)
+        if here is not None and later is not None and len(later.rows) > len(here.rows):
+            longer = replace(later, title=f"{later.title}: longer version")
+            self.append_later(longer, "The appendix has a longer version of this table.")
+
+    def write_appendix(self) -> None:
+        for grid in self._appendix:
+            self.table(grid)
+
+    def figures(self, study: str) -> None:
+        self._draw([key for key in PLOTS if key in self.plots and PLOTS[key].study == study])
+
+    def remaining_figures(self) -> None:
+        """The chosen plots that no study's section shows."""
+        self._draw([k for k in PLOTS if k in self.plots and PLOTS[k].study not in self.studies])
+
+    def _draw(self, keys: list[str]) -> None:
+        for done, key in enumerate(keys):
+            plot, part = PLOTS[key], self.progress.part(done / len(keys), (done + 1) / len(keys))
+            part.report(0)
+            try:
+                figure = plot.build(self.results, self.plots[key], part)
+            except InputError as error:
+                self.say(f"The plot “{plot.title}” is left out. {error}", style=Style.NOTE)
+                continue
+            width, height = natural_size(figure, _FIGURE_WIDTH_MM)
+            is_single = len(figure.panels) == 1 and not figure.panels[0].y.names
+            size = _ONE_PANEL_MM if is_single else (width, min(height, _TALLEST_MM))
+            number = self._next_number(FigureBlock)
+            self.blocks.append(FigureBlock(number, figure, figure.title, plot.how_to_read, size))
+
+    def _next_number(self, kind: type) -> int:
+        return 1 + sum(isinstance(block, kind) for block in self.blocks)
+
+
+def _shortened(row: Row) -> Row:
+    cells = (
+        replace(cell, text=f"{cell.text[:_LONGEST_CELL]}…")
+        if len(cell.text) > _LONGEST_CELL
+        else cell
+        for cell in row.cells
+    )
+    return replace(row, cells=tuple(cells))

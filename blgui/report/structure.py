@@ -1,0 +1,148 @@
+"""The one structure of a report, which each format's writer sets in its own way."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from blgui.figures.figure import Figure
+from blgui.figures.tables.grid import Grid, RowKind
+
+POINTS_PER_MM = 72 / 25.4
+TEXT_WIDTH_MM = 165.0
+TEXT_WIDTH = TEXT_WIDTH_MM * POINTS_PER_MM
+MARGIN_MM = 22.0
+"""Above and below the text."""
+TABLE_SIZE = 9.5
+_UNBROKEN_ROWS = 16
+
+
+class Style(StrEnum):
+    TITLE = "title"
+    SUBTITLE = "subtitle"
+    HEADING = "heading"
+    SUBHEADING = "subheading"
+    BODY = "body"
+    BULLET = "bullet"
+    REFERENCE = "reference"
+    CODE = "code"
+    CAPTION = "caption"
+    NOTE = "note"
+
+
+@dataclass(frozen=True)
+class Look:
+    """How a style of paragraph is set, in points."""
+
+    size: float
+    before: float = 0
+    after: float = 0
+    bold: bool = False
+    keep_with_next: bool = False
+    hanging: float = 0
+    monospaced: bool = False
+
+
+LOOKS = {
+    Style.TITLE: Look(18, after=3, bold=True, keep_with_next=True),
+    Style.SUBTITLE: Look(11, after=8),
+    Style.HEADING: Look(13, before=14, after=5, bold=True, keep_with_next=True),
+    Style.SUBHEADING: Look(11, before=8, after=4, bold=True, keep_with_next=True),
+    Style.BODY: Look(11, after=6),
+    Style.BULLET: Look(11, after=4, hanging=18),
+    Style.REFERENCE: Look(10, after=3, hanging=24),
+    Style.CODE: Look(9, after=6, monospaced=True),
+    Style.CAPTION: Look(10.5, before=9, after=4, keep_with_next=True),
+    Style.NOTE: Look(9, before=4, after=9),
+}
+
+
+@dataclass(frozen=True)
+class Span:
+    """Plain text. Emphasis is never written in it, so a user's text cannot become markup."""
+
+    text: str
+    bold: bool = False
+    italic: bool = False
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    spans: tuple[Span, ...]
+    style: Style = Style.BODY
+
+    @property
+    def text(self) -> str:
+        return "".join(span.text for span in self.spans)
+
+
+def paragraph(*parts: str | Span, style: Style = Style.BODY) -> Paragraph:
+    return Paragraph(tuple(Span(each) if isinstance(each, str) else each for each in parts), style)
+
+
+def _caption(label: str, title: str) -> Paragraph:
+    spans = (Span(f"{label}. ", bold=True), Span(title, italic=True))
+    return Paragraph(spans, Style.CAPTION)
+
+
+def _note(text: str) -> Paragraph:
+    return paragraph(Span("Note. ", italic=True), text, style=Style.NOTE)
+
+
+@dataclass(frozen=True)
+class TableBlock:
+    number: int
+    grid: Grid
+
+    def caption(self, continued: bool = False) -> Paragraph:
+        return _caption(f"Table {self.number}", self.grid.title + " (continued)" * continued)
+
+    @property
+    def note(self) -> Paragraph | None:
+        return _note(" ".join(self.grid.notes)) if self.grid.notes else None
+
+
+@dataclass(frozen=True, eq=False)
+class FigureBlock:
+    number: int
+    figure: Figure
+    title: str
+    how_to_read: str
+    size_mm: tuple[float, float]
+
+    @property
+    def caption(self) -> Paragraph:
+        return _caption(f"Figure {self.number}", self.title)
+
+    @property
+    def note(self) -> Paragraph:
+        return _note(self.how_to_read)
+
+
+Block = Paragraph | TableBlock | FigureBlock
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    blocks: tuple[Block, ...]
+
+
+def paper_size_mm() -> tuple[float, float]:
+    """Letter where the system is set to North America, and A4 elsewhere."""
+    from PySide6.QtCore import QLocale
+
+    letter = (QLocale.Country.UnitedStates, QLocale.Country.Canada, QLocale.Country.Mexico)
+    return (215.9, 279.4) if QLocale.system().territory() in letter else (210.0, 297.0)
+
+
+def kept_with_next(grid: Grid) -> list[bool]:
+    """For each row, whether a page may not end after it. The last row stays with the note."""
+    kinds, last = [row.kind for row in grid.rows], len(grid.rows) - 1
+    return [
+        bool(grid.notes)
+        if index == last
+        else last < _UNBROKEN_ROWS
+        or index in (0, last - 1)
+        or kind is RowKind.SECTION
+        or kinds[index + 1] is RowKind.DETAIL
+        for index, kind in enumerate(kinds)
+    ]

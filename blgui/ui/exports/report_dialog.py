@@ -1,0 +1,220 @@
+"""Choosing what goes into the report, beside a preview of its pages."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QHBoxLayout,
+    QListWidget,
+    QListWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from blgui.analysis.results import Results
+from blgui.analysis.studies import STUDIES
+from blgui.errors import InputError
+from blgui.figures.plots import GROUPS, PLOTS
+from blgui.progress import Progress
+from blgui.report.draft import PlotChoices, study_plots
+from blgui.report.export import REPORT_KINDS
+from blgui.report.pages import Pages
+from blgui.report.sections import ALWAYS, SECTIONS, build_report, default_sections, with_studies
+from blgui.ui.exports.preview import PagePreview
+from blgui.ui.preferences import preferences
+from blgui.ui.widgets import Choices, heading, plain_buttons, row, text_label, tooltip
+from blgui.ui.worker import Worker
+from blgui.words import count_of
+
+_KEY = Qt.ItemDataRole.UserRole
+_MOST_PAGES = 30
+_PAUSE_MS = 150
+_FORMAT = "report-format"
+
+
+@dataclass(frozen=True, eq=False)
+class _Preview:
+    results: Results
+    images: list[QImage]
+    page_count: int
+
+
+def _draw_preview(
+    results: Results, sections: list[str], plots: PlotChoices, pixels: int, progress: Progress
+) -> _Preview:
+    results = with_studies(results, sections, progress)
+    pages = Pages(build_report(results, sections, plots, progress), progress)
+    images = []
+    for page in range(min(len(pages), _MOST_PAGES)):
+        progress.check()
+        images.append(pages.image(page, pixels))
+    return _Preview(results, images, len(pages))
+
+
+class _TickList(QListWidget):
+    def __init__(self, name: str):
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.items_by_key: dict[str, QListWidgetItem] = {}
+
+    def offer(self, key: str, title: str, ticked: bool, tip: str = "") -> QListWidgetItem:
+        item = self.items_by_key[key] = QListWidgetItem(title, self)
+        item.setData(_KEY, key)
+        item.setToolTip(tooltip(tip))
+        self.tick(key, ticked)
+        return item
+
+    def tick(self, key: str, ticked: bool = True) -> None:
+        if item := self.items_by_key.get(key):
+            item.setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
+
+    @property
+    def ticked(self) -> list[str]:
+        checked = Qt.CheckState.Checked
+        return [key for key, item in self.items_by_key.items() if item.checkState() == checked]
+
+
+class ReportDialog(QDialog):
+    """`save` is asked to write the report, and the dialog stays open unless it succeeds."""
+
+    def __init__(
+        self,
+        parent: QWidget | None,
+        results: Results,
+        shown_plots: PlotChoices,
+        save: Callable[["ReportDialog"], bool],
+    ):
+        super().__init__(parent)
+        self.setWindowTitle("Export report")
+        self.results, self._shown_plots, self._save = results, shown_plots, save
+        self.section_list, self.plot_list = _TickList("Sections"), _TickList("Plots")
+        self.preview = PagePreview()
+        self.format = Choices("Format", [(k, f"{k} ({s})") for k, s in REPORT_KINDS.items()], 20)
+        self.format.choose(preferences().value(_FORMAT))
+        self._status = text_label(muted=True)
+        self._worker = Worker(self)
+        self._worker.progressed.connect(self._show_progress)
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._refresh)
+        self._offer_sections()
+        self._offer_plots()
+        self.section_list.itemChanged.connect(self._follow_section)
+        self.plot_list.itemChanged.connect(self._follow_plot)
+        self._arrange()
+        self._pause.start(0)
+
+    @property
+    def sections(self) -> list[str]:
+        return [*self.section_list.ticked, "plots"]
+
+    @property
+    def plots(self) -> PlotChoices:
+        return {key: self._shown_plots.get(key, {}) for key in self.plot_list.ticked}
+
+    @property
+    def is_up_to_date(self) -> bool:
+        return not (self._pause.isActive() or self._worker.is_busy)
+
+    def _offer_sections(self) -> None:
+        defaults = default_sections(self.results)
+        for key, section in SECTIONS.items():
+            if key == "plots" or (key != ALWAYS and not section.applies(self.results)):
+                continue
+            tip = "" if key in defaults else "This study has not been run. Tick it to run it."
+            item = self.section_list.offer(key, section.title, key in defaults, tip)
+            if key == ALWAYS:
+                item.setFlags(Qt.ItemFlag.NoItemFlags)
+                item.setToolTip(tooltip("The caveats are always included."))
+
+    def _offer_plots(self) -> None:
+        studied = self.results.studies.tried
+        wanted = {*self._shown_plots, *(key for study in studied for key in study_plots(study))}
+        plots = [plot for group in GROUPS for plot in group.plots]
+        for plot in sorted(plots, key=lambda plot: plot.key not in self._shown_plots):
+            awaits_study = plot.study is not None and plot.study not in studied
+            if awaits_study or not plot.why_not(self.results):
+                is_wanted = plot.key in wanted and not awaits_study
+                self.plot_list.offer(plot.key, plot.title, is_wanted, plot.how_to_read)
+
+    def _arrange(self) -> None:
+        choices = QVBoxLayout()
+        for title, ticks, share in (
+            ("Sections", self.section_list, 0),
+            ("Plots", self.plot_list, 1),
+        ):
+            choices.addWidget(heading(title))
+            choices.addWidget(ticks, share)
+            ticks.setFixedWidth(self.section_list.sizeHintForColumn(0) + 40)
+        rows = self.section_list.sizeHintForRow(0) * self.section_list.count()
+        self.section_list.setFixedHeight(min(rows + 8, 340))
+        middle = QHBoxLayout(spacing=12)
+        middle.addLayout(choices)
+        middle.addWidget(self.preview, 1)
+
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons.addButton("Save…", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        plain_buttons(buttons)
+        layout = QVBoxLayout(self)
+        layout.addLayout(middle, 1)
+        layout.addLayout(row(self._status, text_label("Format"), self.format, buttons, stretch=0))
+        room = self.screen().availableGeometry()
+        self.resize(min(1040, room.width() - 40), min(900, room.height() - 80))
+
+    def _follow_section(self, item: QListWidgetItem) -> None:
+        """A study's plots come and go with its section."""
+        if (key := item.data(_KEY)) in STUDIES:
+            own = [plot.key for plot in PLOTS.values() if plot.study == key]
+            if key not in self.section_list.ticked:
+                for plot in own:
+                    self.plot_list.tick(plot, False)
+            elif not set(own) & set(self.plot_list.ticked):
+                for plot in study_plots(key):
+                    self.plot_list.tick(plot)
+        self._pause.start(_PAUSE_MS)
+
+    def _follow_plot(self, item: QListWidgetItem) -> None:
+        study = PLOTS[item.data(_KEY)].study
+        if study is not None and item.checkState() == Qt.CheckState.Checked:
+            self.section_list.tick(study)
+        self._pause.start(_PAUSE_MS)
+
+    def _refresh(self) -> None:
+        pixels = round(max(self.preview.page_width, 600) * self.devicePixelRatioF())
+        job = partial(_draw_preview, self.results, self.sections, self.plots, pixels)
+        self._status.setText("Preparing the preview…")
+        self._worker.submit(job, self._show_preview, self._show_error)
+
+    def _show_progress(self, fraction: float, text: str) -> None:
+        self._status.setText(f"Preparing the preview: {text}…")
+
+    def _show_preview(self, preview: _Preview) -> None:
+        self.results = preview.results  # With any study that was run for it.
+        self.preview.show_pages(preview.images)
+        shown = f", of which {_MOST_PAGES} are shown" * (preview.page_count > _MOST_PAGES)
+        self._status.setText(f"{count_of(preview.page_count, 'page')} as a PDF{shown}")
+
+    def _show_error(self, error: InputError) -> None:
+        self._status.setText(str(error))
+
+    def accept(self) -> None:
+        was_up_to_date = self.is_up_to_date
+        self._pause.stop()
+        self._worker.cancel()
+        preferences().setValue(_FORMAT, self.format.value)
+        if self._save(self):
+            super().accept()
+        elif not was_up_to_date:
+            self._refresh()
+
+    def done(self, result: int) -> None:
+        self._pause.stop()
+        self._worker.close()
+        super().done(result)
