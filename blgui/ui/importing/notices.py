@@ -1,0 +1,88 @@
+"""What the reader has to say: questions that must be answered, and remarks."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+from PySide6.QtCore import QSize, Signal
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+
+from blgui.data.readers import Imported, ImportOptions, Notice
+from blgui.ui.icons import icon
+from blgui.ui.importing.loading import NO_SEPARATOR
+from blgui.ui.sheet.banners import Banner
+from blgui.ui.widgets import clear_layout
+from blgui.words import count_of
+
+_MOST_REMARKS = 200
+_LINES_OF_REMARKS = 6
+_ANSWERS: Mapping[str, Mapping[str, object]] = {
+    "decimal": {"Decimal point": ".", "Decimal comma": ","},
+    "day_first": {"Day first": True, "Month first": False},
+    "delimiter": {"One number": NO_SEPARATOR, "Split at commas": ",", "Split at spaces": " "},
+    "header": {"Column names": True, "Data": False},
+}
+
+
+def open_questions(imported: Imported, options: ImportOptions) -> list[Notice]:
+    return [
+        notice
+        for notice in imported.notices
+        if notice.needs_answer and getattr(options, notice.option or "", True) is None
+    ]
+
+
+class Questions(QWidget):
+    answered = Signal(str, object)
+    """A field of `ImportOptions`, and its value."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._layout = QVBoxLayout(self)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout.setSpacing(2)
+        self.pending: Sequence[Notice] = ()
+        self.hide()
+
+    def ask(self, questions: Sequence[Notice]) -> None:
+        """One answer settles an option for every column."""
+        if questions == self.pending:
+            return
+        self.pending = questions
+        clear_layout(self._layout)
+        for option in dict.fromkeys(str(question.option) for question in questions):
+            first, *others = (each for each in questions if each.option == option)
+            banner = Banner(is_warning=True)
+            for text, value in _ANSWERS.get(option, {}).items():
+                banner.add_button(text, partial(self.answered.emit, option, value))
+            self._layout.addWidget(banner)
+            more = f" The same goes for {count_of(len(others), 'more column')}." if others else ""
+            banner.say(first.text + more)
+        self.setVisible(bool(questions))
+
+
+class Remarks(QListWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Notes on how the data were read")
+        self.setWordWrap(True)
+        self.setSpacing(1)
+        self.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        self.setSelectionMode(QListWidget.SelectionMode.NoSelection)
+        self.setIconSize(QSize(16, 16))
+
+    def list_texts(self, texts: Sequence[str], urgent: Sequence[str]) -> None:
+        """The urgent ones come first, in bold."""
+        self.clear()
+        ordered = list(dict.fromkeys([*urgent, *texts]))
+        if len(ordered) > _MOST_REMARKS:
+            ordered[_MOST_REMARKS:] = [f"And {len(ordered) - _MOST_REMARKS:,} more."]
+        for at, text in enumerate(ordered):
+            item = QListWidgetItem(icon("warning" if at < len(urgent) else "info"), text, self)
+            font = item.font()
+            font.setBold(at < len(urgent))
+            item.setFont(font)
+        metrics, width = self.fontMetrics(), max(self.window().width() - 120, 200)
+        lines = sum(1 + metrics.horizontalAdvance(t) // width for t in ordered[:_LINES_OF_REMARKS])
+        self.setFixedHeight(min(lines, _LINES_OF_REMARKS) * (metrics.height() + 4) + 8)
+        self.setVisible(bool(ordered))

@@ -1,0 +1,158 @@
+"""The lines above the sheet that say what is filtered, sorted or in need of attention."""
+
+from collections.abc import Callable
+from functools import partial
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+
+from blgui.data.readers import similar_levels
+from blgui.data.readers.options import quote
+from blgui.data.table import Column, Kind
+from blgui.progress import Progress
+from blgui.project.table_edits import set_filter
+from blgui.ui.sheet.look import Colours, blend
+from blgui.ui.sheet.model import SheetModel
+from blgui.ui.widgets import text_label
+from blgui.words import count_of, join_words
+
+Groups = list[list[str]]
+
+
+class Banner(QWidget):
+    def __init__(self, is_warning: bool = False):
+        super().__init__()
+        self._is_warning = is_warning
+        self.label = text_label()
+        self._layout = QHBoxLayout(self)
+        self._layout.setContentsMargins(10, 3, 4, 4)
+        self._layout.setSpacing(4)
+        self._layout.addWidget(self.label, 1)
+        self.hide()
+
+    def add_button(self, text: str, on_click: Callable[[], object]) -> QToolButton:
+        button = QToolButton()
+        button.setText(text)
+        button.clicked.connect(lambda: on_click())
+        self._layout.addWidget(button)
+        return button
+
+    def say(self, text: str) -> None:
+        """An empty text hides it."""
+        self.label.setText(text)
+        self.setVisible(bool(text))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colours = Colours.of(self.palette())
+        tint = colours.caution if self._is_warning else colours.accent
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect().adjusted(0, 0, 0, -1), blend(colours.base, tint, 0.13))
+            painter.fillRect(0, 0, 3, self.height() - 1, tint)
+
+
+class Banners(QWidget):
+    filter_wanted = Signal()
+    typo_wanted = Signal()
+    merge_wanted = Signal(str)
+
+    def __init__(self, sheet: SheetModel):
+        super().__init__()
+        self._sheet, self._worker = sheet, sheet.session.new_worker()
+        self._similar: WeakKeyDictionary[Column, Groups] = WeakKeyDictionary()
+        self._ignored: set[str] = set()
+        self._mergeable = ""
+        self.filter, self.order = Banner(), Banner()
+        self.typos, self.levels = Banner(is_warning=True), Banner(is_warning=True)
+        self._toggle = self.filter.add_button(
+            "Show the rest", lambda: sheet.show_filtered(not sheet.shows_filtered)
+        )
+        self.filter.add_button("Change…", self.filter_wanted.emit)
+        self.filter.add_button("Clear", self._clear_filter).setAccessibleName("Clear the filter")
+        self._again = self.order.add_button("Sort again", lambda: sheet.sort_by(sheet.sorting))
+        self.order.add_button("Original order", lambda: sheet.sort_by(None))
+        self.typos.add_button("Go to it", self.typo_wanted.emit)
+        self.levels.add_button("Merge…", lambda: self.merge_wanted.emit(self._mergeable))
+        self.levels.add_button("Keep apart", self._ignore)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        for banner in (self.filter, self.order, self.typos, self.levels):
+            layout.addWidget(banner)
+        sheet.changed.connect(self._update)
+        sheet.session.opened.connect(self._ignored.clear)
+        sheet.session.request_changed.connect(self._inspect)
+        self._update()
+        self._inspect()
+
+    def _clear_filter(self) -> None:
+        self._sheet.session.edit("clearing of the filter", lambda request: set_filter(request, ()))
+
+    def _update(self) -> None:
+        sheet, contents = self._sheet, self._sheet.contents
+        conditions = join_words([each.text[:60] for each in contents.request.row_filter], 3)
+        kept = f"{np.count_nonzero(contents.passing):,} of {contents.table.n_rows:,}"
+        text = conditions and f"Filter: {conditions}. Only {kept} rows are analysed."
+        self.filter.say(sheet.filter_error or text)
+        self._toggle.setText("Hide the rest" if sheet.shows_filtered else "Show the rest")
+        self._again.setVisible(sheet.is_out_of_order)
+        self.order.say(self._order_text())
+
+    def _order_text(self) -> str:
+        sheet, contents = self._sheet, self._sheet.contents
+        if sheet.sorting is None or (place := contents.place_of(sheet.sorting.heading)) is None:
+            return ""
+        column = contents.columns[place]
+        name = quote(column.name, 30)
+        if sheet.is_out_of_order:
+            return f"Sorted by {name} before your edits."
+        ways = {
+            Kind.NUMBER: ("smallest first", "largest first"),
+            Kind.TEXT: ("A to Z", "Z to A"),
+            Kind.DATE: ("earliest first", "latest first"),
+        }
+        verb = "Sorting" if sheet.is_sorting else "Sorted"
+        return f"{verb} by {name}, {ways[column.kind][sheet.sorting.descending]}."
+
+    def _inspect(self) -> None:
+        columns = self._sheet.session.request.table.columns
+        texts = {c: self._similar.get(c) for c in columns if c.kind is Kind.TEXT}
+        self._worker.submit(partial(_inspect, columns, texts), self._report)
+
+    def _report(self, found: tuple[str, dict[Column, Groups]]) -> None:
+        typos, similar = found
+        self.typos.say(typos)
+        self._similar.update(similar)
+        self._mergeable, text = "", ""
+        for column, groups in similar.items():
+            if groups and column.name not in self._ignored:
+                self._mergeable = column.name
+                spellings = join_words([quote(level, 20) for level in groups[0]], 3)
+                text = f"In {quote(column.name, 30)}, {spellings} may be one category."
+                break
+        self.levels.say(text)
+
+    def _ignore(self) -> None:
+        self._ignored.add(self._mergeable)
+        self._inspect()
+
+
+def _inspect(
+    columns: tuple[Column, ...], known: dict[Column, Groups | None], progress: Progress
+) -> tuple[str, dict[Column, Groups]]:
+    """What to say of unreadable cells, and each text column's levels that look alike."""
+    typos = {column: cases for column in columns if (cases := column.typos)}
+    text = ""
+    if typos:
+        column, cases = next(iter(typos.items()))
+        case, more = min(cases), sum(map(len, typos.values())) - 1
+        text = (
+            f"Case {case} has {quote(column.unreadable[case], 20)} in {quote(column.name, 30)}, "
+            f"which is not a {column.kind}."
+        ) + (f" {count_of(more, 'more cell')} cannot be read." if more else "")
+    return text, {
+        column: similar_levels(column, progress) if groups is None else groups
+        for column, groups in known.items()
+    }

@@ -1,0 +1,116 @@
+"""Cells to and from the clipboard, as the tab-separated text that spreadsheets exchange."""
+
+import csv
+import io
+from collections.abc import Iterator
+
+import numpy as np
+from PySide6.QtCore import QByteArray, QMimeData
+from PySide6.QtGui import QGuiApplication
+
+from blgui.arrays import Ints
+from blgui.data.table import Column, Kind, Table
+from blgui.errors import InputError
+from blgui.progress import Progress
+from blgui.ui.sheet.cell_text import exact_text
+from blgui.ui.sheet.contents import Contents
+from blgui.ui.sheet.selection import Block
+
+_CELLS_AT_ONCE = 10_000
+_BYTES_AT_ONCE = 2**18
+_LARGE_BYTES = 2**22
+_MOST_BYTES = 2**30
+_OURS = "application/x-blgui-cells"
+
+
+def block_text(
+    contents: Contents, block: Block, with_names: bool, mark: str, progress: Progress
+) -> QByteArray:
+    """At full precision, in UTF-8."""
+    columns, text = [contents.columns[place] for place in block.places], QByteArray()
+    if with_names:
+        text.append(("\t".join(_quoted(column.name) for column in columns) + "\n").encode())
+    step = max(1, _CELLS_AT_ONCE // len(columns))
+    for start in range(0, len(block.lines), step):
+        progress.report(start / len(block.lines))
+        rows = contents.rows[block.lines[start : start + step]]
+        texts = [_texts(contents.table, rows, column, mark) for column in columns]
+        lines = map("\t".join, zip(*texts, strict=True))
+        text.append(("\n".join(lines) + "\n").encode(errors="replace"))
+        if text.size() > _MOST_BYTES:
+            raise InputError("That is too much for the clipboard. Export the cases instead.")
+    if block.size == 1 and not with_names and text.size() > 1:
+        text.chop(1)
+    return text
+
+
+def _texts(table: Table, rows: Ints, column: Column, mark: str) -> list[str]:
+    if column.kind is not Kind.NUMBER:
+        return [_quoted(table.cell_text(row, column)) for row in rows.tolist()]
+    values = column.values[rows]
+    texts = [repr(value).removesuffix(".0").replace(".", mark) for value in values.tolist()]
+    for at in np.flatnonzero(np.isnan(values)).tolist():
+        texts[at] = _quoted(exact_text(table, int(rows[at]), column, mark))
+    return texts
+
+
+def _quoted(text: str) -> str:
+    needs_quotes = text.startswith('"') or "\t" in text or "\n" in text or "\r" in text
+    return '"' + text.replace('"', '""') + '"' if needs_quotes else text
+
+
+def put_on_clipboard(text: QByteArray) -> None:
+    clipboard = QGuiApplication.clipboard()
+    if text.size() < _LARGE_BYTES:
+        clipboard.setText(bytes(text.data()).decode())
+        return
+    # As bytes it is shared, not converted, until another program asks for it.
+    data = QMimeData()
+    data.setData("text/plain", text)
+    data.setData(_OURS, b"1")
+    clipboard.setMimeData(data)
+
+
+class PastedText:
+    """What the clipboard held. Its rows can be read on a worker."""
+
+    def __init__(self) -> None:
+        clipboard = QGuiApplication.clipboard()
+        data = clipboard.mimeData()
+        if data is not None and data.hasFormat(_OURS):
+            self._text = data.data("text/plain")
+        else:
+            self._text = QByteArray(clipboard.text().encode(errors="replace"))
+        self._has_stray_quote: bool | None = None
+
+    @property
+    def size(self) -> int:
+        return self._text.size()
+
+    def rows(self) -> Iterator[list[str]]:
+        if self._has_stray_quote is None:
+            self._has_stray_quote = self._find_stray_quote()
+        quoting = csv.QUOTE_NONE if self._has_stray_quote else csv.QUOTE_MINIMAL
+        try:
+            yield from csv.reader(self._lines(), delimiter="\t", quoting=quoting)
+        except csv.Error:
+            raise InputError("The clipboard holds a cell that is too long to paste.") from None
+
+    def _find_stray_quote(self) -> bool:
+        """One that is never closed would swallow the rows after it."""
+        if not self._text.contains(b'"'):
+            return False
+        try:
+            for _ in csv.reader(self._lines(), delimiter="\t", strict=True):
+                pass
+        except csv.Error:
+            return True
+        return False
+
+    def _lines(self) -> Iterator[str]:
+        start = 0
+        while start < self.size:
+            end = self._text.indexOf(b"\n", start + _BYTES_AT_ONCE) + 1 or self.size
+            part = bytes(self._text.mid(start, end - start).data())
+            yield from io.StringIO(part.decode(errors="replace"), newline=None)
+            start = end

@@ -1,0 +1,208 @@
+"""Keeps the sheet's contents in step with the session, the sort order and the diagnostics."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+
+from blgui.analysis.request import Request
+from blgui.arrays import Ints, Mask
+from blgui.data.row_filter import passing_rows
+from blgui.data.table import Column
+from blgui.errors import InputError
+from blgui.ui.session import Session, Status
+from blgui.ui.sheet.cell_text import decimal_mark, describe_cell, shown_text
+from blgui.ui.sheet.contents import Contents, Diagnostic, Heading, type_title
+from blgui.ui.sheet.diagnostics import NO_FIT, WAITING, blank_diagnostic, compute_diagnostics
+from blgui.ui.sheet.ordering import Sort, carried_over, sorted_rows
+from blgui.ui.widgets import tooltip
+
+Index = QModelIndex | QPersistentModelIndex
+_Role = Qt.ItemDataRole
+_ROOT = QModelIndex()
+
+
+class SheetModel(QAbstractTableModel):
+    """One line more than the table has rows: typing in the last adds a case."""
+
+    changed = Signal()
+
+    def __init__(self, session: Session):
+        super().__init__(session)
+        self.session = session
+        self._sorter, self._calculator = session.new_worker(), session.new_worker()
+        self._start_afresh()
+        self.contents = self._blank_contents()
+        session.opened.connect(self._open)
+        session.request_changed.connect(self._follow_results)
+        session.results_changed.connect(self._follow_results)
+        self._refresh()
+
+    def _start_afresh(self) -> None:
+        self.sorting: Sort | None = None
+        self.shows_filtered = False
+        self.diagnostic_titles: dict[str, str] = {}
+        self.filter_error = ""
+        self.is_out_of_order = False
+        """Whether edited rows were left where they stood, although the sort would move them."""
+        self._holds_order = False
+        self._order: Ints | None = None
+        self._sorted_column: Column | None = None
+        self._computed: dict[str, Diagnostic] = {}
+        self._sorter.cancel()
+
+    def _blank_contents(self) -> Contents:
+        request = self.session.request
+        rows = np.arange(request.table.n_rows)
+        return Contents(request, None, self._passing(request), rows)
+
+    def _open(self) -> None:
+        self.beginResetModel()
+        self._start_afresh()
+        self.contents = self._blank_contents()
+        self.endResetModel()
+        self._refresh(rearrange=True)
+
+    @property
+    def is_sorting(self) -> bool:
+        return self._sorter.is_busy
+
+    def sort_by(self, sorting: Sort | None) -> None:
+        self._sorter.cancel()
+        self.sorting, self._sorted_column = sorting, None
+        self._holds_order = self.is_out_of_order = False
+        if sorting is None:
+            self._order = None
+        self._refresh(rearrange=sorting is None)
+
+    def hold_order(self) -> None:
+        """Before cells are edited: a row must not jump away from under the user's hands."""
+        self._holds_order = True
+
+    def show_filtered(self, shown: bool) -> None:
+        if shown != self.shows_filtered:
+            self.shows_filtered = shown
+            self._refresh(rearrange=True)
+
+    def show_diagnostics(self, titles: dict[str, str]) -> None:
+        """The statistics to show as columns: each one's title, by its key."""
+        self.diagnostic_titles = titles
+        self._follow_results()
+
+    def _follow_results(self) -> None:
+        results = self.session.results
+        if results is not self.contents.results:
+            self._computed = {}
+        if results is not None and self.diagnostic_titles:
+            job = partial(compute_diagnostics, results, self.diagnostic_titles)
+            self._calculator.submit(job, self._receive_diagnostics)
+        else:
+            self._calculator.cancel()
+        self._refresh()
+
+    def _receive_diagnostics(self, computed: dict[str, Diagnostic]) -> None:
+        self._computed = computed
+        self._refresh()
+
+    def _passing(self, request: Request) -> Mask:
+        self.filter_error = ""
+        try:
+            return passing_rows(request.table, request.row_filter)
+        except InputError as error:
+            self.filter_error = str(error)
+            return np.ones(request.table.n_rows, dtype=bool)
+
+    def _refresh(self, rearrange: bool = False) -> None:
+        old, request, results = self.contents, self.session.request, self.session.results
+        table, rows = request.table, old.rows
+        passing = old.passing if request is old.request else self._passing(request)
+        has_other_rows = table.cases is not old.table.cases
+        if has_other_rows and self._order is not None:
+            self._order = carried_over(self._order, old.table, table)
+        if rearrange or has_other_rows or not np.array_equal(passing, old.passing):
+            rows = self._arranged(passing)
+        why = WAITING if results is not None or self.session.status is Status.WORKING else NO_FIT
+        diagnostics = tuple(
+            self._computed.get(key) or blank_diagnostic(key, title, table.n_rows, why)
+            for key, title in self.diagnostic_titles.items()
+        )
+        new = Contents(request, results, passing, rows, diagnostics)
+        if has_other_rows or new.headings != old.headings or not np.array_equal(rows, old.rows):
+            self.beginResetModel()
+            self.contents = new
+            self.endResetModel()
+        else:
+            self.contents = new
+            self.dataChanged.emit(self.index(0, 0), self.index(len(rows), len(new.columns) - 1))
+        self._keep_sorted()
+        self.changed.emit()
+
+    def _arranged(self, passing: Mask) -> Ints:
+        order = np.arange(len(passing)) if self._order is None else self._order
+        return order if self.shows_filtered or passing.all() else order[passing[order]]
+
+    def _keep_sorted(self) -> None:
+        if self.sorting is None:
+            return
+        contents, last = self.contents, self._sorted_column
+        place = contents.place_of(self.sorting.heading)
+        if place is None:
+            same = (c for c in contents.table.columns if last and c.values is last.values)
+            renamed = next(same, None)
+            self.sort_by(renamed and Sort(Heading(renamed.name), self.sorting.descending))
+        elif contents.is_diagnostic(place) and contents.diagnostics[place].why_empty:
+            self._sorter.cancel()
+            self._sorted_column = None
+        elif (column := contents.columns[place]) is not last:
+            self._sorted_column = column
+            job = partial(sorted_rows, column, self.sorting.descending)
+            self._sorter.submit(job, self._receive_order)
+
+    def _receive_order(self, order: Ints) -> None:
+        moves = self._order is None or not np.array_equal(order, self._order)
+        self._holds_order = self._holds_order and moves and self._order is not None
+        self.is_out_of_order = self._holds_order
+        if not self._holds_order:
+            self._order = order
+        self._refresh(rearrange=moves and not self._holds_order)
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else self.contents.n_lines + 1
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.contents.columns)
+
+    def data(self, index: Index, role: int = _Role.DisplayRole) -> str | None:
+        contents = self.contents
+        if not 0 <= index.row() < contents.n_lines:
+            return None
+        row, column = int(contents.rows[index.row()]), contents.columns[index.column()]
+        if role == _Role.DisplayRole:
+            return shown_text(contents.table, row, column, decimal_mark())
+        if role == _Role.ToolTipRole:
+            text = describe_cell(contents.table, row, column, decimal_mark())
+            return None if text == self.data(index) and len(text) < 12 else tooltip(text)
+        if role == _Role.AccessibleTextRole:
+            return describe_cell(contents.table, row, column, decimal_mark()) or "Empty"
+        return None
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole
+    ) -> str | None:
+        if role not in (_Role.DisplayRole, _Role.ToolTipRole, _Role.AccessibleTextRole):
+            return None
+        contents = self.contents
+        if orientation == Qt.Orientation.Horizontal:
+            if not 0 <= section < len(contents.columns):
+                return None
+            column = contents.columns[section]
+            short = column.name
+            kind = "read-only" if contents.is_diagnostic(section) else type_title(column).lower()
+            long = f"{short} ({kind}). {column.label}".strip()
+        elif 0 <= section < contents.n_lines:
+            short, long = str(contents.case_on(section)), contents.describe_line(section)
+        else:
+            short, long = "+", "Type here to add a case"
+        if role == _Role.DisplayRole:
+            return short
+        return tooltip(long) if role == _Role.ToolTipRole else long
