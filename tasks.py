@@ -93,17 +93,21 @@ def ensure_environment(folder: Path, wanted: Sequence[str], listed_in: Path) -> 
     """The Python of a virtual environment with `wanted` installed. Offline if nothing changed."""
     python = folder / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
     # The checkout's path counts, because moving it breaks an environment's scripts and links.
-    inputs = repr((str(ROOT), list(wanted))).encode() + listed_in.read_bytes()
-    stamp = folder / f"installed-{hashlib.sha256(inputs).hexdigest()[:16]}"
-    if stamp.exists() and _succeeds([str(python), "-c", ""]):
+    digest = hashlib.sha256(os.fsencode(ROOT) + listed_in.read_bytes()).hexdigest()
+    record = folder / "installed.txt"
+    done = record.read_text(encoding="utf-8").splitlines() if record.exists() else []
+    done = [line for line in done if line.startswith(digest)]
+    this = f"{digest} {' '.join(wanted)}"
+    if this in done and _succeeds([str(python), "-c", ""]):
         return python
     print(f"Setting up {folder}. The first time takes a few minutes.", flush=True)
     if not _succeeds([str(python), "-m", "pip", "--version"]):
         _create_environment(folder, python)
+        done = []
     pip = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     if subprocess.call([*pip, "--prefer-binary", *wanted], cwd=ROOT):
         sys.exit("The libraries could not be installed. Check the network, then try again.")
-    stamp.touch()
+    record.write_text("\n".join([*done, this]), encoding="utf-8")
     return python
 
 

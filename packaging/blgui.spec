@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-sys.path[:0] = [SPECPATH, str(Path(SPECPATH).parent)]
+sys.path.extend([SPECPATH, str(Path(SPECPATH).parent)])
 
 import contents
 import licence_notices

@@ -38,7 +38,9 @@ def _compile_installer(folder: Path) -> None:
     bundle = folder / "bundle"
     bundle.mkdir()
     (bundle / "blgui.exe").write_text("A stand-in for the frozen program.", encoding="utf-8")
-    windows_build.compile_installer(bundle, contents.ICONS / "blgui.ico", folder / "setup.exe")
+    windows_build.compile_installer(
+        bundle, contents.ICONS / "blgui.ico", folder / "blgui-setup.exe"
+    )
     print("The NSIS script compiles with no warning.")
 
 
