@@ -55,6 +55,8 @@ def session(gui):
 
 @pytest.fixture
 def window(gui, dialogs):
+    from PySide6.QtCore import QCoreApplication, QEvent
+
     from blgui.ui.main_window import MainWindow
 
     made = MainWindow()
@@ -63,3 +65,12 @@ def window(gui, dialogs):
     yield made
     made.shut_down()
     made.deleteLater()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@pytest.fixture
+def user(window):
+    """Clicks and types in the window: see `blgui.ui.driver.Driver`."""
+    from blgui.ui.driver import Driver
+
+    return Driver(window)

@@ -43,7 +43,8 @@ class Workspace(QWidget):
             "flagged": self.flagged,
             "checks": self.checks,
         }
-        self.tabs = QTabWidget(accessibleName="Data and results")
+        self.tabs = QTabWidget()
+        self.tabs.tabBar().setAccessibleName("Data and results")
         for pane, title in zip(
             (self.sheet, *self._table_panes.values()), _TITLES.values(), strict=True
         ):

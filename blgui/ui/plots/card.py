@@ -77,7 +77,7 @@ class PlotCard(QDockWidget):
         self.menu = QMenu(self)
         self._figure_actions = [
             self.menu.addAction(icon("copy"), "Copy", self._copy),
-            self.menu.addAction(icon("image"), "Save as a picture…", self._save),
+            self.menu.addAction(icon("image"), "Save as a picture…", self.save_picture),
             self.menu.addAction(icon("reset"), "Reset the zoom", self.view.reset_zoom),
         ]
         self.menu.addSeparator()
@@ -160,7 +160,7 @@ class PlotCard(QDockWidget):
             copy_figure(self.figure)
             self._session.announced.emit("The plot is on the clipboard. Paste it into a document.")
 
-    def _save(self) -> None:
+    def save_picture(self) -> None:
         from blgui.ui.exports.dialogs import export_figure
 
         if self.figure is not None and self.follower.is_current:

@@ -1,26 +1,28 @@
 """Why the selected case is flagged, what the selection does to the fit, and its exclusion."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 
+from blgui.analysis.flags import LOOK_FIRST
 from blgui.analysis.reasons import describe_case
 from blgui.analysis.results import Results
 from blgui.arrays import Ints
-from blgui.figures.tables import case_grid, selection_grid
-from blgui.figures.tables.grid import Grid
+from blgui.figures.tables import case_grid, flagged_summary_grid, selection_grid
+from blgui.figures.tables.grid import Grid, RowKind
 from blgui.progress import Progress
 from blgui.project.edits import with_reason
 from blgui.ui.exclusion import count_excluded, exclude_selected, restore_selected
 from blgui.ui.follower import Follower
 from blgui.ui.icons import icon
-from blgui.ui.results.section import TableSection
+from blgui.ui.results.section import TableSection, linked_grid_view
 from blgui.ui.results.sentences import Sentence, Sentences
 from blgui.ui.session import Session
-from blgui.ui.widgets import column, heading, row, scrolled, set_help_topic, text_label
+from blgui.ui.widgets import column, heading, row, scrolled, set_help_topic, text_label, tool_button
 from blgui.words import count_of, name_cases, sentence_case
 
+_SHORT_LIST = 10
 _NONE_SELECTED = "Click a point or a row to see why it is flagged. Drag across a plot for several."
 
 
@@ -30,6 +32,8 @@ class _Account:
     sentences: tuple[str, ...] = ()
     without: Grid | None = None
     statistics: Grid | None = None
+    look_first: Grid | None = None
+    """The short list, which stands here while nothing is selected."""
 
 
 class CasePane(QWidget):
@@ -41,6 +45,8 @@ class CasePane(QWidget):
         set_help_topic(self, "exclude")
         self.title = heading()
         self.title.setMinimumWidth(1)
+        self._clear = tool_button("close", "Select none", lambda: session.select([]))
+        self.look_first = linked_grid_view(session)
         self._hint = text_label(_NONE_SELECTED, muted=True)
         self.sentences = Sentences(session, spacing=4)
         self.without = TableSection(session, "Least squares without the selection", is_open=True)
@@ -57,7 +63,8 @@ class CasePane(QWidget):
         content = QWidget()
         inside = column(content, spacing=4)
         inside.setContentsMargins(12, 8, 12, 4)
-        for widget in (self.title, self._hint, self.sentences, self.without, self.statistics):
+        inside.addLayout(row(self.title, self._clear, stretch=0))
+        for widget in (self.look_first, self._hint, self.sentences, self.without, self.statistics):
             inside.addWidget(widget)
         inside.addStretch(1)
         self._area = scrolled(content)
@@ -76,7 +83,7 @@ class CasePane(QWidget):
 
     def _follow(self, results: Results | None) -> None:
         cases = self._session.selection
-        if results is None or not len(cases):
+        if results is None:
             self._worker.cancel()
             self._show(results, _Account(_title_of(cases)))
             return
@@ -86,7 +93,10 @@ class CasePane(QWidget):
         if results is not self._session.results:
             return
         self.title.setText(account.title)
+        self.look_first.show_grid(account.look_first)
+        self.look_first.setVisible(account.look_first is not None)
         self._hint.setVisible(not len(self._session.selection))
+        self._clear.setVisible(bool(len(self._session.selection)))
         self.sentences.show_sentences([Sentence(text) for text in account.sentences])
         for section, grid in (
             (self.without, account.without),
@@ -101,6 +111,8 @@ class CasePane(QWidget):
     def _refresh_controls(self) -> None:
         session = self._session
         cases, excluded = session.selection, count_excluded(session)
+        if cases is not self._reason_for:
+            self._area.verticalScrollBar().setValue(0)
         self._controls.setVisible(bool(len(cases)))
         self.exclude.setVisible(excluded < len(cases))
         self.exclude.setEnabled(excluded < len(cases))
@@ -129,7 +141,20 @@ def _title_of(cases: Ints) -> str:
     return named if len(cases) <= 8 else f"{count_of(len(cases), 'case')} selected"
 
 
+def _short_list(results: Results) -> _Account:
+    count = results.flags.count(LOOK_FIRST)
+    if not count:
+        return _Account(_title_of(results.cases[:0]))
+    grid = flagged_summary_grid(results, _SHORT_LIST, look_first_only=True)
+    rows = tuple(each for each in grid.rows if each.kind is RowKind.BODY)
+    title = f"Look first at {count_of(count, 'case')}"
+    rest = f" (the first {_SHORT_LIST} are listed)" * (count > _SHORT_LIST)
+    return _Account(title + rest, look_first=replace(grid, rows=rows, notes=()))
+
+
 def _account_of(results: Results, cases: Ints, progress: Progress) -> _Account:
+    if not len(cases):
+        return _short_list(results)
     without = selection_grid(results, cases)
     progress.check()
     if len(cases) > 1:

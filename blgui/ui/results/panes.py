@@ -1,9 +1,11 @@
 """The three panes of results: the findings, the flagged cases and the further checks."""
 
+from functools import partial
+
 from blgui.analysis.caveats import caveats
 from blgui.analysis.results import Results
 from blgui.analysis.studies import all_findings
-from blgui.figures.tables import RESULT_TABLES, ResultTable, flagged_grid
+from blgui.figures.tables import RESULT_TABLES, ResultTable, flagged_grid, flagged_summary_grid
 from blgui.ui.results.section import Section
 from blgui.ui.results.sentences import Sentence, Sentences
 from blgui.ui.results.tables_pane import TablesPane
@@ -11,6 +13,7 @@ from blgui.ui.session import Session, Status
 from blgui.ui.widgets import Link, heading, row, run_dialog, set_help_topic, text_label, tool_button
 
 _ABOUT_FLAGS = ("rules", "outlier-tests", "left-out")
+_MOST_LISTED = 200
 _WITH_EXCLUDED = "with-excluded"
 
 
@@ -70,8 +73,10 @@ class ResultsPane(TablesPane):
 
 class FlaggedPane(TablesPane):
     def __init__(self, session: Session):
-        flagged = ResultTable("flagged", "Flagged cases", flagged_grid)
-        tables = [flagged, *(RESULT_TABLES[key] for key in _ABOUT_FLAGS)]
+        summary = partial(flagged_summary_grid, limit=_MOST_LISTED)
+        flagged = ResultTable("flagged", "Flagged cases", summary)
+        reasons = ResultTable("reasons", "Every reason, with its cut-off", flagged_grid)
+        tables = [flagged, reasons, *(RESULT_TABLES[key] for key in _ABOUT_FLAGS)]
         super().__init__(session, "The flagged cases", tables, (flagged.key,))
         set_help_topic(self, "flagged")
         self._unfinished = text_label(
