@@ -12,10 +12,11 @@ from blgui.drawing.style import Style
 from blgui.figures.figure import INK, MUTED, REFERENCE
 
 _CELL = 3.0
+_CRAMPED = 30_000  # Square pixels.
 _LONGEST_NAME = 150.0
 _ANGLES = np.radians([0, 180, 45, 135, -45, -135, 90, -90, 22, 158, -22, -158, 68, 112, -68, -112])
 _DISTANCES = np.array([1.5, 11, 21, 33, 47])
-_COVERING = 5.0  # How many pixels of detour it is worth not to hide one cell's marks.
+_COVERING = 12.0  # How many pixels of detour it is worth not to hide one cell's marks.
 
 
 @dataclass(frozen=True)
@@ -68,8 +69,10 @@ class Labeller:
         detours = np.repeat(_DISTANCES, len(_ANGLES)) + np.arange(len(lefts)) * 0.01
         detours += 60 * self._crossings(x, y, ends_x, ends_y)
         beside = slice(len(_ANGLES))  # These have no leader, so they must not fit another mark.
-        detours[beside] += 25 * self._misleading(x, y, radius, lefts[beside], tops[beside], width)
-        best = self._cheapest(lefts, tops, width, detours)
+        detours[beside] += 30 * self._misleading(x, y, radius, lefts[beside], tops[beside], width)
+        # In a small panel, a name that hides the data costs more than it gives.
+        cramped = self._rect.width() * self._rect.height() < _CRAMPED
+        best = self._cheapest(lefts, tops, width, detours, 3 if cramped else np.inf)
         if best is None:
             return
         leader = None
@@ -123,7 +126,9 @@ class Labeller:
         inside = (along_x > left) & (along_x < right) & (along_y > top) & (along_y < bottom)
         return np.asarray(inside.any(axis=(0, 2)), dtype=float)
 
-    def _cheapest(self, lefts: Floats, tops: Floats, width: float, costs: Floats) -> int | None:
+    def _cheapest(
+        self, lefts: Floats, tops: Floats, width: float, costs: Floats, most_covered: float = np.inf
+    ) -> int | None:
         rect, rights, bottoms = self._rect, lefts + width, tops + self._height
         free = (lefts >= rect.left() + 1) & (rights <= rect.right() - 1)
         free &= (tops >= rect.top() + 1) & (bottoms <= rect.bottom() - 1)
@@ -139,4 +144,7 @@ class Labeller:
         sums, last_x, last_y = self._sums, last_x + 1, last_y + 1
         covered = sums[last_y, last_x] - sums[first_y, last_x]
         covered += sums[first_y, first_x] - sums[last_y, first_x]
-        return int(usable[np.argmin(costs[usable] + _COVERING * covered)])
+        best = np.argmin(
+            np.where(covered > most_covered, np.inf, costs[usable] + _COVERING * covered)
+        )
+        return int(usable[best]) if covered[best] <= most_covered else None

@@ -57,11 +57,16 @@ def sample_width(key: Key) -> float:
 def lay_out(figure: Figure, rect: QRectF, style: Style, zoom: Zoom) -> Layout:
     inner = rect.adjusted(_EDGE, _EDGE - 2, -_EDGE, 2 - _EDGE)
     keys = _legend(figure, inner, style)
+    lines, note = style.wrap(figure.note, inner.width()), []
     if keys:
-        inner.setTop(keys[-1][1] + style.line + 3)
-    lines = style.wrap(figure.note, inner.width())
+        left, top, key, text = keys[-1]
+        inner.setTop(top + style.line + 3)
+        start = inner.right() - 4 - style.width(figure.note)
+        # Height is scarce on the screen, so there a short note shares the legend's line.
+        if style.on_screen and start > left + sample_width(key) + style.width(text) + 2 * _KEY_GAP:
+            lines, note = [], [(start, top, figure.note)]
     inner.setBottom(inner.bottom() - len(lines) * style.line)
-    note = [(inner.left(), inner.bottom() + 1 + i * style.line, s) for i, s in enumerate(lines)]
+    note += [(inner.left(), inner.bottom() + 1 + i * style.line, s) for i, s in enumerate(lines)]
     grid = _Grid(figure.panels, inner, style, zoom)
     return Layout(rect, grid.frames, grid.headings, keys, note)
 
@@ -147,7 +152,7 @@ class _Grid:
             cells = [cell for cell in self._at if cell[0] == row]
             titled = any(self._at[cell].title for cell in cells)
             labelled = any(map(self._labels_x, cells))
-            above.append(line + 2 if titled else 4.0)
+            above.append(line + (5 if row else 2) if titled else 4.0)
             below.append(TICK + line * (1 if self._one_x_title else 2) + 1 if labelled else 2.0)
         free = self._inner.height() - sum(above) - sum(below) - line * bool(self._x_title)
         height, top, rows = max(math.floor(free / count), _SMALLEST), self._inner.top(), []

@@ -16,9 +16,10 @@ from blgui.figures.density import box_sums
 
 RING = EXCLUDED + 1
 """Not a tier: the ring round a selected mark."""
+# Each has the area of the unit circle, so that bubbles of different tiers compare.
 _CORNERS = {
-    RULE_OF_THUMB: ((0, -1.35), (1.25, 0.85), (-1.25, 0.85)),
-    LOOK_FIRST: ((0, -1.4), (1.4, 0), (0, 1.4), (-1.4, 0)),
+    RULE_OF_THUMB: ((0, -1.45), (1.35, 0.88), (-1.35, 0.88)),
+    LOOK_FIRST: ((0, -1.253), (1.253, 0), (0, 1.253), (-1.253, 0)),
 }
 _BUBBLE_FROM = 5.5
 
@@ -101,7 +102,7 @@ def polygon(x: Floats, y: Floats) -> QPolygonF:
 
 @lru_cache(maxsize=1024)
 def _stamp(palette: Palette, shape: int, radius: float, ratio: float) -> QImage:
-    side = 2 * math.ceil((1.4 * radius + 1.5) * ratio) + 1
+    side = 2 * math.ceil((1.5 * radius + 1.5) * ratio) + 1
     image = QImage(side, side, QImage.Format.Format_ARGB32_Premultiplied)
     image.fill(0)
     painter = QPainter(image)

@@ -142,11 +142,11 @@ class PanelPainter:
             x, y = _cut_to(self._rect, x, y)
             if len(x) > 1:
                 painter.drawPolyline(polygon(x, y))
-                self.labeller.avoid(*_along(x, y), weight=0.25)
+                self.labeller.avoid(*_along(x, y), weight=0.15)
 
     def _band(self, painter: QPainter, band: Band) -> None:
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(self._style.colour(band.colour, 0.13))
+        painter.setBrush(self._style.colour(band.colour, 0.14))
         view = self._view
         for run in _runs(np.isfinite(band.lower + band.upper)):
             x = view.x(band.x[run])
@@ -227,7 +227,7 @@ class PanelPainter:
         if room > 60 and len(points.x) < 200:
             usual = max(usual, 1.9)
         tiers = points.tiers[shown]
-        strong = max(usual * 1.1, 2.6 if room > 120 else 2.0)
+        strong = max(usual * 1.25, 2.9 if room > 120 else 2.2)
         radii = np.where((tiers == LOOK_FIRST) | (tiers == EXCLUDED), strong, usual)
         if points.areas is None:
             return radii
@@ -235,6 +235,8 @@ class PanelPainter:
 
     def _place_labels(self) -> None:
         panel, view, labeller = self._panel, self._view, self.labeller
+        if self._rect.height() < 4 * self._style.line:
+            return
         for region in panel.regions:
             self._name_region(region)
         for guide in panel.guides:
@@ -244,7 +246,7 @@ class PanelPainter:
             rows = np.array([row for row, _ in points.names], dtype=np.int64)
             x, y, radii = view.x(points.x[rows]), view.y(points.y[rows]), self._radii(points, rows)
             for at in np.flatnonzero(view.holds(x, y)):
-                labeller.name_point(x[at], y[at], 1.4 * radii[at], points.names[at][1])
+                labeller.name_point(x[at], y[at], 1.3 * radii[at], points.names[at][1])
         if (paths := panel.paths) is not None:
             for row, text in paths.names:
                 x, y = view.x(paths.x), view.y(paths.y[row])
@@ -262,7 +264,8 @@ class PanelPainter:
         # Each name starts from the corner that is furthest from the centre of the plot.
         lefts = lefts[::-1] if math.isinf(region.x[1]) else lefts
         tops = tops[::-1] if math.isinf(region.y[0]) else tops
-        self.labeller.place(region.label, np.tile(lefts, 4), np.repeat(tops, 5))
+        lefts, tops = lefts[[0, 4, 1, 2, 3]], tops[[0, 3, 1, 2]]  # Corners before the middle.
+        self.labeller.place(region.label, np.repeat(lefts, 4), np.tile(tops, 5))
 
     def _name_guide(self, guide: Guide) -> None:
         rect, line, width = self._rect, self._style.line, self._style.width(guide.label) + 2

@@ -69,7 +69,7 @@ def _tick_labels(
 def _sample(painter: QPainter, key: Key, box: QRectF, style: Style) -> None:
     x, y = box.center().x(), box.center().y()
     if key.band is not None:
-        painter.fillRect(box.adjusted(0, 2, 0, -2), style.colour(key.band, 0.25))
+        painter.fillRect(box.adjusted(0, 2, 0, -2), style.colour(key.band, 0.18))
     if key.stroke is not None:
         painter.setPen(style.pen(key.stroke))
         painter.drawLine(QLineF(box.left(), y, box.right(), y))

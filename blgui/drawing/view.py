@@ -251,9 +251,11 @@ class FigureView(QWidget):
             self._holding = hit is not None and len(hit.cases) == 1
             if hit is not None and self._holding:
                 self.grabbed.emit(int(hit.cases[0]))
-                return  # The figure may have changed round the case.
         if self._holding:
-            self.moved.emit(*frame.viewport.place_at(now))
+            rect = frame.viewport.rect.adjusted(3, 3, -3, -3)
+            x = min(max(now.x(), rect.left()), rect.right())
+            y = min(max(now.y(), rect.top()), rect.bottom())
+            self.moved.emit(*frame.viewport.place_at(QPointF(x, y)))
             if event.isFinish():
                 self._holding = False
                 self.dropped.emit()

@@ -3,11 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from blgui.analysis.results import Results
 from blgui.arrays import Floats
-from blgui.core.fit import Fit
+from blgui.figures.average_case import AverageCase
 from blgui.figures.builders.choices import (
     LEAST_SQUARES,
     on_page,
@@ -59,11 +58,9 @@ def _quantile_quantile(results: Results, _chosen: Chosen, progress: Progress) ->
     along = _t_quantiles((band.ranks + 0.5) / (band.ranks[-1] + 1), df)
     x = measure(f"Expected under normal errors (t, {df:,} df)", expected)
     y = measure("Deleted residual", deleted[rows], including=expected[[0, -1]])
-    lower, upper = (np.interp(expected, along, limit) for limit in (band.lower, band.upper))
-    beyond = np.maximum(lower - y.places, y.places - upper) > 0
     ends = across(x.axis, 2)
     panel = replace(
-        case_panel(results, x, y, np.where(beyond, np.abs(y.places), 0), rows=rows),
+        case_panel(results, x, y, np.abs(y.places), rows=rows),
         lines=(Line(ends, ends),),
         bands=(Band(along, band.lower, band.upper),),
     )
@@ -72,30 +69,17 @@ def _quantile_quantile(results: Results, _chosen: Chosen, progress: Progress) ->
     return case_figure(results, QQ.title, [panel], progress.part(0.7, 1), keys, notes)
 
 
-def _component(fit: Fit, predictor: int) -> tuple[Polynomial, bool]:
-    """The fit as a function of one predictor, averaged over whatever that interacts with."""
-    problem, interacts = fit.problem, False
-    weights = np.zeros(1 + max(len(each.factors) for each in problem.products))
-    for product in problem.products:
-        if predictor in product.factors:
-            parts = [problem.predictors[:, j] for j in product.factors if j != predictor]
-            parts += [] if product.multiplier is None else [product.multiplier]
-            interacts |= bool(parts)
-            mean = np.mean(np.prod(parts, axis=0)) if parts else 1.0
-            weights[product.factors.count(predictor)] += fit.coefficients[product.column] * mean
-    curve = Polynomial(weights)
-    return curve - float(np.mean(curve(problem.predictors[:, predictor]))), interacts
-
-
 def _component_plus_residual(results: Results, chosen: Chosen, progress: Progress) -> Figure:
     problem, fit, excluded = results.problem, results.least_squares, results.excluded
     shown = on_page(problem.predictor_names, chosen["predictors"])
     (stroke,), panels, averaged = strokes_of([LEAST_SQUARES]), [], False
     for j in shown:
         progress.check()
-        curve, interacts = _component(fit, j)
-        averaged |= interacts
         values, outside = problem.predictors[:, j], excluded.predictors[:, j]
+        average = AverageCase.of(problem, j)
+        averaged |= average.interacts
+        curve = average.curve(fit.coefficients)
+        curve -= float(np.mean(curve(values)))
         x = measure(problem.predictor_names[j], values, outside)
         y = measure(
             "Component + residual",

@@ -17,16 +17,17 @@ from blgui.figures.builders.choices import (
     unfitted_note,
 )
 from blgui.figures.builders.scatter import case_figure, case_panel, finite_range, measure, names_for
-from blgui.figures.figure import CUTOFF, MUTED, Axis, Band, Figure, Key, Line, Panel
+from blgui.figures.figure import CUTOFF, MUTED, Axis, Figure, Key, Line, Stroke
 from blgui.figures.plot import Chosen, Plot, Setting
 from blgui.progress import Progress
 
 _MOST_LEVELS = 6
 _CURVE_POINTS = 120
-WEIGHTED_NOTE = "Values are multiplied by √weight."
+_BOX = Stroke(MUTED, (1, 2), 1.0)
+_WEIGHTED_NOTE = "Values are multiplied by √weight."
 
 
-def curve_rows(problem: Problem, row: int, predictor: int, values: Floats) -> Floats:
+def rows_like(problem: Problem, row: int, predictor: int, values: Floats) -> Floats:
     """Rows of the design for a case like the one in `row`, but for one predictor's values."""
     alike = problem.take(np.full(len(values), row))
     predictors = alike.predictors.copy()
@@ -93,7 +94,7 @@ def _data_and_lines(results: Results, _chosen: Chosen, progress: Progress) -> Fi
             rows=rows,
             most_names=names_for(len(groups)),
         )
-        design = curve_rows(problem, 0 if rows is None else int(rows[0]), 0, grid)
+        design = rows_like(problem, 0 if rows is None else int(rows[0]), 0, grid)
         lines = [
             Line(grid, design @ fit.coefficients, stroke)
             for (_, fit), stroke in zip(fits, strokes_of(choices), strict=True)
@@ -127,15 +128,18 @@ def _boxed(results: Results, chosen: Chosen, progress: Progress, of_response: bo
         y = measure("Residual", residuals, outside, (-2 * half, 2 * half))
         centre = np.zeros(2)
     (stroke,) = strokes_of([choice])
-    panel: Panel = case_panel(results, x, y, np.abs(residuals))
+    panel = case_panel(results, x, y, np.abs(residuals))
     panel = replace(panel, lines=(Line(ends, centre, stroke),))
     keys = []
     if half > 0:
-        doubled = [Line(ends, centre + side * 2 * half, CUTOFF) for side in (-1, 1)]
-        band = Band(ends, centre - half, centre + half)
-        panel = replace(panel, lines=(*doubled, *panel.lines), bands=(band,))
-        keys = [Key("Bulk", band=MUTED), Key("Doubled box", stroke=CUTOFF)]
-    weighted = WEIGHTED_NOTE if of_response else "Residuals are multiplied by √weight."
+        edges = [
+            Line(ends, centre + side * multiple * half, edge)
+            for multiple, edge in ((1, _BOX), (2, CUTOFF))
+            for side in (-1, 1)
+        ]
+        panel = replace(panel, lines=(*edges, *panel.lines))
+        keys = [Key("Box round the bulk", stroke=_BOX), Key("Doubled", stroke=CUTOFF)]
+    weighted = _WEIGHTED_NOTE if of_response else "Residuals are multiplied by √weight."
     title = f"{(RESPONSE if of_response else RESIDUALS).title}: {choice.title}"
     notes = [] if problem.weights is None else [weighted]
     return case_figure(results, title, [panel], progress, keys, notes)
@@ -159,8 +163,8 @@ RESPONSE = Plot(
     "Response plot",
     "overview",
     "The response against its fitted value. If the model suits the data, the cases form an even "
-    "band along the line. The shaded box holds the bulk of them; a case outside the dashed box, "
-    "which is twice as wide, is an outlier for this fit. A separate cluster is suspect even when "
+    "band along the line. The dotted lines hold the bulk of them; a case outside the dashed lines, "
+    "which double that box, is an outlier for this fit. A separate cluster is suspect even when "
     "it lies on the line.",
     lambda results, chosen, progress: _boxed(results, chosen, progress, of_response=True),
     _any_estimator,
@@ -170,8 +174,8 @@ RESIDUALS = Plot(
     "Residual plot",
     "checks",
     "Residuals against fitted values should form a level band round zero. A curve suggests a "
-    "missing term, and a fan suggests unequal variances or a transform. The shaded box holds the "
-    "bulk of the cases; a case outside the dashed box, which is twice as wide, is an outlier for "
+    "missing term, and a fan suggests unequal variances or a transform. The dotted lines hold the "
+    "bulk of the cases; a case outside the dashed lines, which double that box, is an outlier for "
     "this fit.",
     lambda results, chosen, progress: _boxed(results, chosen, progress, of_response=False),
     _any_estimator,

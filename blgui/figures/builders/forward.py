@@ -69,7 +69,9 @@ def _residual_paths(results: Results, _chosen: Chosen, progress: Progress) -> Fi
     names = tuple((int(row), short_name(results, int(cases[row]))) for row in named)
     x = _size_axis(search)
     panel = Panel(
-        replace(x, low=x.low - 0.05 * (x.high - x.low)),  # Room for the names.
+        replace(
+            x, low=x.low - (0.03 if results.request.label is None else 0.12) * (x.high - x.low)
+        ),  # Room for the names.
         axis_round("Scaled residual", heights.ravel()),
         paths=Paths(search.sizes[steps].astype(float), heights, cases, tiers, names),
     )
@@ -110,7 +112,7 @@ def _minimum(results: Results, _chosen: Chosen, progress: Progress) -> Figure:
     names = tuple(
         (int(step), short_name(results, int(cases[step])))
         for step in largest(excess, 2)
-        if excess[step] > 1
+        if excess[step] > 1 and results.flags.tiers[rows[step]] == LOOK_FIRST
     )
 
     def describe(step: int) -> str:

@@ -86,7 +86,9 @@ def _bubbles(results: Results, _chosen: Chosen, progress: Progress) -> Figure:
     areas = np.nan_to_num(influence.cooks_d / (most or 1), nan=0, posinf=1)
     # The extra margin keeps the largest bubble whole.
     x, y = (replace(each, axis=each.axis.widened(0.05)) for each in (x, y))
-    panel = case_panel(results, x, y, influence.cooks_d, areas=areas)
+    furthest = int(np.argmax(influence.leverage))
+    also = [furthest] if upright and influence.leverage[furthest] > upright[0].place else []
+    panel = case_panel(results, x, y, influence.cooks_d, also_named=also, areas=areas)
     notes = [
         f"Area shows Cook's D; the largest is {number(most)}.",
         undrawn_note(results, influence.studentized_deleted),

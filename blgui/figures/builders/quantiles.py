@@ -41,7 +41,7 @@ from blgui.words import name_cases, number, sentence_case
 _STUDY = "quantile-leverage"
 _PANELS_A_PAGE = 6
 _MOST_STEPS = 200
-_MOST_MARKED = 40
+_MOST_MARKED = 30
 _FLAGGED = Key("High-leverage solution", RULE_OF_THUMB)
 _IN_USE = Stroke(ALARM, (5, 3), 1.3)
 _OTHER_DASHES = ((5, 4), (1, 2), (8, 2, 1, 2), (2.5, 2), (10, 3), (1, 4))
@@ -140,8 +140,8 @@ def _leverage(results: Results, chosen: Chosen, progress: Progress) -> Figure:
             lines.append(_steps(study, cutoff, stroke))
             keys.append(Key(CUTOFF_TITLES[key] + (", in use" if in_use else ""), stroke=stroke))
     y = axis_round("−ln T (low is high leverage)", leverage.neg_log_t, *(each.y for each in lines))
-    if len(leverage.neg_log_t) <= _MOST_MARKED:
-        lines.append(_steps(study, leverage.neg_log_t, Stroke(MUTED, (), 0.8)))
+    if len(leverage.neg_log_t) <= _MOST_STEPS // 2:
+        lines.append(_steps(study, leverage.neg_log_t, Stroke(MUTED, (), 0.6)))
     points = _solutions(results, _middles(study), leverage.neg_log_t)
     panels = thinned([Panel(_tau_axis(), y, (points,), tuple(lines))], progress)
     return Figure(LEVERAGE.title, panels, (*keys, *_flagged_key(study)))

@@ -77,6 +77,7 @@ def _outlier_map(results: Results, _chosen: Chosen, progress: Progress) -> Figur
     y = measure(
         "Robust residual", scores, outside.get("robust_residual", NOTHING), (-3.4, 3.4), y_knee
     )
+    y = replace(y, axis=y.axis.widened(0.04))
     far, limit = _place(mcd.cutoff, x_knee), _place(MAP_RESIDUAL_LIMIT, y_knee)
     near_side, far_side = (-math.inf, far), (far, math.inf)
     above, middle, below = (limit, math.inf), (-limit, limit), (-math.inf, -limit)
@@ -89,7 +90,11 @@ def _outlier_map(results: Results, _chosen: Chosen, progress: Progress) -> Figur
             *((BAD_LEVERAGE, far_side, side) for side in (above, below)),
         )
     ]
-    guides = (Guide(far, vertical=True), Guide(limit), Guide(-limit))
+    guides = (
+        Guide(far, number(mcd.cutoff), vertical=True),
+        Guide(limit, number(MAP_RESIDUAL_LIMIT, 2)),
+        Guide(-limit, number(-MAP_RESIDUAL_LIMIT, 2)),
+    )
     apart = np.maximum(mcd.distances / mcd.cutoff, np.abs(scores) / MAP_RESIDUAL_LIMIT)
     panel = case_panel(results, x, y, np.where(apart > 1, apart, 0))
     panels = [replace(panel, guides=guides, regions=tuple(regions))]
@@ -179,7 +184,7 @@ DISTANCES = Plot(
     "robust",
     "How far each case's predictors are from the centre, measured in two ways. Without outliers "
     "the cases follow the solid line, where the two are equal. Cases above the level cut-off but "
-    "left of the upright one are far out, yet hidden from the classical distance and from leverage.",
+    "left of the upright one are far out, yet hidden from the classical distance and leverage.",
     _distances,
     obstacle=_no_distances,
 )

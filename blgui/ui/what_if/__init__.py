@@ -1,0 +1,1 @@
+"""Trying other values for one case, without touching the data."""

@@ -1,0 +1,34 @@
+"""The moved case's statistics and one coefficient of every estimator, before and after."""
+
+from collections.abc import Iterator
+
+from blgui.analysis.results import Results
+from blgui.analysis.statistics import STATISTICS
+from blgui.figures.tables.grid import Cell, Grid, Heading, row
+from blgui.ui.what_if.experiment import DIAGNOSTICS, Reading
+from blgui.words import number
+
+
+def readout(results: Results, column: int, before: Reading, now: Reading) -> Grid:
+    choices, case = [choice for choice, _ in before.fits], int(before.case.cases[0])
+
+    def cells(reading: Reading) -> Iterator[Cell]:
+        for key in DIAGNOSTICS:
+            value, cutoff = reading.diagnostics[key], results.flags.cutoffs.get(key)
+            past = cutoff is not None and abs(value) > cutoff.limit
+            yield Cell(number(value), value, marked=past)
+        fitted = {choice.text: float(each[column]) for choice, each in reading.fits}
+        for choice in choices:
+            found = fitted.get(choice.text)
+            yield Cell("no fit") if found is None else Cell(number(found), found)
+
+    groups = [Heading(), Heading(f"Case {results.request.name_of(case)}", len(DIAGNOSTICS))]
+    if choices:
+        groups.append(Heading(f"Coefficient of {results.problem.terms[column]}", len(choices)))
+    titles = (
+        Heading(),
+        *(Heading(STATISTICS[key].title) for key in DIAGNOSTICS),
+        *(Heading(choice.title, colour=choice.estimator.colour) for choice in choices),
+    )
+    rows = (row("Data", *cells(before)), row("What if", *cells(now)))
+    return Grid("What if", (tuple(groups), titles), rows)
