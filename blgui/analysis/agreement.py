@@ -1,32 +1,182 @@
 """Whether the estimators agree, and which to lean on."""
 
-from blgui.analysis.results import Finding, Results
-from blgui.analysis.shifts import MATERIAL, Shift, shifts_between
-from blgui.arrays import Ints
-from blgui.core.estimators import BREAKDOWN, ESTIMATORS, LEVERAGE
-from blgui.core.fit import Fit
-from blgui.words import join_words, name_cases
+from dataclasses import dataclass
 
-_DISAGREEMENT = 2.0  # Standard errors. Efficient estimators differ by far less on clean data.
+import numpy as np
+
+from blgui.analysis.naming import finding_about, named
+from blgui.analysis.results import Finding, Majority, Results
+from blgui.analysis.shifts import MATERIAL, Shift, shifts_between
+from blgui.arrays import Floats, Ints
+from blgui.core.estimators import ESTIMATORS, LEVERAGE
+from blgui.core.fit import Fit
+from blgui.words import join_words, sentence_case
+
+_DISAGREEMENT = 2.0  # Standard errors. Efficient estimators seldom differ so much on clean data.
 _PULLED_IN = 0.8
+_FOLLOWED = 0.5
+_SET_ASIDE = 0.25
+_MOST_SET_ASIDE = 8
+_SIDES_WITH = 0.25
+"""Of the way from one estimate to the other."""
+_TIES = Finding(
+    "So many responses are tied that the robust fits pass through the ties and say little. Lean on "
+    "least squares, or on a model for counts or ordered categories.",
+    kind="ties",
+)
 
 
 def agreement_findings(results: Results, suspects: Ints, has_misfit: bool) -> list[Finding]:
-    if results.majority is None:
+    if results.majority is None or not np.isfinite(results.majority.screen.limit):
         return []
-    mm = results.majority.fit
-    gaps = {
-        choice.title: (fit, shifts_between(fit, mm, results.request.alpha)[0])
-        for choice, fit in results.fitted
-        if _is_comparable(fit)
-    }
-    gaps["Least squares"] = (
-        results.least_squares,
-        shifts_between(results.least_squares, mm, results.request.alpha)[0],
-    )
-    if len(suspects):
-        return _with_suspects(results, suspects, gaps, has_misfit)
-    return _without_suspects(gaps, has_misfit)
+    comparison = _Comparison(results, results.majority)
+    notes = {note.code: note for note in results.majority.screen.notes}
+    if "discrete-response" in notes:
+        return [] if has_misfit else [_TIES]
+    if has_misfit:
+        found = [comparison.under_misfit()]
+    elif not len(suspects):
+        found = [comparison.without_suspects(), comparison.known_bias()]
+    elif (pair := notes.get("ambiguous-pair")) and len(pair.cases) == len(suspects):
+        found = []  # MM's choice between the two is arbitrary.
+    else:
+        found = [comparison.with_suspects(suspects)]
+    return [each for each in found if each]
+
+
+@dataclass(frozen=True, eq=False)
+class _Comparison:
+    """The chosen fits, and least squares in any case, against the MM fit behind the flags."""
+
+    results: Results
+    majority: Majority
+
+    @property
+    def weights(self) -> Floats:
+        assert self.majority.fit.residual_weights is not None
+        return self.majority.fit.residual_weights
+
+    @property
+    def others(self) -> list[tuple[str, Fit]]:
+        fitted = self.results.fitted
+        return [(_in_sentence(choice.title), fit) for choice, fit in fitted if _is_comparable(fit)]
+
+    def gap(self, fit: Fit, *yardsticks: Fit) -> Shift:
+        return shifts_between(fit, self.majority.fit, self.results.request.alpha, yardsticks)[0]
+
+    @property
+    def cautious_gap(self) -> Shift:
+        """In a small sample MM's own errors can be far too small, so the larger of two counts."""
+        least_squares = self.results.least_squares
+        return self.gap(least_squares, least_squares, self.majority.fit)
+
+    def under_misfit(self) -> Finding | None:
+        gap = self.cautious_gap
+        if gap.size < _DISAGREEMENT:
+            return None
+        text = f"Least squares and MM differ: {_contrast('least squares', gap)}. "
+        return Finding(text + "Mend the model before you choose between them.", kind="differ")
+
+    def without_suspects(self) -> Finding:
+        results, gap = self.results, self.cautious_gap
+        aside = np.flatnonzero(self.weights < _SET_ASIDE)
+        explained = 0 < len(aside) <= _MOST_SET_ASIDE
+        if gap.size < (MATERIAL if explained else _DISAGREEMENT):
+            text = "Least squares and the robust MM fit agree, so you can lean on least squares."
+            return Finding(text, kind="agreement")
+        text = f"Least squares and MM differ: {_contrast('least squares', gap)}. "
+        if explained:
+            text += (
+                f"MM sets aside {named(results, aside)}, as it can by chance when few cases "
+                "decide a coefficient. If the values are sound, lean on least squares."
+            )
+            return finding_about(results, aside, "differ-by-chance", text)
+        text += "No few cases explain that, so check the form of the model, and report both."
+        return Finding(text, kind="differ")
+
+    def known_bias(self) -> Finding | None:
+        least_squares, alpha = self.results.least_squares, self.results.request.alpha
+        for title, fit in self.others:
+            if not fit.has_note("biased"):
+                continue
+            gap = shifts_between(fit, least_squares, alpha)[0]
+            mm = self.majority.fit.coefficients[fit.terms.index(gap.term)]
+            if gap.size >= MATERIAL and (gap.before - gap.after) * (gap.before - mm) > 0:
+                text = (
+                    f"{sentence_case(title)} gives {gap.values[0]} for {gap.subject}, against "
+                    f"{gap.values[1]} by least squares. That is its known bias when the far cases "
+                    "are sound, and no sign of outliers. Mallows is the unbiased form."
+                )
+                return Finding(text, kind="known-bias")
+        return None
+
+    def with_suspects(self, suspects: Ints) -> Finding:
+        results, screen = self.results, self.majority.screen
+        if screen.beyond_mm:
+            text = (
+                "Together these cases pull even MM, so agreement among the estimators is no "
+                "comfort. Least squares without them describes the majority best; report it "
+                "beside the fit to all the cases."
+            )
+            return Finding(text, kind="beyond-mm")
+        followed = suspects[~screen.outliers[suspects] & (self.weights[suspects] > _FOLLOWED)]
+        if split := self._family_split(followed):
+            return split
+        gap = self.gap(results.least_squares)
+        if gap.size < MATERIAL and len(followed):
+            text = (
+                f"MM follows {named(results, followed)} just as least squares does, so their "
+                "agreement is no comfort. Report the fit with and without."
+            )
+            return finding_about(results, followed, "followed", text)
+        if gap.size < MATERIAL:
+            text = "Least squares and MM agree to within a standard error, so either will serve."
+            return Finding(text, kind="agreement")
+        text = f"Least squares and MM disagree: {_contrast('least squares', gap)}."
+        text += self._sides(gap) + " Lean on MM, which describes the majority, and report both."
+        if self.majority.fit.has_note("rival-solution"):
+            text += " Another robust fit is nearly as good and blames other cases: see the notes."
+        return Finding(text, kind="disagreement")
+
+    def _sides(self, gap: Shift) -> str:
+        """Where the other estimators stand on the coefficient in dispute."""
+        sides: dict[str, list[str]] = {}
+        for title, fit in self.others:
+            value = fit.coefficients[fit.terms.index(gap.term)]
+            way = (value - gap.after) / (gap.before - gap.after)
+            if abs(way) <= _SIDES_WITH:
+                sides.setdefault("close to MM", []).append(title)
+            elif abs(way - 1) <= _SIDES_WITH:
+                sides.setdefault("close to least squares", []).append(title)
+            else:
+                sides.setdefault("between them" if 0 < way < 1 else "outside both", []).append(
+                    title
+                )
+        clauses = [
+            f"{join_words(titles)} {'is' if len(titles) == 1 else 'are'} {side}"
+            for side, titles in sides.items()
+        ]
+        return f" {sentence_case('; '.join(clauses))}." if clauses else ""
+
+    def _family_split(self, followed: Ints) -> Finding | None:
+        """MM keeps suspects that a leverage-bounding fit holds back, and the answers differ."""
+        yardstick = self.results.least_squares
+        gaps = [(title, fit, self.gap(fit, yardstick)) for title, fit in self.others]
+        for title, fit, gap in sorted(gaps, key=lambda each: -each[2].size):
+            if ESTIMATORS[fit.estimator].family != LEVERAGE or fit.leverage_weights is None:
+                continue
+            behind = followed[fit.leverage_weights[followed] < _PULLED_IN]
+            if not len(behind) or gap.size < MATERIAL:
+                continue
+            verb, them = ("is", "it") if len(behind) == 1 else ("are", "them")
+            text = (
+                f"MM and {title} disagree: {_contrast(title, gap)}. Behind that {verb} "
+                f"{named(self.results, behind)}, far out in the predictors: MM follows {them}, and "
+                f"{title} holds {them} back. The data cannot say which is right. If the values are "
+                f"sound, lean on MM; if they are in doubt, on {title}."
+            )
+            return finding_about(self.results, behind, "families-disagree", text)
+        return None
 
 
 def _is_comparable(fit: Fit) -> bool:
@@ -36,103 +186,11 @@ def _is_comparable(fit: Fit) -> bool:
     return fit.estimator not in ("s", "lms", "lta") and fit.options.get("reweight", True) is True
 
 
-def _contrast(title: str, shift: Shift) -> str:
-    other, majority = shift.values
-    return f"{shift.term} is {other} by {_in_sentence(title)} and {majority} by MM"
+def _contrast(title: str, gap: Shift) -> str:
+    other, majority = gap.values
+    return f"{gap.subject} is {other} by {title} and {majority} by MM"
 
 
 def _in_sentence(title: str) -> str:
-    is_common_noun = title.startswith(("Least", "Bounded", "Bisquare", "Quantile"))
+    is_common_noun = title.startswith(("Bounded", "Bisquare", "Quantile"))
     return title[0].lower() + title[1:] if is_common_noun else title
-
-
-def _without_suspects(gaps: dict[str, tuple[Fit, Shift]], has_misfit: bool) -> list[Finding]:
-    findings = []
-    shift = gaps["Least squares"][1]
-    if shift.size >= _DISAGREEMENT:
-        cause = "That fits the pattern in the residuals" if has_misfit else "No case explains it"
-        findings.append(
-            Finding(
-                f"Least squares and MM differ: {_contrast('Least squares', shift)}. {cause}, so "
-                "check the model's form, and report both."
-            )
-        )
-    elif not has_misfit:
-        findings.append(
-            Finding(
-                "Least squares agrees with the robust MM fit, so you can lean on least squares."
-            )
-        )
-    biased = [
-        (title, shift)
-        for title, (fit, shift) in gaps.items()
-        if fit.has_note("biased") and shift.size >= MATERIAL
-    ]
-    if biased:
-        findings.append(
-            Finding(
-                f"Bounded leverage differs ({_contrast(*biased[0])}). That is its known bias when "
-                "the far cases are sound, and no sign of outliers; Mallows is the unbiased form."
-            )
-        )
-    return findings
-
-
-def _with_suspects(
-    results: Results, suspects: Ints, gaps: dict[str, tuple[Fit, Shift]], has_misfit: bool
-) -> list[Finding]:
-    assert results.majority is not None
-    mm = results.majority.fit
-    assert mm.residual_weights is not None
-    followed = suspects[~results.majority.screen.outliers[suspects]]
-    followed = followed[mm.residual_weights[followed] > 0.5]
-    split = _family_split(results, followed, gaps)
-    if split is not None:
-        return [split]
-
-    apart = [title for title, (_, shift) in gaps.items() if shift.size >= _DISAGREEMENT]
-    least_squares = gaps["Least squares"][1]
-    if least_squares.size < MATERIAL:
-        if len(followed):
-            text = (
-                f"MM follows {name_cases(results.cases[followed])} just as least squares does, so "
-                "their agreement is no comfort. Report the fit with and without."
-            )
-            return [Finding(text)]
-        text = "Least squares and MM agree to within a standard error, so either can be reported."
-        return [Finding(text)]
-    text = f"Least squares and MM disagree: {_contrast('Least squares', least_squares)}."
-    pulled = [t for t in apart if t != "Least squares" and not _resists(gaps[t][0])]
-    if pulled:
-        text += f" {join_words(pulled)} {'is' if len(pulled) == 1 else 'are'} pulled away too."
-    if has_misfit:
-        return [Finding(f"{text} Mend the model before you choose between them.")]
-    return [Finding(f"{text} Lean on MM, which describes the majority, and report both.")]
-
-
-def _resists(fit: Fit) -> bool:
-    """Whether a gap from MM could be anything other than the pull of the outliers."""
-    return fit.has_note("biased") or ESTIMATORS[fit.estimator].family == BREAKDOWN
-
-
-def _family_split(
-    results: Results, followed: Ints, gaps: dict[str, tuple[Fit, Shift]]
-) -> Finding | None:
-    """MM keeps suspect cases that a leverage-bounding fit holds back, and the answers differ."""
-    for title, (fit, shift) in sorted(gaps.items(), key=lambda item: -item[1][1].size):
-        if ESTIMATORS[fit.estimator].family != LEVERAGE or fit.leverage_weights is None:
-            continue
-        behind = followed[fit.leverage_weights[followed] < _PULLED_IN]
-        if not len(behind) or shift.size < MATERIAL:
-            continue
-        cases = results.cases[behind]
-        one = len(cases) == 1
-        text = (
-            f"MM and {_in_sentence(title)} disagree: {_contrast(title, shift)}. Behind that "
-            f"{'is' if one else 'are'} {name_cases(cases)}, far out in the predictors: MM follows "
-            f"{'it' if one else 'them'}, and {_in_sentence(title)} holds {'it' if one else 'them'} "
-            "back. The data cannot say which is right. If the values are sound, lean on MM; if "
-            "they are in doubt, on the fit without them."
-        )
-        return Finding(text, tuple(cases.tolist()))
-    return None

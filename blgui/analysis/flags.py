@@ -1,7 +1,7 @@
 """Which cases are flagged, in two tiers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -49,22 +49,26 @@ def ruled_values(influence: "Influence", statistic: str) -> Floats:
     return values
 
 
-def flag_cases(
-    problem: Problem, influence: "Influence", rules: RuleSet, screen: "Screen | None"
-) -> Flags:
+def flag_cases(problem: Problem, influence: "Influence", rules: RuleSet) -> Flags:
+    """The rules of thumb alone."""
     tiers = np.zeros(problem.n, dtype=np.uint8)
     cutoffs = {}
     for rule in rules.rules:
         values = ruled_values(influence, rule.statistic)
         cutoffs[rule.statistic] = cutoff = rule.cutoff(values, problem.n, problem.p)
         tiers[cutoff.exceeded(values)] = RULE_OF_THUMB
-    order = []
-    if screen is not None:
-        tiers[screen.outliers] = LOOK_FIRST
-        order.append(_largest_first(np.flatnonzero(screen.outliers), np.abs(screen.scores)))
-    order.append(_largest_first(np.flatnonzero(tiers == RULE_OF_THUMB), influence.cooks_d))
+    order = _largest_first(np.flatnonzero(tiers), influence.cooks_d)
     share = share_flagged_by_chance(rules, problem.n, problem.p, problem.has_constant)
-    return Flags(tiers, np.concatenate(order), cutoffs, share * problem.n)
+    return Flags(tiers, order, cutoffs, share * problem.n)
+
+
+def with_look_first(flags: Flags, screen: "Screen") -> Flags:
+    """The same flags, with the screen's outliers raised to the first tier."""
+    tiers = flags.tiers.copy()
+    tiers[screen.outliers] = LOOK_FIRST
+    first = _largest_first(np.flatnonzero(screen.outliers), np.abs(screen.scores))
+    rest = flags.order[~screen.outliers[flags.order]]
+    return replace(flags, tiers=tiers, order=np.concatenate([first, rest]))
 
 
 def _largest_first(positions: Ints, sizes: Floats) -> Ints:

@@ -65,6 +65,8 @@ class Excluded:
 class Finding:
     text: str
     cases: tuple[int, ...] = ()
+    kind: str = ""
+    """What it is about, such as "all-clear" or "outliers". Code tests this; people read `text`."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from blgui.analysis.findings import write_findings
-from blgui.analysis.flags import flag_cases
+from blgui.analysis.flags import flag_cases, with_look_first
 from blgui.analysis.request import EstimatorChoice, Request
 from blgui.analysis.results import Excluded, Majority, Outcome, Results, Studies
 from blgui.analysis.studies import STUDIES, run_study
@@ -34,6 +34,8 @@ def run_analysis(
     """Whatever the change leaves valid in `earlier` is reused."""
     if earlier is not None and not (earlier.complete and same_cases(earlier.request, request)):
         earlier = None
+    wanted = [key for key in STUDIES if key in request.studies]
+    later, progress = progress.part(0.5, 1), progress.part(0, 0.5 if wanted else 1)
     results = _quick_results(request, earlier, progress.part(0, 0.1, "Least squares"))
     if earlier is None:
         on_quick(results)
@@ -45,9 +47,8 @@ def run_analysis(
     results = _with_outcomes(results, fitter, progress.part(0.5, 0.9))
     findings = write_findings(results, progress.part(0.9, 1, "Findings"))
     results = replace(results, complete=True, findings=findings, studies=_kept(earlier, request))
-    for key in STUDIES:
-        if key in request.studies:
-            results = run_study(results, key, progress.part(0, 1))
+    for done, key in enumerate(wanted):
+        results = run_study(results, key, later.part(done / len(wanted), (done + 1) / len(wanted)))
     return results
 
 
@@ -88,7 +89,7 @@ def _quick_results(request: Request, earlier: Results | None, progress: Progress
     plain = EstimatorChoice("ols", {key: chosen[key] for key in chosen if key == "errors"})
     least_squares = fit_choice(design.problem, plain, request.seed, progress.part(0.3, 0.6))
     progress.report(0.6)
-    flags = flag_cases(design.problem, influence, request.rules, None)
+    flags = flag_cases(design.problem, influence, request.rules)
     outcomes = (Outcome(plain, least_squares),)
     return Results(request, design, excluded, least_squares, influence, flags, outcomes)
 
@@ -143,37 +144,39 @@ def _with_majority(
     results: Results, fitter: _Fitter, earlier: Results | None, progress: Progress
 ) -> Results:
     """The robust view behind the 'look first' tier and the outlier map."""
-    problem, request = results.problem, results.request
+    problem = results.problem
     notes = list(results.influence.notes)
-    mm = fitter.outcome(problem, EstimatorChoice("mm"), progress.part(0, 0.6, "Robust fit"))
-    majority = None
+    mm = fitter.outcome(problem, EstimatorChoice("mm"), progress.part(0, 0.5, "Robust fit"))
+
+    distances = earlier.mcd if earlier else None
+    if distances is None and problem.predictor_names:
+        part, seed = progress.part(0.5, 0.85, "Robust distances"), results.request.seed
+        try:
+            distances = mcd(problem.predictors, part, seed=seed, names=problem.predictor_names)
+        except InputError as error:
+            notes.append(Note("no-distances", f"There are no robust distances. {error}"))
+
+    majority = earlier.majority if earlier else None
     if mm.fit is None:
         text = f"No case could be checked against a robust fit. {mm.failure}"
         notes.append(Note("no-majority", text, warning=True))
-    else:
-        majority = Majority(mm.fit, screen_outliers(problem, mm.fit, progress.part(0.6, 0.65)))
-        notes += majority.screen.notes
+    elif majority is None:
+        far_out = None if distances is None else distances.distances > distances.cutoff
+        part = progress.part(0.85, 0.95, "Outliers")
+        majority = Majority(mm.fit, screen_outliers(problem, mm.fit, part, far_out))
 
-    distances = earlier and earlier.mcd
-    if distances is None and problem.predictor_names:
-        part = progress.part(0.65, 0.9, "Robust distances")
-        try:
-            distances = mcd(
-                problem.predictors, part, seed=request.seed, names=problem.predictor_names
-            )
-        except InputError as error:
-            notes.append(Note("no-distances", f"There are no robust distances. {error}"))
-    collinearity = earlier and earlier.collinearity_influence
+    collinearity = earlier.collinearity_influence if earlier else None
     if collinearity is None:
-        collinearity = collinearity_influence(problem, progress.part(0.9, 1, "Collinearity"))
-    screen = majority and majority.screen
+        collinearity = collinearity_influence(problem, progress.part(0.95, 1, "Collinearity"))
+    notes += majority.screen.notes if majority else ()
+    notes += distances.notes if distances else ()
     return replace(
         results,
         majority=majority,
         mcd=distances,
         collinearity_influence=collinearity,
-        flags=flag_cases(problem, results.influence, request.rules, screen),
-        notes=(*notes, *(distances.notes if distances else ())),
+        flags=with_look_first(results.flags, majority.screen) if majority else results.flags,
+        notes=tuple(notes),
     )
 
 
@@ -215,7 +218,10 @@ def _problem_with_excluded(results: Results) -> tuple[Problem | None, list[Note]
     if not usable.all():
         wanted[rows[~usable]] = False
         unusable = name_cases(table.cases[rows[~usable]])
-        text = f"The fit with the excluded cases cannot use {unusable}: a value is missing or undefined."
+        text = (
+            f"The fit with the excluded cases cannot use {unusable}: a value is missing or "
+            "undefined."
+        )
         notes.append(Note("unusable-excluded", text))
     if not wanted.any():
         return None, notes

@@ -1,13 +1,12 @@
 """How two fits of one model differ, in numbers and in words."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from blgui.arrays import Ints
-from blgui.core.estimators import fit_estimator
 from blgui.core.fit import Fit
-from blgui.errors import InputError
+from blgui.core.problem import CONSTANT
 from blgui.words import join_words, number
 
 MATERIAL = 1.0
@@ -21,10 +20,14 @@ class Shift:
     before: float
     after: float
     size: float
-    """In standard errors: the second fit's, or else the first's."""
+    """In standard errors."""
     was_significant: bool
     is_significant: bool
     p_values: tuple[float, float]
+
+    @property
+    def subject(self) -> str:
+        return "the constant" if self.term == CONSTANT else f"the coefficient of {self.term}"
 
     @property
     def changes_sign(self) -> bool:
@@ -44,9 +47,9 @@ class Shift:
         digits = next((d for d in range(3, 8) if number(before, d) != number(after, d)), 3)
         return number(before, digits), number(after, digits)
 
-    @property
-    def text(self) -> str:
-        text = "{} goes from {} to {}".format(self.term, *self.values)
+    def describe(self, briefly: bool = False) -> str:
+        subject = self.term if briefly and self.term != CONSTANT else self.subject
+        text = "{} goes from {} to {}".format(subject, *self.values)
         if self.was_significant != self.is_significant:
             verdict = "becomes" if self.is_significant else "is no longer"
             before, after = map(p_value_text, self.p_values)
@@ -58,27 +61,35 @@ def p_value_text(p: float) -> str:
     return "< .001" if p < 0.001 else f"{p:.3f}".removeprefix("0")
 
 
-def shifts_between(before: Fit, after: Fit, alpha: float) -> list[Shift]:
-    """The slopes that both fits have, largest move first; the constant only if it is alone."""
+def shifts_between(
+    before: Fit, after: Fit, alpha: float, yardsticks: Sequence[Fit] = ()
+) -> list[Shift]:
+    """The slopes that both fits have, largest move first; the constant only if it moves far more.
+
+    Moves are measured in the largest standard error among `yardsticks`; by default in the second
+    fit's, or else the first's.
+    """
     shifts = []
     for j, term in enumerate(after.terms):
-        if term not in before.terms or (
-            after.problem.has_constant and j == 0 < after.problem.p - 1
-        ):
+        if term not in before.terms:
             continue
         i = before.terms.index(term)
         old, new = float(before.coefficients[i]), float(after.coefficients[j])
-        error = _standard_error(after, j) or _standard_error(before, i)
+        error = max((_standard_error(fit, term) for fit in yardsticks), default=0.0)
+        error = error or _standard_error(after, term) or _standard_error(before, term)
         size = abs(new - old) / error if error else 0.0
         p_old, p_new = _p_value(before, i), _p_value(after, j)
         is_testable = not np.isnan(p_old + p_new)
         significant = (p_old < alpha, p_new < alpha) if is_testable else (False, False)
         shifts.append(Shift(term, old, new, size, *significant, (p_old, p_new)))
+    if after.problem.has_constant and len(shifts) > 1:
+        leads = shifts[0].size >= max(MATERIAL, 3 * max(each.size for each in shifts[1:]))
+        shifts = shifts if leads else shifts[1:]
     return sorted(shifts, key=lambda shift: -shift.size)
 
 
-def _standard_error(fit: Fit, column: int) -> float:
-    error = np.nan if fit.standard_errors is None else fit.standard_errors[column]
+def _standard_error(fit: Fit, term: str) -> float:
+    error = np.nan if fit.standard_errors is None else fit.standard_errors[fit.terms.index(term)]
     return float(error) if np.isfinite(error) else 0.0
 
 
@@ -88,25 +99,17 @@ def _p_value(fit: Fit, column: int) -> float:
 
 def describe_shifts(shifts: list[Shift]) -> str:
     """A clause that names the moves that matter, or says that there are none."""
-    notable = [shift for shift in shifts if shift.changes_verdict or shift.size >= MATERIAL]
+    least = max(MATERIAL, shifts[0].size / 10)
+    notable = [shift for shift in shifts if shift.changes_verdict or shift.size >= least]
     if not notable:
         return (
-            "little changes: no coefficient moves by a standard error, or changes its significance "
-            f"(the largest move: {shifts[0].text})"
+            "no coefficient moves by a standard error or changes its significance; at most, "
+            + shifts[0].describe()
         )
-    notable.sort(key=lambda shift: not shift.changes_verdict)
-    text = "; ".join(shift.text for shift in notable[:_MOST_TERMS_NAMED])
+    notable.sort(key=lambda shift: not (shift.changes_verdict or shift is shifts[0]))
+    named = notable[:_MOST_TERMS_NAMED]
+    text = "; ".join(shift.describe(briefly=index > 0) for index, shift in enumerate(named))
     others = [shift.term for shift in notable[_MOST_TERMS_NAMED:]]
     if others:
         text += f"; {join_words(others, most=4)} {'moves' if len(others) == 1 else 'move'} too"
     return text
-
-
-def refit_without(least_squares: Fit, positions: Ints) -> Fit | None:
-    """None where the remaining cases cannot estimate the model."""
-    kept = np.ones(least_squares.problem.n, dtype=bool)
-    kept[positions] = False
-    try:
-        return fit_estimator(least_squares.problem.take(kept), "ols", least_squares.options)
-    except InputError:
-        return None

@@ -20,7 +20,12 @@ from blgui.core.row_blocks import squared_lengths
 # The share of clean data sets in which each check may speak.
 _LEVEL = 0.004
 _FAN_LEVEL = 0.008
-_FEWEST_DF = 25
+_TRAILING = 6.0
+_LENIENCY = 10
+"""Outliers that trail off from the bulk, with no gap, already hint at a misfit. Clean data hardly
+ever have two, so each check may then speak this many times as readily."""
+_FEWEST_DF = 15
+_PILE = 0.25
 _MOST_ROWS = 20_000
 _WORK = 100_000_000
 _CORE = 3.25  # Robust standard deviations.
@@ -42,11 +47,11 @@ _NORMAL_L_KURTOSIS = 0.1226
 
 @dataclass(frozen=True)
 class Misfit:
-    kind: Literal["skewed", "fanning", "curved", "heavy-tailed"]
+    kind: Literal["skewed", "fanning", "curved", "heavy-tailed", "no-constant", "piled-up"]
     predictor: str | None
     """What the errors curve or fan along; None for the fitted values, and for the other kinds."""
     direction: int
-    """+1: skewed or wider to the right, or bending upwards. Always +1 for heavy tails."""
+    """+1: skewed or wider to the right, bending upwards, or piled up at the top. Else +1."""
 
 
 class _Core:
@@ -92,6 +97,8 @@ class _Core:
 
 def find_misfit(problem: Problem, robust: Fit, outliers: Mask) -> tuple[Misfit, ...]:
     """What the robust fit's residuals say is wrong with the model, the likeliest cause first."""
+    if np.count_nonzero(outliers) > 1 and (pile := _pile(problem.y)):
+        return (pile,)
     if robust.scale <= 0:
         return ()
     rows = np.arange(problem.n)
@@ -109,13 +116,26 @@ def find_misfit(problem: Problem, robust: Fit, outliers: Mask) -> tuple[Misfit, 
     wide = _Core(problem, robust, rows[sound & (np.abs(distances) <= _WIDE_CORE)])
     if core.df < _FEWEST_DF or not core.residuals.any():
         return ()
-    curved = _curvature(core)
+    trailing = np.count_nonzero(~sound) > 1 and np.abs(distances[~sound]).min() < _TRAILING
+    ease = _LENIENCY if trailing else 1
+    if not problem.has_constant and _term_effect(core, core.root, _LEVEL)[0] >= _CURVE_SHARE:
+        return (Misfit("no-constant", None, 1),)
+    curved = _curvature(core, ease * _LEVEL)
     if curved:  # A missed curve also skews and spreads the residuals.
         return (curved,)
-    found = tuple(each for each in (_fanning(wide), _skewness(core)) if each)
+    checks = _fanning(wide, ease * _FAN_LEVEL), _skewness(core, ease * _LEVEL)
+    found = tuple(each for each in checks if each)
     if not found and _has_heavy_tails(wide, distances):
         return (Misfit("heavy-tailed", None, 1),)
     return found
+
+
+def _pile(response: Floats) -> Misfit | None:
+    """A floor or a ceiling: robust fits cling to it, and the other cases then look far off."""
+    for direction, end in ((-1, response.min()), (1, response.max())):
+        if np.count_nonzero(response == end) >= max(_PILE * len(response), 10):
+            return Misfit("piled-up", None, direction)
+    return None
 
 
 def _detached(predictors: Floats) -> Mask:
@@ -147,37 +167,45 @@ def _distances(residuals: Floats, sound: Mask, p: int) -> Floats | None:
     return distances
 
 
-def _curvature(core: _Core) -> Misfit | None:
-    """Add a square. Its t must pass with HC3 errors too, so that fanning is not taken for it."""
+def _curvature(core: _Core, overall: float) -> Misfit | None:
+    """The axis whose square would explain most."""
     if not core.predictors:
         return None
-    found, strongest = None, 0.0
-    for name, values, level in core.axes(_LEVEL):
+    found, strongest = None, _CURVE_SHARE
+    for name, values, level in core.axes(overall):
         clipped = np.clip(values, *np.quantile(values, [0.02, 0.98]))  # No few far cases decide.
-        square = core.root * (clipped - clipped.mean()) ** 2
-        added = core.unexplained(square)
-        length = float(np.linalg.norm(added))
-        if length <= 0.1 * np.linalg.norm(square - square.mean()) + 1e-6 * np.linalg.norm(square):
-            continue  # The model has this curve already.
-        added /= length
-        effect = float(added @ core.residuals)
-        left = core.residuals - effect * added
-        rss = float(left @ left)
-        robust_variance = np.sum((added * left / np.maximum(core.room - added**2, 0.01)) ** 2)
-        error = math.sqrt(max(rss / (core.df - 1), robust_variance))
-        share = effect**2 / (effect**2 + rss)
-        significant = abs(effect) > -special.stdtrit(core.df - 1, level / 2) * error
-        if significant and share >= max(_CURVE_SHARE, strongest):
-            found, strongest = Misfit("curved", name, 1 if effect > 0 else -1), share
+        share, direction = _term_effect(core, core.root * (clipped - clipped.mean()) ** 2, level)
+        if share >= strongest:
+            found, strongest = Misfit("curved", name, direction), share
     return found
 
 
-def _fanning(core: _Core) -> Misfit | None:
+def _term_effect(core: _Core, term: Floats, level: float) -> tuple[float, int]:
+    """The share of the residual variation that a new term explains, if significant, and its sign.
+
+    Its t must pass with HC3 errors too, so that fanning is not taken for a missing term.
+    """
+    added = core.unexplained(term)
+    length = float(np.linalg.norm(added))
+    if length <= 0.1 * np.linalg.norm(term - term.mean()) + 1e-6 * np.linalg.norm(term):
+        return 0.0, 1  # The model has it already.
+    added /= length
+    effect = float(added @ core.residuals)
+    left = core.residuals - effect * added
+    rss = float(left @ left)
+    robust_variance = np.sum((added * left / np.maximum(core.room - added**2, 0.01)) ** 2)
+    error = math.sqrt(max(rss / (core.df - 1), robust_variance))
+    if abs(effect) <= -special.stdtrit(core.df - 1, level / 2) * error:
+        return 0.0, 1
+    return effect**2 / (effect**2 + rss), 1 if effect > 0 else -1
+
+
+def _fanning(core: _Core, overall: float) -> Misfit | None:
     """The correlation of the residuals' sizes with the ranks along an axis."""
     sizes = np.abs(core.studentized())
     sizes -= sizes.mean()
     found, strongest = None, _FAN_CORRELATION
-    for name, values, level in core.axes(_FAN_LEVEL):
+    for name, values, level in core.axes(overall):
         ranks = _centred_ranks(values[core.free])
         lengths = float(np.linalg.norm(ranks) * np.linalg.norm(sizes))
         correlation = float(ranks @ sizes) / lengths if lengths > 0 else 0.0
@@ -213,10 +241,10 @@ def l_moment_ratios(values: Floats) -> tuple[float, float]:
     return (6 * b2 - 6 * b1 + b0) / spread, (20 * b3 - 30 * b2 + 12 * b1 - b0) / spread
 
 
-def _skewness(core: _Core) -> Misfit | None:
+def _skewness(core: _Core, level: float) -> Misfit | None:
     values = core.studentized()
     skewness = l_moment_ratios(values)[0]
-    chance = -special.ndtri(_LEVEL / 2) * math.sqrt(_L_SKEWNESS_VARIANCE / len(values))
+    chance = -special.ndtri(level / 2) * math.sqrt(_L_SKEWNESS_VARIANCE / len(values))
     if abs(skewness) < max(chance, _L_SKEWNESS):
         return None
     return Misfit("skewed", None, 1 if skewness > 0 else -1)

@@ -18,4 +18,8 @@ def fit_mm(
         return replace(exact, objective=None)
     refined = refine(search, c, max_iterations, progress.part(0.7, 0.95))
     fit = bisquare_fit(search, refined, c, starts, progress)
-    return replace(fit, notes=(*fit.notes, *rival_notes(search, refined.points, refined.points)))
+    return replace(
+        fit,
+        start=search.basis.coefficients(search.solutions.points[0]),
+        notes=(*fit.notes, *rival_notes(search, refined.points, refined.points)),
+    )

@@ -6,30 +6,30 @@ extremes depend on the design, so that no one limit suits both normal and skewed
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
 from blgui.arrays import Floats, Ints, Mask
-from blgui.core.bisquare_descent import Cases, add_ridge
-from blgui.core.bisquare_inference import diagonal_scaling
+from blgui.core.agreeing_cases import Agreement, fit_kept, grow_agreement
+from blgui.core.bisquare_descent import Cases
 from blgui.core.bulk_basis import bulk_basis
 from blgui.core.fit import Fit, Note
-from blgui.core.frame import BLOCK
 from blgui.core.problem import Problem, has_many_values
 from blgui.core.s_starts import levels_of
+from blgui.core.second_look import hidden_majority
+from blgui.core.starts import spanning_sample
 from blgui.progress import Progress
 from blgui.words import count_of, name_cases
 
 FALSE_ALARM_RATE = 0.05
-ALLOWANCE = (0.01, 1.2, 0.0)
-"""The weights of `allowance_terms`, from `python -m benchmarks.look_first calibrate`."""
 
+_ALLOWANCE = 0.55
+"""Keeps crowded models near `FALSE_ALARM_RATE`; `python -m benchmarks.look_first` checks it."""
 _AGREES = 2.5
-_TAKEN_BACK = 0.002
 _FEWEST_DEGREES = 3
-_ALONE = 1e-8
+_SECOND_LOOK_CASES = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,23 +44,23 @@ class Screen:
     outliers: Mask
     """The cases whose score is beyond the limit, on either side."""
     notes: tuple[Note, ...] = ()
-
-
-def bonferroni_limit(n: int, p: int) -> float:
-    return -float(special.stdtrit(n - p - 1, FALSE_ALARM_RATE / (2 * n)))
-
-
-def allowance_terms(n: int, p: int) -> Floats:
-    return np.array([1, 1 / (n - p), p / (n - p) ** 2])
+    beyond_mm: bool = False
+    """Whether the outliers include a large group that MM itself did not set aside."""
 
 
 def score_limit(n: int, p: int) -> float:
-    """The Bonferroni limit, raised to allow for the data having chosen which cases to fit."""
-    return bonferroni_limit(n, p) * (1 + float(allowance_terms(n, p) @ ALLOWANCE))
+    """The Bonferroni limit, raised to allow for the data having chosen which cases to fit.
+
+    That choice is the freer the more slopes there are; with one, it makes no difference.
+    """
+    bonferroni = -float(special.stdtrit(n - p - 1, FALSE_ALARM_RATE / (2 * n)))
+    return bonferroni * (1 + _ALLOWANCE * max(p - 2, 0) / (n - p))
 
 
-def screen_outliers(problem: Problem, mm: Fit, progress: Progress) -> Screen:
-    """`mm` is the MM fit of `problem` with the default options."""
+def screen_outliers(
+    problem: Problem, mm: Fit, progress: Progress, far_out: Mask | None = None
+) -> Screen:
+    """`mm` has the default options. `far_out` marks the cases past the robust distance cut-off."""
     n, p = problem.n, problem.p
     if n - p < _FEWEST_DEGREES:
         scores = problem.weighted(mm.residuals) / (mm.scale or math.inf)
@@ -69,10 +69,10 @@ def screen_outliers(problem: Problem, mm: Fit, progress: Progress) -> Screen:
     if mm.scale == 0:
         return _exact_screen(problem, mm.residuals)
 
-    scores, alone = _deleted_scores(problem, mm, progress)
+    limit = score_limit(n, p)
+    scores, alone, misled = _deleted_scores(problem, mm, far_out, limit, progress)
     if not has_many_values(problem.y):
         return _screen(scores, math.inf, _TWO_VALUES)
-    limit = score_limit(n, p)
     notes = []
     if len(paired := _share_within_pairs(problem, scores, limit, progress)):
         text = (
@@ -89,7 +89,7 @@ def screen_outliers(problem: Problem, mm: Fit, progress: Progress) -> Screen:
     if n < 3 * p:
         text = f"With {_size_in_words(problem)}, only a very large outlier can be told from chance."
         notes.append(Note("few-cases", text))
-    return _screen(scores, limit, *notes)
+    return replace(_screen(scores, limit, *notes), beyond_mm=misled)
 
 
 def _screen(scores: Floats, limit: float, *notes: Note) -> Screen:
@@ -100,50 +100,43 @@ def _size_in_words(problem: Problem) -> str:
     return f"{count_of(problem.n, 'case')} for {count_of(problem.p, 'coefficient')}"
 
 
-def _deleted_scores(problem: Problem, mm: Fit, progress: Progress) -> tuple[Floats, Mask]:
-    """The scores, and the cases that have none because the fit must pass through them."""
-    z = bulk_basis(problem, progress).z
+def _deleted_scores(
+    problem: Problem, mm: Fit, far_out: Mask | None, limit: float, progress: Progress
+) -> tuple[Floats, Mask, bool]:
+    """The scores, the cases that can have none, and whether it took a second look."""
     residuals = problem.weighted(mm.residuals) / mm.scale
-    cases = Cases(z, residuals, problem.n, 0.0)
-    kept = np.abs(residuals) < _AGREES
-    gram = cases.grams(kept[None] * 1.0, progress)
-    while True:  # Each round takes back at least one case.
-        progress.check()
-        inverse = _inverse(gram)
-        for _ in range(2):  # The second pass mends the rounding that a very far case leaves.
-            residuals = residuals - z @ (inverse @ (np.where(kept, residuals, 0) @ z))
-        squares = float(np.square(residuals[kept]).sum())
-        degrees = max(int(np.count_nonzero(kept)) - problem.p, 2)
-        outside = np.flatnonzero(~kept)
-        variances = squares / degrees * (1 + _leverages(z[outside], inverse, progress))
-        reach = -special.stdtrit(degrees, _TAKEN_BACK / 2) * np.sqrt(variances)
-        back = outside[np.abs(residuals[outside]) <= reach]
-        if not len(back):
-            break
-        kept[back] = True
-        gram += cases.take(back).grams(np.ones((1, len(back))), progress)
-
-    spread = 1 + np.where(kept, -1, 1) * _leverages(z, inverse, progress)
-    alone = spread < _ALONE
-    scores = residuals / np.sqrt(np.where(alone, np.inf, spread))
-    variances = (squares - np.square(np.where(kept, scores, 0))) / (degrees - kept)
-    # Among ties, leaving one case out can leave no spread; a tenth of MM's scale stands in.
-    return scores / np.sqrt(np.maximum(variances, 0.01)), alone
+    cases = Cases(bulk_basis(problem, progress).z, residuals, problem.n, 0.0)
+    found = grow_agreement(cases, np.abs(residuals) < _AGREES, progress)
+    other = _second_look(problem, mm, found, far_out, limit, progress)
+    if other is None:
+        return *found.scores(0.01, progress), False
+    return *other.scores(0.01 * other.variance + 1e-24, progress), True
 
 
-def _inverse(gram: Floats) -> Floats:
-    ridged = add_ridge(gram.copy())[0]
-    size = diagonal_scaling(ridged)
-    return np.asarray(np.linalg.inv(ridged / size) / size)
-
-
-def _leverages(z: Floats, inverse: Floats, progress: Progress) -> Floats:
-    leverages = np.empty(len(z))
-    for start in range(0, len(z), BLOCK):
-        progress.check()
-        block = z[start : start + BLOCK].T
-        leverages[start : start + BLOCK] = np.einsum("ji,ji->i", inverse @ block, block)
-    return np.maximum(leverages, 0)
+def _second_look(
+    problem: Problem,
+    mm: Fit,
+    first: Agreement,
+    far_out: Mask | None,
+    limit: float,
+    progress: Progress,
+) -> Agreement | None:
+    """A group large enough to mislead MM shows in a sample, so large data are judged by one."""
+    cases, size = first.cases, max(_SECOND_LOOK_CASES, 20 * problem.p)
+    rows = spanning_sample(cases.z, np.arange(cases.n), size, np.random.default_rng(0))
+    sampled = len(rows) < cases.n
+    if sampled:
+        first = fit_kept(cases.take(rows), first.kept[rows], progress)
+    start = mm.coefficients if mm.start is None else mm.start
+    s_residuals = problem.y[rows] - problem.X[rows] @ start
+    if problem.root_weights is not None:
+        s_residuals *= problem.root_weights[rows]
+    far_out = None if far_out is None else far_out[rows]
+    other = hidden_majority(first, problem.y[rows], s_residuals, far_out, limit, progress)
+    if other is None or not sampled:
+        return other
+    near = np.abs(cases.residuals(other.point)) <= _AGREES * math.sqrt(other.variance)
+    return grow_agreement(cases, near, progress)
 
 
 def _share_within_pairs(problem: Problem, scores: Floats, limit: float, progress: Progress) -> Ints:

@@ -1,0 +1,131 @@
+"""The cases that the findings may name.
+
+Each kind rests on a check that clean data rarely fail. Rules of thumb alone never name a case.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from blgui.analysis.flags import RULE_OF_THUMB
+from blgui.analysis.reasons import MAP_RESIDUAL_LIMIT
+from blgui.analysis.results import Results
+from blgui.analysis.shifts import Shift, shifts_between
+from blgui.arrays import Ints
+from blgui.core.estimators import fit_estimator
+from blgui.core.fit import Fit
+from blgui.core.groups import masking_group
+from blgui.errors import InputError
+from blgui.progress import Progress
+
+DOMINANT_COOKS_D = 1.0
+_DOMINANT_P = 0.025
+_DOMINANT_P_IF_DECISIVE = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Suspects:
+    positions: Ints
+    shifts: list[Shift] | None
+    """In least squares without them. None where the other cases cannot estimate the model."""
+
+
+@dataclass(frozen=True, eq=False)
+class Inquiry:
+    outliers: Suspects | None = None
+    """The 'look first' cases."""
+    group: Suspects | None = None
+    """Cases that mask each other, and that the outliers do not already explain."""
+    dominant: Suspects | None = None
+    """One far case that bends every fit to itself, so that its robust residual stays small."""
+
+    @property
+    def positions(self) -> Ints:
+        parts = [each.positions for each in (self.outliers, self.group, self.dominant) if each]
+        return np.unique(np.concatenate([np.empty(0, dtype=np.int64), *parts]))
+
+
+def find_suspects(results: Results, look_for_group: bool, progress: Progress) -> Inquiry:
+    positions, outliers, rest = results.flags.look_first, None, None
+    if len(positions):
+        rest = _refit_without(results, positions, progress.part(0, 0.4))
+        outliers = Suspects(positions, _shifts(results, rest))
+    progress.report(0.4)
+    group = _hidden_group(results, rest, progress.part(0.4, 0.8)) if look_for_group else None
+    late = progress.part(0.8, 1)
+    if group is not None:
+        return Inquiry(outliers, _suspects(results, group, late))
+    return Inquiry(outliers, None, _dominant_case(results, late))
+
+
+def _refit_without(results: Results, positions: Ints, progress: Progress) -> Fit | None:
+    kept = np.ones(results.problem.n, dtype=bool)
+    kept[positions] = False
+    try:
+        rest = results.problem.take(kept)
+        return fit_estimator(rest, "ols", results.least_squares.options, progress)
+    except InputError:
+        return None
+
+
+def _shifts(results: Results, refit: Fit | None) -> list[Shift] | None:
+    if refit is None:
+        return None
+    return shifts_between(results.least_squares, refit, results.request.alpha)
+
+
+def _suspects(results: Results, positions: Ints, progress: Progress) -> Suspects:
+    return Suspects(positions, _shifts(results, _refit_without(results, positions, progress)))
+
+
+def _hidden_group(results: Results, rest: Fit | None, progress: Progress) -> Ints | None:
+    """`rest` is least squares without the outliers, if there are any."""
+    outliers = results.flags.look_first
+    group = masking_group(results.problem, progress.part(0, 0.5))
+    if group is None or np.isin(group.rows, outliers).all():
+        return None
+    if not len(outliers):
+        return group.rows
+    # Outliers bend least squares, and can make sound cases look guilty. So look again without them.
+    remaining = None if rest is None else masking_group(rest.problem, progress.part(0.5, 1))
+    if remaining is not None:
+        return np.delete(np.arange(results.problem.n), outliers)[remaining.rows]
+    return group.rows if np.isin(outliers, group.rows).all() else None
+
+
+def _dominant_case(results: Results, progress: Progress) -> Suspects | None:
+    problem, influence = results.problem, results.influence
+    distances = np.nan_to_num(influence.cooks_d)
+    top = np.argmax(distances, keepdims=True)
+    if distances[top[0]] <= DOMINANT_COOKS_D or problem.n - problem.p < 2:
+        return None
+    if len(results.flags.look_first):
+        return None
+    t = influence.studentized_deleted[top[0]]
+    # Any case with this much leverage might have been the one, so allow for their number.
+    rivals = np.count_nonzero(influence.leverage >= min(influence.leverage[top[0]], 0.5))
+    p_value = 2 * rivals * special.stdtr(problem.n - problem.p - 1, -abs(t))
+    if not p_value < _DOMINANT_P_IF_DECISIVE:
+        return None
+    found = _suspects(results, top, progress)
+    decisive = any(each.changes_verdict for each in found.shifts or ())
+    return found if decisive or p_value < _DOMINANT_P else None
+
+
+def wrongly_blamed(results: Results, suspects: Ints) -> Ints:
+    """Sound far-out cases that least squares blames because outliers have pulled it from them."""
+    none = np.empty(0, dtype=np.int64)
+    if results.mcd is None or results.majority is None:
+        return none
+    problem = results.problem
+    very_far = np.sqrt(special.chdtri(len(problem.predictor_names), 0.01 / problem.n))
+    is_good = (
+        (results.mcd.distances > very_far)
+        & (np.abs(results.majority.screen.scores) <= MAP_RESIDUAL_LIMIT)
+        & (results.flags.tiers == RULE_OF_THUMB)
+    )
+    is_good[suspects] = False
+    good = np.flatnonzero(is_good)
+    blamed = np.count_nonzero(np.abs(results.influence.studentized_deleted[good]) > 2)
+    return good if 2 * blamed >= max(len(good), 1) else none
