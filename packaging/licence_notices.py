@@ -53,12 +53,13 @@ def _package_licences() -> Iterator[tuple[str, str]]:
     for package in sorted(installed, key=lambda each: each.name.lower()):
         if package.name.lower() in (*_QT_PACKAGES, *_ONLY_FOR_BUILDING):
             continue
-        texts = [
-            _read(Path(str(file.locate())))
+        paths = [
+            Path(str(file.locate()))
             for file in package.files or ()
             if file.parts[0].endswith(".dist-info")
             and re.search("licen[cs]e|copying|notice", str(file), re.IGNORECASE)
         ]
+        texts = [_read(path) for path in paths if path.is_file()]
         if not texts:
             sys.exit(f"The wheel of {package.name} has no licence text, so it cannot be shipped.")
         texts += _compiled_parts(package)
