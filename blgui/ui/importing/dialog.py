@@ -63,9 +63,8 @@ class ImportDialog(QDialog):
         self.loader.changed.connect(self._show_reading)
         self.loader.worker.progressed.connect(lambda done: self.bar.setValue(round(1000 * done)))
         self.finished.connect(self.loader.worker.cancel)
-        self.table.resize(self.size())
         self._show_reading()
-        self.open_button.setFocus()
+        (self.open_button if self.open_button.isEnabled() else self.table).setFocus()
 
     def request(self) -> Request:
         """Of an accepted dialog."""
@@ -136,7 +135,7 @@ class ImportDialog(QDialog):
             return "Change the options above, or correct the file."
         size = f"{count_of(table.n_rows, 'row')} and {count_of(len(table.columns), 'column')}"
         if self._late:
-            return f"{size}. Later rows raised the notes in bold. Read them, then press Open."
+            return f"{size}. The notes in bold are new. Read them, then press Open."
         part = f"; the first {PREVIEW_ROWS} rows are shown" if table.n_rows > PREVIEW_ROWS else ""
         return f"{size}{part}. Click a column's name to change its type."
 

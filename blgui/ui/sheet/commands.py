@@ -90,7 +90,6 @@ class Commands(QObject):
 
     def add_rows(self) -> None:
         first = self._session.request.table.next_case
-        self._sheet.hold_order()
         if AddRowsDialog(self._view, self._session).run():
             self._session.cell_wanted.emit(first, self._session.request.table.names[0])
 
@@ -100,7 +99,7 @@ class Commands(QObject):
         text = f"deletion of {name_cases(cases) if len(cases) < 4 else count_of(len(cases), 'row')}"
         change = partial(table_edits.delete_rows, cases=cases)
         columns, excluded = len(request.table.columns), len(request.exclusions)
-        self._editing.apply(text, change, columns, excluded // 20)
+        self._editing.apply(text, change, columns, excluded // 20, holds_order=False)
 
     def add_column(self, offset: int) -> None:
         """Before the column under the cursor with an offset of 0, after it with 1."""

@@ -49,14 +49,22 @@ class Editing(QObject):
             return None
 
     def apply(
-        self, text: str, change: Callable[[Request], Request], columns: int = 0, texts: int = 0
+        self,
+        text: str,
+        change: Callable[[Request], Request],
+        columns: int = 0,
+        texts: int = 0,
+        holds_order: bool = True,
     ) -> bool:
         """Make a change that copies so many columns and handles so many texts."""
         request = self._session.request
         work = texts + columns * (1 + request.table.n_rows / _NUMBERS_PER_TEXT)
-        return self._commit(text, self.run("Changing the data", lambda _: change(request), work))
+        changed = self.run("Changing the data", lambda _: change(request), work)
+        return self._commit(text, changed, holds_order)
 
-    def _commit(self, text: str, changed: Request | None) -> bool:
+    def _commit(self, text: str, changed: Request | None, holds_order: bool) -> bool:
+        if changed is not None and holds_order:
+            self._sheet.hold_order()
         return changed is not None and self._session.edit(text, lambda _: changed)
 
     def copy(self, with_names: bool = False) -> bool:
@@ -93,7 +101,6 @@ class Editing(QObject):
             return request
 
         if size := sum(len(lines) * len(names) for lines, names in parts):
-            self._sheet.hold_order()
             columns = sum(len(names) for _, names in parts)
             self.apply(f"{what} of {count_of(size, 'cell')}", change, columns, size // 100)
         elif blocks:
@@ -115,7 +122,6 @@ class Editing(QObject):
 
     def swap(self) -> None:
         if cells := self.two_cells():
-            self._sheet.hold_order()
             self.apply("swap of two cells", lambda r: table_edits.swap_cells(r, *cells), columns=2)
 
     def paste(self) -> None:
@@ -169,10 +175,9 @@ class Editing(QObject):
         work += copied * table.n_rows // _NUMBERS_PER_TEXT
         job = partial(write_entries, request, rows, survey, cases, position, answers)
         changed = self.run("Changing the data", job, work)
-        self._sheet.hold_order()
         if grows and changed is not None and request.row_filter:
             self._sheet.show_filtered(True)  # Or the new rows would vanish at once.
-        is_done = self._commit(title, changed)
+        is_done = self._commit(title, changed, holds_order=True)
         return (survey.n_rows - answers.has_names, survey.width) if is_done else None
 
     def _ask(self, survey: Survey, may_name: bool) -> Answers | None:

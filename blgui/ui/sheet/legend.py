@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
 from blgui.ui.sheet.contents import MARK_TITLES, Mark
@@ -39,7 +40,6 @@ class Legend(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setFixedHeight(self.buttons[Mark.EXCLUDED].sizeHint().height() + 2)
         view.sheet.changed.connect(self._update)
-        self._update()
 
     def _draw_icons(self) -> None:
         for mark, button in self.buttons.items():
@@ -50,7 +50,12 @@ class Legend(QWidget):
             self._draw_icons()
         super().changeEvent(event)
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self._update()
+
     def _update(self) -> None:
+        if not self.isVisible():
+            return
         sheet = self._view.sheet
         for mark, button in self.buttons.items():
             count = np.count_nonzero(sheet.contents.marks == int(mark))

@@ -25,6 +25,7 @@ class Colours:
     text: QColor
     muted: QColor
     accent: QColor
+    link: QColor
     alarm: QColor
     caution: QColor
 
@@ -40,6 +41,7 @@ class Colours:
             text=text,
             muted=palette.placeholderText().color(),
             accent=palette.accent().color(),
+            link=palette.link().color(),
             alarm=QColor("#ff6b5e" if dark else "#cc2a1e"),
             caution=QColor("#ddae4e" if dark else "#b07a10"),
         )
@@ -62,11 +64,11 @@ def draw_mark(painter: QPainter, mark: Mark, centre: QPointF, colours: Colours) 
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(QPen(colours.of_mark(mark), 1.4))
-    painter.setBrush(colours.of_mark(mark) if mark is Mark.LOOK_FIRST else Qt.BrushStyle.NoBrush)
+    painter.setBrush(Qt.BrushStyle.NoBrush if mark is Mark.FILTERED else colours.of_mark(mark))
     if mark is Mark.LOOK_FIRST:
         painter.drawPolygon(points((0, -4.5), (4.5, 0), (0, 4.5), (-4.5, 0)))
     elif mark is Mark.RULE_OF_THUMB:
-        painter.drawPolygon(points((0, -4), (4.5, 3.5), (-4.5, 3.5)))
+        painter.drawPolygon(points((0, -3.5), (3.7, 3), (-3.7, 3)))
     elif mark is Mark.EXCLUDED:
         painter.drawLine(QLineF(*points((-3.5, -3.5), (3.5, 3.5))))
         painter.drawLine(QLineF(*points((-3.5, 3.5), (3.5, -3.5))))

@@ -111,8 +111,6 @@ class Menus(QObject):
         contents, commands = self._sheet.contents, self._commands
         has_cases = bool(len(self._session.selection))
         is_data = not contents.is_diagnostic(commands.place)
-        for action in (self.cut, self.copy, self.copy_names, self.clear):
-            action.setEnabled(has_cases or bool(self._view.areas()))
         for action in (self.paste, self.rename, self.settings, self.delete_columns):
             action.setEnabled(is_data)
         self.delete_rows.setEnabled(has_cases)

@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import Signal
 
 from blgui.analysis.request import Request
 from blgui.arrays import Ints, Mask
@@ -11,32 +11,35 @@ from blgui.data.row_filter import passing_rows
 from blgui.data.table import Column
 from blgui.errors import InputError
 from blgui.ui.session import Session, Status
-from blgui.ui.sheet.cell_text import decimal_mark, describe_cell, shown_text
-from blgui.ui.sheet.contents import Contents, Diagnostic, Heading, type_title
+from blgui.ui.sheet.contents import Contents, Diagnostic, Heading
+from blgui.ui.sheet.contents_model import ContentsModel
 from blgui.ui.sheet.diagnostics import NO_FIT, WAITING, blank_diagnostic, compute_diagnostics
 from blgui.ui.sheet.ordering import Sort, carried_over, sorted_rows
-from blgui.ui.widgets import tooltip
-
-Index = QModelIndex | QPersistentModelIndex
-_Role = Qt.ItemDataRole
-_ROOT = QModelIndex()
 
 
-class SheetModel(QAbstractTableModel):
-    """One line more than the table has rows: typing in the last adds a case."""
+def _unarranged(request: Request) -> Contents:
+    count = request.table.n_rows
+    return Contents(request, None, np.ones(count, dtype=bool), np.arange(count))
 
+
+class SheetModel(ContentsModel):
     changed = Signal()
+    spare_lines = 1
+    """Typing in it adds a case."""
 
     def __init__(self, session: Session):
-        super().__init__(session)
+        super().__init__(_unarranged(session.request), session)
         self.session = session
         self._sorter, self._calculator = session.new_worker(), session.new_worker()
         self._start_afresh()
-        self.contents = self._blank_contents()
         session.opened.connect(self._open)
         session.request_changed.connect(self._follow_results)
         session.results_changed.connect(self._follow_results)
-        self._refresh()
+        self._refresh(rearrange=True)
+
+    @property
+    def selected_cases(self) -> Ints:
+        return self.session.selection
 
     def _start_afresh(self) -> None:
         self.sorting: Sort | None = None
@@ -51,16 +54,8 @@ class SheetModel(QAbstractTableModel):
         self._computed: dict[str, Diagnostic] = {}
         self._sorter.cancel()
 
-    def _blank_contents(self) -> Contents:
-        request = self.session.request
-        rows = np.arange(request.table.n_rows)
-        return Contents(request, None, self._passing(request), rows)
-
     def _open(self) -> None:
-        self.beginResetModel()
         self._start_afresh()
-        self.contents = self._blank_contents()
-        self.endResetModel()
         self._refresh(rearrange=True)
 
     @property
@@ -115,7 +110,8 @@ class SheetModel(QAbstractTableModel):
     def _refresh(self, rearrange: bool = False) -> None:
         old, request, results = self.contents, self.session.request, self.session.results
         table, rows = request.table, old.rows
-        passing = old.passing if request is old.request else self._passing(request)
+        is_same = request is old.request and not rearrange
+        passing = old.passing if is_same else self._passing(request)
         has_other_rows = table.cases is not old.table.cases
         if has_other_rows and self._order is not None:
             self._order = carried_over(self._order, old.table, table)
@@ -128,9 +124,7 @@ class SheetModel(QAbstractTableModel):
         )
         new = Contents(request, results, passing, rows, diagnostics)
         if has_other_rows or new.headings != old.headings or not np.array_equal(rows, old.rows):
-            self.beginResetModel()
-            self.contents = new
-            self.endResetModel()
+            self.reset_to(new)
         else:
             self.contents = new
             self.dataChanged.emit(self.index(0, 0), self.index(len(rows), len(new.columns) - 1))
@@ -157,6 +151,8 @@ class SheetModel(QAbstractTableModel):
             self._sorted_column = column
             job = partial(sorted_rows, column, self.sorting.descending)
             self._sorter.submit(job, self._receive_order)
+        elif not self.is_sorting:
+            self._holds_order = self.is_out_of_order
 
     def _receive_order(self, order: Ints) -> None:
         moves = self._order is None or not np.array_equal(order, self._order)
@@ -165,44 +161,3 @@ class SheetModel(QAbstractTableModel):
         if not self._holds_order:
             self._order = order
         self._refresh(rearrange=moves and not self._holds_order)
-
-    def rowCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else self.contents.n_lines + 1
-
-    def columnCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self.contents.columns)
-
-    def data(self, index: Index, role: int = _Role.DisplayRole) -> str | None:
-        contents = self.contents
-        if not 0 <= index.row() < contents.n_lines:
-            return None
-        row, column = int(contents.rows[index.row()]), contents.columns[index.column()]
-        if role == _Role.DisplayRole:
-            return shown_text(contents.table, row, column, decimal_mark())
-        if role == _Role.ToolTipRole:
-            text = describe_cell(contents.table, row, column, decimal_mark())
-            return None if text == self.data(index) and len(text) < 12 else tooltip(text)
-        if role == _Role.AccessibleTextRole:
-            return describe_cell(contents.table, row, column, decimal_mark()) or "Empty"
-        return None
-
-    def headerData(
-        self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole
-    ) -> str | None:
-        if role not in (_Role.DisplayRole, _Role.ToolTipRole, _Role.AccessibleTextRole):
-            return None
-        contents = self.contents
-        if orientation == Qt.Orientation.Horizontal:
-            if not 0 <= section < len(contents.columns):
-                return None
-            column = contents.columns[section]
-            short = column.name
-            kind = "read-only" if contents.is_diagnostic(section) else type_title(column).lower()
-            long = f"{short} ({kind}). {column.label}".strip()
-        elif 0 <= section < contents.n_lines:
-            short, long = str(contents.case_on(section)), contents.describe_line(section)
-        else:
-            short, long = "+", "Type here to add a case"
-        if role == _Role.DisplayRole:
-            return short
-        return tooltip(long) if role == _Role.ToolTipRole else long

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QPoint, QRect, Qt
-from PySide6.QtGui import QBrush, QColor, QFont, QPainter, QPen
+from PySide6.QtCore import QPoint, QPointF, QRect, Qt
+from PySide6.QtGui import QBrush, QColor, QFont, QFontMetrics, QPainter, QPen
 from PySide6.QtWidgets import QHeaderView
 
 from blgui.arrays import Ints
@@ -14,6 +14,8 @@ from blgui.ui.sheet.look import Colours, blend
 from blgui.ui.sheet.selection import Area
 
 PADDING = 7
+BUTTON_WIDTH = 18
+_ROWS_MEASURED = 25
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -38,6 +40,69 @@ def alignment(column: Column) -> Qt.AlignmentFlag:
     return LEFT if column.kind is Kind.TEXT or column.value_labels else RIGHT
 
 
+def heading_fonts(plain: QFont) -> tuple[QFont, QFont]:
+    """For a column's name, and for the note under it."""
+    name, note = QFont(plain), QFont(plain)
+    name.setBold(True)
+    note.setPointSizeF(0.88 * note.pointSizeF())
+    return name, note
+
+
+def heading_height(metrics: QFontMetrics) -> int:
+    return 2 * metrics.height() + 8
+
+
+def fitted_width(contents: Contents, place: int, font: QFont) -> int:
+    """Enough for a column's name and for a spread of its cells, within reason."""
+    column, rows, mark = contents.columns[place], contents.table.n_rows, decimal_mark()
+    metrics, (name_font, note_font) = QFontMetrics(font), heading_fonts(font)
+    sample = range(0, rows, max(1, rows // _ROWS_MEASURED))
+    texts = [shown_text(contents.table, row, column, mark) for row in sample]
+    texts.append("−0.000000" if contents.is_diagnostic(place) else "")
+    widest = max(
+        QFontMetrics(name_font).horizontalAdvance(column.name),
+        QFontMetrics(note_font).horizontalAdvance("Categories") + BUTTON_WIDTH - PADDING,
+        metrics.horizontalAdvance(max(texts, key=len) + "0"),
+    )
+    longest = 30 if len(contents.columns) > 1 else 100
+    return min(widest + 2 * PADDING + 3, longest * metrics.averageCharWidth())
+
+
+def paint_header_cell(painter: QPainter, rect: QRect, colours: Colours, tint: float = 0) -> None:
+    painter.fillRect(rect, colours.edge)
+    painter.fillRect(rect.adjusted(0, 0, -1, -1), blend(colours.header, colours.accent, tint))
+
+
+def paint_heading(
+    painter: QPainter, rect: QRect, colours: Colours, name: str, note: str, is_stressed: bool
+) -> None:
+    """A column's name over a note, with room beside the note for a small button."""
+    plain, half = painter.font(), rect.height() // 2
+    name_font, note_font = heading_fonts(plain)
+    painter.setFont(name_font)
+    painter.setPen(colours.text)
+    draw_text(painter, rect.adjusted(PADDING, 3, -PADDING, 1 - half), LEFT, name)
+    painter.setFont(note_font)
+    painter.setPen(colours.link if is_stressed else colours.muted)
+    draw_text(painter, rect.adjusted(PADDING, half, -BUTTON_WIDTH, -3), LEFT, note)
+    painter.setFont(plain)
+
+
+def heading_button(rect: QRect) -> QRect:
+    half = rect.height() // 2
+    return QRect(rect.right() - BUTTON_WIDTH - 2, half - 2, BUTTON_WIDTH, half + 2)
+
+
+def paint_arrow(painter: QPainter, foot: QPointF, reach: float, rise: float, ink: QColor) -> None:
+    """A triangle that stands on `foot`, or hangs from it if `rise` is negative."""
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(ink)
+    painter.drawPolygon([foot + QPointF(x, y) for x, y in ((-reach, 0), (reach, 0), (0, -rise))])
+    painter.restore()
+
+
 class CellPainter:
     def __init__(self, painter: QPainter, contents: Contents, colours: Colours):
         self._painter, self._contents, self._colours = painter, contents, colours
@@ -52,13 +117,13 @@ class CellPainter:
         selected_cases: Ints,
     ) -> None:
         painter, contents, colours = self._painter, self._contents, self._colours
-        right = columns[-1][1] + columns[-1][2]
+        right = max((left + width for _, left, width in columns), default=0)
         for line, top, height in lines:
             is_case = line < contents.n_lines
             mark = Mark(contents.marks[contents.rows[line]]) if is_case else Mark.NONE
             behind = colours.behind(mark)
             if is_case and position_of(selected_cases, contents.case_on(line)) is not None:
-                behind = blend(behind, colours.accent, 0.12 if areas else 0.26)
+                behind = blend(colours.base, colours.accent, 0.1 if areas else 0.24)
             spans = [area.places for area in areas if line in area.lines]
             painter.fillRect(0, top, right, height, colours.grid)
             for place, left, width in columns:
@@ -71,7 +136,7 @@ class CellPainter:
                     self._paint_cell(rect, int(contents.rows[line]), place, mark)
 
     def outline(self, rect: QRect, has_focus: bool) -> None:
-        pen = QPen(self._colours.accent if has_focus else self._colours.edge, 2)
+        pen = QPen(self._colours.accent if has_focus else self._colours.muted, 2)
         pen.setJoinStyle(Qt.PenJoinStyle.MiterJoin)
         self._painter.setPen(pen)
         self._painter.setBrush(Qt.BrushStyle.NoBrush)

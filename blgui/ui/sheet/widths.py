@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject
 
 from blgui.ui.sheet.contents import Heading
 from blgui.ui.sheet.headers import ColumnHeader
+from blgui.ui.sheet.painting import fitted_width
 
 _FITTED_AHEAD = 40
 
@@ -42,7 +43,11 @@ class ColumnWidths(QObject):
                 self.fit(place)
 
     def fit(self, place: int) -> None:
-        heading, width = self._header.sheet.contents.headings[place], self._header.width_for(place)
+        contents = self._header.sheet.contents
+        heading, width = (
+            contents.headings[place],
+            fitted_width(contents, place, self._header.font()),
+        )
         self.chosen.pop(heading.name, None)
         self._widths[heading] = width
         self._resize(place, width)
