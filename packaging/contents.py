@@ -28,7 +28,6 @@ EXCLUDED_MODULES = (
     ),
     *(f"PySide6.Qt{part}" for part in ("Network", "Qml", "Quick", "Sql", "UiTools", "Xml")),
     *(f"pyqtgraph.{part}" for part in ("examples", "jupyter", "opengl")),
-    *("lxml.html", "lxml.isoschematron", "lxml.objectify"),
     *("setuptools", "pkg_resources", "distutils", "pydoc_data"),
     *("curses", "dbm", "readline", "sqlite3", "tkinter"),
     *("ssl", "_ssl", "_hashlib"),  # with no network there is no use for OpenSSL

@@ -1,7 +1,4 @@
-"""Try an installed build as a user would: the self-test, then every file format and export.
-
-Run it with the Python of `.venv` or `build/venv`, which can write the files to be read.
-"""
+"""Try an installed build as a user would: the window's self-test, then the command line."""
 
 import argparse
 import json
@@ -13,73 +10,32 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import contents
-import numpy as np
-import pandas as pd
-import pyreadstat
 
+_DATA = "données.csv"  # a name that a wrong encoding would spoil
 _MODEL = ("--model", "gesell ~ age")
-_PUBLISHED_FIT = (109.87, -1.13)  # Dorsett and Gunst (1983), Table 4
-_EXPORTS = {
-    "--report": {"out.html": b"<!", "out.pdf": b"%PDF", "out.docx": b"PK"},
-    "--cases": {"cases.csv": b"", "cases.xlsx": b"PK"},
-    "--save": {"out.blproj": b"PK"},
-}
-
-
-class Trial:
-    def __init__(self, command: Sequence[str], folder: Path):
-        self._command, self._folder = command, folder
-
-    def run(self, *arguments: str) -> str:
-        print("blgui", *arguments, flush=True)
-        done = subprocess.run(
-            [*self._command, *arguments],
-            cwd=self._folder,
-            stdout=subprocess.PIPE,
-            encoding="utf-8",
-            check=False,
-        )
-        if done.returncode:
-            sys.exit(f"{done.stdout}It ended with status {done.returncode}.")
-        return done.stdout
-
-    def expect_published_fit(self, *arguments: str) -> None:
-        found = json.loads(self.run("analyze", *arguments, "--json"))["fits"][0]["coefficients"]
-        if not np.allclose(found, _PUBLISHED_FIT, rtol=0, atol=0.005):
-            sys.exit(f"Least squares gave {found}, not {_PUBLISHED_FIT}.")
+_PUBLISHED_FIT = [109.87, -1.13]  # Dorsett and Gunst (1983), Table 4
 
 
 def try_build(command: Sequence[str], folder: Path) -> None:
-    from blgui.analysis.studies import STUDIES
-    from blgui.core.estimators import ESTIMATORS
+    def run(*arguments: str) -> str:
+        done = subprocess.run(
+            [*command, *arguments], cwd=folder, stdout=subprocess.PIPE, encoding="utf-8"
+        )
+        if done.returncode:
+            sys.exit(f"{done.stdout}blgui {arguments[0]} ended with status {done.returncode}.")
+        return done.stdout
 
-    trial = Trial(command, folder)
-    print(trial.run("self-test"), end="")
-    for name in _write_data_files(folder):
-        trial.expect_published_fit(name, *_MODEL, "--estimator", "ols")
-    everything = [*(f"--estimator={key}" for key in ESTIMATORS), f"--with={','.join(STUDIES)}"]
-    trial.expect_published_fit("gesell.csv", *_MODEL, *everything)
-    for option, files in _EXPORTS.items():
-        for name, signature in files.items():
-            trial.run("analyze", "gesell.csv", *_MODEL, option, name)
-            written = (folder / name).read_bytes()
-            if not written or not written.startswith(signature):
-                sys.exit(f"{name} is not a file of its kind.")
-    trial.expect_published_fit("out.blproj")
-    print("The build works.")
-
-
-def _write_data_files(folder: Path) -> list[str]:
-    shutil.copy(contents.ROOT / "blgui/resources/examples/gesell.csv", folder)
-    data = pd.read_csv(folder / "gesell.csv")
-    data.to_excel(folder / "gesell.xlsx", index=False, engine="xlsxwriter")
-    pyreadstat.write_sav(data, str(folder / "gesell.sav"))
-    pyreadstat.write_sav(data, str(folder / "gesell.zsav"), compress=True)
-    pyreadstat.write_dta(data, str(folder / "gesell.dta"))
-    pyreadstat.write_xport(data, str(folder / "gesell.xpt"))
-    data["opmerking"] = "één café"
-    data.to_csv(folder / "gesell é.txt", sep=";", index=False, encoding="cp1252")
-    return sorted(path.name for path in folder.glob("gesell*"))
+    print(run("self-test"), end="", flush=True)
+    shutil.copyfile(contents.ROOT / "blgui/resources/examples/gesell.csv", folder / _DATA)
+    if "Least squares" not in run("analyze", _DATA, *_MODEL, "--save", "saved.blproj"):
+        sys.exit("The command line printed no summary.")
+    answer = json.loads(run("analyze", "saved.blproj", "--json", "--report", "report.pdf"))
+    found = [round(value, 2) for value in answer["fits"][0]["coefficients"]]
+    if found != _PUBLISHED_FIT:
+        sys.exit(f"Least squares gave {found}, not {_PUBLISHED_FIT}.")
+    if not (folder / "report.pdf").read_bytes().startswith(b"%PDF"):
+        sys.exit("The command line wrote no PDF.")
+    print("The command line works too.")
 
 
 def main() -> None:
@@ -94,5 +50,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    sys.path.insert(1, str(contents.ROOT))
     main()

@@ -70,7 +70,7 @@ jobs:
         run: |
           sudo apt-get update
           sudo apt-get install -y xvfb ./dist/*.deb
-          xvfb-run -a -s '-screen 0 1366x768x24' build/venv/bin/python packaging/try_installed.py blgui
+          xvfb-run -a -s '-screen 0 1366x768x24' python packaging/try_installed.py blgui
           sudo apt-get remove -y blgui
           tar -xf dist/*.tar.xz -C "$RUNNER_TEMP"
           xvfb-run -a -s '-screen 0 1366x768x24' "$RUNNER_TEMP"/blgui-*/blgui self-test
@@ -80,7 +80,7 @@ jobs:
         run: |
           $folder = "$env:LOCALAPPDATA\Programs\Bounded Leverage"
           Start-Process (Resolve-Path dist\*-setup.exe) -ArgumentList /S -Wait
-          build\venv\Scripts\python.exe packaging\try_installed.py "$folder\blgui.exe"
+          python packaging\try_installed.py "$folder\blgui.exe"
           if ($LASTEXITCODE) { exit $LASTEXITCODE }
           Start-Process "$folder\Uninstall Bounded Leverage.exe" -ArgumentList /S -Wait
           if (Test-Path $folder) { throw "The uninstaller left $folder behind." }
@@ -93,7 +93,7 @@ jobs:
           hdiutil attach -nobrowse -mountpoint "$RUNNER_TEMP/image" dist/*.dmg
           ditto "$RUNNER_TEMP/image/Bounded Leverage.app" "/Applications/Bounded Leverage.app"
           hdiutil detach "$RUNNER_TEMP/image"
-          build/venv/bin/python packaging/try_installed.py \
+          python packaging/try_installed.py \
             "/Applications/Bounded Leverage.app/Contents/MacOS/blgui"
 
       - uses: actions/upload-artifact@v4

@@ -7,7 +7,6 @@ from PySide6.QtCore import Qt, qVersion
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import (
     QDialog,
-    QDialogButtonBox,
     QHBoxLayout,
     QLabel,
     QPlainTextEdit,
@@ -18,6 +17,7 @@ from PySide6.QtWidgets import (
 
 from blgui.files import RESOURCES
 from blgui.ui.icons import application_icon
+from blgui.ui.widgets import close_button
 from blgui.version import PRODUCT_NAME, __version__
 
 # The installers' build writes this file. Where pip installed the libraries, each brought its own.
@@ -38,11 +38,9 @@ class AboutDialog(QDialog):
         tabs.addTab(self._summary(), "About")
         if BUNDLED_LICENCES.exists():
             tabs.addTab(_licence_texts(), "Licences")
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
         layout.addWidget(tabs)
-        layout.addWidget(buttons)
+        layout.addWidget(close_button(self))
         self.resize(720, 440)
 
     def _summary(self) -> QWidget:

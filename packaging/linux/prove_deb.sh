@@ -30,7 +30,7 @@ fi
 # Xvfb is reached through its abstract socket, inside a network namespace that has no interface up.
 install -d -o 1000 "$root/trial"
 unshare --net xvfb-run -a -s '-screen 0 1366x768x24 -ac' \
-    build/venv/bin/python packaging/try_installed.py --folder "$root/trial" \
+    python3 packaging/try_installed.py --folder "$root/trial" \
     unshare --pid --fork --root="$root" --mount-proc --wd=/trial --setuid=1000 --setgid=1000 \
     env HOME=/home/reader PATH=/usr/bin QT_QPA_PLATFORM=xcb blgui
 

@@ -19,6 +19,7 @@ REFERENCE_SUFFIX = "-reference"
 _ENTRY = re.compile(r'^<a id="(.+)"></a>\n', re.MULTILINE)
 _LINK = re.compile(r"\[([^\]]+)\]\(([^)\s]+)\)")
 _EXCERPT_LENGTH = 170
+_FILLERS = ("a", "an", "can", "do", "does", "how", "i", "is", "my", "of", "the", "to", "what")
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ def topic_of(link: str) -> str:
 
 def search(query: str) -> list[Page]:
     """The pages on which every word of the query begins a word, best first."""
-    words = [re.compile(rf"(?<![^\W_]){re.escape(word)}") for word in _folded(query).split()]
+    words = [re.compile(rf"(?<![^\W_]){re.escape(word)}") for word in _stems(query)]
     phrase = " ".join(_folded(query).split())
     scored = []
     for page in pages().values():
@@ -84,13 +85,14 @@ def search(query: str) -> list[Page]:
         if words and all(word.search(f"{title} {text}") for word in words):
             in_title = sum(bool(word.search(title)) for word in words)
             mentions = sum(len(word.findall(text)) for word in words)
-            scored.append(((title == phrase, in_title, phrase in text, mentions), page))
+            defines = page.topic.startswith("statistic:")  # the others only use the name
+            scored.append(((title == phrase, in_title, phrase in text, mentions, defines), page))
     return [page for _, page in sorted(scored, key=lambda pair: pair[0], reverse=True)]
 
 
 def excerpt(page: Page, query: str) -> str:
     """A line or two of the page, from a little before the first word that the query matches."""
-    words, wanted = page.text.split(), _folded(query).split()
+    words, wanted = page.text.split(), _stems(query)
     hits = (i for i, word in enumerate(words) if any(each in _folded(word) for each in wanted))
     start = max(0, next(hits, 0) - 8)
     line = " ".join(words[start:])
@@ -108,6 +110,13 @@ def _read(file_name: str) -> Page:
         for key, body in zip(rest[::2], rest[1::2], strict=True)
     )
     return Page(topic, opening, tuple(entries))
+
+
+def _stems(query: str) -> list[str]:
+    """So that "what is masking?" finds "mask each other"."""
+    words = [word for each in _folded(query).split() if (word := each.strip('?!,."'))]
+    telling = [word for word in words if word not in _FILLERS] or words
+    return [re.sub(r"(?<=\w{4})(ing|ed|es|e|s)$", "", word) for word in telling]
 
 
 def _folded(text: str) -> str:

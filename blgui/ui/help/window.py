@@ -2,7 +2,7 @@
 
 from html import escape
 
-from PySide6.QtCore import QEvent, Qt, QUrl
+from PySide6.QtCore import QEvent, QSize, Qt, QUrl
 from PySide6.QtGui import QAction, QKeySequence, QPalette
 from PySide6.QtWidgets import (
     QHBoxLayout,
@@ -59,6 +59,7 @@ class HelpWindow(QWidget):
         return self._history[self._position]
 
     def show_topic(self, topic: str) -> None:
+        self.search.clear()
         self._visit(manual.page_for(topic).topic)
         self.setWindowState(self.windowState() & ~Qt.WindowState.WindowMinimized)
         self.show()
@@ -82,6 +83,7 @@ class HelpWindow(QWidget):
             chapter = QTreeWidgetItem(tree, [heading])
             chapter.setFlags(Qt.ItemFlag.ItemIsEnabled)
             chapter.setFont(0, bold)
+            chapter.setSizeHint(0, QSize(0, 2 * tree.fontMetrics().height()))
             for page in pages:
                 self._list(page, chapter)
             chapter.setExpanded(True)
@@ -92,6 +94,7 @@ class HelpWindow(QWidget):
         item = self._items[page.topic] = QTreeWidgetItem(parent, [page.title])
         item.setData(0, _TOPIC, page.topic)
         item.setToolTip(0, page.title)
+        item.setSizeHint(0, QSize(0, self.fontMetrics().height() + 7))
         for entry in page.entries:
             self._list(entry, item)
 
