@@ -19,9 +19,13 @@ class Sample:
     """The contaminated cases."""
 
     def is_recovered_by(self, coefficients: Floats) -> bool:
-        """Whether a fit, constant first, is within one error SD of the truth on the sound cases."""
-        errors = coefficients[0] + self.X[~self.planted] @ (np.asarray(coefficients[1:]) - 1)
-        return bool(np.sqrt(np.mean(errors**2)) < 1)
+        """Whether a fit, constant first, is within one error SD of the truth on the sound cases,
+        and leaves most of the planted ones over four away."""
+        coefficients = np.asarray(coefficients)
+        errors = coefficients[0] + self.X[~self.planted] @ (coefficients[1:] - 1)
+        residuals = (self.y - coefficients[0] - self.X @ coefficients[1:])[self.planted]
+        apart = not len(residuals) or np.median(np.abs(residuals)) > 4
+        return bool(apart and np.sqrt(np.mean(errors**2)) < 1)
 
 
 def predictors(design: str, n: int, k: int, rng: np.random.Generator) -> Floats:

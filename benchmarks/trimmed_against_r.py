@@ -7,7 +7,6 @@ import numpy as np
 
 from benchmarks.problems import CONTAMINATIONS, DESIGNS, Sample, contaminated
 from benchmarks.rscript import run_r
-from blgui.arrays import Floats
 from blgui.core.mcd import mcd
 from blgui.core.problem import problem_from_arrays
 from blgui.core.trimmed import fit_lms, fit_lts
@@ -56,13 +55,6 @@ def objectives(count: int, first_seed: int) -> None:
         )
 
 
-def unmasks(sample: Sample, coefficients: Floats) -> bool:
-    """Whether a fit suits the sound cases and leaves most of the planted ones far from it."""
-    residuals = sample.y - coefficients[0] - sample.X @ coefficients[1:]
-    apart = np.median(np.abs(residuals[sample.planted])) > 4
-    return bool(apart) and sample.is_recovered_by(coefficients)
-
-
 def recovery(count: int, first_seed: int) -> None:
     """How often reweighted LTS finds the majority's plane at n = 200, k = 5: ours / R's."""
     shares = 0.1, 0.2, 0.3, 0.4
@@ -73,9 +65,9 @@ def recovery(count: int, first_seed: int) -> None:
     outcomes = []
     for sample, answer in zip(samples, theirs, strict=True):
         fit = fit_lts(problem_from_arrays(sample.X, sample.y))
-        ours = unmasks(sample, fit.coefficients)
+        ours = sample.is_recovered_by(fit.coefficients)
         warned = not ours and fit.has_note("rival-solution")
-        outcomes.append((ours, unmasks(sample, np.array(answer)), warned))
+        outcomes.append((ours, sample.is_recovered_by(answer), warned))
     totals = np.reshape(outcomes, (len(CONTAMINATIONS), len(shares), count, 3)).sum(axis=2)
     print(f"Of {count}: ours / R's (our failures that warn of a rival solution)")
     print("| Outliers | " + " | ".join(f"{share:.0%}" for share in shares) + " |")

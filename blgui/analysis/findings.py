@@ -20,6 +20,7 @@ from blgui.words import name_cases, number, sentence_case
 _MOST_LISTED = 12
 _FURTHEST_LISTED = 5
 _SECOND_POPULATION = 0.15
+_CLEAR_GAP = 2
 _EXACT = Finding(
     "The model fits every case exactly, so no case can stand out. Check whether the response was "
     "computed from the predictors.",
@@ -35,6 +36,7 @@ _CHECK_FIRST = Finding(
 def write_findings(results: Results, progress: Progress) -> tuple[Finding, ...]:
     if results.least_squares.scale == 0:
         return (_EXACT, *_exclusion_findings(results))
+    progress.check()
     misfits: tuple[Misfit, ...] = ()
     if results.majority is not None and math.isfinite(results.majority.screen.limit):
         majority = results.majority
@@ -96,7 +98,7 @@ def _closest_call(results: Results) -> list[str]:
 def _outlier_finding(results: Results, outliers: Ints, has_misfit: bool) -> Finding:
     assert results.majority is not None
     screen, count = results.majority.screen, len(outliers)
-    share = count / results.problem.n
+    share, sizes = count / results.problem.n, np.abs(screen.scores[outliers])
     who = named(results, outliers)
     if count > _MOST_LISTED:
         furthest = name_cases(results.cases[results.flags.order[:_FURTHEST_LISTED]])
@@ -106,7 +108,6 @@ def _outlier_finding(results: Results, outliers: Ints, has_misfit: bool) -> Find
     if "zero-scale" in notes:
         text += "off a fit that all the other cases follow exactly."
     else:
-        sizes = np.abs(screen.scores[outliers])
         ends = (sizes.max(),) if count > _MOST_LISTED else (sizes.min(), sizes.max())
         # Enough digits to show that the nearer end is past the limit.
         digits = next((d for d in (2, 3) if number(ends[0], d) != number(screen.limit, d)), 4)
@@ -116,8 +117,8 @@ def _outlier_finding(results: Results, outliers: Ints, has_misfit: bool) -> Find
             f"{span} standard deviations from the fit that the majority follow, where clean data "
             f"of this size rarely pass {number(screen.limit, digits)}."
         )
-    if has_misfit:
-        text += " The pattern in the residuals may account for that."
+    if has_misfit and sizes.min() < _CLEAR_GAP * screen.limit:
+        text += f" The pattern in the residuals may account for {'it' if count == 1 else 'many'}."
     else:
         text += _bad_leverage_sentence(results, outliers)
         if count > _MOST_LISTED and share >= _SECOND_POPULATION:

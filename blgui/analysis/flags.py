@@ -11,6 +11,7 @@ from blgui.analysis.chance import share_flagged_by_chance
 from blgui.analysis.rules import Cutoff, RuleSet
 from blgui.arrays import Floats, Ints
 from blgui.core.problem import Problem
+from blgui.progress import SILENT, Progress
 
 if TYPE_CHECKING:
     from blgui.core.influence import Influence
@@ -49,14 +50,18 @@ def ruled_values(influence: "Influence", statistic: str) -> Floats:
     return values
 
 
-def flag_cases(problem: Problem, influence: "Influence", rules: RuleSet) -> Flags:
+def flag_cases(
+    problem: Problem, influence: "Influence", rules: RuleSet, progress: Progress = SILENT
+) -> Flags:
     """The rules of thumb alone."""
     tiers = np.zeros(problem.n, dtype=np.uint8)
     cutoffs = {}
     for rule in rules.rules:
+        progress.check()
         values = ruled_values(influence, rule.statistic)
         cutoffs[rule.statistic] = cutoff = rule.cutoff(values, problem.n, problem.p)
         tiers[cutoff.exceeded(values)] = RULE_OF_THUMB
+    progress.check()
     order = _largest_first(np.flatnonzero(tiers), influence.cooks_d)
     share = share_flagged_by_chance(rules, problem.n, problem.p, problem.has_constant)
     return Flags(tiers, order, cutoffs, share * problem.n)

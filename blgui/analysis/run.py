@@ -81,6 +81,7 @@ def _quick_results(request: Request, earlier: Results | None, progress: Progress
         )
         progress.report(0.3)
         excluded = _describe_excluded(request, design, passing & excluded_rows)
+        design.problem.prepare(progress)
         influence = Influence(design.problem)
     else:
         design, excluded, influence = earlier.design, earlier.excluded, earlier.influence
@@ -89,7 +90,7 @@ def _quick_results(request: Request, earlier: Results | None, progress: Progress
     plain = EstimatorChoice("ols", {key: chosen[key] for key in chosen if key == "errors"})
     least_squares = fit_choice(design.problem, plain, request.seed, progress.part(0.3, 0.6))
     progress.report(0.6)
-    flags = flag_cases(design.problem, influence, request.rules)
+    flags = flag_cases(design.problem, influence, request.rules, progress)
     outcomes = (Outcome(plain, least_squares),)
     return Results(request, design, excluded, least_squares, influence, flags, outcomes)
 

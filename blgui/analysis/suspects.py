@@ -16,6 +16,7 @@ from blgui.arrays import Ints
 from blgui.core.estimators import fit_estimator
 from blgui.core.fit import Fit
 from blgui.core.groups import masking_group
+from blgui.core.remainder import Remainder
 from blgui.errors import InputError
 from blgui.progress import Progress
 
@@ -47,50 +48,53 @@ class Inquiry:
 
 
 def find_suspects(results: Results, look_for_group: bool, progress: Progress) -> Inquiry:
-    positions, outliers, rest = results.flags.look_first, None, None
-    if len(positions):
-        rest = _refit_without(results, positions, progress.part(0, 0.4))
-        outliers = Suspects(positions, _shifts(results, rest))
+    positions = results.flags.look_first
+    outliers = _suspects(results, positions, progress.part(0, 0.4)) if len(positions) else None
     progress.report(0.4)
-    group = _hidden_group(results, rest, progress.part(0.4, 0.8)) if look_for_group else None
+    group = _hidden_group(results, progress.part(0.4, 0.8)) if look_for_group else None
     late = progress.part(0.8, 1)
     if group is not None:
         return Inquiry(outliers, _suspects(results, group, late))
-    return Inquiry(outliers, None, _dominant_case(results, late))
-
-
-def _refit_without(results: Results, positions: Ints, progress: Progress) -> Fit | None:
-    kept = np.ones(results.problem.n, dtype=bool)
-    kept[positions] = False
-    try:
-        rest = results.problem.take(kept)
-        return fit_estimator(rest, "ols", results.least_squares.options, progress)
-    except InputError:
-        return None
-
-
-def _shifts(results: Results, refit: Fit | None) -> list[Shift] | None:
-    if refit is None:
-        return None
-    return shifts_between(results.least_squares, refit, results.request.alpha)
+    return Inquiry(outliers, None, None if outliers else _dominant_case(results, late))
 
 
 def _suspects(results: Results, positions: Ints, progress: Progress) -> Suspects:
-    return Suspects(positions, _shifts(results, _refit_without(results, positions, progress)))
+    try:
+        refit = _least_squares_without(results.least_squares, positions, progress)
+    except InputError:
+        return Suspects(positions, None)
+    return Suspects(positions, shifts_between(results.least_squares, refit, results.request.alpha))
 
 
-def _hidden_group(results: Results, rest: Fit | None, progress: Progress) -> Ints | None:
-    """`rest` is least squares without the outliers, if there are any."""
-    outliers = results.flags.look_first
-    group = masking_group(results.problem, progress.part(0, 0.5))
+def _least_squares_without(fit: Fit, positions: Ints, progress: Progress) -> Fit:
+    problem = fit.problem
+    if fit.options["errors"] != "classical":
+        rest = problem.take(np.delete(np.arange(problem.n), positions))
+        return fit_estimator(rest, "ols", fit.options, progress)
+    # Classical errors need no second copy of the data, which large data could ill afford.
+    left = Remainder.of(problem).without(positions)
+    root = left.scale * left.transform
+    residuals = problem.y - problem.X @ left.coefficients
+    return Fit(
+        problem, left.coefficients, residuals, left.scale, root @ root.T, degrees_of_freedom=left.df
+    )
+
+
+def _hidden_group(results: Results, progress: Progress) -> Ints | None:
+    problem, outliers = results.problem, results.flags.look_first
+    group = masking_group(problem, progress.part(0, 0.5))
     if group is None or np.isin(group.rows, outliers).all():
         return None
     if not len(outliers):
         return group.rows
     # Outliers bend least squares, and can make sound cases look guilty. So look again without them.
-    remaining = None if rest is None else masking_group(rest.problem, progress.part(0.5, 1))
+    others = np.delete(np.arange(problem.n), outliers)
+    try:
+        remaining = masking_group(problem.take(others), progress.part(0.5, 1))
+    except InputError:
+        return None
     if remaining is not None:
-        return np.delete(np.arange(results.problem.n), outliers)[remaining.rows]
+        return others[remaining.rows]
     return group.rows if np.isin(outliers, group.rows).all() else None
 
 
@@ -99,8 +103,6 @@ def _dominant_case(results: Results, progress: Progress) -> Suspects | None:
     distances = np.nan_to_num(influence.cooks_d)
     top = np.argmax(distances, keepdims=True)
     if distances[top[0]] <= DOMINANT_COOKS_D or problem.n - problem.p < 2:
-        return None
-    if len(results.flags.look_first):
         return None
     t = influence.studentized_deleted[top[0]]
     # Any case with this much leverage might have been the one, so allow for their number.

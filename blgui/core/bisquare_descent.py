@@ -191,8 +191,9 @@ def _descend_together(
     active: Ints = np.arange(len(found.points))
     residuals = cases.residuals(found.points)
     scales = rough_scales(cases, residuals) if scale is None else np.full(len(active), scale)
-    damping = np.ones(len(active))
     easing = 4 if cases.n < _SMOOTH_FROM else 50
+    # On many cases the S search arrives from the minimum for a sample, so it is close already.
+    damping = np.full(len(active), 0.1 if scale is None and cases.n >= _SMOOTH_FROM else 1.0)
     rounding = np.square(_ROUNDING * cases.y)
     scale_tolerance = min(np.sqrt(tolerance), 0.01)
     if scale is None:

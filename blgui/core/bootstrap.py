@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from blgui.arrays import Floats, Ints
-from blgui.core.bisquare_inference import definite_inverse
+from blgui.core.bisquare_descent import Cases
+from blgui.core.bisquare_inference import Linearisation, definite_inverse
+from blgui.core.bulk_basis import bulk_basis
 from blgui.core.fit import Fit, Note
 from blgui.core.frame import content_order
 from blgui.core.problem import Problem
-from blgui.core.s_estimation import linearise
-from blgui.core.s_search import search_s
 from blgui.errors import InputError
 from blgui.progress import Progress
 from blgui.words import count_of
@@ -24,6 +24,7 @@ _ENOUGH = 500
 _TOLERABLE_LOSS = 0.1
 _SMALL_SAMPLE = 30
 
+_ABOUT_THE_FORMULA = ("no-standard-errors", "approximate-errors", "short-intervals")
 _CUBE_ROOT = (
     "This estimator settles too slowly for the bootstrap to be valid at any sample size. Take "
     "these intervals as a rough guide, and use MM for ones to publish."
@@ -45,7 +46,7 @@ def with_bootstrap(
     fast = fit.estimator == "mm"
     replicate = _fast_robust(fit, progress.part(0, 0)) if fast else _refitting(problem, refit)
     rng = np.random.default_rng(seed)
-    order = content_order(problem.X, problem.y[:, None])
+    order = content_order(problem.X, problem.y[:, None], progress=progress)
     found = []
     for done in range(samples):
         progress.report(done / samples)
@@ -61,7 +62,7 @@ def with_bootstrap(
             "rare categories, drop terms or ask for more samples.",
         )
     replicates = np.array(found)
-    kept = tuple(note for note in fit.notes if note.code != "no-standard-errors")
+    kept = tuple(note for note in fit.notes if note.code not in _ABOUT_THE_FORMULA)
     return replace(
         fit,
         replicates=replicates,
@@ -86,13 +87,15 @@ def _fast_robust(fit: Fit, progress: Progress) -> Replicator:
 
     Every case keeps its weight, so an outlier does no harm however often it is drawn.
     """
-    problem, options, weights = fit.problem, fit.options, fit.residual_weights
-    assert weights is not None
-    starts, limit, seed = (int(options[key]) for key in ("starts", "max_iterations", "seed"))
-    search = search_s(problem, starts, limit, seed, progress)
-    cases, transform = search.cases, search.basis.transform
+    problem, weights = fit.problem, fit.residual_weights
+    assert weights is not None and fit.start is not None
+    basis = bulk_basis(problem, progress)
+    cases, transform = Cases(basis.z, basis.y, problem.n, 0.0), basis.transform
     residuals = problem.weighted(fit.residuals) / fit.scale
-    linear = linearise(search, residuals, float(options["c"]), progress)
+    s_residuals = (
+        residuals + problem.weighted(problem.X @ (fit.coefficients - fit.start)) / fit.scale
+    )
+    linear = Linearisation(cases, residuals, s_residuals, float(fit.options["c"]), progress)
     if linear.inverse_hessian is None:
         return lambda counts: None
     to_coefficients = fit.scale * transform @ linear.inverse_hessian

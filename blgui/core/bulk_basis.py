@@ -31,7 +31,7 @@ def bulk_basis(problem: Problem, progress: Progress) -> BulkBasis:
 
     Made orthonormal, such a column would leave no digits to the cases that a fit is to keep.
     """
-    basis, gross = problem.basis, {}
+    basis, gross = problem.prepare(progress), {}
     for j in sorted(product.column for product in problem.products):
         progress.check()
         column = problem.X[:, j]

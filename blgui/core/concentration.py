@@ -65,7 +65,9 @@ class Sample:
             for start in range(0, self.n, BLOCK):
                 part = each[start : start + BLOCK]
                 used = np.flatnonzero(part)
-                block = self.rows.T[:, start : start + BLOCK].take(used, axis=1)
+                block = self.rows.T[:, start : start + BLOCK]
+                if len(used) < len(part) or part.dtype != bool:
+                    block = block.take(used, axis=1)
                 if part.dtype != bool:
                     block *= np.sqrt(part[used])
                 gram += block @ block.T
@@ -75,6 +77,7 @@ class Sample:
         """R of the QR decomposition of the masked rows."""
         progress.check()
         gram = self.grams(mask[None])[0]
+        progress.check()
         sizes = np.linalg.eigvalsh(gram)
         if sizes[0] > 1e-5 * sizes[-1]:
             return np.asarray(np.linalg.cholesky(gram).T, dtype=np.float64)
@@ -249,7 +252,9 @@ def band_step(criterion: Criterion, progress: Progress) -> Step:
             near = (sizes >= low) & (sizes <= high)
             core = mask & ~near
             wanted = sample.h - np.count_nonzero(core)
+            progress.check()
             gram = sample.grams(core[None])
+            progress.check()
             candidate = state.candidates[row : row + 1]
             if wanted:
                 band = sample.take(np.flatnonzero(near), int(wanted))

@@ -9,11 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from blgui.arrays import Floats, Ints
-from blgui.progress import Progress
+from blgui.progress import SILENT, Progress
 
 BLOCK = 4096
 """Rows handled at a time, so that temporaries stay in the cache."""
 _SAMPLE = 1000
+_PACKED_SORT_FROM = 50_000
 _FAR = 3.0
 _DEPENDENT = 1e-11
 
@@ -43,18 +44,27 @@ class Frame:
         return np.asarray(np.square(standardised - np.median(standardised, axis=0)).sum(axis=1))
 
 
-def content_order(*tables: Floats) -> Ints:
+def content_order(*tables: Floats, progress: Progress = SILENT) -> Ints:
     """Row numbers in an order set by the values alone, whatever their units, origin or order."""
     columns = [column for table in tables for column in table.T]
-    key = np.zeros(len(columns[0]))
+    key, part = np.zeros((2, len(columns[0])))
     for position, column in enumerate(columns):
+        progress.check()
         low, high = column.min(), column.max()
         if high > low:
-            part = column - low
+            np.subtract(column, low, out=part)
             # No whole-number combination of these cancels, so unequal rows get unequal keys.
             part *= np.exp(1 / (position + 2)) / (high - low)
             key += part
-    return np.argsort(key)
+    progress.check()
+    if len(key) <= _PACKED_SORT_FROM:
+        return np.argsort(key)
+    # Sorting is many times faster than ranking, so each key's last bits carry its row number.
+    packed, rows = key.view(np.int64), (1 << len(key).bit_length()) - 1
+    packed &= ~rows
+    packed |= np.arange(len(key))
+    packed.sort()
+    return packed & rows
 
 
 def spread_sample(order: Ints, size: int, rng: np.random.Generator) -> Ints:

@@ -13,6 +13,7 @@ from blgui.core.estimators import DEFAULT_SEED
 from blgui.core.fit import Note
 from blgui.core.frame import BLOCK, Frame, content_order, middle_value, robust_frame
 from blgui.core.mcd_search import best_subset
+from blgui.core.row_blocks import tall_matrix
 from blgui.core.small_samples import small_sample_factor, trimmed_variance, truncation_factor
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
@@ -112,11 +113,12 @@ def mcd(
     """How far each row of `X`, which has no constant column, lies from the majority."""
     titles = _checked_names(X, names)
     n, k = X.shape
-    rows = np.empty((n, k + 1), order="F")
+    rows = tall_matrix(n, k + 1)
     rows[:, 0] = 1.0
     for start in range(0, n, BLOCK):
+        progress.check()
         rows[start : start + BLOCK, 1:] = X[start : start + BLOCK]
-    order = content_order(rows[:, 1:])
+    order = content_order(rows[:, 1:], progress=progress)
     frame = robust_frame(rows, order, True, progress)
     if frame.dependent is not None:
         raise _dependent_column(X, frame.dependent - 1, titles)
@@ -145,6 +147,7 @@ def mcd(
     everything = Sample(rows, n)
     found, tied = estimate(tied, progress.part(0, 0.85))
     basis = found
+    progress.check()
     distances = found.final.distances(everything)
     near = distances <= cutoff
     if not tied.count and 0 < np.count_nonzero(near) < 0.75 * n:
@@ -156,6 +159,8 @@ def mcd(
             distances = basis.final.distances(everything)
 
     progress.report(0.95)
+    classical = _scatter(everything, np.ones(n, bool), progress)
+    progress.check()
     volume = np.log(found.subset.spreads).sum() - np.log(np.diag(frame.transform)).sum()
     return Mcd(
         distances,
@@ -164,7 +169,7 @@ def mcd(
         *basis.final.in_units(frame),
         objective=2 * float(volume),
         cutoff=cutoff,
-        classical_distances=_scatter(everything, np.ones(n, bool), progress).distances(everything),
+        classical_distances=classical.distances(everything),
         notes=_notes(n, titles, int(np.count_nonzero(basis.support)), tied),
     )
 

@@ -14,7 +14,7 @@ from scipy import special
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.estimators import DEFAULT_SEED
 from blgui.core.fit import Fit
-from blgui.core.problem import Problem
+from blgui.core.problem import Problem, has_many_values
 from blgui.core.row_blocks import squared_lengths
 
 # The share of clean data sets in which each check may speak.
@@ -97,7 +97,7 @@ class _Core:
 
 def find_misfit(problem: Problem, robust: Fit, outliers: Mask) -> tuple[Misfit, ...]:
     """What the robust fit's residuals say is wrong with the model, the likeliest cause first."""
-    if np.count_nonzero(outliers) > 1 and (pile := _pile(problem.y)):
+    if np.count_nonzero(outliers) > 1 and (pile := _pile(problem.y, robust.residuals, outliers)):
         return (pile,)
     if robust.scale <= 0:
         return ()
@@ -130,8 +130,11 @@ def find_misfit(problem: Problem, robust: Fit, outliers: Mask) -> tuple[Misfit, 
     return found
 
 
-def _pile(response: Floats) -> Misfit | None:
+def _pile(response: Floats, residuals: Floats, outliers: Mask) -> Misfit | None:
     """A floor or a ceiling: robust fits cling to it, and the other cases then look far off."""
+    sizes = np.abs(residuals)
+    if not has_many_values(response) or sizes[outliers].min() > 2 * sizes[~outliers].max():
+        return None  # Past a clear gap they are outliers, floor or no floor.
     for direction, end in ((-1, response.min()), (1, response.max())):
         if np.count_nonzero(response == end) >= max(_PILE * len(response), 10):
             return Misfit("piled-up", None, direction)

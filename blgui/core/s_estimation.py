@@ -39,13 +39,6 @@ def refine(search: Search, c: float, limit: int, progress: Progress) -> Solution
     return descend(search.cases, found.points, limit, progress, tuning=c, scale=found.scales[0])
 
 
-def linearise(search: Search, residuals: Floats, c: float, progress: Progress) -> Linearisation:
-    """Round the fit that has these `residuals`, in units of the S scale."""
-    cases, scale = search.cases, search.solutions.scales[0]
-    s_residuals = cases.residuals(search.solutions.points[0]) / scale
-    return Linearisation(cases, residuals, s_residuals, c, progress)
-
-
 def exact_fit(search: Search, progress: Progress) -> Fit | None:
     """The result where so many cases lie on one plane that the S scale is zero."""
     problem, point = search.problem, search.solutions.points[0]
@@ -109,7 +102,9 @@ def bisquare_fit(
     weighted = search.cases.residuals(point)
     weights = Bisquare(c).weight(weighted / scale)
     residuals = problem.unweighted(weighted)
-    covariance = linearise(search, weighted / scale, c, progress).covariance(progress)
+    s_residuals = search.cases.residuals(search.solutions.points[0]) / scale
+    linear = Linearisation(search.cases, weighted / scale, s_residuals, c, progress)
+    covariance = linear.covariance(progress)
     to_units = scale * search.basis.transform
     converged = bool(found.converged[0] and search.solutions.converged[0])
     notes = _limits_of(search, starts)
@@ -147,6 +142,12 @@ def _limits_of(search: Search, starts: int) -> list[Note]:
             "small. It needs three cases a coefficient at the least, and five or more to do well."
         )
         notes.append(Note("few-cases", text, warning=True))
+    elif problem.n < max(10 * problem.p, 30):
+        text = (
+            f"With only {count_of(problem.n, 'case')}, the standard errors by formula tend to be "
+            "too small, so read a borderline p-value with caution."
+        )
+        notes.append(Note("short-intervals", text))
     rare = [level.rows for level in search.levels if len(level.rows) < _FEW_CASES]
     if rare:
         members = problem.cases[np.unique(np.concatenate(rare))]

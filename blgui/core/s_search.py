@@ -52,7 +52,7 @@ def search_s(problem: Problem, starts: int, limit: int, seed: int, progress: Pro
     n, p = problem.n, problem.p
     rng = np.random.default_rng(seed)
     basis = bulk_basis(problem, progress)
-    order = content_order(problem.X, problem.y[:, None])
+    order = content_order(problem.X, problem.y[:, None], progress=progress)
     progress.check()
     cases = Cases(basis.z, basis.y, n, _rounding_floor(basis.y))
 

@@ -15,6 +15,7 @@ from blgui.core.frame import (
     typical_size,
 )
 from blgui.core.problem import Problem
+from blgui.core.row_blocks import tall_matrix
 from blgui.errors import InputError
 from blgui.progress import Progress
 
@@ -61,9 +62,9 @@ class Design:
 
 
 def prepare(problem: Problem, progress: Progress) -> Design:
-    _ = problem.basis  # It refuses, in the same words for every estimator, what cannot be fitted.
+    problem.prepare(progress)  # It refuses what cannot be fitted, as for every estimator.
     y = problem.y
-    order = content_order(problem.X, y[:, None])
+    order = content_order(problem.X, y[:, None], progress=progress)
     frame = robust_frame(problem.X, order, problem.has_constant, progress)
     if frame.dependent is not None:
         term = problem.terms[frame.dependent]
@@ -76,7 +77,7 @@ def prepare(problem: Problem, progress: Progress) -> Design:
     level = middle_value(y[seen]) if problem.has_constant else 0.0
     deviations = y[seen] - level
     unit = typical_size(deviations if deviations.any() else y - level)
-    rows = np.empty((problem.n, problem.p + 1), order="F")
+    rows = tall_matrix(problem.n, problem.p + 1)
     frame.apply(problem.X, rows[:, :-1], progress)
     rows[:, -1] = (y - level) / unit
     typical_root = 1.0

@@ -1,5 +1,7 @@
 import json
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import optimize, stats
@@ -160,7 +162,11 @@ def test_a_slight_fault_in_many_cases_is_not_worth_a_word():
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_awkward_clean_data(kind):
-    assert misfit_of(awkward_problem(kind, n=120)) == ()
+    problem = awkward_problem(kind, n=120)
+    if kind == "no-constant":  # Its true constant is 0.4.
+        assert misfit_of(problem) == (Misfit("no-constant", None, 1),)
+        problem = replace(problem, y=problem.y - 0.4)
+    assert misfit_of(problem) == ()
 
 
 def test_ties_and_zero_scale():
