@@ -1,11 +1,12 @@
 """Edits of a table. Each returns a new table, and none ever renumbers a case."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from blgui.arrays import Ints, Mask
+from blgui.arrays import Floats, Ints, Mask
 from blgui.data.limits import check_table_size
 from blgui.data.readers import column_from_texts, parse_date, parse_number
 from blgui.data.table import Column, Kind, Table, text_column
@@ -110,48 +111,83 @@ def _filled(column: Column, cases: Ints, rows: Ints, texts: Sequence[str], decim
         values[rows] = [codes.setdefault(text, len(codes)) if text else np.nan for text in texts]
         return replace(column, values=values, levels=tuple(codes))
 
-    by_label = {label: float(code) for code, label in column.value_labels.items()}
-
-    def read(text: str) -> float | None:
-        if not text:
-            return np.nan
-        value = parse_date(text) if column.kind is Kind.DATE else parse_number(text, decimal)
-        return by_label.get(text) if value is None else value
-
-    readings = {text: read(text) for text in set(texts)}
     typos = _typos_outside(column, cases[rows])
-    for row, text in zip(rows.tolist(), texts, strict=True):
-        value = readings[text]
-        values[row] = np.nan if value is None else value
-        if value is None:
-            typos[int(cases[row])] = text
+    plain = _plain_numbers(texts, decimal) if column.kind is Kind.NUMBER else None
+    if plain is not None:
+        values[rows] = plain
+        return replace(column, values=values, unreadable=typos)
+
+    readings = {text: _reading(column, text, decimal) for text in set(texts)}
+    values[rows] = [readings[text] for text in texts]  # None becomes NaN.
+    if None in readings.values():
+        cells = zip(cases[rows].tolist(), texts, strict=True)
+        typos |= {case: text for case, text in cells if readings[text] is None}
     return replace(column, values=values, unreadable=typos)
+
+
+def _plain_numbers(texts: Sequence[str], decimal: str) -> Floats | None:
+    """A quick way through a large paste: None unless all are digits with the expected mark."""
+    joined = " ".join(texts)
+    if not re.fullmatch(rf"[-+0-9eE {decimal}]*", joined) or ", " in f"{joined} ":
+        return None
+    try:
+        numbers = [float(text or "nan") for text in joined.replace(",", ".").split(" ")]
+    except ValueError:
+        return None
+    return np.array(numbers) if len(numbers) == len(texts) else None
+
+
+def _reading(column: Column, text: str, decimal: str) -> float | None:
+    value = parse_date(text) if column.kind is Kind.DATE else parse_number(text, decimal)
+    if value is None or np.isnan(value):  # A label such as "Unknown" stands for its own code.
+        return next((float(c) for c, label in column.value_labels.items() if label == text), value)
+    return value
 
 
 def converted(table: Table, column: Column, kind: Kind, decimal: str = ".") -> Column:
     """The column as another kind. No cell is lost: what cannot be converted is marked."""
     if kind is column.kind:
         return column
-    texts = [table.cell_text(row, column) for row in range(table.n_rows)]
-    codes = [
-        code if isinstance(code, str) else column.text_of(code) for code in column.missing_codes
-    ]
+    as_text = _as_text(table, column)
     if kind is Kind.TEXT:
-        # A range has no meaning for text, so the values inside it become codes.
-        codes += map(column.text_of, np.unique(column.values[column.missing]).tolist())
-        fresh = replace(
-            text_column(column.name, texts),
-            value_labels={
-                column.text_of(float(c)): text for c, text in column.value_labels.items()
-            },
-        )
-    else:
-        blank = replace(blank_column(column.name, table.n_rows), kind=kind)
-        # Text that we wrote ourselves always has a decimal point.
-        mark = decimal if column.kind is Kind.TEXT else "."
-        fresh = _filled(blank, table.cases, np.arange(table.n_rows), texts, mark)
-    kept = missing_codes_from(list(dict.fromkeys(filter(None, codes))), kind)
-    return replace(fresh, label=column.label, missing_codes=kept)
+        return as_text
+    # Text that we wrote ourselves always has a decimal point.
+    mark = decimal if column.kind is Kind.TEXT else "."
+    fresh = Column(column.name, kind, np.empty(0), label=column.label)
+    readings = [_reading(fresh, level, mark) for level in as_text.levels]
+    positions = np.nan_to_num(as_text.values, nan=-1).astype(np.int64)
+    unread = np.array([reading is None for reading in readings] + [False])[positions]
+    typos = zip(table.cases[unread].tolist(), positions[unread].tolist(), strict=True)
+    labels = {_reading(fresh, str(code), mark): text for code, text in as_text.value_labels.items()}
+    return replace(
+        fresh,
+        values=np.array([*readings, None], dtype=np.float64)[positions],
+        unreadable={case: as_text.levels[position] for case, position in typos},
+        missing_codes=missing_codes_from(list(map(str, as_text.missing_codes)), kind, mark),
+        value_labels={
+            code: label for code, label in labels.items() if code is not None and np.isfinite(code)
+        },
+    )
+
+
+def _as_text(table: Table, column: Column) -> Column:
+    if column.kind is Kind.TEXT:
+        return column
+    distinct, positions = np.unique(column.values, return_inverse=True)
+    texts = text_column(column.name, map(column.text_of, distinct.tolist()))
+    texts = replace(texts, values=texts.values[positions])
+    rows = np.flatnonzero(table.mask_of(column.unreadable))
+    typos = [column.unreadable[case] for case in table.cases[rows].tolist()]
+    # A range has no meaning for text, so the values inside it become codes.
+    codes = [*column.missing_codes, *np.unique(column.values[column.missing]).tolist()]
+    written = (code if isinstance(code, str) else column.text_of(code) for code in codes)
+    return replace(
+        _filled(texts, table.cases, rows, typos, "."),
+        label=column.label,
+        value_labels={column.text_of(float(c)): text for c, text in column.value_labels.items()},
+        missing_codes=tuple(dict.fromkeys(filter(None, written))),
+        reference=column.reference,
+    )
 
 
 def missing_codes_from(

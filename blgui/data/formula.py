@@ -90,7 +90,7 @@ class _Parser:
             self._descend()
             terms = self._sum()
             self._close()
-            return terms
+            return self._crossed_with_itself(terms) if self._accept("^") else terms
         if self._accept("."):
             variables = [Variable(name) for name in self._columns]
         elif self._accept_call("poly"):
@@ -99,6 +99,15 @@ class _Parser:
             variables = [self._variable()]
         self._mentioned += variables
         return [(variable,) for variable in variables]
+
+    def _crossed_with_itself(self, terms: list[Term]) -> list[Term]:
+        """R's `(a + b + c)^2`: the terms, and their interactions up to that order."""
+        if len(terms) < 2:
+            raise self._error("Write a power with no brackets, as in x^2.")
+        crossed = terms
+        for _ in range(self._power() - 1):
+            crossed = self._cross(crossed, terms)
+        return crossed
 
     def _polynomial(self) -> list[Variable]:
         base = self._unpowered(self._variable())
@@ -160,7 +169,10 @@ class _Parser:
 
     def _cross(self, left: list[Term], right: list[Term]) -> list[Term]:
         left, right = self._bounded(left), self._bounded(right)
-        return self._bounded([one + other for one in left for other in right])
+        crossed: list[Term] = []
+        for one in left:
+            crossed = self._bounded(crossed + [one + other for other in right])
+        return crossed
 
     def _bounded(self, terms: list[Term]) -> list[Term]:
         """Each term once. Checked at every step, since each `*` doubles the count."""

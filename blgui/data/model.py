@@ -85,7 +85,8 @@ class Model:
         return f"{left} ~ {right}" + ("" if self.constant else " - 1")
 
     def with_terms(self, terms: Iterable[Term]) -> "Model":
-        return replace(self, terms=order_terms(terms))
+        # The second pass gives the order in which the formula mentions the variables.
+        return replace(self, terms=order_terms(order_terms(terms)))
 
     def without_column(self, name: str) -> "Model":
         kept = self.with_terms(t for t in self.terms if all(v.column != name for v in t))

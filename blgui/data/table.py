@@ -1,5 +1,6 @@
 """The data table. Tables and columns never change: an edit makes a new one that shares the rest."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -68,7 +69,7 @@ class Column:
 
     def text_of(self, value: float) -> str:
         """A stored value as text that reads back to the same value."""
-        if np.isnan(value):
+        if math.isnan(value):
             return ""
         if self.kind is Kind.TEXT:
             return self.levels[int(value)]

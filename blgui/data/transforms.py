@@ -42,6 +42,7 @@ _ALL = (
 TRANSFORMS: Mapping[str, Transform] = {transform.key: transform for transform in _ALL}
 ALIASES = {
     "ln": "log",
+    "as.factor": AS_FACTOR,
     "inverse": "reciprocal",
     "inv": "reciprocal",
     "centre": "center",

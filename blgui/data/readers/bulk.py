@@ -1,7 +1,7 @@
 """The fast way through a large text file: pandas, for blocks where it cannot differ from ours."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from itertools import zip_longest
 from typing import Any
 
@@ -16,7 +16,7 @@ from blgui.data.readers.missing import PLAIN
 from blgui.data.readers.numbers import read_number
 from blgui.data.readers.options import ImportOptions
 from blgui.data.readers.survey import survey
-from blgui.progress import SILENT
+from blgui.progress import Progress
 
 # Before 3.1, pandas rounded correctly only on request.
 _ROUNDING: dict[str, Any] = (
@@ -33,17 +33,18 @@ class BulkParser:
         sample: Sequence[Row],
         delimiter: str,
         options: ImportOptions,
-        parse_numbers: bool,
+        as_text: Set[int],
+        progress: Progress,
     ):
         self._delimiter, self._width, self._length = delimiter, layout.width, layout.row_length
         self._missing: dict[int, list[str]] = {}
         """For each column to be parsed as numbers, the spellings that need no further notice."""
         clues: set[bool] = set()
         for at, cells in enumerate(zip_longest(*sample, fillvalue="")):
-            found = survey([chunk_of(cells)], read_number, (), SILENT)
+            found = survey([chunk_of(cells)], read_number, (), progress)
             if found and found.fits and at < self._length:
                 clues |= found.conventions
-                if parse_numbers and not (found.stripped or found.padded.count):
+                if at not in as_text and not (found.stripped or found.padded.count):
                     self._missing[at] = sorted({*PLAIN, *found.missing})
         self._decimal = options.decimal or ("," if clues == {True} else ".")
         self._marks_are_clear = (
@@ -138,4 +139,6 @@ def _is_whole(values: NDArray[Any]) -> bool:
 
 
 def _empty_cells(chunk: Chunk) -> NDArray[np.bool_]:
-    return np.isnan(chunk.spread(np.array([0.0 if text else np.nan for text in chunk.texts()])))
+    if chunk.codes is None:
+        return np.isnan(chunk.spread(np.empty(0)))
+    return ~np.array(list(map(bool, chunk.texts())))[chunk.codes]

@@ -35,7 +35,7 @@ class Chunk:
     """The decimal mark, if `numbers` were parsed from texts that have not been kept."""
 
     def texts(self) -> list[str]:
-        return [text.strip() for text in self.packed.split("\0")]
+        return list(map(str.strip, self.packed.split("\0")))
 
     def counts(self) -> Ints:
         """How many cells hold each text."""

@@ -1,6 +1,6 @@
 """Deciding whether each column holds numbers, dates or text."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -25,6 +25,9 @@ _NINES = (99, 999, 9999, 99_999, 999_999)
 
 class TextNeeded(Exception):
     """Cells were parsed as numbers in haste, and how they were written turns out to matter."""
+
+    def __init__(self, columns: Iterable[int]):
+        self.columns = frozenset(columns)
 
 
 @dataclass(frozen=True)
@@ -53,10 +56,14 @@ def type_columns(
 ) -> Typed:
     """Every column is surveyed first, because one's clues can settle another's doubts."""
     also_missing = {text.strip() for text in options.missing}
-    found = [
-        _detect(name, chunks, also_missing, step)
-        for name, chunks, step in zip(names, cells, progress.parts(len(names)), strict=True)
-    ]
+    found, hasty = [], []
+    for at, step in enumerate(progress.parts(len(names))):
+        if detected := _detect(names[at], cells[at], also_missing, step):
+            found.append(detected)
+        else:
+            hasty.append(at)
+    if hasty:
+        raise TextNeeded(hasty)
     clues: dict[Kind, set[bool]] = {Kind.NUMBER: set(), Kind.DATE: set()}
     for column, surveyed, _ in found:
         if surveyed:
@@ -64,7 +71,7 @@ def type_columns(
 
     columns, notices = [], []
     used: dict[Kind, list[bool]] = {Kind.NUMBER: [], Kind.DATE: []}
-    for (column, surveyed, remarks), chunks in zip(found, cells, strict=True):
+    for at, (column, surveyed, remarks) in enumerate(found):
         progress.check()
         notices += remarks
         if surveyed:
@@ -78,11 +85,13 @@ def type_columns(
             has_marks = surveyed.conventions or surveyed.ambiguous.count
             if has_marks:
                 used[column.kind].append(second)
-                if any(chunk.parsed_with == ("." if second else ",") for chunk in chunks):
-                    raise TextNeeded
+                if any(chunk.parsed_with == ("." if second else ",") for chunk in cells[at]):
+                    hasty.append(at)
             column = _filled(column, surveyed, second, cases, also_missing)
             notices += remarks + _cell_notices(column, surveyed)
         columns.append(column)
+    if hasty:
+        raise TextNeeded(hasty)
 
     commas, months_first = used[Kind.NUMBER], used[Kind.DATE]
     decimal = options.decimal or ("," if 2 * sum(commas) > len(commas) else ".")
@@ -94,20 +103,23 @@ def type_columns(
 
 def _detect(
     name: str, chunks: Sequence[Chunk], also_missing: set[str], progress: Progress
-) -> tuple[Column, Survey | None, list[Notice]]:
-    """A finished text column, or an empty one of numbers or dates with the survey to fill it."""
+) -> tuple[Column, Survey | None, list[Notice]] | None:
+    """A finished text column, or an empty one of numbers or dates with the survey to fill it.
+
+    None if that takes texts that were not kept.
+    """
     in_haste = any(chunk.parsed_with for chunk in chunks)
     not_numbers = {text for text in also_missing if not read_number(text)}
     numbers = survey(chunks, read_number, not_numbers, progress)
     if numbers and in_haste and (numbers.padded.count or _has_long_digits(numbers)):
-        raise TextNeeded
+        return None
     reason = ""
     if numbers and numbers.fits:
         reason = _why_identifiers(numbers)
         if not reason:
             return Column(name, Kind.NUMBER, np.empty(0)), numbers, []
     elif in_haste:
-        raise TextNeeded
+        return None
     else:
         texts = [chunk.as_texts() for chunk in chunks]
         dates = survey(texts, read_date, also_missing, progress)

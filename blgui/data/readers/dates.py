@@ -2,11 +2,16 @@
 
 import math
 import re
+from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 
+import numpy as np
+from numpy.typing import NDArray
+
+from blgui.arrays import Floats
 from blgui.data.readers.missing import is_missing
 from blgui.data.readers.numbers import Reading, choose
-from blgui.data.table import EPOCH
+from blgui.data.table import EPOCH, FIRST_DAY
 
 SHORT_YEAR = "short year"
 TIME_ZONE = "time zone"
@@ -58,6 +63,21 @@ def read_date(text: str) -> Reading | None:
     if math.isnan(first) and math.isnan(second):
         return None
     return first, second, SHORT_YEAR if len(year) == 2 else TIME_ZONE if clock and clock[6] else ""
+
+
+def iso_dates(texts: Sequence[str], also_missing: Collection[str]) -> Floats | None:
+    """What `read_date` gives, much faster, if all the texts are like 2024-01-31 or are empty."""
+    if also_missing or not all(map(_PLAIN_ISO.fullmatch, filter(None, texts))):
+        return None
+    try:
+        days = days_since_epoch(np.array(texts, dtype="datetime64[us]"))
+    except ValueError:
+        return None
+    return None if (days < FIRST_DAY).any() else days
+
+
+def days_since_epoch(moments: NDArray[np.datetime64]) -> Floats:
+    return np.asarray((moments - np.datetime64(0, "us")) / np.timedelta64(1, "D"), dtype=np.float64)
 
 
 def _split_date(text: str) -> tuple[str, int, int, bool] | None:

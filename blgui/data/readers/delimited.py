@@ -1,12 +1,15 @@
 """CSV, TSV and other text. The csv module is the judge; regular stretches take a faster way."""
 
 import csv
+import os
 import re
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterator, Set
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from typing import TextIO
 
-from blgui.data.readers.chunks import Row
+from blgui.data.readers.chunks import Chunk, Row
 from blgui.data.readers.columns import TextNeeded
 from blgui.data.readers.dialect import SEP_LINE, detect_delimiter, split_lines
 from blgui.data.readers.footer import FOOTER_ROWS
@@ -20,6 +23,7 @@ BLOCK = 2**21
 BULK_FROM = 2**20
 """Below this size, loading pandas takes longer than doing without it."""
 
+_MOST_THREADS = 4
 _LONGEST_LINE = 2**23
 _CONTROL = re.compile(r"[\0-\x08\x0e-\x19\x1c-\x1e]")
 _MARKUP = re.compile(r'\s*(?:<(?:!doctype|html|\?xml|table|meta)|\{\\rtf|\[?\s*\{\s*")', re.I)
@@ -71,7 +75,7 @@ class _Source:
 
     def next_inner_block(self, size: int) -> tuple[str, bool]:
         """A block, and whether it is clear of the last lines, where notes and totals may be."""
-        block = self._ahead + self._read(size)
+        block = self._ahead + (self._read(size) if len(self._ahead) < size else "")
         self._report()
         cut = len(block)
         for _ in range(FOOTER_ROWS + 1):
@@ -81,6 +85,9 @@ class _Source:
             return block, False
         self._ahead = block[cut + 1 :]
         return block[: cut + 1], True
+
+    def unread(self, text: str) -> None:
+        self._ahead = text + self._ahead
 
     def push(self, block: str) -> None:
         self._lines = block.split("\n")[-2::-1]
@@ -151,7 +158,7 @@ def read_delimited(
 ) -> Imported:
     """`stream` has its line ends translated; `position` says how much of `size` has been read."""
 
-    def read(parse_numbers: bool) -> Imported:
+    def read(as_text: frozenset[int]) -> Imported:
         stream.seek(0)
         source = _Source(stream, lambda: progress.report(0.9 * position() / max(1, size)))
         start = source.peek((options.skip_rows or 0) + 10)
@@ -167,14 +174,16 @@ def read_delimited(
         if size < BULK_FROM or max_rows is not None or not delimiter.isascii():
             grid.add_rows(rows)
         else:
-            _read_in_bulk(source, grid, options, parse_numbers)
+            _read_in_bulk(source, grid, options, as_text, progress)
         imported = grid.finish(progress.part(0.9, 1.0))
         return replace(imported, notices=(*notices, *source.notices, *imported.notices))
 
-    try:
-        return read(parse_numbers=True)
-    except TextNeeded:
-        return read(parse_numbers=False)
+    as_text = frozenset[int]()
+    while True:
+        try:
+            return read(as_text)
+        except TextNeeded as needed:
+            as_text |= needed.columns
 
 
 def _check_is_table(start: str) -> None:
@@ -189,19 +198,34 @@ def _check_is_table(start: str) -> None:
         )
 
 
-def _read_in_bulk(source: _Source, grid: Grid, options: ImportOptions, parse_numbers: bool) -> None:
+def _read_in_bulk(
+    source: _Source, grid: Grid, options: ImportOptions, as_text: Set[int], progress: Progress
+) -> None:
     from blgui.data.readers.bulk import BulkParser
 
     grid.add_rows(source.rows(to_the_end=False))
-    parser = BulkParser(grid.layout, grid.sample, source.delimiter, options, parse_numbers)
-    size = max(BLOCK, 2000 * grid.layout.width)
-    while True:
-        block, is_inner = source.next_inner_block(size)
-        if not block:
-            return
-        if is_inner and (chunks := parser.parse(block)):
-            grid.add_chunks(chunks)
-            source.lines_read += chunks[0].size
-        else:
-            source.push(block)
-            grid.add_rows(source.rows(to_the_end=False))
+    quiet = Progress(is_cancelled=progress.is_cancelled)
+    parser = BulkParser(grid.layout, grid.sample, source.delimiter, options, as_text, quiet)
+    size = max(BLOCK, 1000 * grid.layout.width)
+    threads = min(_MOST_THREADS, os.cpu_count() or 1)
+    waiting: deque[tuple[str, Future[list[Chunk] | None] | None]] = deque()
+    lookahead = 1
+    # pandas lets go of the interpreter while it parses, so the next blocks are parsed meanwhile.
+    with ThreadPoolExecutor(threads) as pool:
+        while True:
+            while len(waiting) < lookahead and (not waiting or waiting[-1][1]):
+                block, is_inner = source.next_inner_block(size)
+                waiting.append((block, pool.submit(parser.parse, block) if is_inner else None))
+            block, parsing = waiting.popleft()
+            if not block:
+                return
+            if parsing and (chunks := parsing.result()):
+                grid.add_chunks(chunks)
+                source.lines_read += chunks[0].size
+                lookahead = min(lookahead + 1, threads + 1)
+            else:  # A cell may run on into the next block, so that one has to be read again.
+                source.unread("".join(later for later, _ in waiting))
+                waiting.clear()
+                lookahead = 1
+                source.push(block)
+                grid.add_rows(source.rows(to_the_end=False))

@@ -37,7 +37,7 @@ def split_footer(
     rows: Sequence[Row], layout: Layout, also_missing: Sequence[str]
 ) -> tuple[int, int]:
     """Where among the last rows the labelled summaries begin, and where the notes begin."""
-    shapes = [Shape.of(row, also_missing) for row in rows]
+    shapes = [Shape(row, also_missing) for row in rows]
     end = len(shapes)
     while end and _may_be_note(shapes, end - 1, layout):
         end -= 1
@@ -94,7 +94,7 @@ def summarises(rows: Sequence[Row], columns: dict[int, Column], decimal: str) ->
     """Whether rows labelled like totals really are: Total is also an oil company."""
     agree = differ = 0
     for row in rows:
-        shape = Shape.of(row)
+        shape = Shape(row)
         if any(at in columns and columns[at].kind is not Kind.TEXT for at in shape.words):
             return True
         for at in shape.values:

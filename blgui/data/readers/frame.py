@@ -10,6 +10,7 @@ import numpy as np
 from blgui.data.limits import check_table_size
 from blgui.data.readers.chunks import as_cell, cell_text, chunks_of
 from blgui.data.readers.columns import type_columns
+from blgui.data.readers.dates import days_since_epoch
 from blgui.data.readers.levels import similar_notices
 from blgui.data.readers.names import unique_names
 from blgui.data.readers.options import ImportOptions, Notice, quote
@@ -49,8 +50,7 @@ def _column(name: str, series: pd.Series[Any], notices: list[Notice]) -> Column:
         raise InputError(f"{quote(name)} holds complex numbers, which cannot be used.", column=name)
     if series.dtype.kind == "M":
         moments = series.dt.tz_localize(None).to_numpy(dtype="datetime64[us]")
-        days = (moments - np.datetime64(0, "us")) / np.timedelta64(1, "D")
-        return Column(name, Kind.DATE, days)
+        return Column(name, Kind.DATE, days_since_epoch(moments))
 
     absent = series.isna().tolist()
     cells = [

@@ -8,7 +8,7 @@ import numpy as np
 
 from blgui.data.limits import check_table_size
 from blgui.data.readers.chunks import Chunk, Row, chunk_of
-from blgui.data.readers.columns import Typed, type_columns
+from blgui.data.readers.columns import TextNeeded, Typed, type_columns
 from blgui.data.readers.footer import FOOTER_ROWS, split_footer, summarises, totals_left_in
 from blgui.data.readers.layout import detect_layout, is_blank, row_text
 from blgui.data.readers.names import unique_names
@@ -122,7 +122,11 @@ class Grid:
                 row = (row + [""] * width)[:width]
             rows.append(row)
         if rows:
-            self._append([chunk_of(cells) for cells in zip(*rows, strict=True)])
+            chunks = []
+            for cells in zip(*rows, strict=True):
+                self._progress.check()
+                chunks.append(chunk_of(cells))
+            self._append(chunks)
 
     def _check_length(self, line: int, row: Row, case: int) -> None:
         layout = self.layout
@@ -198,7 +202,11 @@ class Grid:
                 if not used[at]
             ]
         cells = [self.cells[at] for at in kept]
-        typed = type_columns(names, cells, np.arange(1, self.n_rows + 1), self._options, progress)
+        cases = np.arange(1, self.n_rows + 1)
+        try:
+            typed = type_columns(names, cells, cases, self._options, progress)
+        except TextNeeded as needed:
+            raise TextNeeded(kept[at] for at in needed.columns) from None
         return kept, replace(typed, notices=notices + typed.notices)
 
     def _row_notices(self) -> Iterator[Notice]:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from statistics import median_high
 
@@ -16,6 +17,7 @@ from blgui.errors import InputError
 from blgui.words import count_of
 
 _RULE = re.compile(r"[-=:+_ ]*[-=_]{3}[-=:+_ ]*")
+_PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?")
 _DASHES = frozenset({"-", "--", "–", "—"})
 _COMMENT = re.compile(r"```|(?:#|//|%) ?[^\W\d][\w ]*: ")
 _MOST_UNIT_ROWS = 2
@@ -35,7 +37,7 @@ class Layout:
 
 
 def is_value(cell: Cell) -> bool:
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or _PLAIN_NUMBER.fullmatch(cell):
         return True
     text = cell_text(cell)
     return bool(read_number(text) or read_date(text))
@@ -49,27 +51,33 @@ def row_text(row: Row) -> str:
     return quote(", ".join(filter(None, map(cell_text, row))))
 
 
-@dataclass(frozen=True)
 class Shape:
     """Which of a row's cells hold what."""
 
-    texts: list[str]
-    filled: frozenset[int]
-    values: frozenset[int]
-    words: frozenset[int]
-    """Neither values nor marks of a missing one."""
+    def __init__(self, row: Row, also_missing: Sequence[str] = ()):
+        self._row, self._also_missing = row, also_missing
 
-    @staticmethod
-    def of(row: Row, also_missing: Sequence[str] = ()) -> "Shape":
-        texts = [cell_text(cell) for cell in row]
-        filled = frozenset(at for at, text in enumerate(texts) if text)
-        values = frozenset(at for at in filled if is_value(row[at]))
-        words = frozenset(
+    @cached_property
+    def texts(self) -> list[str]:
+        return list(map(cell_text, self._row))
+
+    @cached_property
+    def filled(self) -> frozenset[int]:
+        return frozenset(at for at, text in enumerate(self.texts) if text)
+
+    @cached_property
+    def values(self) -> frozenset[int]:
+        return frozenset(at for at in self.filled if is_value(self._row[at]))
+
+    @cached_property
+    def words(self) -> frozenset[int]:
+        """Neither values nor marks of a missing one."""
+        others = ((at, self.texts[at]) for at in self.filled - self.values)
+        return frozenset(
             at
-            for at in filled - values
-            if not (texts[at] in MARKERS or texts[at] in also_missing or is_error(texts[at]))
+            for at, text in others
+            if not (text in MARKERS or text in self._also_missing or is_error(text))
         )
-        return Shape(texts, filled, values, words)
 
     @property
     def first_text(self) -> str:
@@ -80,7 +88,7 @@ class _Top:
     """The first rows, and what the table's body looks like among them."""
 
     def __init__(self, rows: Sequence[Row], options: ImportOptions):
-        self.shapes = [Shape.of(row, options.missing) for row in rows]
+        self.shapes = [Shape(row, options.missing) for row in rows]
         self.is_spaced = options.delimiter == " "
         used = [shape for shape in self.shapes if shape.filled]
         rich = median_high(len(shape.values) for shape in used) or max(len(s.values) for s in used)

@@ -4,10 +4,12 @@ import math
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
+from itertools import count
 
 import numpy as np
 
-from blgui.data.readers.chunks import CHUNK_ROWS, Chunk, joined
+from blgui.arrays import Floats
+from blgui.data.readers.chunks import CHUNK_ROWS, Chunk, joined, pack
 from blgui.data.readers.missing import MARKERS, WORDS, is_error
 from blgui.data.readers.options import Notice, quote, quote_all
 from blgui.data.table import Column, Kind
@@ -30,8 +32,7 @@ def read_levels(
         if "#" in chunk.packed or "Err:" in chunk.packed:
             errors.update(dict.fromkeys(filter(is_error, texts)))
         blank = {"", *also_missing, *errors}
-        codes = [math.nan if t in blank else positions.setdefault(t, len(positions)) for t in texts]
-        parts.append(chunk.spread(np.array(codes, dtype=np.float64)))
+        parts.append(chunk.spread(_codes(texts, blank, positions)))
 
     levels = tuple(positions)
     markers = sorted(marker for marker in MARKERS if marker in positions)
@@ -49,6 +50,18 @@ def read_levels(
         )
         notices.append(Notice(text, name, "missing"))
     return column, notices + similar_notices(column, progress)
+
+
+def _codes(texts: list[str], blank: set[str], positions: dict[str, int]) -> Floats:
+    """The position of each text among the levels, which grow by those that are new."""
+    known = len(positions)
+    fresh = dict(zip(texts, count(known)))
+    all_differ = len(fresh) == len(texts) and not any(map(fresh.__contains__, blank))
+    if all_differ and positions.keys().isdisjoint(fresh):  # As in a column of identifiers.
+        positions.update(fresh)
+        return np.arange(known, len(positions), dtype=np.float64)
+    codes = [math.nan if t in blank else positions.setdefault(t, len(positions)) for t in texts]
+    return np.array(codes, dtype=np.float64)
 
 
 def similar_notices(column: Column, progress: Progress) -> list[Notice]:
@@ -87,7 +100,7 @@ def similar_levels(column: Column, progress: Progress = SILENT) -> list[list[str
     for start in range(0, len(levels), CHUNK_ROWS):
         progress.check()
         part = levels[start : start + CHUNK_ROWS]
-        hashes[start : start + len(part)] = [hash(_plain(level)) for level in part]
+        hashes[start : start + len(part)] = list(map(hash, _plain(pack(part)).split("\0")))
     ordered = np.sort(hashes)
     repeated = ordered[1:][ordered[1:] == ordered[:-1]]
     if not len(repeated):

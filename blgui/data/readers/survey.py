@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from blgui.arrays import Floats, Mask
+from blgui.arrays import Floats, Ints, Mask
 from blgui.data.readers.chunks import Chunk
+from blgui.data.readers.dates import iso_dates, read_date
 from blgui.data.readers.missing import is_missing
 from blgui.data.readers.numbers import Reading
 from blgui.progress import Progress
@@ -29,9 +30,9 @@ class Clue:
     count: int = 0
     example: str = ""
 
-    def add(self, shown: Mask, texts: Sequence[str], counts: Sequence[int] | Floats) -> None:
+    def add(self, shown: Mask, texts: Sequence[str], counts: Ints) -> None:
         if shown.any():
-            self.count += int(np.sum(counts, where=shown))
+            self.count += int(counts[shown].sum())
             self.example = self.example or texts[int(shown.argmax())]
 
 
@@ -86,7 +87,10 @@ class Survey:
         self, chunk: Chunk, reader: Reader, also_missing: Collection[str]
     ) -> tuple[Floats, Floats]:
         assert chunk.codes is not None
-        texts, counts = chunk.texts(), chunk.counts().tolist()
+        texts, counts = chunk.texts(), chunk.counts()
+        if reader is read_date and (days := iso_dates(texts, also_missing)) is not None:
+            self.readable += int(counts[~np.isnan(days)].sum())
+            return days, days
         firsts, seconds = [], []
         bad, padded = np.zeros((2, len(texts)), dtype=bool)
         for position, text in enumerate(texts):
@@ -98,9 +102,9 @@ class Survey:
                 elif text not in also_missing:
                     bad[position] = True
             elif reading[2]:
-                self.stripped[reading[2]] += counts[position]
+                self.stripped[reading[2]] += int(counts[position])
             elif text.isdigit():
-                self.digit_widths[len(text)] += counts[position]
+                self.digit_widths[len(text)] += int(counts[position])
                 if text[0] == "0" and _PADDED.fullmatch(text):
                     padded[position] = True
             firsts.append(reading[0])
@@ -109,7 +113,7 @@ class Survey:
         first, second = np.array(firsts), np.array(seconds)
         has_first, has_second = ~np.isnan(first), ~np.isnan(second)
         ambiguous = has_first & has_second & (first != second)
-        self.readable += int(np.sum(counts, where=has_first | has_second))
+        self.readable += int(counts[has_first | has_second].sum())
         self.only[0].add(has_first & ~has_second, texts, counts)
         self.only[1].add(has_second & ~has_first, texts, counts)
         self.ambiguous.add(ambiguous, texts, counts)
@@ -128,10 +132,8 @@ def survey(
         return None
     result = Survey()
     for done, chunk in enumerate(chunks):
-        progress.check()
+        progress.report(done / len(chunks))
         result.add(chunk, reader, also_missing)
-        if chunk.codes is not None:
-            progress.report(done / len(chunks))
     return result
 
 
@@ -140,9 +142,10 @@ def _is_hopeless(chunks: Sequence[Chunk], reader: Reader, also_missing: Collecti
     for chunk in chunks[:: len(chunks) // 10 + 1]:
         if chunk.numbers is not None:
             return False
-        texts = chunk.texts()
-        for text in texts[:: len(texts) // _SAMPLE + 1]:
-            if reader(text):
+        texts, counts = chunk.texts(), chunk.counts()
+        for at in range(0, len(texts), len(texts) // _SAMPLE + 1):
+            if reader(texts[at]):
                 return False
-            tried += not (is_missing(text) or text in also_missing)
+            if not (is_missing(texts[at]) or texts[at] in also_missing):
+                tried += int(counts[at])
     return tried >= _SAMPLE // 2

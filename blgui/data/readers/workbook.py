@@ -1,10 +1,14 @@
 """Excel and OpenDocument workbooks."""
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from threading import Thread
+from typing import TypeVar
 from xml.etree.ElementTree import ParseError
 from zipfile import BadZipFile, ZipFile
 
@@ -29,6 +33,8 @@ from blgui.data.readers.options import Imported, ImportOptions, Notice, quote, q
 from blgui.errors import InputError
 from blgui.progress import Progress
 from blgui.words import count_of
+
+T = TypeVar("T")
 
 _PROTECTED = (
     "It is protected by a password. Open it in your spreadsheet program, and save a copy "
@@ -75,10 +81,7 @@ def read_workbook(
                 extents = check_ods_sheets(archive, progress.part(0, 0.3))
             else:
                 xlsx = archive
-        # Given a path, the library would go by the suffix.
-        book = stack.enter_context(
-            CalamineWorkbook.from_filelike(stack.enter_context(path.open("rb")))
-        )
+        book = _cancellable(partial(_open_book, path), progress)
         worksheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         sheets = tuple(sheet.name for sheet in worksheets)
         hidden = {s.name for s in worksheets if s.visible != SheetVisibleEnum.Visible}
@@ -92,7 +95,8 @@ def read_workbook(
                 if xlsx:
                     extents[name] = check_xlsx_sheet(xlsx, name, progress.part(0, 0.3))
                 used = replace(options, sheet=name, encoding=None, delimiter=None)
-                imported = _read_sheet(book.get_sheet_by_name(name), used, progress, max_rows)
+                sheet = _cancellable(partial(book.get_sheet_by_name, name), progress)
+                imported = _read_sheet(sheet, used, progress, max_rows)
             except InputError as error:
                 failure = failure or error
                 continue
@@ -102,6 +106,29 @@ def read_workbook(
                 notices.insert(0, Notice(f"{text} {failure or ''}".strip(), option="sheet"))
             return replace(imported, sheets=sheets, notices=(*notices, *imported.notices))
     raise failure or InputError("It has no sheet with cells.")
+
+
+def _open_book(path: Path) -> CalamineWorkbook:
+    with path.open("rb") as file:  # Given a path, the library would go by the suffix.
+        return CalamineWorkbook.from_filelike(file)
+
+
+def _cancellable(load: Callable[[], T], progress: Progress) -> T:
+    """The library cannot be stopped, so it runs in a thread that Cancel leaves behind."""
+    outcome: Future[T] = Future()
+
+    def work() -> None:
+        try:
+            outcome.set_result(load())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    thread = Thread(target=work, daemon=True)
+    thread.start()
+    while thread.is_alive():
+        progress.check()
+        thread.join(0.05)
+    return outcome.result()
 
 
 def _is_open_document(archive: ZipFile) -> bool:
