@@ -17,7 +17,7 @@ N = 100
 SEED = 20
 ESTIMATORS: dict[str, tuple[str, dict[str, str]]] = {
     "Least squares": ("ols", {}),
-    "Least squares, HC3": ("ols", {"errors": "hc3"}),
+    **{f"Least squares, HC{i}": ("ols", {"errors": f"hc{i}"}) for i in range(4)},
     "Huber": ("huber", {}),
     "Huber, MAD scale": ("huber", {"scale": "mad"}),
     "Bisquare": ("bisquare", {}),
@@ -27,12 +27,16 @@ ESTIMATORS: dict[str, tuple[str, dict[str, str]]] = {
     "Bounded leverage, `constant`": ("bounded-leverage", {"form": "constant"}),
     "Bounded leverage, `median`": ("bounded-leverage", {}),
     "Bounded leverage, `uncentered`": ("bounded-leverage", {"form": "uncentered"}),
+    "Quantile, τ = 0.5": ("quantile", {}),
 }
 DESIGNS: dict[str, Callable[[np.random.Generator], Floats]] = {
     "1 normal": lambda rng: rng.normal(size=(N, 1)),
     "1 lognormal": lambda rng: rng.lognormal(size=(N, 1)),
     "5 normal": lambda rng: rng.normal(size=(N, 5)),
     "5 lognormal": lambda rng: rng.lognormal(size=(N, 5)),
+    "A group of 10, and 2 normal": lambda rng: np.column_stack(
+        [np.arange(N) < 10, rng.normal(size=(N, 2))]
+    ),
 }
 
 
@@ -54,7 +58,7 @@ def simulate(design: str, samples: int) -> dict[str, str]:
 
 
 def main() -> None:
-    samples = int(sys.argv[1]) if len(sys.argv) > 1 else 2000
+    samples = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
     columns = [simulate(design, samples) for design in DESIGNS]
     print(f"| Estimator | {' | '.join(DESIGNS)} |")
     print("|---" * (len(DESIGNS) + 1) + "|")

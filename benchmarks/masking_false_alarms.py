@@ -4,8 +4,9 @@ from benchmarks.problems import clean
 from blgui.core.groups import masking_group
 from blgui.core.problem import problem_from_arrays
 
-SIZES = (20, 30, 50, 100, 1000, 10_000)
-PREDICTORS = (1, 2, 5, 10)
+SIZES = (20, 50, 200)
+PREDICTORS = (2, 6)
+SAMPLES = 200
 
 
 def main() -> None:
@@ -15,13 +16,12 @@ def main() -> None:
         for k in PREDICTORS:
             cells = []
             for n in SIZES:
-                count = 500 if n <= 50 else 200
-                samples = (clean(n, k, seed, design) for seed in range(count))
+                samples = (clean(n, k, seed, design) for seed in range(SAMPLES))
                 named = sum(
                     masking_group(problem_from_arrays(each.X, each.y)) is not None
                     for each in samples
                 )
-                cells.append(f"{named / count:.1%}")
+                cells.append(f"{named / SAMPLES:.1%}")
             print(f"| {design} | {k} | " + " | ".join(cells) + " |", flush=True)
 
 

@@ -35,11 +35,11 @@ def covers(scenario: str, n: int, tau: float, rng: np.random.Generator) -> bool 
     return None if intervals is None else bool(intervals[1, 0] <= slope <= intervals[1, 1])
 
 
-def coverage(repeats: int = 1000) -> None:
+def coverage(repeats: int = 400) -> None:
     rng = np.random.default_rng(1)
     for scenario in _SCENARIOS:
         cells = []
-        for n in (20, 50, 200, 1000):
+        for n in (30, 100):
             outcomes = [[covers(scenario, n, tau, rng) for _ in range(repeats)] for tau in _TAUS]
             shares = [np.mean([each for each in row if each is not None]) for row in outcomes]
             cells.append(", ".join(f"{100 * share:.0f}" for share in shares))
@@ -47,12 +47,12 @@ def coverage(repeats: int = 1000) -> None:
 
 
 def flags() -> None:
-    sizes = [(13, 4), (20, 4), (100, 4), (500, 4), (50, 1), (200, 10), (10_000, 4), (200, 30)]
+    sizes = [(13, 4), (20, 4), (100, 4), (500, 4), (50, 1), (200, 10)]
     plans = [("normal", n, k) for n, k in sizes]
-    plans += [("factors", 60, 4), ("factors", 2000, 4), ("rare-levels", 60, 4), ("skewed", 100, 4)]
+    plans += [("factors", 60, 4), ("rare-levels", 60, 4), ("skewed", 100, 4)]
     for design, n, k in plans:
         shares, totals = np.zeros(5), 0
-        for seed in range(int(np.clip(40_000 // n, 8, 300 if design == "normal" else 100))):
+        for seed in range(min(15_000 // n, 300 if design in ("normal", "skewed") else 30)):
             sample = clean(n, k, seed, design)
             problem = problem_from_arrays(sample.X, sample.y)
             result = quantile_leverage(problem, quantile_process(problem))

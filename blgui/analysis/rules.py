@@ -62,7 +62,8 @@ def _top_five_percent(sample: Sample) -> float:
     known = sample.distances[~np.isnan(sample.distances)]
     if len(known) < 2:
         return math.nan
-    rank = len(known) - 1 - max(1, round(0.05 * len(known)))
+    cases = min(len(known), sample.n)  # Fewer than the values, where those are simulated.
+    rank = len(known) - 1 - max(1, round(0.05 * cases)) * len(known) // cases
     return float(np.partition(known, rank)[rank])
 
 

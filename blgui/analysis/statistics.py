@@ -137,17 +137,17 @@ _ALL = (
     Statistic(
         "robust_residual",
         "Robust residual",
-        "The distance from the fit that the majority follow (MM), in robust standard deviations.",
-        lambda results: results.majority and results.majority.screen.scores,
-        "(y − x′b) / σ, with MM's b and σ",
-        ("", "residuals(fit) / fit$scale, from robustbase::lmrob", "", ""),
+        "How far the case lies from the fit that the majority follow, in standard errors.",
+        lambda results: results.majority.screen.scores if results.majority else None,
+        "the deleted residual from least squares on the cases that agree with MM",
+        ("", "close to residuals(fit) / fit$scale, from robustbase::lmrob", "", ""),
     ),
     Statistic(
         "robust_distance",
         "Robust distance",
         "How far the numeric predictors lie from the centre of the majority. Unlike leverage, it "
         "is not fooled by a cluster of far cases.",
-        lambda results: results.mcd and results.mcd.distances,
+        lambda results: results.mcd.distances if results.mcd else None,
         "√((x − m)′S⁻¹(x − m)), with m and S from the reweighted MCD",
         ("", "robustbase::covMcd, then sqrt(mahalanobis(…))", "", ""),
     ),

@@ -1,11 +1,12 @@
 """Trying other values for one case. The data themselves stay untouched."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from blgui.analysis.request import EstimatorChoice, Request
+from blgui.analysis.request import EstimatorChoice
 from blgui.analysis.results import Results
 from blgui.analysis.run import fit_choice
 from blgui.arrays import Floats
@@ -19,6 +20,7 @@ from blgui.data.table import Table
 from blgui.errors import InputError
 from blgui.progress import Progress
 
+_HURRIED_STARTS = 60
 _SWEEP_POINTS = 25
 _SWEEP_REACH = 10.0  # Interquartile ranges to each side of the median.
 
@@ -54,9 +56,10 @@ class Sensitivity:
     """For each estimator, one row a value; NaN where it has no fit."""
 
 
-def try_move(results: Results, move: Move, progress: Progress) -> Trial:
+def try_move(results: Results, move: Move, progress: Progress, *, dragging: bool = False) -> Trial:
+    """While `dragging`, random searches try fewer starts, so ask again when the point is let go."""
     problem = _moved_problem(results, move)
-    fits = _refit(results, problem, progress)
+    fits = _refit(results, problem, progress, dragging)
     influence, position = Influence(problem), results.position_of(move.case)
     keys = ("leverage", "studentized_deleted", "cooks_d")
     diagnostics = {key: float(getattr(influence, key)[position]) for key in keys}
@@ -65,6 +68,7 @@ def try_move(results: Results, move: Move, progress: Progress) -> Trial:
 
 def sweep_case(results: Results, case: int, name: str, progress: Progress) -> Sensitivity:
     """Each estimator's coefficients as the case's value in one column moves far out."""
+    _require_movable(results, case, [name])
     request = results.request
     column = request.table.column(name)
     observed = column.values[results.design.used]
@@ -89,27 +93,46 @@ def sweep_case(results: Results, case: int, name: str, progress: Progress) -> Se
     return Sensitivity(values, curves)
 
 
+def _require_movable(results: Results, case: int, names: Iterable[str]) -> None:
+    if results.position_of(case) is None:
+        raise InputError(f"Case {case} is not in the fit. Choose a case that is.", cases=[case])
+    for name in names:
+        if results.request.table.column(name).is_factor:
+            raise InputError(
+                f"“{name}” holds categories, which cannot be moved. Choose a column of numbers.",
+                column=name,
+            )
+
+
 def _moved_problem(results: Results, move: Move) -> Problem:
-    request: Request = results.request
-    moments = results.design.encoding.moments
+    _require_movable(results, move.case, move.values)
+    request, encoding = results.request, results.design.encoding
     table = move.applied_to(request.table)
+    assert request.model.response is not None
+    row = np.array([table.row_of(move.case)])
+    moved = np.append(
+        encoding.matrix(table, row), encoding.values(table, row, request.model.response)
+    )
+    if not np.isfinite(moved).all():
+        raise InputError("The model is undefined at that value, as for a log of zero. Try another.")
+    moments = encoding.moments
     design = build_design(table, request.model, results.design.used, request.weights, moments)
-    if design.problem.n != results.problem.n:
-        raise InputError("That value is a missing-value code of its column. Try another.")
-    if not np.isfinite(design.problem.y).all():
-        raise InputError("The model is undefined at that value. Try another.")
+    if (design.problem.n, design.problem.terms) != (results.problem.n, results.problem.terms):
+        raise InputError("That value would drop the case or a category from the fit. Try another.")
     return design.problem
 
 
 def _refit(
-    results: Results, problem: Problem, progress: Progress
+    results: Results, problem: Problem, progress: Progress, hurried: bool = False
 ) -> list[tuple[EstimatorChoice, Fit]]:
-    _ = problem.basis  # A problem that no estimator can solve is reported, not passed over.
-    fits = []
-    for choice, _fit in results.fitted:
-        plain = replace(choice, options={**choice.options, BOOTSTRAP.key: 0})
-        try:
-            fits.append((choice, fit_choice(problem, plain, results.request.seed, progress)))
-        except InputError:
-            continue
+    problem.prepare(progress)  # A problem that no estimator can solve is reported, not passed over.
+    fits, chosen = [], results.fitted
+    for index, (choice, earlier) in enumerate(chosen):
+        options = {**choice.options, BOOTSTRAP.key: 0}
+        if hurried and "starts" in earlier.options:
+            options["starts"] = min(int(earlier.options["starts"]), _HURRIED_STARTS)
+        part = progress.part(index / len(chosen), (index + 1) / len(chosen))
+        with suppress(InputError):
+            plain = replace(choice, options=options)
+            fits.append((choice, fit_choice(problem, plain, results.request.seed, part)))
     return fits

@@ -24,7 +24,7 @@ from blgui.core.predictor_space import (
     spans_constant,
 )
 from blgui.core.problem import Problem
-from blgui.core.row_blocks import column_medians, row_blocks
+from blgui.core.row_blocks import column_medians, row_blocks, tall_matrix
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 
@@ -143,16 +143,16 @@ def leverage_weights(
 
 
 def _pulled_in(problem: Problem, weights: LeverageWeights, progress: Progress) -> Problem:
-    """The problem with far cases moved towards the centre, and powers and products rebuilt."""
-    predictors = problem.predictors.copy(order="F")
-    far = np.flatnonzero(weights.w < 1)
-    w = weights.w[far]
-    for j in weights.bounded:
-        progress.check()
-        column, centre = predictors[:, j], weights.centre[j]
-        column[far] = centre + w * (column[far] - centre)
-    progress.check()
-    return replace(problem, X=problem.design_at(predictors), predictors=predictors)
+    """The design with far cases moved towards the centre, and powers and products rebuilt."""
+    design = tall_matrix(problem.n, problem.p)
+    free = [j for j in range(len(weights.centre)) if j not in weights.bounded]
+    for rows in row_blocks(design, progress):
+        part, w = problem.take(rows), weights.w[rows, None]
+        pulled = part.predictors * w
+        pulled += (weights.centre[:, None] * (1 - w.T)).T  # Exactly 0 at a weight of 1.
+        pulled[:, free] = part.predictors[:, free]
+        design[rows] = part.design_at(pulled)
+    return replace(problem, X=design)
 
 
 def _with_weights(fit: Fit, problem: Problem, weights: LeverageWeights) -> Fit:

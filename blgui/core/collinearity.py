@@ -35,10 +35,12 @@ def collinearity_influence(problem: Problem, progress: Progress = SILENT) -> Flo
     On large data only the cases of highest leverage are done, and the rest are NaN.
     """
     n, p = problem.n, problem.p
-    basis, influence = problem.basis, Influence(problem)
+    basis, influence = problem.prepare(progress), Influence(problem)
     count = min(n, int(np.clip(_WORK_IN_ALL / p**3, _FEWEST_CASES, _MOST_CASES)))
     rows = np.argpartition(influence.leverage, n - count)[n - count :]
+    progress.check()
     slack = influence.deletions.slack
+    progress.check()
     without = np.where(np.isnan(slack), np.inf, np.nan)
 
     # Below two spare cases there is no refit to be had, and the update must do.
@@ -58,6 +60,7 @@ def collinearity_influence(problem: Problem, progress: Progress = SILENT) -> Flo
         roots = basis.triangle - shrunk[:, :, None] * (q @ basis.triangle)[:, None, :]
         values = _scaled_singular_values(roots)
         without[batch] = values[:, 0] / values[:, -1]
+    progress.check()
     return np.asarray(without / condition_indices(problem)[-1] - 1)
 
 

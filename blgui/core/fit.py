@@ -1,7 +1,7 @@
 """The result of one estimator on one problem."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -100,6 +100,17 @@ class Fit:
             return None
         margin = special.stdtrit(self.df, 1 - tail) * self.standard_errors
         return np.column_stack([self.coefficients - margin, self.coefficients + margin])
+
+    def without_weights(self) -> "Fit":
+        """For a fit of which only the table of coefficients is shown, to spare memory."""
+        return replace(
+            self,
+            problem=replace(self.problem),  # Its basis is made again if it is ever wanted.
+            residual_weights=None,
+            leverage_weights=None,
+            working_residuals=None,
+            bounded_leverage=None,
+        )
 
     def has_note(self, code: str) -> bool:
         return any(note.code == code for note in self.notes)

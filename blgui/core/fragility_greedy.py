@@ -103,15 +103,14 @@ class Greedy:
         # The first entry of each array is the present fit.
         values = current.coefficients[goal.column] - np.append(0.0, pulls * residuals / room)
         unscaled = direction @ direction + np.append(0.0, pulls**2 / room)
+        df_after = max(current.df - 1, 1)
         if goal.change == "sign":
             length = float(response_length(self.full, current.kept)) or np.inf
             sizes = t_values = values / np.sqrt(unscaled[0]) / length
         else:
             if self.errors == "classical":
                 rss = current.rss - np.append(0.0, residuals**2 / room)
-                variances = (
-                    unscaled * rss / np.append(current.df, np.full(len(rows), current.df - 1))
-                )
+                variances = unscaled * rss / np.append(current.df, np.full(len(rows), df_after))
             else:  # To first order in the other cases' residuals.
                 terms = pulls**2 * error_weights(
                     self.errors, residuals, room, current.df, q.shape[1]
@@ -121,7 +120,7 @@ class Greedy:
             testable = (variances > 0) & (current.rss > 0)
             sizes = t_values = values / np.sqrt(np.where(testable, variances, np.nan))
         now = goal.distance(sizes[:1], t_values[:1], current.df)
-        return float(now[0]), goal.distance(sizes[1:], t_values[1:], max(current.df - 1, 1))
+        return float(now[0]), goal.distance(sizes[1:], t_values[1:], df_after)
 
     def _robust_variance(self, current: Remainder, column: int, rows: Ints, terms: Floats) -> float:
         total = float(np.nansum(terms))

@@ -100,7 +100,7 @@ class Problem:
                 column *= product.multiplier
         return design
 
-    def take(self, rows: Ints | Mask) -> "Problem":
+    def take(self, rows: Ints | Mask | slice) -> "Problem":
         """The same model on some of the rows, which may repeat."""
         return replace(
             self,

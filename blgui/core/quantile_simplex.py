@@ -56,6 +56,8 @@ class Simplex:
     """No pivot has been made since the last `refresh`."""
     stale: bool
     """Rounding may have built up: it is time to `refresh`."""
+    _shift: Floats
+    _refresh_due: int
 
     def __init__(self, problem: Problem, progress: Progress):
         self.problem, self.progress = problem, progress

@@ -59,3 +59,15 @@ def cooks_d_by_refit(problem, rows):
     if rest is None:
         return -1.0
     return np.sum(problem.weighted(problem.X @ (b - rest[0])) ** 2) / (problem.p * scale**2)
+
+
+def assert_explained(fit):
+    """Every number of the fit is finite, or a note says what is wrong."""
+    numbers = [fit.coefficients, fit.residuals, fit.scale, fit.objective]
+    assert all(np.isfinite(each).all() for each in numbers if each is not None)
+    for weights in (fit.residual_weights, fit.leverage_weights):
+        assert weights is None or 0 <= weights.min() <= weights.max() <= 1 + 1e-12
+    if fit.standard_errors is None or not np.all(fit.standard_errors > 0):
+        assert any("standard error" in note.text for note in fit.notes)
+    if fit.scale == 0 or not fit.converged:
+        assert any(note.warning for note in fit.notes)
