@@ -7,6 +7,7 @@ from blgui.analysis.results import Results
 from blgui.drawing.render import natural_size
 from blgui.errors import InputError
 from blgui.figures.plots import GROUPS, PLOTS, default_plots
+from blgui.figures.tables.cells import STARS_NOTE
 from blgui.figures.tables.grid import Grid, Row
 from blgui.progress import SILENT, Progress
 from blgui.report.structure import Block, FigureBlock, Span, Style, TableBlock, paragraph
@@ -60,7 +61,9 @@ class Draft:
             return
         self._appendix.append(grid)
         if pointer and isinstance(last := self.blocks[-1], TableBlock):
-            noted = replace(last.grid, notes=(pointer, *last.grid.notes))
+            general = [note for note in last.grid.notes if note != STARS_NOTE]
+            stars = last.grid.notes[len(general) :]  # APA style has the key to the stars last.
+            noted = replace(last.grid, notes=(*general, pointer, *stars))
             self.blocks[-1] = replace(last, grid=noted)
 
     def short_and_long(self, build: Callable[[int], Grid | None], short: int, long: int) -> None:

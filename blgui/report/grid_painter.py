@@ -159,7 +159,7 @@ class GridPainter:
             painter.setFont(face.bold if is_bold else face.regular)
             column, x = self._columns[at], self.edges[at]
             if cell.is_number:
-                x += column.point - face.width(split_at_point(cell.text)[0], is_bold)
+                x += column.start_of(*(face.width(p, is_bold) for p in split_at_point(cell.text)))
             elif column.is_numeric and row.kind is not RowKind.SECTION:
                 x += (column.width - face.width(lines[0], is_bold)) / 2
             else:

@@ -1,6 +1,7 @@
 """A table as LaTeX. It needs the booktabs package, and longtable if it is long."""
 
 import re
+from dataclasses import replace
 
 from blgui.figures.tables.cells import split_at_point
 from blgui.figures.tables.columns import Column, fit_columns, measure_columns, split_to_fit
@@ -134,5 +135,8 @@ def _cell(cell: Cell, column: Column) -> str:
         return styled(cell.text)
     # A box on each side of the decimal point lines the numbers up with no further package.
     before, after = split_at_point(cell.text)
-    left, right = (f"{1.1 * side / _RULER.em:.1f}em" for side in (column.left, column.right))
+    snug = replace(column, width=min(column.width, column.left + column.right + 2 * column.padding))
+    to_edge = snug.room_after(cell, _RULER) + _RULER.width(after, cell.marked)
+    sides = (snug.width - to_edge - snug.padding, to_edge - snug.padding)
+    left, right = (f"{1.1 * side / _RULER.em:z.1f}em" for side in sides)
     return rf"\makebox[{left}][r]{{{styled(before)}}}\makebox[{right}][l]{{{styled(after)}}}"

@@ -1,5 +1,6 @@
 """The report set on pages with Qt. The PDF and the preview both paint these pages."""
 
+import textwrap
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -9,6 +10,7 @@ from PySide6.QtCore import QBuffer, QMarginsF, QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import (
     QColor,
     QFont,
+    QFontMetricsF,
     QImage,
     QPageSize,
     QPainter,
@@ -74,6 +76,9 @@ def _text_layout(block: Paragraph) -> QTextLayout:
     font = _font(look.size, look.monospaced)
     font.setBold(look.bold)
     texts = [printable(span.text).replace("\n", " ") for span in block.spans]
+    if look.monospaced:  # Qt would break a command's options at their hyphens.
+        columns = int(_WIDTH / QFontMetricsF(font).horizontalAdvance("m")) - 1
+        texts = ["\u2028".join(textwrap.wrap(t, columns, break_on_hyphens=False)) for t in texts]
     layout = QTextLayout("".join(texts), font)
     ranges, start = [], 0
     for span, text in zip(block.spans, texts, strict=True):
@@ -104,10 +109,10 @@ def _paragraph_strips(block: Paragraph) -> list[_Strip]:
 
     def paint(index: int, painter: QPainter) -> None:
         painter.setPen(_BLACK)
-        layout.lineAt(index).draw(painter, QPointF(0, 0))
         if is_bullet and index == 0:
             painter.setFont(layout.font())
             painter.drawText(QPointF(0.3 * size, 0.92 * size), "•")
+        layout.lineAt(index).draw(painter, QPointF(0, 0))
 
     count, stays = layout.lineCount(), look.keep_with_next
     lines = [

@@ -8,7 +8,7 @@ from blgui.analysis.caveats import caveats
 from blgui.analysis.results import Results
 from blgui.analysis.studies import STUDIES, all_findings, fragility_sentence, run_study
 from blgui.errors import InputError
-from blgui.figures.tables import checks, coefficients, flagged, studies, summaries
+from blgui.figures.tables import cells, checks, coefficients, flagged, studies, summaries
 from blgui.figures.tables.grid import Grid, headings, row
 from blgui.figures.tables.left_out import left_out_grid
 from blgui.progress import SILENT, Progress
@@ -21,8 +21,10 @@ from blgui.words import join_words
 _SHORT_LIST = 25
 """The most cases that a table lists in the body of the report."""
 _LONG_LIST = 200
-_FEW_ESTIMATES = 30
+_FEW_ESTIMATES, _MANY_ESTIMATES = 30, 120
+"""About a page of rows, and about three."""
 _MOST_SENTENCES = 6
+_PRECEDENCE = {"ols": 0, "mm": 1, "bounded-leverage": 2}
 
 
 @dataclass(frozen=True)
@@ -60,24 +62,51 @@ def _data(draft: Draft) -> None:
     draft.short_and_long(partial(left_out_grid, results), _SHORT_LIST, _LONG_LIST)
 
 
+def _narrowed(results: Results, most_estimates: int, fewest: int) -> Results:
+    """With as many estimators as suit the room, least squares and MM before the others."""
+    count = max(most_estimates // results.problem.p, fewest)
+    fitted = [outcome for outcome in results.outcomes if outcome.fit is not None]
+    if len(fitted) <= count:
+        return results
+    kept = sorted(fitted, key=lambda each: _PRECEDENCE.get(each.choice.key, len(_PRECEDENCE)))[
+        :count
+    ]
+    return replace(results, outcomes=tuple(each for each in fitted if each in kept))
+
+
+def _table_of(
+    results: Results, shown: Results, build: Callable[[Results], Grid | None]
+) -> Grid | None:
+    grid = build(shown)
+    if grid is None or shown is results:
+        return grid
+    rest = "The exported workbook holds them all."
+    note = cells.limit_note(len(shown.fitted), len(results.fitted), "estimators", rest)
+    return replace(grid, notes=(*note, *grid.notes))
+
+
 def _coefficients(draft: Draft) -> None:
     results = draft.results
-    draft.table(coefficients.coefficients_grid(results))
-    full = coefficients.full_coefficients_grid(results)
+    main = _narrowed(results, _MANY_ESTIMATES, 4) if draft.has_appendix else results
+    draft.table(coefficients.coefficients_grid(main))
+    if main is not results:
+        everyone = coefficients.coefficients_grid(results)
+        titled = replace(everyone, title=f"{everyone.title}: all estimators")
+        draft.append_later(titled, "The appendix has all the estimators.")
     if results.problem.p * len(results.fitted) <= _FEW_ESTIMATES:
-        draft.table(full)
+        draft.table(coefficients.full_coefficients_grid(results))
     else:
+        shown = _narrowed(results, _MANY_ESTIMATES, 2)
+        full = _table_of(results, shown, coefficients.full_coefficients_grid)
         draft.append_later(full, "Intervals and tests are in the appendix.")
 
 
 def _with_excluded(draft: Draft) -> None:
-    results = draft.results
-    if results.problem.p * len(results.fitted) <= _FEW_ESTIMATES:
-        draft.table(coefficients.with_excluded_grid(results))
-    else:
-        draft.short_and_long(
-            partial(coefficients.with_excluded_grid, results), 1, len(results.fitted)
-        )
+    def build(most_estimates: int) -> Grid | None:
+        shown = _narrowed(draft.results, most_estimates, 1)
+        return _table_of(draft.results, shown, coefficients.with_excluded_grid)
+
+    draft.short_and_long(build, _FEW_ESTIMATES, _MANY_ESTIMATES)
 
 
 def _fit(draft: Draft) -> None:
@@ -105,8 +134,10 @@ def _groups(draft: Draft) -> None:
     # With many terms each table takes several parts, so the body shows no coefficients.
     for grid in (studies.groups_grid(results, 3), studies.sequential_grid(results)):
         if grid is not None and results.problem.p > 8:
-            draft.table(replace(grid, header=grid.header[1:]).with_columns([0, 1, 2]))
-            draft.append_later(grid, "The coefficients after leaving out are in the appendix.")
+            brief = replace(grid, rows=grid.rows[1:])
+            draft.table(brief.with_columns([0, 1, 2]))
+            titled = replace(grid, title=f"{grid.title}: coefficients")
+            draft.append_later(titled, "The coefficients after leaving out are in the appendix.")
         else:
             draft.table(grid)
     draft.figures("groups")

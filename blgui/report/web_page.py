@@ -6,7 +6,6 @@ from pathlib import Path
 from jinja2 import Environment, StrictUndefined
 
 from blgui.drawing.render import to_svg
-from blgui.figures.tables.cells import split_at_point
 from blgui.figures.tables.columns import Column, fit_columns, measure_columns, split_to_fit
 from blgui.figures.tables.grid import Grid, placed
 from blgui.files import RESOURCES
@@ -21,7 +20,7 @@ _RULER = times_ruler(TABLE_SIZE)
 def write_web_page(report: Report, path: Path, progress: Progress) -> None:
     def image_source(block: FigureBlock) -> str:
         progress.report(report.blocks.index(block) / len(report.blocks))
-        drawing = to_svg(block.figure, block.size_mm).encode()
+        drawing = printable(to_svg(block.figure, block.size_mm)).encode()
         return f"data:image/svg+xml;base64,{base64.b64encode(drawing).decode()}"
 
     environment = Environment(
@@ -36,7 +35,6 @@ def write_web_page(report: Report, path: Path, progress: Progress) -> None:
         text_width=TEXT_WIDTH,
         parts_of=_parts_of,
         placed=placed,
-        split_at_point=split_at_point,
         image_source=image_source,
     )
     path.write_text(printable(page), encoding="utf-8")

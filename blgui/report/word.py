@@ -131,7 +131,10 @@ def _add_caption(document: Document, kind: str, number: int, title: str, repeat:
     """The number is a field, so that Word renumbers it in the user's own paper."""
     caption = document.add_paragraph(style=_STYLE_NAMES[Style.CAPTION])
     caption.add_run(f"{kind} ").bold = True
-    _add_field(caption, f"SEQ {kind}" + r" \c" * repeat, str(number), bold=True)
+    if repeat:
+        caption.add_run(str(number)).bold = True
+    else:
+        _add_field(caption, f"SEQ {kind}", str(number), bold=True)
     caption.add_run(". ").bold = True
     caption.add_run(printable(title)).italic = True
 

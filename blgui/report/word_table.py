@@ -6,7 +6,6 @@ from typing import Any
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 
-from blgui.figures.tables.cells import split_at_point
 from blgui.figures.tables.columns import Column, fit_columns, measure_columns
 from blgui.figures.tables.grid import Cell, Grid, RowKind, placed
 from blgui.report.plain_text import printable
@@ -97,8 +96,7 @@ def _alignment(cell: Cell, column: Column, indent: float) -> str:
     """Indents line the decimals up. A decimal tab would look for the reader's own decimal mark."""
     if not cell.is_number:
         return _CENTRED if column.is_numeric else f'<w:ind w:left="{_twips(indent)}"/>'
-    after = RULER.width(split_at_point(cell.text)[1], cell.marked)
-    right = max(column.width - column.point - after - RULER.padding, 0)
+    right = max(column.room_after(cell, RULER) - RULER.padding, 0)
     # The room on the left keeps a wider font from breaking the number in two.
     room = f'w:left="{-_twips(RULER.padding)}" w:right="{_twips(right)}"'
     return f'<w:ind {room}/><w:jc w:val="right"/>'

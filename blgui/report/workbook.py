@@ -14,9 +14,9 @@ from xlsxwriter.exceptions import FileCreateError
 from blgui.analysis.caveats import caveats
 from blgui.analysis.results import Results
 from blgui.analysis.studies import all_findings
-from blgui.errors import InputError
+from blgui.errors import Cancelled, InputError
 from blgui.figures.tables.coefficients import estimates_of, level_text
-from blgui.progress import Progress
+from blgui.progress import SILENT, Progress
 from blgui.report.case_table import Block, CaseTable
 from blgui.report.plain_text import printable
 from blgui.report.settings import how_to_repeat, settings_of
@@ -47,21 +47,20 @@ class _Exact(float):
         return repr(self).removesuffix(".0")
 
 
-class _CancellableFile(io.FileIO):
+class _PackedInMemory(io.BytesIO):
     """Packing a large workbook is one long call, which can only be stopped from its writes."""
 
-    def __init__(self, path: Path, progress: Progress):
-        super().__init__(path, "w")
-        self._progress: Progress | None = progress
+    def __init__(self, progress: Progress):
+        super().__init__()
+        self._progress = progress
 
     def write(self, data: Any, /) -> int:
-        progress, self._progress = self._progress, None
-        if progress is None:  # The abandoned archive still writes its index when it is collected.
-            return len(data)
-        progress.check()
-        written = super().write(data)
-        self._progress = progress
-        return written
+        try:
+            self._progress.check()
+        except Cancelled:
+            self._progress = SILENT  # The abandoned archive writes its index when it is collected.
+            raise
+        return super().write(data)
 
 
 class _Sheet:
@@ -93,7 +92,8 @@ class _Sheet:
     def _write_text(self, index: int, text: str, style: Any) -> None:
         text = printable(text)
         if text.startswith("<r>"):  # XlsxWriter would take it for its own markup.
-            self._sheet.write_rich_string(self._row, index, "<", text[1:], *filter(None, [style]))
+            pieces = ("<", "r", text[2:], *filter(None, [style]))
+            self._sheet.write_rich_string(self._row, index, *pieces)
         elif text:
             self._sheet.write_string(self._row, index, text, style)
 
@@ -106,10 +106,8 @@ def write_workbook(results: Results, path: Path, flagged_only: bool, progress: P
         if reason := why_too_large(len(table), len(table.columns)):
             raise InputError(reason)
 
-    with (
-        TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
-        _CancellableFile(path, progress) as file,
-    ):
+    file = _PackedInMemory(progress)
+    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         options = {"constant_memory": True, "tmpdir": scratch, "use_zip64": True}
         book = xlsxwriter.Workbook(file, options)
         done, total = 0.0, 1.25 * sum(map(len, tables.values())) + 1
@@ -123,6 +121,7 @@ def write_workbook(results: Results, path: Path, flagged_only: bool, progress: P
             book.close()
         except FileCreateError as error:
             raise error.args[0] from error  # The OSError that it wraps says what went wrong.
+    path.write_bytes(file.getbuffer())
 
 
 def _add_cases(book: Any, name: str, table: CaseTable, progress: Progress) -> None:

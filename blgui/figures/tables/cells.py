@@ -96,7 +96,7 @@ def starred(cell: Cell, p: float) -> Cell:
 
 
 def bracketed(cell: Cell) -> Cell:
-    return cell if cell is UNDEFINED else replace(cell, text=f"({cell.text})")
+    return replace(cell, text="" if cell is UNDEFINED else f"({cell.text})")
 
 
 def marked(cell: Cell, when: bool = True) -> Cell:
@@ -117,4 +117,4 @@ def split_at_point(text: str) -> tuple[str, str]:
 
 def limit_note(shown: int, total: int, what: str, rest: str = "") -> tuple[str, ...]:
     """Says so where a table is cut short."""
-    return (f"Only {shown:,} of the {total:,} {what} are listed. {rest}".strip(),) * (shown < total)
+    return (f"This lists {shown:,} of the {total:,} {what}. {rest}".strip(),) * (shown < total)

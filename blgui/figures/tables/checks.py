@@ -61,7 +61,7 @@ def outlier_tests_grid(results: Results) -> Grid | None:
 
     def test(name: str, position: int, value: float, limit: float, p: Cell) -> Row:
         case, is_outlier = int(results.cases[position]), abs(value) > limit
-        verdict = Cell("Outlier", marked=True) if is_outlier else Cell("Not an outlier")
+        verdict = Cell("Past the limit", marked=True) if is_outlier else Cell("Within it")
         numbers = (cells.fixed(value), cells.fixed(limit), p)
         return row(name, results.request.name_of(case), *numbers, verdict, cases=(case,))
 
@@ -76,8 +76,13 @@ def outlier_tests_grid(results: Results) -> Grid | None:
         "rule (at a premium of 5%) judge the largest deleted residual from least squares, so "
         "several outliers can hide from them."
     ]
-    screen = results.majority and results.majority.screen
+    screen = None if results.majority is None else results.majority.screen
     if screen is not None and math.isfinite(screen.limit):
+        if screen.outliers.any() and not screen.outliers[worst]:
+            notes.append(
+                f"Case {results.cases[worst]} is not marked “Look first”: it may stand out only "
+                "because other cases have pulled least squares away from it."
+            )
         worst = int(np.argmax(np.abs(screen.scores)))
         rows.append(test("Look first", worst, screen.scores[worst], screen.limit, Cell()))
         notes.append("“Look first” judges the largest residual from the fit to the majority.")

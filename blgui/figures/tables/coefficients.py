@@ -98,16 +98,16 @@ def full_coefficients_grid(results: Results) -> Grid:
         *_model_notes(results),
         *_fit_notes(_outcomes(results)),
     )
-    name = f"{outcomes[0].title} coefficients" if is_alone else "Coefficients"
-    return Grid(f"{name} with intervals and tests", header, tuple(rows), notes)
+    whose = f"{outcomes[0].title} coefficients" if is_alone else "Coefficients"
+    return Grid(f"{whose} with intervals and tests", header, tuple(rows), notes)
 
 
-def with_excluded_grid(results: Results, most_estimators: int | None = None) -> Grid | None:
+def with_excluded_grid(results: Results) -> Grid | None:
     pairs = [
         (each.choice, each.with_excluded, each.fit)
         for each in results.outcomes
         if each.fit is not None and each.with_excluded is not None
-    ][:most_estimators]
+    ]
     if not pairs:
         return None
     request = results.request
@@ -131,13 +131,14 @@ def with_excluded_grid(results: Results, most_estimators: int | None = None) -> 
         "standard errors of the fit without them."
     ]
     if any(cell.marked for each in rows for cell in each.cells):
-        notes.append("Bold marks a change of sign or of significance.")
+        notes.append("Bold marks a change of significance, or of a significant term's sign.")
     return Grid("Coefficients with and without the excluded cases", header, (*rows,), (*notes,))
 
 
 def _compared(term: str, before: Estimate, after: Estimate, alpha: float) -> Row:
     decimals = shared_decimals([before, after])
-    flips = before.b * after.b < 0
+    # Between two estimates that are both noise, a sign means nothing.
+    flips = before.b * after.b < 0 and (before.p < alpha or after.p < alpha)
     crosses = (before.p < alpha <= after.p) or (after.p < alpha <= before.p)
     shift = (after.b - before.b) / after.error if after.error > 0 else math.nan
     sides = [

@@ -19,7 +19,7 @@ from blgui.figures.tables import cells
 from blgui.figures.tables.grid import Cell, Grid, Row, RowKind, headings, row, section
 from blgui.words import count_of, name_cases, sentence_case
 
-EXPORT_THE_REST = "Export the cases to see them all."
+EXPORT_THE_REST = "The exported cases hold them all."
 _BOLD_NOTE = "Values past their cut-offs are in bold."
 _NONE_FLAGGED = "No case is flagged."
 
@@ -138,7 +138,8 @@ def _judged_cell(results: Results, key: str, position: int) -> Cell:
     if key == "robust_residual":
         return cells.marked(cells.fixed(value), results.flags.tiers[position] == LOOK_FIRST)
     is_past = cutoff is not None and bool(cutoff.exceeded(value))
-    return cells.marked(cells.fixed(value, _decimals(results, key)), is_past)
+    rounded = cells.measured if key == "covratio" else cells.fixed
+    return cells.marked(rounded(value, _decimals(results, key)), is_past)
 
 
 def _decimals(results: Results, key: str) -> int:
@@ -147,9 +148,7 @@ def _decimals(results: Results, key: str) -> int:
     typical = results.problem.p / results.problem.n if cutoff is None else cutoff.limit
     if not 0 < typical < math.inf:
         return 2
-    return min(
-        max(3 if key in ("leverage", "cooks_d") else 2, 1 - math.floor(math.log10(typical))), 8
-    )
+    return 2 if typical >= 1 else min(max(3, 1 - math.floor(math.log10(typical))), 8)
 
 
 def _limit_cell(results: Results, key: str) -> Cell:

@@ -82,7 +82,12 @@ class Grid:
             else replace(row, cells=tuple(row.cells[index] for index in kept))
             for row in self.rows
         )
-        return replace(self, header=tuple(tuple(narrowed(each)) for each in self.header), rows=rows)
+        *spanners, names = (tuple(narrowed(each)) for each in self.header)
+        return replace(
+            self,
+            header=(*(each for each in spanners if any(h.text for h in each)), names),
+            rows=tuple(each for each in rows if any(cell.text for cell in each.cells)),
+        )
 
 
 def placed(headings: tuple[Heading, ...]) -> Iterator[tuple[int, Heading]]:

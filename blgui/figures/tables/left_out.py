@@ -61,7 +61,7 @@ def left_out_grid(results: Results, limit: int = 50) -> Grid | None:
     )
     grid = Grid("Cases left out of the fit", header, tuple(rows), tuple(notes), stub=len(names))
     if all(cell is cells.UNDEFINED for cell in grid.column(len(names) + 2)):
-        return replace(grid, header=header[1:]).with_columns(list(range(len(names) + 1)))
+        return grid.with_columns(list(range(len(names) + 1)))
     explanation = (
         f"Predictions of {results.response_title} are from least squares on the cases used. "
         "PI = prediction interval; LL, UL = its lower and upper limits."

@@ -44,10 +44,8 @@ def fit_figures(fit: Fit) -> dict[str, Cell]:
         figures["Adjusted R²"] = cells.proportion(table.adjusted_r_squared)
     if (weights := fit.residual_weights) is not None:
         figures["Mean weight"] = cells.proportion(float(weights.mean()))
-        figures["Cases with weight below 0.5"] = cells.whole(
-            np.count_nonzero(weights < _LOW_WEIGHT)
-        )
-        figures["Cases with no weight"] = cells.whole(np.count_nonzero(weights == 0))
+        figures["Cases with weight below 0.5"] = cells.whole(int(np.sum(weights < _LOW_WEIGHT)))
+        figures["Cases with no weight"] = cells.whole(int(np.sum(weights == 0)))
     if (weights := fit.leverage_weights) is not None:
         figures["Smallest leverage weight"] = cells.proportion(float(weights.min()))
     for name, value in fit.summary.items():

@@ -153,7 +153,8 @@ class ReportDialog(QDialog):
             ticks.setFixedWidth(self.section_list.sizeHintForColumn(0) + 40)
         rows = self.section_list.sizeHintForRow(0) * self.section_list.count()
         self.section_list.setFixedHeight(min(rows + 8, 340))
-        middle = QHBoxLayout(spacing=12)
+        middle = QHBoxLayout()
+        middle.setSpacing(12)
         middle.addLayout(choices)
         middle.addWidget(self.preview, 1)
 
