@@ -41,6 +41,8 @@ def with_natural_labels(request: Request) -> Request:
 
 
 def with_model(request: Request, model: Model) -> Request:
+    for name in model.columns:
+        request.table.column(name)  # A typed formula may name a column that is not there.
     return request if model == request.model else replace(request, model=model)
 
 

@@ -62,6 +62,7 @@ class Driver:
         QTest.mouseClick(widget, _LEFT)
 
     def click_button(self, text: str, within: QWidget | None = None) -> None:
+        pause(0)  # A button that was just added is shown by the event loop.
         self.click(button_named(within or self.window, text))
 
     def click_tab(self, title: str) -> None:

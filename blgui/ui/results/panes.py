@@ -6,6 +6,7 @@ from blgui.analysis.caveats import caveats
 from blgui.analysis.results import Results
 from blgui.analysis.studies import all_findings
 from blgui.figures.tables import RESULT_TABLES, ResultTable, flagged_grid, flagged_summary_grid
+from blgui.figures.tables.before_edits import Baseline, before_edits_grid
 from blgui.ui.results.section import Section
 from blgui.ui.results.sentences import Sentence, Sentences
 from blgui.ui.results.tables_pane import TablesPane
@@ -14,7 +15,7 @@ from blgui.ui.widgets import Link, heading, row, run_dialog, set_help_topic, tex
 
 _ABOUT_FLAGS = ("rules", "outlier-tests", "left-out")
 _MOST_LISTED = 200
-_WITH_EXCLUDED = "with-excluded"
+_EDITS, _WITH_EXCLUDED = "edits", "with-excluded"
 
 
 class ResultsPane(TablesPane):
@@ -22,9 +23,12 @@ class ResultsPane(TablesPane):
         tables = [t for t in RESULT_TABLES.values() if not t.study and t.key not in _ABOUT_FLAGS]
         # After an exclusion, what it changed is the first thing that the user wants to see.
         tables.sort(key=lambda table: table.key != _WITH_EXCLUDED)
-        super().__init__(
-            session, "The findings and coefficients", tables, ("coefficients", _WITH_EXCLUDED)
+        self._baseline: Baseline | None = None
+        edits = ResultTable(
+            _EDITS, "What your edits changed", lambda now: before_edits_grid(self._baseline, now)
         )
+        unfolded = (_EDITS, _WITH_EXCLUDED, "coefficients")
+        super().__init__(session, "The findings and coefficients", [edits, *tables], unfolded)
         set_help_topic(self, "results")
         self.findings, self.warnings, self.notes = (Sentences(session) for _ in range(3))
         self._resume = Link("Run the rest", session.analyse)
@@ -41,6 +45,8 @@ class ResultsPane(TablesPane):
         self.content.insertSpacing(5, 6)
         self.content.insertWidget(self.content.count() - 1, self._notes_section)
         session.results_changed.connect(self._follow_stop)
+        session.results_changed.connect(self._keep_baseline)
+        session.opened.connect(self._drop_baseline)
 
     def show_words(self, results: Results) -> None:
         is_stopped = self.session.status is Status.CANCELLED
@@ -65,6 +71,19 @@ class ResultsPane(TablesPane):
         self._notes_section.setVisible(bool(remarks))
         has_both = any(outcome.with_excluded is not None for outcome in results.outcomes)
         self.sections[_WITH_EXCLUDED].setVisible(has_both)
+        self.sections[_EDITS].setVisible(results.complete and self._is_edited(results))
+
+    def _is_edited(self, results: Results) -> bool:
+        return self._baseline is not None and self._baseline.differs_in_data_alone(results.request)
+
+    def _keep_baseline(self) -> None:
+        """A run of edits to the data is compared with the results from before the first."""
+        results = self.session.results
+        if results is not None and results.complete and not self._is_edited(results):
+            self._baseline = Baseline.of(results)
+
+    def _drop_baseline(self) -> None:
+        self._baseline = None
 
     def _follow_stop(self) -> None:
         if self.session.status is Status.CANCELLED:

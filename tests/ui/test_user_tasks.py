@@ -1,0 +1,172 @@
+"""What a new user must be able to do with no manual, done with the real widgets."""
+
+import docx
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtTest import QTest
+
+from blgui.figures.plots import PLOTS
+from blgui.ui.driver import Driver
+from blgui.ui.main_window import MainWindow
+from tests.datasets import example_frame
+
+
+def findings(user):
+    user.settle()
+    pane = user.window.workspace.results
+    assert pane.findings.isVisible()
+    return " ".join(sentence.text for sentence in pane.findings.shown)
+
+
+def shown_rows(user, key, term):
+    """The numbers on screen in a table's rows for this term, and in the row under each."""
+    user.settle()
+    section = user.window.workspace.results.sections[key]
+    assert section.view.isVisible()
+    rows = section.view.grid.rows
+    return [
+        [cell.value for cell in each.cells if cell.is_number]
+        for index, row in enumerate(rows)
+        if row.cells[0].text == term
+        for each in rows[index : index + 2]
+    ]
+
+
+def word_text(path):
+    document = docx.Document(path)
+    cells = [cell.text for table in document.tables for row in table.rows for cell in row.cells]
+    return "\n".join([*(paragraph.text for paragraph in document.paragraphs), *cells])
+
+
+def export_report(user, dialogs, path):
+    dialogs.click("Save…")
+    dialogs.choose_file(path)
+    user.click_button("Export report")
+    user.clicks += 2
+
+
+def test_two_altered_ages_move_least_squares_but_not_bounded_leverage(user):
+    """Dorsett and Gunst's (1983) example."""
+    user.click_button("Gesell")
+    assert shown_rows(user, "coefficients", "age")[0][0] == pytest.approx(-1.13, abs=0.005)
+    user.click_tab("Data")
+    user.type_into_cell(6, "age", "50")
+    user.type_into_cell(10, "age", "50")
+    user.click_tab("Results")
+    least_squares, _, bounded, _ = shown_rows(user, "coefficients", "age")[0]
+    assert (least_squares, bounded) == pytest.approx((-0.45, -1.19), abs=0.005)
+    now, before = shown_rows(user, "edits", "age")
+    assert (before[0], now[0]) == pytest.approx((-1.13, -0.45), abs=0.005)
+
+
+def test_a_point_is_clicked_explained_excluded_and_exported(user, dialogs, tmp_path):
+    user.click_button("Davis")
+    user.click_point(12)
+    case = user.window.workspace.case
+    assert case.title.text() == "Case 12: look first"
+    assert "85.9" in " ".join(sentence.text for sentence in case.sentences.shown)  # Fox's Cook's D.
+    QTest.keyClicks(case.reason, "height and weight swapped")
+    user.click_button("Exclude", case)
+    with_it, _, _, without, *_ = shown_rows(user, "with-excluded", "weight")[0]
+    assert (with_it, without) == pytest.approx((0.26445934, 0.93311329))  # R's lm.
+
+    export_report(user, dialogs, tmp_path / "davis.html")
+    assert "height and weight swapped" in (tmp_path / "davis.html").read_text(encoding="utf-8")
+    dialogs.click("Save…")
+    dialogs.choose_file(tmp_path / "flagged.csv")
+    user.click_button("Export cases")
+    assert "repwt" in (tmp_path / "flagged.csv").read_text(encoding="utf-8-sig")
+
+
+def test_an_example_shows_its_findings_within_two_clicks(user):
+    user.click_button("Hawkins-Bradu-Kass")
+    assert "Look first" in findings(user)
+    assert all(card.view.isVisible() for card in user.cards)
+    assert user.clicks <= 2
+
+
+def test_an_excel_file_becomes_a_word_report_within_twelve_clicks(user, dialogs, tmp_path):
+    example_frame("duncan").to_excel(tmp_path / "mine.xlsx", index=False)
+    dialogs.choose_file(tmp_path / "mine.xlsx")
+    dialogs.click("Open")
+    user.click_button("Open a file…")
+    user.clicks += 3  # The file, the file dialog's Open, and the preview's.
+    user.choose(user.window.workspace.setup.model.response, "prestige")
+    user.tick_predictor("income")
+    user.tick_predictor("education")
+    assert findings(user)
+    export_report(user, dialogs, tmp_path / "mine.docx")
+    text = word_text(tmp_path / "mine.docx")
+    assert "0.599" in text or "0.60" in text  # Fox's slope for income.
+    assert "minister" in text
+    assert user.clicks <= 12
+
+
+def test_the_swapped_cells_in_davis_are_found_corrected_and_compared(user):
+    user.click_button("Davis")
+    assert "12" in findings(user).split()
+    user.click_point(12)
+    user.click_tab("Data")
+    sheet = user.window.workspace.sheet.view
+    assert sheet.viewport().rect().contains(sheet.visualRect(sheet.model().index(11, 1)))
+    user.type_into_cell(12, "weight", "57")
+    user.type_into_cell(12, "height", "166")
+    user.click_tab("Results")
+    now, before = shown_rows(user, "edits", "weight")
+    assert (before[0], now[0]) == pytest.approx((0.26445934, 0.933138942))  # R's lm.
+    assert 12 not in user.results.cases[user.results.flags.look_first]
+
+
+def test_stars_says_why_the_fits_disagree_and_its_plot_is_copied(user):
+    user.click_button("Stars")
+    text = findings(user)
+    assert "disagree" in text
+    assert "11, 20, 30 and 34" in text
+    card = user.cards[0]
+    assert {"Least squares", "MM"} <= {key.text for key in card.figure.legend}
+    QGuiApplication.clipboard().clear()
+    user.click(card.copy)
+    assert QGuiApplication.clipboard().image().width() > 1500
+
+
+def test_a_referee_gets_the_results_with_and_without_the_cases(user, dialogs, tmp_path):
+    user.click_button("Duncan")
+    assert findings(user)
+    user.click_button("Select cases 6 and 16")
+    user.click_button("Exclude selected")
+    with_them, _, _, without, *_ = shown_rows(user, "with-excluded", "income")[0]
+    assert (with_them, without) == pytest.approx((0.599, 0.867), abs=0.0005)  # Fox.
+    export_report(user, dialogs, tmp_path / "reply.docx")
+    assert "with and without the excluded cases" in word_text(tmp_path / "reply.docx").lower()
+
+
+def test_work_is_carried_on_the_next_day(user, dialogs, tmp_path):
+    user.click_button("Stars")
+    user.click_point(34)
+    QTest.keyClicks(user.window.workspace.case.reason, "a giant")
+    QTest.keyClick(user.window.workspace.case.reason, Qt.Key.Key_Return)
+    user.click_tab("Flagged cases")
+    user.click_tab("Checks")
+    user.choose(user.cards[1].chooser, PLOTS["predictors"].title)
+    plots, yesterday = [card.plot.key for card in user.cards], user.results
+    dialogs.click("Save")
+    dialogs.choose_file(tmp_path / "stars.blproj")
+    assert user.window.close()
+
+    window = MainWindow()
+    try:
+        window.resize(1366, 740)
+        window.show()
+        user = Driver(window)
+        assert not window.documents.offer_recovery()
+        user.click_button("stars.blproj")
+        assert user.results.request.exclusions == {34: "a giant"}
+        for (_, old), (_, new) in zip(yesterday.fitted, user.results.fitted, strict=True):
+            assert new.coefficients.tolist() == old.coefficients.tolist()
+        assert window.workspace.flagged.isVisible()
+        assert [card.plot.key for card in user.cards] == plots
+        assert not window.isWindowModified()
+    finally:
+        window.shut_down()
+        window.deleteLater()
