@@ -50,6 +50,11 @@ class Worker(QObject):
     def is_busy(self) -> bool:
         return self._wanted is not None
 
+    @property
+    def is_running(self) -> bool:
+        """Unlike `is_busy`, this stays true until a cancelled job has noticed."""
+        return self._is_serving
+
     def submit(
         self,
         job: Callable[[Progress], T],

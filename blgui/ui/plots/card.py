@@ -126,8 +126,7 @@ class PlotCard(QDockWidget):
         if results is not self._session.results:
             return
         self.figure = figure
-        if figure is not None:
-            self.view.show_figure(figure)
+        self.view.show_figure(figure)
         self._pages.setCurrentWidget(self.notice if figure is None else self.view)
         for control in (self.copy, *self._figure_actions):
             control.setEnabled(figure is not None)
