@@ -83,6 +83,8 @@ def _import_arguments(options: ImportOptions) -> list[str]:
         *either(options.header, "--header", "--no-header"),
         *either(options.day_first, "--day-first", "--month-first"),
         *(word for text in options.missing for word in _option("missing", text)),
+        *(word for name in options.as_text for word in _option("as-text", name)),
+        *(word for name in options.as_number for word in _option("as-number", name)),
     ]
 
 

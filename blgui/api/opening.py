@@ -51,6 +51,10 @@ class Opened:
 def open_data(data: "Path | pd.DataFrame", options: ImportOptions) -> Opened:
     if isinstance(data, Path) and not is_project(data):
         imported = read_file(data, options)
+        if options.sheet is not None and not imported.sheets:
+            raise InputError(f"{data.name} is not a workbook, so it has no sheets to choose from.")
+        for name in (*options.as_text, *options.as_number):
+            imported.table.column(name)
         return Opened(Request(imported.table, Source(data.name, options)), {}, imported.notices)
     if options != ImportOptions():
         raise InputError(

@@ -72,6 +72,8 @@ def analyze(
     header: bool | None = None,
     day_first: bool | None = None,
     missing: Iterable[str | float] = (),
+    as_text: Iterable[str] = (),
+    as_number: Iterable[str] = (),
 ) -> Analysis:
     """Analyse a data file, a project or a data frame with a model such as "y ~ a + log(b)".
 
@@ -83,8 +85,9 @@ def analyze(
         raise InputError("The data must be the path of a file, or a pandas data frame.")
     if not all(isinstance(text, str | None) for text in (model, label, weights, rules, sheet)):
         raise InputError("Give the model, label, weights, rules and sheet as text, by name.")
+    lists = _texts(missing), _texts(as_text), _texts(as_number)
     options = ImportOptions(
-        sheet, encoding, delimiter, decimal, skip_rows, header, day_first, _texts(missing)
+        sheet, encoding, delimiter, decimal, skip_rows, header, day_first, *lists
     )
     settings = Settings(
         model, _texts(estimators), exclude, label, weights, _texts(studies), rules, level, seed

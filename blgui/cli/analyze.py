@@ -35,14 +35,15 @@ def run_command(arguments: list[str]) -> int:
     _check_outputs(given)
     opened = open_data(given.file, import_options_from(given))
     results = run(opened, settings, _ANSWERS)
+    if given.json:
+        text = json.dumps(results_to_json(results, opened.notices), allow_nan=False)
+    else:
+        text = printable(summarise(results))
     _write_outputs(given, opened, results)
     for notice in opened.notices:
         flag = notice.option and _FLAGS.get(notice.option, f"--{notice.option.replace('_', '-')}")
         say_aside(f"blgui: note: {notice.text}" + (f" [{flag}]" if flag else ""))
-    if given.json:
-        say(json.dumps(results_to_json(results, opened.notices), allow_nan=False))
-    else:
-        say(printable(summarise(results)))
+    say(text)
     return 0
 
 

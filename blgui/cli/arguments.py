@@ -80,6 +80,8 @@ def _add_reading(parser: ArgumentParser) -> None:
         metavar="TEXT",
         help="a further spelling of missing, such as -99; may be repeated",
     )
+    for flag, explanation in (("--as-text", "keep as written"), ("--as-number", "read as numbers")):
+        add(flag, action="append", default=[], metavar="COLUMN", help=f"a column to {explanation}")
 
 
 def _add_output(parser: ArgumentParser) -> None:
@@ -131,7 +133,10 @@ def import_options_from(given: Namespace) -> ImportOptions:
         skip_rows=given.skip_rows,
         header=given.header,
         day_first=given.day_first,
-        missing=tuple(given.missing),
+        # Before Python 3.13, argparse turns the value of --missing=-- into an empty list.
+        missing=tuple("--" if text == [] else text for text in given.missing),
+        as_text=tuple(given.as_text),
+        as_number=tuple(given.as_number),
     )
 
 

@@ -89,6 +89,8 @@ def _source(record: object) -> Source:
         header=optional(given, "header", bool),
         day_first=optional(given, "day_first", bool),
         missing=items(given, "missing", str),
+        as_text=items(given, "as_text", str),
+        as_number=items(given, "as_number", str),
     )
     name, credit = field(record, "name", str), field(record, "credit", str)
     return Source(name, options, field(record, "edited", bool), credit)

@@ -85,6 +85,11 @@ def test_identifiers_that_start_late_in_a_large_file_stay_text(read, in_bulk):
     assert found == {"id": ids, "y": [1.5] * 2500}
 
 
+def test_a_column_kept_as_text_keeps_its_spelling_throughout(read, in_bulk):
+    in_bulk()
+    assert cells(read("x,y\n" + "1.10,1\n" * 2000, as_text=("x",)))["x"] == ["1.10"] * 2000
+
+
 def test_every_digit_of_a_large_file_counts(read, in_bulk):
     in_bulk()
     rng = np.random.default_rng(2)

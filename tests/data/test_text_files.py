@@ -167,6 +167,13 @@ def test_a_code_for_missing_is_suggested_and_never_assumed(read):
     assert not said(read(text, missing=("-99",)))
 
 
+def test_a_column_can_be_given_its_type(read):
+    text = "code,hour\n1.10,01\n1.1,02\n1.20,noon\n"
+    imported = read(text, as_text=("code",), as_number=("hour",))
+    assert cells(imported) == {"code": ["1.10", "1.1", "1.20"], "hour": [1, 2, None]}
+    assert imported.table.column("hour").unreadable == {3: "noon"}
+
+
 def test_na_can_be_a_region(read):
     assert cells(read("r,y\nEU,1\nNA,2\nAS,3\n"))["r"] == ["EU", "NA", "AS"]
     assert cells(read("r,y\nmale,1\nNA,2\nfemale,3\n"))["r"] == ["male", None, "female"]

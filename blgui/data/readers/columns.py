@@ -14,13 +14,17 @@ from blgui.data.readers.levels import missing_notice, read_levels
 from blgui.data.readers.missing import PLAIN
 from blgui.data.readers.numbers import parse_number, read_number
 from blgui.data.readers.options import ImportOptions, Notice, quote
-from blgui.data.readers.survey import Survey, survey
+from blgui.data.readers.survey import Clue, Survey, survey
 from blgui.data.table import Column, Kind
 from blgui.progress import SILENT, Progress
 from blgui.words import count_of, join_words
 
 EXACT_DIGITS = 15
 _NINES = (99, 999, 9999, 99_999, 999_999)
+
+_Found = tuple[Column, Survey | None, list[Notice]] | None
+"""A finished text column, or an empty one of numbers or dates with the survey to fill it. None if
+that takes texts that were not kept."""
 
 
 class TextNeeded(Exception):
@@ -56,9 +60,10 @@ def type_columns(
 ) -> Typed:
     """Every column is surveyed first, because one's clues can settle another's doubts."""
     also_missing = {text.strip() for text in options.missing}
+    forced = dict.fromkeys(options.as_text, _as_text) | dict.fromkeys(options.as_number, _as_number)
     found, hasty = [], []
     for at, step in enumerate(progress.parts(len(names))):
-        if detected := _detect(names[at], cells[at], also_missing, step):
+        if detected := forced.get(names[at], _detect)(names[at], cells[at], also_missing, step):
             found.append(detected)
         else:
             hasty.append(at)
@@ -101,13 +106,28 @@ def type_columns(
     return Typed(columns, notices, decimal, day_first)
 
 
+def _as_text(
+    name: str, chunks: Sequence[Chunk], also_missing: set[str], progress: Progress
+) -> _Found:
+    if any(chunk.parsed_with for chunk in chunks):
+        return None
+    column, notices = read_levels(name, chunks, also_missing, progress)
+    return column, None, notices
+
+
+def _as_number(
+    name: str, chunks: Sequence[Chunk], also_missing: set[str], progress: Progress
+) -> _Found:
+    numbers = Survey()
+    for done, chunk in enumerate(chunks):
+        progress.report(done / len(chunks))
+        numbers.add(chunk, read_number, {text for text in also_missing if not read_number(text)})
+    return Column(name, Kind.NUMBER, np.empty(0)), replace(numbers, padded=Clue()), []
+
+
 def _detect(
     name: str, chunks: Sequence[Chunk], also_missing: set[str], progress: Progress
-) -> tuple[Column, Survey | None, list[Notice]] | None:
-    """A finished text column, or an empty one of numbers or dates with the survey to fill it.
-
-    None if that takes texts that were not kept.
-    """
+) -> _Found:
     in_haste = any(chunk.parsed_with for chunk in chunks)
     not_numbers = {text for text in also_missing if not read_number(text)}
     numbers = survey(chunks, read_number, not_numbers, progress)

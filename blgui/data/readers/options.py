@@ -23,6 +23,10 @@ class ImportOptions:
     day_first: bool | None = None
     missing: tuple[str, ...] = ()
     """Further spellings of missing."""
+    as_text: tuple[str, ...] = ()
+    """Columns of a text file or a sheet to keep as they are written."""
+    as_number: tuple[str, ...] = ()
+    """Those to read as numbers, whatever else they hold."""
 
     def __post_init__(self) -> None:
         if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n\0'):
@@ -31,6 +35,8 @@ class ImportOptions:
             raise InputError("The decimal mark must be a point or a comma.")
         if self.skip_rows is not None and self.skip_rows < 0:
             raise InputError("The number of rows to skip cannot be negative.")
+        if both := set(self.as_text) & set(self.as_number):
+            raise InputError(f"{quote_all(sorted(both))} cannot be both text and numbers.")
 
 
 DETECT = ImportOptions()

@@ -76,6 +76,10 @@ def read_statistical(
     path: Path, kind: str, options: ImportOptions, progress: Progress, max_rows: int | None
 ) -> Imported:
     program, reader = _READERS[kind]
+    if options.as_text or options.as_number:
+        raise InputError(
+            f"A {program} file states its columns' types. Change one after opening it."
+        )
     settings: dict[str, Any] = {"output_format": "dict", "disable_datetime_conversion": True}
     if kind in ("sav", "dta", "sas7bdat"):
         settings["user_missing"] = True
