@@ -8,6 +8,7 @@ from blgui.ui.preferences import preferences
 
 THEMES = {"system": "Follow the system", "light": "Light", "dark": "Dark"}
 
+_SCHEMES = {"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}
 _Role = QPalette.ColorRole
 _LIGHT_AND_DARK = {
     _Role.Window: ("#f3f4f6", "#26282c"),
@@ -33,6 +34,9 @@ _LIGHT_AND_DARK = {
     _Role.Shadow: ("#6f757e", "#000000"),
 }
 _DISABLED_TEXT = ("#9aa0a9", "#6f757e")
+# Fusion outlines these in a darkened window colour, which in the dark hides an empty tick box.
+_OUTLINED = ("QCheckBox", "QRadioButton", "QLineEdit", "QListWidget", "TickList")
+_DARK_OUTLINE = "#8d939c"
 
 
 def is_dark() -> bool:
@@ -51,8 +55,9 @@ def choose_theme(theme: str) -> None:
 
 def apply_theme() -> None:
     theme = chosen_theme()
-    system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
-    dark = theme == "dark" or (theme == "system" and system_is_dark)
+    hints = QGuiApplication.styleHints()
+    hints.setColorScheme(_SCHEMES.get(theme, Qt.ColorScheme.Unknown))  # For title bars.
+    dark = theme == "dark" or (theme == "system" and hints.colorScheme() == Qt.ColorScheme.Dark)
     palette = QPalette()
     for role, colours in _LIGHT_AND_DARK.items():
         palette.setColor(role, QColor(colours[dark]))
@@ -62,3 +67,7 @@ def apply_theme() -> None:
     if QApplication.style().name() != "fusion":
         QApplication.setStyle("Fusion")
     QApplication.setPalette(palette)
+    if dark:
+        palette.setColor(_Role.Window, QColor(_DARK_OUTLINE))
+    for kind in _OUTLINED:
+        QApplication.setPalette(palette, kind)

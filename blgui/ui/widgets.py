@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QMenu,
     QPushButton,
     QScrollArea,
     QSizePolicy,
@@ -64,6 +65,13 @@ def tool_button(
     button.setAccessibleName(name)
     if on_click is not None:
         button.clicked.connect(lambda: on_click())
+    return button
+
+
+def menu_button(icon_name: str, name: str, menu: QMenu) -> QToolButton:
+    """With no arrow. A style sheet could hide Qt's own, but would stop it following the theme."""
+    button = tool_button(icon_name, name)
+    button.clicked.connect(lambda: menu.popup(button.mapToGlobal(button.rect().bottomLeft())))
     return button
 
 

@@ -119,7 +119,11 @@ class Monkey:
 
         if button := self.any_of(QAbstractButton, within, is_plain):
             menu = button.menu() if hasattr(button, "menu") else None
-            self.trigger_in(menu) if menu else button.click()
+            if menu is None:
+                button.click()
+            if menu := menu or QApplication.activePopupWidget():
+                menu.close()
+                self.trigger_in(menu)
 
     def trigger_in(self, menu: QMenu):
         menu.aboutToShow.emit()

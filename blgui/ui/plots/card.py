@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QMenu, QStackedLayout, QToolButton, QWidget
+from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QMenu, QStackedLayout, QWidget
 
 from blgui.analysis.results import Results
 from blgui.errors import InputError
@@ -20,6 +20,7 @@ from blgui.ui.widgets import (
     Choices,
     clear_layout,
     column,
+    menu_button,
     row,
     set_help_topic,
     tool_button,
@@ -71,10 +72,8 @@ class PlotCard(QDockWidget):
 
     def _title_bar(self) -> QWidget:
         explain = tool_button("help", "How to read this plot", self._explain)
-        more = tool_button("more", "More")
-        more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        more.setStyleSheet("QToolButton::menu-indicator { image: none }")
         self.menu = QMenu(self)
+        more = menu_button("more", "More", self.menu)
         self._figure_actions = [
             self.menu.addAction(icon("copy"), "Copy", self._copy),
             self.menu.addAction(icon("image"), "Save as a picture…", self.save_picture),
@@ -85,7 +84,6 @@ class PlotCard(QDockWidget):
         self.topLevelChanged.connect(lambda floats: floater.setText("Dock" if floats else "Float"))
         self.topLevelChanged.connect(self.fill.setDisabled)
         self.menu.addAction(icon("close"), "Remove", self._remove)
-        more.setMenu(self.menu)
         self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.view.customContextMenuRequested.connect(
             lambda point: self.menu.popup(self.view.mapToGlobal(point))

@@ -5,13 +5,13 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QMenu, QStackedWidget, QTabBar, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QStackedWidget, QTabBar, QWidget
 
 from blgui.figures.plots import GROUPS
 from blgui.ui.notice import Notice
 from blgui.ui.plots.page import PlotPage
 from blgui.ui.session import Session, Status
-from blgui.ui.widgets import column, row, set_help_topic, text_label, tool_button, tooltip
+from blgui.ui.widgets import column, menu_button, row, set_help_topic, text_label, tooltip
 
 WHAT_IF = "what-if"
 _TABS = {group.key: (group.title, group.question) for group in GROUPS} | {
@@ -33,13 +33,10 @@ class PlotsPane(QWidget):
         self.tabs.currentChanged.connect(self._refresh)
         self._question = text_label(muted=True)
         self._question.setContentsMargins(6, 0, 0, 0)
-        self.add = tool_button("add", "Add a plot")
-        self.add.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.add.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.add.setStyleSheet("QToolButton::menu-indicator { image: none }")
         self.add_menu = QMenu(self, toolTipsVisible=True)
         self.add_menu.aboutToShow.connect(self._list_plots)
-        self.add.setMenu(self.add_menu)
+        self.add = menu_button("add", "Add a plot", self.add_menu)
+        self.add.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self._caption = QWidget()
         self._caption.setLayout(row(self._question, self.add, stretch=0))
         self.notice = Notice()

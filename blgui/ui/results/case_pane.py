@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
 from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 
 from blgui.analysis.flags import LOOK_FIRST
@@ -158,6 +159,13 @@ def _account_of(results: Results, cases: Ints, progress: Progress) -> _Account:
     without = selection_grid(results, cases)
     progress.check()
     if len(cases) > 1:
-        return _Account(_title_of(cases), without=without)
+        left_out = len(cases) - np.count_nonzero(np.isin(cases, results.cases, kind="table"))
+        count = (
+            "They are"
+            if left_out == len(cases)
+            else f"{left_out:,} of them {'is' if left_out == 1 else 'are'}"
+        )
+        remark = f"{count} not in the fit: excluded, filtered out or incomplete."
+        return _Account(_title_of(cases), (remark,) * bool(left_out), without)
     title, sentences = describe_case(results, int(cases[0]))
     return _Account(title, tuple(sentences), without, case_grid(results, int(cases[0])))

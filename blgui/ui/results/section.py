@@ -1,12 +1,40 @@
 """A titled part of a pane that folds away."""
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QSizePolicy, QToolButton, QWidget
+from PySide6.QtCore import QRect, QSize, Qt, Signal
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
 
 from blgui.ui.exports.grid_view import GridView
 from blgui.ui.icons import icon
 from blgui.ui.session import Session
-from blgui.ui.widgets import column, menu_text, row, tool_button
+from blgui.ui.widgets import column, row, tool_button
+
+_ICON = 14
+
+
+class _Header(QAbstractButton):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setCheckable(True)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def sizeHint(self) -> QSize:
+        return QSize(100, self.fontMetrics().height() + 8)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        font = self.font()
+        font.setBold(True)
+        font.setUnderline(self.hasFocus())
+        with QPainter(self) as painter:
+            self.icon().paint(painter, QRect(0, (self.height() - _ICON) // 2, _ICON, _ICON))
+            painter.setFont(font)
+            area = self.rect().adjusted(_ICON + 4, 0, 0, 0)
+            text = painter.fontMetrics().elidedText(
+                self.text(), Qt.TextElideMode.ElideRight, area.width()
+            )
+            painter.drawText(area, Qt.AlignmentFlag.AlignVCenter, text)
 
 
 class Section(QWidget):
@@ -14,14 +42,7 @@ class Section(QWidget):
 
     def __init__(self, title: str, is_open: bool = False):
         super().__init__()
-        self.header = QToolButton(checkable=True, autoRaise=True)
-        self.header.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.header.setStyleSheet(
-            "QToolButton { border: none; font-weight: bold; padding: 2px 0 }"
-            "QToolButton:focus { text-decoration: underline }"
-        )
-        self.header.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.header.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.header = _Header()
         self.header.toggled.connect(self._fold)
         self.set_title(title)
         self.top = row(self.header, stretch=0)
@@ -39,7 +60,7 @@ class Section(QWidget):
         return self.header.isChecked()
 
     def set_title(self, title: str) -> None:
-        self.header.setText(menu_text(title))
+        self.header.setText(title)
 
     def _fold(self, is_open: bool) -> None:
         self.header.setIcon(icon("unfolded" if is_open else "folded"))

@@ -12,6 +12,7 @@ from blgui.ui.widgets import Link, column, row, text_label, tooltip
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _FEWEST_ROWS, _MOST_ROWS = 3, 8
+_ROW_MARGIN = 2
 
 
 class _Columns(QAbstractListModel):
@@ -43,7 +44,7 @@ class _Columns(QAbstractListModel):
         return tooltip(shown.label or shown.name) if role == _Role.ToolTipRole else None
 
 
-class _TickList(QListView):
+class TickList(QListView):
     """A click anywhere on a row ticks it, and so does the space bar."""
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -61,9 +62,10 @@ class PredictorList(QWidget):
         self.search = QLineEdit(placeholderText="Find a column", clearButtonEnabled=True)
         self.search.setAccessibleName("Find a column")
         self.search.textChanged.connect(self._refresh)
-        self.view = _TickList()
+        self.view = TickList()
         self.view.setAccessibleName("Predictors")
         self.view.setUniformItemSizes(True)
+        self.view.setSpacing(_ROW_MARGIN)
         self.view.setSelectionMode(QListView.SelectionMode.NoSelection)
         self.view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.view.setModel(self._columns)
@@ -91,7 +93,7 @@ class PredictorList(QWidget):
         self._columns.show(matching, set(request.model.predictor_columns))
         self.search.setVisible(len(offered) > _MOST_ROWS or bool(sought))
         rows = min(max(len(offered), _FEWEST_ROWS), _MOST_ROWS)
-        height = max(self.view.sizeHintForRow(0), self.fontMetrics().height())
+        height = max(self.view.sizeHintForRow(0), self.fontMetrics().height()) + 2 * _ROW_MARGIN
         self.view.setFixedHeight(rows * height + 2 * self.view.frameWidth() + 2)
 
     def _toggle(self, index: QModelIndex) -> None:
