@@ -69,7 +69,7 @@ def agreement() -> None:
         )
 
 
-def recovery(count: int = 100) -> None:
+def recovery(count: int = 50) -> None:
     print("| Outliers | Share | S | R's S | MM | R's MM | Misses with a rival warning |")
     for kind in CONTAMINATIONS:
         for share in (0.1, 0.2, 0.3, 0.4):

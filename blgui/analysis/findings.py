@@ -105,7 +105,7 @@ def _outlier_finding(results: Results, outliers: Ints, has_misfit: bool) -> Find
         who = f"{count:,} cases ({number(100 * share, 2)}% of all), starting with {furthest}"
     text = f"Look first at {who}. {'It lies' if count == 1 else 'They lie'} "
     notes = {note.code: note.text for note in screen.notes}
-    if "zero-scale" in notes:
+    if screen.is_exact:
         text += "off a fit that all the other cases follow exactly."
     else:
         ends = (sizes.max(),) if count > _MOST_LISTED else (sizes.min(), sizes.max())

@@ -56,7 +56,8 @@ def reasons_for(results: Results, position: int) -> list[str]:
     reasons = [_distance_from_majority(results, position)] if tier == LOOK_FIRST else []
     region = region_of(results, position)
     # Chance puts one sound case in eighty past the map's line, so that alone earns no label.
-    if region == GOOD_LEVERAGE or (region and tier == LOOK_FIRST):
+    is_cleared = region == GOOD_LEVERAGE and not _named_in_findings(results, position)
+    if is_cleared or (region and tier == LOOK_FIRST):
         reasons.append(_REGION_MEANINGS[region])
     for key, value in rules_passed(results, position):
         statistic, cutoff = STATISTICS[key], results.flags.cutoffs[key]
@@ -72,10 +73,18 @@ def brief_reasons(results: Results, position: int) -> str:
     parts = []
     if results.flags.tiers[position] == LOOK_FIRST and results.majority is not None:
         screen = results.majority.screen
-        parts.append(f"Robust residual {number(screen.scores[position])} (±{number(screen.limit)})")
+        score = f"Robust residual {number(screen.scores[position])} (±{number(screen.limit)})"
+        parts.append("Off an exact fit" if screen.is_exact else score)
     for key, value in rules_passed(results, position):
         parts.append(f"{STATISTICS[key].title} {number(value)} ({results.flags.cutoffs[key].text})")
     return "; ".join(parts)
+
+
+def _named_in_findings(results: Results, position: int) -> list[str]:
+    """What the findings say against a case on other grounds than its own residual."""
+    case = int(results.cases[position])
+    kinds = ("masking", "dominant")
+    return [each.text for each in results.findings if each.kind in kinds and case in each.cases]
 
 
 def _in_sentence(title: str) -> str:
@@ -88,11 +97,11 @@ def _distance_from_majority(results: Results, position: int) -> str:
     screen = results.majority.screen
     score = screen.scores[position]
     side = "above" if score > 0 else "below"
-    if math.isinf(score):
+    if screen.is_exact:
         return f"It lies {side} a fit that most of the cases follow exactly."
     return (
-        f"It lies {number(abs(score))} robust standard deviations {side} the fit that the majority "
-        f"follow. In clean data of this size hardly any case passes {number(screen.limit)}."
+        f"It lies {number(abs(score))} standard deviations {side} the fit that the majority "
+        f"follow. Clean data of this size rarely pass {number(screen.limit)}."
     )
 
 
@@ -105,8 +114,10 @@ def describe_case(results: Results, case: int) -> tuple[str, list[str]]:
         status, sentences = _why_left_out(results, case)
         return f"{heading}: {status}", sentences
     tier = int(results.flags.tiers[position])
-    sentences = reasons_for(results, position) or ["It passes none of the cut-offs."]
-    if tier and tier != LOOK_FIRST:
+    sentences = reasons_for(results, position) or ["It is within every cut-off."]
+    if named := _named_in_findings(results, position):
+        sentences.insert(0, named[0])
+    elif tier and tier != LOOK_FIRST:
         sentences.append("Rules of thumb flag many sound cases by chance, so this is no alarm.")
     sentences += _effects_of(results, position)
     return f"{heading}: {TIER_TITLES.get(tier, 'Not flagged').lower()}", sentences

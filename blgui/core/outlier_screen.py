@@ -47,6 +47,11 @@ class Screen:
     beyond_mm: bool = False
     """Whether the outliers include a large group that MM itself did not set aside."""
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether all but the outliers lie exactly on one fit, so that the scores only rank."""
+        return any(note.code == "zero-scale" for note in self.notes)
+
 
 def score_limit(n: int, p: int) -> float:
     """The Bonferroni limit, raised to allow for the data having chosen which cases to fit.

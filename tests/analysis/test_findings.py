@@ -1,0 +1,195 @@
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from benchmarks.look_first import request_for
+from benchmarks.problems import clean, contaminated
+from blgui.analysis.examples import EXAMPLES
+from blgui.analysis.run import run_analysis
+from tests.analysis_cases import analysed, choosing, example_results, with_cells
+
+
+def by_kind(results):
+    return {finding.kind: finding for finding in results.findings}
+
+
+def test_stars_name_the_giants_what_changes_and_what_to_lean_on():
+    found = by_kind(example_results("stars"))
+    assert found["outliers"].cases == (11, 20, 30, 34)
+    assert "Look first at cases 11, 20, 30 and 34." in found["outliers"].text
+    assert "bad leverage" in found["outliers"].text
+    # R: lm gives −0.413 with them and 2.047 without; lmrob gives 2.253.
+    assert "from −0.413 to 2.05 and becomes significant" in found["without"].text
+    assert "−0.413 by least squares and 2.25 by MM" in found["disagreement"].text
+    assert "Huber is close to least squares" in found["disagreement"].text
+    assert "Lean on MM" in found["disagreement"].text
+
+
+def test_hbk_clears_the_good_leverage_points_and_admits_the_rival_fit():
+    found = by_kind(example_results("hbk"))
+    assert found["good-leverage"].cases == (11, 12, 13, 14)
+    assert "nearly as good" in found["disagreement"].text
+
+
+def test_duncan_names_the_masking_pair_by_label():
+    text = by_kind(example_results("duncan"))["masking"].text
+    assert "6 (minister) and 16 (conductor)" in text
+    assert "income goes from 0.599 to 0.867; education goes from 0.546 to 0.332" in text
+
+
+def test_an_outlier_that_changes_nothing_is_said_to():
+    found = by_kind(example_results("gesell"))
+    assert found["outliers"].cases == (19,)
+    assert "no coefficient moves" in found["without"].text
+    assert "agreement" in found
+
+
+@pytest.mark.parametrize(("cases", "kind"), [((10,), "dominant"), ((6, 10), "masking")])
+def test_altered_gesell_splits_the_families_and_names_the_cases(cases, kind):
+    found = by_kind(run_analysis(with_cells(EXAMPLES["gesell"].request(), "age", "50", *cases)))
+    assert found[kind].cases == found["families-disagree"].cases == cases
+    assert "MM and bounded leverage disagree" in found["families-disagree"].text
+    assert "−1.19 by bounded leverage" in found["families-disagree"].text
+    assert "known-bias" not in found
+
+
+def test_agreement_is_no_comfort_where_mm_follows_the_suspects():
+    request = with_cells(EXAMPLES["gesell"].request(), "age", "50", 6, 10)
+    assert by_kind(run_analysis(choosing(request, "ols")))["followed"].cases == (6, 10)
+
+
+def test_stackloss_owns_up_to_a_difference_without_an_alarm():
+    found = by_kind(example_results("stackloss"))
+    assert list(found) == ["all-clear", "differ-by-chance"]
+    assert found["differ-by-chance"].cases == (4, 21)
+
+
+@pytest.mark.parametrize("key", EXAMPLES)
+def test_findings_are_few_plain_sentences_that_never_advise_deleting(key):
+    texts = [finding.text for finding in example_results(key).findings]
+    assert 2 <= len(texts) <= 5
+    assert all(text[0].isupper() and text.endswith(".") and len(text) < 400 for text in texts)
+    assert not re.search(r"delete|remove|exclude|drop|undefined|cooks_d", " ".join(texts))
+
+
+@pytest.mark.parametrize("key", ["pedhazur", "hald"])
+def test_clean_examples(key):
+    assert list(by_kind(example_results(key))) == ["all-clear", "agreement"]
+
+
+@pytest.mark.parametrize("design", ["normal", "skewed", "factors", "rare-levels"])
+def test_most_clean_data_get_the_all_clear(design):
+    requests = (request_for(clean(60, 2, seed, design)) for seed in range(12))
+    firsts = [run_analysis(choosing(each, "ols")).findings[0] for each in requests]
+    # At one alarm in ten, more than three of twelve has a chance of 2.6%.
+    assert sum(each.text.startswith("Nothing stands out") for each in firsts) >= 9
+
+
+def test_the_bias_of_bounded_leverage_is_no_alarm():
+    found = by_kind(run_analysis(request_for(clean(1000, 1, 0, "skewed"))))
+    assert list(found) == ["all-clear", "agreement", "known-bias"]
+    assert "no sign of outliers" in found["known-bias"].text
+
+
+@pytest.fixture
+def x():
+    return np.random.default_rng(1).uniform(1, 10, 300)
+
+
+@pytest.fixture
+def e():
+    return np.random.default_rng(2).standard_normal(300)
+
+
+@pytest.mark.parametrize(
+    ("formula", "response", "words"),
+    [
+        ("y ~ x", lambda x, e: x + np.exp(e), "skewed to the right"),
+        ("y ~ x", lambda x, e: x + x**1.5 * e, "fan out towards high values of x"),
+        ("y ~ x", lambda x, e: 0.3 * x**2 + e, "curve along x"),
+        ("y ~ x - 1", lambda x, e: 10 + x + e, "adding the constant"),
+        ("y ~ x", lambda x, e: np.maximum(0, 0.2 * x + 3 * e - 0.7), "at the lowest value, 0"),
+    ],
+)
+def test_a_wrong_model_is_blamed_before_any_case(x, e, formula, response, words):
+    findings = analysed(formula, x=x, y=response(x, e)).findings
+    assert words in findings[0].text
+    assert "a transform or another model is a likelier cure" in findings[0].text
+    assert not any("Lean on" in finding.text for finding in findings)
+
+
+def test_the_cure_clears_the_finding(x, e):
+    assert "all-clear" in by_kind(analysed("log(y) ~ x", x=x, y=np.exp(0.3 * x + 0.6 * e)))
+    assert "all-clear" in by_kind(analysed("y ~ x", weights="w", x=x, y=x + x * e, w=x**-2))
+
+
+def test_a_typing_error_is_not_put_down_to_a_pattern(x, e):
+    y = np.clip(np.round(1.8 + e), 1, 5)
+    y[[4, 8]] = 99
+    outliers = by_kind(analysed("y ~ x", x=x, y=y))["outliers"]
+    assert outliers.cases == (5, 9)
+    assert "pattern" not in outliers.text
+
+
+def test_tied_responses_are_not_outliers(x, e):
+    results = analysed("y ~ x", x=x, y=np.round(3 + 0.5 * e))
+    assert list(by_kind(results)) == ["all-clear", "ties"]
+
+
+def test_what_cannot_be_checked_says_why(x, e):
+    assert "only two values" in by_kind(analysed("y ~ x", x=x, y=e > 0))["unchecked"].text
+    (tiny,) = analysed("y ~ x", x=x[:4], y=e[:4]).findings
+    assert "4 cases for 2 coefficients are too few" in tiny.text
+
+
+def test_exact_fits(x):
+    y = 2 * x + 1
+    assert list(by_kind(analysed("y ~ x", x=x, y=y))) == ["exact-fit"]
+    y[[2, 3]] += 0.01, -0.02
+    outliers = by_kind(analysed("y ~ x", x=x, y=y))["outliers"]
+    assert outliers.cases == (3, 4) and "follow exactly" in outliers.text
+
+
+def test_neither_of_two_cases_in_a_category_is_preferred(x, e):
+    e[0] += 15
+    found = by_kind(analysed("y ~ x + g", x=x, y=x + e, g=["rare"] * 2 + ["usual"] * 298))
+    assert found["outliers"].cases == (1, 2)
+    assert "cannot say which" in found["outliers"].text
+    assert "disagreement" not in found
+
+
+def test_many_outliers_are_counted_and_mm_is_not_trusted_once_they_pull_it():
+    found = by_kind(run_analysis(request_for(contaminated(200, 3, 0.4, "tight-cluster", 1))))
+    assert "80 cases (40% of all)" in found["outliers"].text
+    assert "second kind of case" in found["outliers"].text
+    assert "beyond-mm" in found and "disagreement" not in found
+
+
+def test_outliers_that_move_only_the_constant_are_said_to(x, e):
+    e[:30] += 8
+    found = by_kind(analysed("y ~ x", x=np.resize([-1, 0, 1], 300), y=e))
+    assert "the constant goes from" in found["without"].text
+
+
+@pytest.mark.parametrize("estimator", ["ols", "ols:errors=hc3", "lms"])
+def test_exclusions_are_reported_whichever_estimator_is_chosen(estimator):
+    giants = dict.fromkeys((11, 20, 30, 34), "giant")
+    request = choosing(replace(EXAMPLES["stars"].request(), exclusions=giants), estimator)
+    finding = by_kind(run_analysis(request))["exclusions"]
+    assert finding.cases == tuple(giants)
+    assert ("from −0.413 to 2.05" in finding.text) == estimator.startswith("ols")
+
+
+def test_significance_without_the_outliers_uses_the_chosen_errors():
+    request = EXAMPLES["stars"].request()
+    results = run_analysis(choosing(request, "ols:errors=hc3"))
+    # White's HC3 errors, written out.
+    X, y = results.problem.X, results.problem.y
+    solver = np.linalg.pinv(X)
+    scaled = (y - X @ solver @ y) / (1 - np.einsum("ij,ji->i", X, solver))
+    t = (solver @ y)[1] / np.linalg.norm(solver[1] * scaled)
+    p = f"{2 * stats.t.sf(abs(t), 45):.3f}".removeprefix("0")
+    assert f"(p from {p} to" in by_kind(results)["without"].text
