@@ -13,9 +13,9 @@ from blgui.figures.figure import INK, MUTED, REFERENCE
 
 _CELL = 3.0
 _CRAMPED = 30_000  # Square pixels.
-_LONGEST_NAME = 150.0
+_LONGEST_NAME = 130.0
 _ANGLES = np.radians([0, 180, 45, 135, -45, -135, 90, -90, 22, 158, -22, -158, 68, 112, -68, -112])
-_DISTANCES = np.array([1.5, 11, 21, 33, 47])
+_DISTANCES = np.array([1, 10, 21, 33, 47])
 _COVERING = 12.0  # How many pixels of detour it is worth not to hide one cell's marks.
 
 
@@ -57,7 +57,8 @@ class Labeller:
         across, up = np.array([[0, -0.6, 0.6, 0, 0], [0, 0, 0, -0.6, 0.6]])[:, :, None] * radii
         self.avoid((x + across).ravel(), (y + up).ravel())
 
-    def name_point(self, x: float, y: float, radius: float, text: str) -> None:
+    def name_point(self, x: float, y: float, radius: float, text: str) -> bool:
+        """Whether there was room."""
         text = self._style.fit(text, min(_LONGEST_NAME, 0.7 * self._rect.width()))
         width, height = self._style.width(text) + 2, self._height
         cos, sin = np.cos(_ANGLES), -np.sin(_ANGLES)
@@ -74,7 +75,7 @@ class Labeller:
         cramped = self._rect.width() * self._rect.height() < _CRAMPED
         best = self._cheapest(lefts, tops, width, detours, 3 if cramped else np.inf)
         if best is None:
-            return
+            return False
         leader = None
         if best >= len(_ANGLES):
             leader = QLineF(x, y, ends_x[best], ends_y[best])
@@ -83,6 +84,7 @@ class Labeller:
             along_x, along_y = x + shares * (ends_x[best] - x), y + shares * (ends_y[best] - y)
             self._taken = np.vstack([self._taken, np.column_stack([along_x, along_y] * 2)])
         self._add(Label(QRectF(lefts[best], tops[best], width, height), text, INK, leader))
+        return True
 
     def place(self, text: str, lefts: Floats, tops: Floats, colour: str = MUTED) -> None:
         """At the first of these corners that covers the least."""
@@ -116,7 +118,7 @@ class Labeller:
         near_x, near_y = self._marks[:, (gaps > 0.01) & (gaps < 5 * radius + 12)][:, :60, None]
         across = np.maximum(np.abs(near_x - lefts - width / 2) - width / 2, 0)
         up = np.maximum(np.abs(near_y - tops - self._height / 2) - self._height / 4, 0)
-        return np.asarray((np.hypot(across, up) < radius + 3).any(axis=0), dtype=float)
+        return np.asarray((np.hypot(across, up) < radius + 1.5).any(axis=0), dtype=float)
 
     def _crossings(self, x: float, y: float, ends_x: Floats, ends_y: Floats) -> Floats:
         """Whether each leader would run through a label."""

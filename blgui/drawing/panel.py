@@ -13,7 +13,7 @@ from blgui.drawing.labels import Labeller
 from blgui.drawing.layout import Frame
 from blgui.drawing.marks import RING, draw_density, draw_marks, polygon
 from blgui.drawing.style import Style
-from blgui.drawing.viewport import FAR
+from blgui.drawing.viewport import FAR, Places
 from blgui.figures.density import Thinned, thin
 from blgui.figures.figure import (
     ALARM,
@@ -42,6 +42,7 @@ class PanelPainter:
         self._frame, self._style = frame, style
         self._panel, self._view, self._rect = frame.panel, frame.viewport, frame.viewport.rect
         self.labeller = Labeller(self._rect, style)
+        self._named: list[int] = []
 
     def paint(self, painter: QPainter) -> None:
         panel, self.labeller = self._panel, Labeller(self._rect, self._style)
@@ -82,12 +83,12 @@ class PanelPainter:
         for points in self._panel.points:
             chosen = self._selected_marks(painter, points, selected)
             x, y = view.x(points.x[chosen]), view.y(points.y[chosen])
-            inside, radii = view.holds(x, y), self._radii(points, chosen) * 1.3 + 2
+            inside, radii = view.holds(x, y), _ring_radii(self._radii(points, chosen))
             draw_marks(painter, style, RING, x[inside], y[inside], radii[inside])
             if name_of and points.cases.ndim == 1 and len(selected.cases) <= _MOST_SELECTED_NAMES:
-                for at in np.flatnonzero(inside & ~np.isin(chosen, [i for i, _ in points.names])):
-                    name = name_of(int(points.cases[chosen[at]]))
-                    labeller.name_point(x[at], y[at], radii[at], name)
+                unnamed = np.flatnonzero(inside & ~np.isin(points.cases[chosen], self._named))
+                for case, at in {int(points.cases[chosen[at]]): at for at in unnamed}.items():
+                    labeller.name_point(x[at], y[at], radii[at], name_of(case))
         if (paths := self._panel.paths) is not None:
             rows = np.flatnonzero(selected.among(paths.cases))
             width = 2.2 if len(rows) <= _MOST_BOLD_PATHS else 0
@@ -246,12 +247,15 @@ class PanelPainter:
             rows = np.array([row for row, _ in points.names], dtype=np.int64)
             x, y, radii = view.x(points.x[rows]), view.y(points.y[rows]), self._radii(points, rows)
             for at in np.flatnonzero(view.holds(x, y)):
-                labeller.name_point(x[at], y[at], 1.3 * radii[at], points.names[at][1])
+                clear = _ring_radii(radii[at])
+                if labeller.name_point(x[at], y[at], clear, points.names[at][1]):
+                    self._named += np.ravel(points.cases[rows[at]]).tolist()
         if (paths := panel.paths) is not None:
             for row, text in paths.names:
                 x, y = view.x(paths.x), view.y(paths.y[row])
                 if len(inside := np.flatnonzero(view.holds(x, y))):
-                    labeller.name_point(x[inside[0]], y[inside[0]], 1, text)
+                    labeller.avoid(*_along(x, y))
+                    labeller.name_point(x[inside[0]], y[inside[0]], 3, text)
 
     def _name_region(self, region: Region) -> None:
         box, line = self._box_of(region), self._style.line
@@ -278,6 +282,11 @@ class PanelPainter:
             lefts = np.repeat(np.linspace(rect.right() - 3 - width, rect.left() + 3, 8), 2)
             tops = np.tile([y - line + 1, y + 2], 8)
         self.labeller.place(guide.label, lefts, tops, guide.stroke.colour)
+
+
+def _ring_radii(radii: Places) -> Places:
+    """Of the ring that a selected mark gets. Names keep clear of it."""
+    return 1.3 * radii + 1.8
 
 
 def _runs(known: np.ndarray) -> list[slice]:

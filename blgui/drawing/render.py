@@ -21,7 +21,7 @@ from PySide6.QtWidgets import QApplication
 
 from blgui.drawing.layout import lay_out
 from blgui.drawing.panel import PanelPainter
-from blgui.drawing.style import Style
+from blgui.drawing.style import Style, one_line
 from blgui.drawing.surround import paint_surround
 from blgui.errors import InputError
 from blgui.figures.figure import Figure
@@ -96,7 +96,7 @@ def to_svg(figure: Figure, size_mm: SizeMm | None = None) -> str:
     generator.setResolution(_UNITS_PER_INCH)
     generator.setSize(size)
     generator.setViewBox(page)
-    generator.setTitle(" ".join(figure.title.split()))
+    generator.setTitle(one_line(figure.title))
     generator.setDescription("")
     with _painting(generator) as painter:
         paint_figure(figure, painter, page)

@@ -1,6 +1,7 @@
 """Colours and type, for the light theme, the dark theme and print."""
 
 import math
+import re
 from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -10,6 +11,7 @@ from blgui.figures.figure import ALARM, INK, MUTED, Stroke
 
 _LEAST_LIGHTNESS_ON_DARK = 0.6
 _MOST_REMEMBERED = 4000
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,11 @@ DARK = Palette(
     ("#8FA9C4", "#DDAE4E", "#FF6B5E", "#C8CDD3"),
     dark=True,
 )
+
+
+def one_line(text: str) -> str:
+    """Without control characters, which would make an SVG file unreadable."""
+    return " ".join(_CONTROLS.sub(" ", text).split())
 
 
 class Style:
@@ -92,14 +99,14 @@ class Style:
 
     def fit(self, text: str, width: float) -> str:
         """The text on one line, shortened in the middle if it is wider than `width`."""
-        text = " ".join(text.split())
+        text = one_line(text)
         if self.width(text) <= width:
             return text
         return self._metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, width)
 
     def wrap(self, text: str, width: float) -> list[str]:
         lines: list[str] = []
-        for word in text.split():
+        for word in one_line(text).split():
             if lines and self.width(f"{lines[-1]} {word}") <= width:
                 lines[-1] += f" {word}"
             else:

@@ -113,6 +113,11 @@ class FigureView(QWidget):
         self._zoom = {}
         self._arrange()
 
+    def zoom_by(self, factor: float) -> None:
+        """Scale the range of the panel that the pointer was last over."""
+        self._boxes[self._active].scaleBy((factor, factor))
+        self._follow(self._boxes[self._active])
+
     @property
     def is_zoomed(self) -> bool:
         return bool(self._zoom)
@@ -144,10 +149,10 @@ class FigureView(QWidget):
             self.picked.emit(NO_CASES, False)
         elif key == Qt.Key.Key_Space:
             self._pick_next_named()
-        elif key in _ZOOM_KEYS or key in _PAN_KEYS:
-            box = self._boxes[self._active]
-            across, up = _PAN_KEYS.get(Qt.Key(key), (0, 0))
-            box.scaleBy((_ZOOM_KEYS.get(Qt.Key(key), 1.0),) * 2)
+        elif key in _ZOOM_KEYS:
+            self.zoom_by(_ZOOM_KEYS[Qt.Key(key)])
+        elif key in _PAN_KEYS:
+            box, (across, up) = self._boxes[self._active], _PAN_KEYS[Qt.Key(key)]
             box.translateBy((across * box.viewRect().width() / 8, up * box.viewRect().height() / 8))
             self._follow(box)
         else:

@@ -57,9 +57,9 @@ def _label(value: float, step: float, largest: float) -> str:
     if abs(value) < step / 2:
         return "0"
     last_digit = math.floor(math.log10(step) + 1e-9)
-    if 1e-4 <= largest < 1e7:
+    if 1e-4 <= largest < 1e7 or (largest >= 1e7 and largest / step > 1e4 and step < 1e7):
         grouping = "," if largest >= 1e4 else ""  # So that a year reads as a year.
         return f"{value:{grouping}.{max(0, -last_digit)}f}".replace("-", MINUS)
     exponent = math.floor(math.log10(abs(value)) + 1e-13)
-    mantissa = f"{value / 10.0**exponent:.{max(0, exponent - last_digit)}f}".replace("-", MINUS)
+    mantissa = f"{value / 10.0**exponent:.{max(1, exponent - last_digit + 1)}g}".replace("-", MINUS)
     return f"{mantissa}×10{str(exponent).translate(_SUPERSCRIPTS)}"

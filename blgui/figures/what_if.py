@@ -117,7 +117,8 @@ class Stage:
         layers = [everyone, replace(case, names=names)]
         if place is not None:
             x, y = np.array(place)[:, None]
-            ghost = replace(case, tiers=np.array([EXCLUDED], np.uint8), describe=_ghost_text)
+            no_case, hollow = np.zeros(1, np.int64), np.array([EXCLUDED], np.uint8)
+            ghost = Points(case.x, case.y, no_case, hollow, describe=_ghost_text)
             layers = [_without(everyone, position), replace(case, x=x, y=y, names=names), ghost]
         # The legend names every estimator throughout, so that the plot holds still under the hand.
         choices, grid = [choice for choice, _ in results.fitted], across(self.panel.x, 60)

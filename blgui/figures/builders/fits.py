@@ -24,7 +24,6 @@ from blgui.progress import Progress
 _MOST_LEVELS = 6
 _CURVE_POINTS = 120
 _BOX = Stroke(MUTED, (1, 2), 1.0)
-_WEIGHTED_NOTE = "Values are multiplied by √weight."
 
 
 def rows_like(problem: Problem, row: int, predictor: int, values: Floats) -> Floats:
@@ -107,26 +106,21 @@ def _data_and_lines(results: Results, _chosen: Chosen, progress: Progress) -> Fi
 def _boxed(results: Results, chosen: Chosen, progress: Progress, of_response: bool) -> Figure:
     problem, excluded = results.problem, results.excluded
     choice, fit = chosen_fit(fits_of(results), chosen["estimator"])
-    residuals, half = problem.weighted(fit.residuals), 0.0
-    if fit.scale > 0:
-        half = box_half_width(residuals)
-    # The identity line needs both axes weighted; residuals read best against the real fit.
-    roots = excluded.root_weights if of_response else 1.0
-    fitted = problem.weighted(fit.fitted) if of_response else fit.fitted
-    x = measure(f"Fitted value ({choice.title})", fitted, roots * (excluded.X @ fit.coefficients))
+    residuals = problem.weighted(fit.residuals)
+    # With weights the cases have no common spread in the response's own units, and so no box.
+    has_box = fit.scale > 0 and not (of_response and problem.weights is not None)
+    half = box_half_width(residuals) if has_box else 0.0
+    x = measure(f"Fitted value ({choice.title})", fit.fitted, excluded.X @ fit.coefficients)
     ends = across(x.axis, 2)
     if of_response:
-        y = measure(
-            results.response_title,
-            problem.weighted(problem.y),
-            roots * excluded.y,
-            finite_range(fitted),
+        y, centre = (
+            measure(results.response_title, problem.y, excluded.y, finite_range(x.places)),
+            ends,
         )
-        centre = ends
     else:
+        name = "Residual" if problem.weights is None else "Residual × √weight"
         outside = excluded.root_weights * excluded.residuals(fit)
-        y = measure("Residual", residuals, outside, (-2 * half, 2 * half))
-        centre = np.zeros(2)
+        y, centre = measure(name, residuals, outside, (-2 * half, 2 * half)), np.zeros(2)
     (stroke,) = strokes_of([choice])
     panel = case_panel(results, x, y, np.abs(residuals))
     panel = replace(panel, lines=(Line(ends, centre, stroke),))
@@ -139,10 +133,8 @@ def _boxed(results: Results, chosen: Chosen, progress: Progress, of_response: bo
         ]
         panel = replace(panel, lines=(*edges, *panel.lines))
         keys = [Key("Box round the bulk", stroke=_BOX), Key("Doubled", stroke=CUTOFF)]
-    weighted = _WEIGHTED_NOTE if of_response else "Residuals are multiplied by √weight."
     title = f"{(RESPONSE if of_response else RESIDUALS).title}: {choice.title}"
-    notes = [] if problem.weights is None else [weighted]
-    return case_figure(results, title, [panel], progress, keys, notes)
+    return case_figure(results, title, [panel], progress, keys)
 
 
 def _any_estimator(results: Results) -> tuple[Setting, ...]:

@@ -65,7 +65,7 @@ def _residual_paths(results: Results, _chosen: Chosen, progress: Progress) -> Fi
     tiers, cases = results.flags.tiers[rows], results.cases[rows]
     reach = np.abs(heights[:, 0])
     named = [row for row in largest(reach, _MOST_NAMES) if tiers[row] == LOOK_FIRST]
-    named += [row for row in largest(reach, 3) if row not in named]
+    named += [row for row in largest(reach, 3) if tiers[row] and row not in named]
     names = tuple((int(row), short_name(results, int(cases[row]))) for row in named)
     x = _size_axis(search)
     panel = Panel(

@@ -53,18 +53,20 @@ def _guides(results: Results, statistic: str, vertical: bool = False) -> list[Gu
     """The cut-offs of a statistic, from the same rule that flags the cases."""
     places: tuple[float, ...] = ()
     if (cutoff := results.flags.cutoffs.get(statistic)) is not None:
-        places, name = cutoff.lines, cutoff.rule.title.partition(" (")[0]
+        name = cutoff.rule.title.partition(" (")[0]
+        is_formula = not name.replace(".", "").isdigit()
+        places, label = cutoff.lines, f"{name}: {cutoff.text}"
+        if not is_formula:  # A bare number could be taken for a case's.
+            label = f"Cut-off: {'±' * (len(places) > 1)}{name}"
     elif statistic == "robust_distance" and results.mcd is not None:
-        places, name = (results.mcd.cutoff,), "Cut-off"
+        places, label = (results.mcd.cutoff,), f"Cut-off: {number(results.mcd.cutoff)}"
     elif statistic == "robust_residual" and results.majority is not None:
-        places, name = (-results.majority.screen.limit, results.majority.screen.limit), "Look first"
-    guides = []
-    for place in filter(math.isfinite, places):
-        plain = name.replace(".", "").isdigit()
-        label = number(place) if place != round(place, 1) else f"{place:g}".replace("-", "−")
-        named = place == places[-1] and not plain
-        guides.append(Guide(place, f"{name}: {label}" if named else label, vertical))
-    return guides
+        limit = results.majority.screen.limit
+        places, label = (-limit, limit), f"Look first: ±{number(limit)}"
+    return [
+        Guide(place, label if place == places[-1] else "", vertical)
+        for place in filter(math.isfinite, places)
+    ]
 
 
 def _bubbles(results: Results, _chosen: Chosen, progress: Progress) -> Figure:
@@ -99,7 +101,8 @@ def _bubbles(results: Results, _chosen: Chosen, progress: Progress) -> Figure:
 
 def _statistics(results: Results) -> dict[str, Statistic]:
     known = available_statistics(results)
-    return {key: known[key] for key in (*_FIRST_STATISTICS, *known)}
+    first = ("leverage",) if results.least_squares.scale == 0 else _FIRST_STATISTICS
+    return {key: known[key] for key in (*first, *known)}
 
 
 def _statistic_setting(results: Results) -> tuple[Setting, ...]:

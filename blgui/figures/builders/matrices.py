@@ -25,6 +25,8 @@ _MOST_AT_ONCE = 13
 def _pairs(results: Results, measures: Sequence[Measure], progress: Progress) -> list[Panel]:
     """The lower triangle. Names go in one corner only, since every panel holds the same cases."""
     panels = []
+    if len(measures) > 2:  # In a small panel the usual margin would cut the outermost marks.
+        measures = [replace(each, axis=each.axis.widened(0.06)) for each in measures]
     for row, y in enumerate(measures[1:]):
         for column, x in enumerate(measures[: row + 1]):
             progress.check()
@@ -94,7 +96,9 @@ def _residual_pairs(results: Results, chosen: Chosen, progress: Progress) -> Fig
     measures = [measure("Least-squares fit", plain.fitted, excluded.X @ plain.coefficients)]
     measures += [measure(c.title, fit.residuals, excluded.residuals(fit)) for c, fit in fits]
     panels = [
-        replace(panel, guides=(Guide(0),)) if panel.x is measures[0].axis else _with_identity(panel)
+        replace(panel, guides=(Guide(0),))
+        if panel.cell and panel.cell[1] == 0
+        else _with_identity(panel)
         for panel in _pairs(results, measures, progress)
     ]
     return case_figure(results, RESIDUAL_PAIRS.title, panels, progress, notes=[note])

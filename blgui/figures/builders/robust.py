@@ -53,8 +53,8 @@ def _reason(results: Results, code: str) -> str:
     return next(texts, "There is no robust fit for these data.")
 
 
-def _knee(values: Floats, cutoff: float) -> float:
-    low, high = finite_range(values)
+def _knee(cutoff: float, *values: Floats) -> float:
+    low, high = finite_range(*values)
     return cutoff if max(-low, high) > _COMPRESSED_PAST * cutoff else 0.0
 
 
@@ -65,18 +65,18 @@ def _place(value: float, knee: float) -> float:
 def _outlier_map(results: Results, _chosen: Chosen, progress: Progress) -> Figure:
     assert results.majority is not None and results.mcd is not None
     scores, mcd, outside = results.majority.screen.scores, results.mcd, excluded_statistics(results)
-    x_knee, y_knee = _knee(mcd.distances, mcd.cutoff), _knee(scores, MAP_RESIDUAL_LIMIT)
+    far_out, off_fit = (outside.get(key, NOTHING) for key in ("robust_distance", "robust_residual"))
+    x_knee = _knee(mcd.cutoff, mcd.distances, far_out)
+    y_knee = _knee(MAP_RESIDUAL_LIMIT, scores, off_fit)
     # Each axis reaches well past its cut-off, so that every region has room for its name.
     x = measure(
         "Robust distance of the predictors",
         mcd.distances,
-        outside.get("robust_distance", NOTHING),
+        far_out,
         (0, 1.45 * mcd.cutoff),
         x_knee,
     )
-    y = measure(
-        "Robust residual", scores, outside.get("robust_residual", NOTHING), (-3.4, 3.4), y_knee
-    )
+    y = measure("Robust residual", scores, off_fit, (-3.4, 3.4), y_knee)
     y = replace(y, axis=y.axis.widened(0.04))
     far, limit = _place(mcd.cutoff, x_knee), _place(MAP_RESIDUAL_LIMIT, y_knee)
     near_side, far_side = (-math.inf, far), (far, math.inf)
@@ -92,8 +92,8 @@ def _outlier_map(results: Results, _chosen: Chosen, progress: Progress) -> Figur
     ]
     guides = (
         Guide(far, number(mcd.cutoff), vertical=True),
-        Guide(limit, number(MAP_RESIDUAL_LIMIT, 2)),
-        Guide(-limit, number(-MAP_RESIDUAL_LIMIT, 2)),
+        Guide(limit, f"±{MAP_RESIDUAL_LIMIT:g}"),
+        Guide(-limit),
     )
     apart = np.maximum(mcd.distances / mcd.cutoff, np.abs(scores) / MAP_RESIDUAL_LIMIT)
     panel = case_panel(results, x, y, np.where(apart > 1, apart, 0))
@@ -108,7 +108,7 @@ def _distances(results: Results, _chosen: Chosen, progress: Progress) -> Figure:
     if len(results.excluded.cases):
         covariance = np.atleast_2d(np.cov(predictors, rowvar=False))
         outside = distances(results.excluded.predictors, predictors.mean(axis=0), covariance)
-    reach, knee = (0, 1.1 * mcd.cutoff), _knee(mcd.distances, 3 * mcd.cutoff) / 3
+    reach, knee = (0, 1.1 * mcd.cutoff), _knee(3 * mcd.cutoff, mcd.distances) / 3
     x = measure("Classical distance", mcd.classical_distances, outside, reach)
     robust = excluded_statistics(results).get("robust_distance", NOTHING)
     y = measure("Robust distance", mcd.distances, robust, reach, knee)

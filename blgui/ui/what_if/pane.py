@@ -230,9 +230,7 @@ class WhatIfPane(QWidget):
             self.table.show_grid(readout(results, tabled[1], experiment.before, experiment.now))
         # Its marker waits for the end of a drag, which leaves each frame one plot to paint.
         if experiment.is_settled:
-            self.sensitivity.follow(
-                results, case, experiment.values.get(self.sensitivity.moving.value)
-            )
+            self.sensitivity.follow(results, case, experiment.values)
         else:
             self.sensitivity.pause()
 

@@ -1,6 +1,7 @@
 """The sensitivity curve: each estimator's coefficient as one case moves far out."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -21,10 +22,14 @@ if TYPE_CHECKING:
 _QUICK_UP_TO = 25_000  # n × p. Beyond it the curve, which refits everything 26 times, waits.
 
 
-def _sweep(results: Results, case: int, name: str, progress: Progress) -> "Sensitivity":
-    from blgui.analysis.what_if import sweep_case
+def _sweep(
+    results: Results, case: int, name: str, others: Mapping[str, float], progress: Progress
+) -> "Sensitivity":
+    """With the case's other cells at the values being tried."""
+    from blgui.analysis.what_if import Move, sweep_case
 
-    return sweep_case(results, case, name, progress)
+    request = replace(results.request, table=Move(case, others).applied_to(results.request.table))
+    return sweep_case(replace(results, request=request), case, name, progress)
 
 
 class SensitivityView(QWidget):
@@ -33,7 +38,7 @@ class SensitivityView(QWidget):
     def __init__(self, worker: Worker):
         super().__init__()
         self._worker = worker
-        self._subject: tuple[Results, int, str] | None = None
+        self._subject: tuple[Results, int, str, Mapping[str, float]] | None = None
         self._curve: Sensitivity | None = None
         self._tried: float | None = None
         self._drawn: object = None
@@ -58,18 +63,22 @@ class SensitivityView(QWidget):
         self.term.offer(terms)
         self.moving.offer((name, name) for name in names)
 
-    def follow(self, results: Results, case: int, tried: float | None) -> None:
-        subject = (results, case, str(self.moving.value))
+    def follow(self, results: Results, case: int, values: Mapping[str, float]) -> None:
+        name = str(self.moving.value)
+        subject = (results, case, name, {key: values[key] for key in values if key != name})
         if subject != self._subject:
+            shown = self.view.figure
             self.clear()
             self._subject = subject
+            if self._is_quick:  # Its successor is a moment away, and a blank would flicker.
+                self.view.show_figure(shown)
         if (
             self._curve is None
             and self._is_quick
             and not (self._worker.is_busy or self._was_stopped)
         ):
             self._start()
-        self._tried = tried
+        self._tried = values.get(name)
         self._draw()
         self._show_state()
 
@@ -106,11 +115,12 @@ class SensitivityView(QWidget):
     def _fail(self, error: InputError) -> None:
         self._was_stopped = True
         self.status.setText(str(error))
+        self.view.show_figure(None)
 
     def _draw(self) -> None:
         wanted = (self._curve, self.term.value, self._tried)
         if self._curve is not None and self._subject is not None and wanted != self._drawn:
-            self._drawn, (results, case, name) = wanted, self._subject
+            self._drawn, (results, case, name, _) = wanted, self._subject
             figure = sensitivity_figure(
                 results, self._curve, case, name, self.term.value, self._tried
             )
@@ -124,5 +134,5 @@ class SensitivityView(QWidget):
             self.run.setText("Draw the curve")
         elif not self.run.text().startswith("Cancel"):
             self.run.setText("Cancel")
-        self.run.setVisible(self._curve is None)
+        self.run.setVisible(self._curve is None and not self._is_quick)
         self.status.setVisible(bool(self.status.text()))
