@@ -6,19 +6,22 @@ import numpy as np
 
 from blgui.analysis.naming import finding_about, named
 from blgui.analysis.results import Finding, Majority, Results
-from blgui.analysis.shifts import MATERIAL, Shift, shifts_between
+from blgui.analysis.shifts import LARGE, MATERIAL, Shift, shifts_between
+from blgui.analysis.suspects import Inquiry
 from blgui.arrays import Floats, Ints
 from blgui.core.estimators import ESTIMATORS, LEVERAGE
 from blgui.core.fit import Fit
 from blgui.words import join_words, sentence_case
 
-_DISAGREEMENT = 2.0  # Standard errors. Efficient estimators seldom differ so much on clean data.
 _PULLED_IN = 0.8
 _FOLLOWED = 0.5
 _SET_ASIDE = 0.25
 _MOST_SET_ASIDE = 8
 _SIDES_WITH = 0.25
 """Of the way from one estimate to the other."""
+_EITHER = Finding(
+    "Least squares and the robust MM fit broadly agree, so either will serve.", kind="agreement"
+)
 _TIES = Finding(
     "So many responses are tied that the robust fits pass through the ties and say little. Lean on "
     "least squares, or on a model for counts or ordered categories.",
@@ -26,10 +29,10 @@ _TIES = Finding(
 )
 
 
-def agreement_findings(results: Results, suspects: Ints, has_misfit: bool) -> list[Finding]:
+def agreement_findings(results: Results, inquiry: Inquiry, has_misfit: bool) -> list[Finding]:
     if results.majority is None or not np.isfinite(results.majority.screen.limit):
         return []
-    comparison = _Comparison(results, results.majority)
+    comparison, suspects = _Comparison(results, results.majority), inquiry.positions
     notes = {note.code: note for note in results.majority.screen.notes}
     if "discrete-response" in notes:
         return [] if has_misfit else [_TIES]
@@ -39,6 +42,8 @@ def agreement_findings(results: Results, suspects: Ints, has_misfit: bool) -> li
         found = [comparison.without_suspects(), comparison.known_bias()]
     elif (pair := notes.get("ambiguous-pair")) and len(pair.cases) == len(suspects):
         found = []  # MM's choice between the two is arbitrary.
+    elif not any(each.matter for each in inquiry.found):
+        found = [comparison.with_harmless_suspects()]
     else:
         found = [comparison.with_suspects(suspects)]
     return [each for each in found if each]
@@ -62,7 +67,9 @@ class _Comparison:
         return [(_in_sentence(choice.title), fit) for choice, fit in fitted if _is_comparable(fit)]
 
     def gap(self, fit: Fit, *yardsticks: Fit) -> Shift:
-        return shifts_between(fit, self.majority.fit, self.results.request.alpha, yardsticks)[0]
+        """The largest difference from MM that matters, or else the largest."""
+        gaps = shifts_between(fit, self.majority.fit, self.results.request.alpha, yardsticks)
+        return next((gap for gap in gaps if gap.is_material), gaps[0])
 
     @property
     def cautious_gap(self) -> Shift:
@@ -72,7 +79,7 @@ class _Comparison:
 
     def under_misfit(self) -> Finding | None:
         gap = self.cautious_gap
-        if gap.size < _DISAGREEMENT:
+        if gap.size < LARGE:
             return None
         text = f"Least squares and MM differ: {_contrast('least squares', gap)}. "
         return Finding(text + "Mend the model before you choose between them.", kind="differ")
@@ -81,7 +88,7 @@ class _Comparison:
         results, gap = self.results, self.cautious_gap
         aside = np.flatnonzero(self.weights < _SET_ASIDE)
         explained = 0 < len(aside) <= _MOST_SET_ASIDE
-        if gap.size < (MATERIAL if explained else _DISAGREEMENT):
+        if not gap.is_material or (gap.size < LARGE and not explained):
             text = "Least squares and the robust MM fit agree, so you can lean on least squares."
             return Finding(text, kind="agreement")
         text = f"Least squares and MM differ: {_contrast('least squares', gap)}. "
@@ -110,6 +117,16 @@ class _Comparison:
                 return Finding(text, kind="known-bias")
         return None
 
+    def with_harmless_suspects(self) -> Finding:
+        gap = self.cautious_gap
+        if gap.size < LARGE:
+            return _EITHER
+        text = (
+            f"MM, which also discounts milder cases, gives {gap.values[1]} for {gap.subject}, "
+            f"against {gap.values[0]} by least squares. If that term matters to you, report both."
+        )
+        return Finding(text, kind="differ")
+
     def with_suspects(self, suspects: Ints) -> Finding:
         results, screen = self.results, self.majority.screen
         if screen.beyond_mm:
@@ -123,19 +140,18 @@ class _Comparison:
         if split := self._family_split(followed):
             return split
         gap = self.gap(results.least_squares)
-        if gap.size < MATERIAL and len(followed):
+        if not gap.is_material and len(followed):
             text = (
                 f"MM follows {named(results, followed)} just as least squares does, so their "
                 "agreement is no comfort. Report the fit with and without."
             )
             return finding_about(results, followed, "followed", text)
-        if gap.size < MATERIAL:
-            text = "Least squares and MM agree to within a standard error, so either will serve."
-            return Finding(text, kind="agreement")
+        if not gap.is_material:
+            return _EITHER
         text = f"Least squares and MM disagree: {_contrast('least squares', gap)}."
-        text += self._sides(gap) + " Lean on MM, which describes the majority, and report both."
+        text += self._sides(gap) + " Lean on MM, and report both."
         if self.majority.fit.has_note("rival-solution"):
-            text += " Another robust fit is nearly as good and blames other cases: see the notes."
+            text += " A rival fit, nearly as good, blames other cases: see the notes."
         return Finding(text, kind="disagreement")
 
     def _sides(self, gap: Shift) -> str:
@@ -166,7 +182,7 @@ class _Comparison:
             if ESTIMATORS[fit.estimator].family != LEVERAGE or fit.leverage_weights is None:
                 continue
             behind = followed[fit.leverage_weights[followed] < _PULLED_IN]
-            if not len(behind) or gap.size < MATERIAL:
+            if not len(behind) or not gap.is_material:
                 continue
             verb, them = ("is", "it") if len(behind) == 1 else ("are", "them")
             text = (

@@ -27,8 +27,7 @@ _EXACT = Finding(
     kind="exact-fit",
 )
 _CHECK_FIRST = Finding(
-    "A flag is a reason to check a case against its source. It is never by itself a reason to "
-    "leave the case out.",
+    "Check such cases against their source. A flag alone is no reason to leave one out.",
     kind="advice",
 )
 
@@ -60,7 +59,7 @@ def write_findings(results: Results, progress: Progress) -> tuple[Finding, ...]:
     if not findings:
         findings.append(_all_clear(results))
     progress.report(0.9)
-    findings += agreement_findings(results, suspects, wrong_model)
+    findings += agreement_findings(results, inquiry, wrong_model)
     findings += _exclusion_findings(results)
     if len(suspects) and not misfits:
         findings.append(_CHECK_FIRST)
@@ -114,8 +113,8 @@ def _outlier_finding(results: Results, outliers: Ints, has_misfit: bool) -> Find
         span = " to ".join(dict.fromkeys(number(end, digits) for end in ends))
         span = f"up to {span}" if len(ends) == 1 else span
         text += (
-            f"{span} standard deviations from the fit that the majority follow, where clean data "
-            f"of this size rarely pass {number(screen.limit, digits)}."
+            f"{span} standard deviations from the fit that the majority follow; chance rarely "
+            f"gives over {number(screen.limit, digits)}."
         )
     if has_misfit and sizes.min() < _CLEAR_GAP * screen.limit:
         text += f" The pattern in the residuals may account for {'it' if count == 1 else 'many'}."
@@ -152,7 +151,7 @@ def _good_leverage_finding(results: Results, good: Ints) -> Finding:
     what = "is a good leverage point" if len(good) == 1 else "are good leverage points"
     text = (
         f"{sentence_case(named(results, good))} {what}: far out in the predictors, but in line "
-        "with the majority, although the least-squares rules of thumb point there."
+        "with the majority."
     )
     return finding_about(results, good, "good-leverage", text)
 

@@ -195,7 +195,7 @@ def _with_outcomes(results: Results, fitter: _Fitter, progress: Progress) -> Res
         if everyone is not None and outcome.with_excluded is None:
             try:
                 fit = fit_choice(everyone, choice, request.seed, part.part(0.5, 1))
-                outcome = replace(outcome, with_excluded=fit)
+                outcome = replace(outcome, with_excluded=fit.without_weights())
             except InputError as error:
                 text = f"{choice.title} has no fit with the excluded cases. {error}"
                 notes.append(Note("no-fit-with-excluded", text))

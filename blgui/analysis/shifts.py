@@ -10,7 +10,9 @@ from blgui.core.problem import CONSTANT
 from blgui.words import join_words, number
 
 MATERIAL = 1.0
-"""A coefficient has moved when it has moved by this many standard errors."""
+"""A significant coefficient has moved when it has moved by this many standard errors."""
+LARGE = 2.0
+"""Any coefficient has, by this many."""
 _MOST_TERMS_NAMED = 3
 
 
@@ -40,6 +42,10 @@ class Shift:
         return self.changes_sign or self.was_significant != self.is_significant
 
     @property
+    def is_material(self) -> bool:
+        return self.size >= (MATERIAL if self.was_significant or self.is_significant else LARGE)
+
+    @property
     def values(self) -> tuple[str, str]:
         """Both values, with enough digits to tell them apart."""
         negligible = 1e-10 * max(abs(self.before), abs(self.after))
@@ -48,12 +54,14 @@ class Shift:
         return number(before, digits), number(after, digits)
 
     def describe(self, briefly: bool = False) -> str:
+        """`briefly` suits a clause that follows a full one."""
         subject = self.term if briefly and self.term != CONSTANT else self.subject
         text = "{} goes from {} to {}".format(subject, *self.values)
         if self.was_significant != self.is_significant:
             verdict = "becomes" if self.is_significant else "is no longer"
             before, after = map(p_value_text, self.p_values)
-            return f"{text} and {verdict} significant (p from {before} to {after})"
+            evidence = "" if briefly else f" (p from {before} to {after})"
+            return f"{text} and {verdict} significant{evidence}"
         return f"{text}, changing its sign" if self.changes_sign else text
 
 
@@ -99,17 +107,16 @@ def _p_value(fit: Fit, column: int) -> float:
 
 def describe_shifts(shifts: list[Shift]) -> str:
     """A clause that names the moves that matter, or says that there are none."""
-    least = max(MATERIAL, shifts[0].size / 10)
-    notable = [shift for shift in shifts if shift.changes_verdict or shift.size >= least]
+    least = shifts[0].size / 10
+    notable = [s for s in shifts if s.changes_verdict or (s.is_material and s.size >= least)]
     if not notable:
-        return (
-            "no coefficient moves by a standard error or changes its significance; at most, "
-            + shifts[0].describe()
-        )
-    notable.sort(key=lambda shift: not (shift.changes_verdict or shift is shifts[0]))
+        return f"little changes: at most, {shifts[0].describe()}"
+    notable.sort(key=lambda shift: not shift.changes_verdict)
     named = notable[:_MOST_TERMS_NAMED]
+    if shifts[0] in notable and shifts[0] not in named:
+        named[-1] = shifts[0]
     text = "; ".join(shift.describe(briefly=index > 0) for index, shift in enumerate(named))
-    others = [shift.term for shift in notable[_MOST_TERMS_NAMED:]]
+    others = [shift.term for shift in notable if shift not in named]
     if others:
         text += f"; {join_words(others, most=4)} {'moves' if len(others) == 1 else 'move'} too"
     return text

@@ -31,6 +31,10 @@ class Suspects:
     shifts: list[Shift] | None
     """In least squares without them. None where the other cases cannot estimate the model."""
 
+    @property
+    def matter(self) -> bool:
+        return self.shifts is None or any(s.changes_verdict or s.is_material for s in self.shifts)
+
 
 @dataclass(frozen=True, eq=False)
 class Inquiry:
@@ -42,8 +46,12 @@ class Inquiry:
     """One far case that bends every fit to itself, so that its robust residual stays small."""
 
     @property
+    def found(self) -> list[Suspects]:
+        return [each for each in (self.outliers, self.group, self.dominant) if each]
+
+    @property
     def positions(self) -> Ints:
-        parts = [each.positions for each in (self.outliers, self.group, self.dominant) if each]
+        parts = [each.positions for each in self.found]
         return np.unique(np.concatenate([np.empty(0, dtype=np.int64), *parts]))
 
 
@@ -53,9 +61,9 @@ def find_suspects(results: Results, look_for_group: bool, progress: Progress) ->
     progress.report(0.4)
     group = _hidden_group(results, progress.part(0.4, 0.8)) if look_for_group else None
     late = progress.part(0.8, 1)
-    if group is not None:
-        return Inquiry(outliers, _suspects(results, group, late))
-    return Inquiry(outliers, None, None if outliers else _dominant_case(results, late))
+    if group is not None and (masking := _suspects(results, group, late)).matter:
+        return Inquiry(outliers, masking)
+    return Inquiry(outliers, None, None if outliers else _dominant_case(results, late.part(1, 1)))
 
 
 def _suspects(results: Results, positions: Ints, progress: Progress) -> Suspects:

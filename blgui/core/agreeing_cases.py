@@ -80,7 +80,7 @@ def grow_agreement(cases: Cases, kept: Mask, progress: Progress) -> Agreement:
 
 
 def _gram(cases: Cases, kept: Mask, progress: Progress) -> Floats:
-    return cases.grams(kept[None] * 1.0, progress)
+    return cases.grams(kept[None].astype(np.float64), progress)
 
 
 def _leverages(z: Floats, inverse: Floats, progress: Progress) -> Floats:

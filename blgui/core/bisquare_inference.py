@@ -27,7 +27,7 @@ class Linearisation:
         self.s_losses = s_loss.rho(s_residuals) / ceiling
         self.inverse_hessian = definite_inverse(cases.grams(slopes[None], progress)[0])
         """None where the cases that have weight leave some direction undecided."""
-        sensitivity = s_loss.psi(s_residuals) @ s_residuals / ceiling
+        sensitivity = float(s_loss.psi(s_residuals) @ s_residuals) / ceiling
         self.scale_pull = (slopes * residuals) @ cases.z / max(sensitivity, 1e-300)
         """The fall in Σ psi z for each unit by which the S losses exceed their target."""
 

@@ -49,7 +49,8 @@ def curve_terms(n: int, p: int, h: int, power: float) -> Floats:
     crowding, few = math.log(h / (h - p)), p**-0.5
     slow, level = crowding ** (2 / 3), crowding / (1 + crowding)
     trimming = (2 * (n - h) / (n - p)) ** power
-    return np.array([slow, crowding, level, slow * few, level * few, 1 / (h - p)]) * trimming
+    terms = np.array([slow, crowding, level, slow * few, level * few, 1 / (h - p)])
+    return terms * float(trimming)
 
 
 def freedom_factor(name: str, p: int, h: int) -> float:

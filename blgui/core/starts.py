@@ -55,7 +55,7 @@ def _lucky_sets(X: Floats, count: int, rng: np.random.Generator) -> Ints:
         for j in range(1, p):
             sets[(sets[:, :j] == sets[:, j, None]).any(axis=1), j] = max(n - p + j, 0)
     # The log volume of p random unit rows is about −p/2.
-    return sets[np.linalg.slogdet(_unit(X[sets]))[1] > -p / 2 - 10][:count]
+    return np.asarray(sets[np.linalg.slogdet(_unit(X[sets]))[1] > -p / 2 - 10][:count])
 
 
 def spanning_sample(X: Floats, order: Ints, size: int, rng: np.random.Generator) -> Ints:

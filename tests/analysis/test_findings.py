@@ -43,7 +43,7 @@ def test_duncan_names_the_masking_pair_by_label():
 def test_an_outlier_that_changes_nothing_is_said_to():
     found = by_kind(example_results("gesell"))
     assert found["outliers"].cases == (19,)
-    assert "no coefficient moves" in found["without"].text
+    assert "little changes" in found["without"].text
     assert "agreement" in found
 
 
@@ -59,6 +59,12 @@ def test_altered_gesell_splits_the_families_and_names_the_cases(cases, kind):
 def test_agreement_is_no_comfort_where_mm_follows_the_suspects():
     request = with_cells(EXAMPLES["gesell"].request(), "age", "50", 6, 10)
     assert by_kind(run_analysis(choosing(request, "ols")))["followed"].cases == (6, 10)
+
+
+def test_corrected_davis_has_one_harmless_outlier_and_no_alarm():
+    found = by_kind(run_analysis(with_cells(EXAMPLES["davis"].request(), "weight", "57", 12)))
+    assert "little changes" in found["without"].text
+    assert not {"masking", "disagreement"} & set(found)
 
 
 def test_stackloss_owns_up_to_a_difference_without_an_alarm():

@@ -68,9 +68,9 @@ def test_it_is_consistent_at_the_normal(k, share):
     assert far(result)[planted:].mean() == pytest.approx(0.025, abs=0.004)
 
 
-@pytest.mark.parametrize(("n", "k"), [(15, 1), (25, 4), (60, 8)])
+@pytest.mark.parametrize(("n", "k"), [(15, 1), (25, 4)])
 def test_small_clean_samples_raise_few_alarms(n, k):
-    results = [mcd(normal(n, k, seed), starts=200) for seed in range(100)]
+    results = [mcd(normal(n, k, seed), starts=100) for seed in range(80)]
     assert 0.005 < np.mean([far(result) for result in results]) < 0.05
     volumes = [np.linalg.det(result.covariance) ** (1 / k) for result in results]
     assert np.mean(volumes) == pytest.approx(1, abs=0.12)

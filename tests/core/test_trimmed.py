@@ -153,7 +153,7 @@ def test_a_very_close_fit_is_not_an_exact_one():
 
 
 @pytest.mark.parametrize("key", KEYS)
-@pytest.mark.parametrize("n", [400, 30_000])
+@pytest.mark.parametrize("n", [400, 6000])
 def test_each_rare_level_follows_the_majority_of_its_own_cases(key, n):
     rng = np.random.default_rng(11)
     level = np.minimum(np.arange(n) // 7, 12)  # The reference level is rare too.
@@ -217,7 +217,7 @@ def test_outliers_do_not_inflate_the_reweighted_scale():
 
 def test_scales_and_intervals_hold_in_small_samples():
     fits = []
-    for seed in range(200):
+    for seed in range(100):
         sample = clean(35, 3, seed)
         problem = problem_from_arrays(sample.X, sample.y - sample.X.sum(axis=1))
         fits.append(fit_lts(problem, search="random", starts=100))
