@@ -13,7 +13,6 @@ from blgui.analysis.shifts import describe_shifts, shifts_between
 from blgui.analysis.suspects import DOMINANT_COOKS_D, Suspects, find_suspects, wrongly_blamed
 from blgui.arrays import Ints
 from blgui.core.misfit import Misfit, find_misfit
-from blgui.core.outlier_screen import FALSE_ALARM_RATE
 from blgui.progress import Progress
 from blgui.words import name_cases, number, sentence_case
 
@@ -21,6 +20,7 @@ _MOST_LISTED = 12
 _FURTHEST_LISTED = 5
 _SECOND_POPULATION = 0.15
 _CLEAR_GAP = 2
+_USUAL_LEVEL = 0.05
 _EXACT = Finding(
     "The model fits every case exactly, so no case can stand out. Check whether the response was "
     "computed from the predictors.",
@@ -84,7 +84,7 @@ def _all_clear(results: Results) -> Finding:
 def _closest_call(results: Results) -> list[str]:
     """What the reader will meet in the tables, and would take to contradict the all-clear."""
     p_values = np.nan_to_num(results.influence.bonferroni_p, nan=1.0)
-    if p_values.min() < FALSE_ALARM_RATE:
+    if p_values.min() < _USUAL_LEVEL:
         who = named(results, np.argmin(p_values, keepdims=True))
         return [f"The closest call is {who}, which the plain Bonferroni test does pick out."]
     distances = np.nan_to_num(results.influence.cooks_d)

@@ -23,10 +23,10 @@ from blgui.core.starts import spanning_sample
 from blgui.progress import Progress
 from blgui.words import count_of, name_cases
 
-FALSE_ALARM_RATE = 0.05
-
+_LEVEL = 0.045
+"""With the second look, about one clean data set in twenty has a flagged case."""
 _ALLOWANCE = 0.55
-"""Keeps crowded models near `FALSE_ALARM_RATE`; `python -m benchmarks.look_first` checks it."""
+"""Keeps crowded models near that rate; `python -m benchmarks.look_first` checks it."""
 _AGREES = 2.5
 _FEWEST_DEGREES = 3
 _SECOND_LOOK_CASES = 5000
@@ -58,7 +58,7 @@ def score_limit(n: int, p: int) -> float:
 
     That choice is the freer the more slopes there are; with one, it makes no difference.
     """
-    bonferroni = -float(special.stdtrit(n - p - 1, FALSE_ALARM_RATE / (2 * n)))
+    bonferroni = -float(special.stdtrit(n - p - 1, _LEVEL / (2 * n)))
     return bonferroni * (1 + _ALLOWANCE * max(p - 2, 0) / (n - p))
 
 

@@ -106,6 +106,7 @@ def _best_random_starts(
         for done in range(0, share, at_once):
             part.report(done / share)
             points = elemental_fits(group.z, group.y, min(at_once, share - done), rng)
+            progress.check()
             points = np.vstack([best, _promising(group, points)])
             best = _screen(group, points, keep, Progress(is_cancelled=progress.is_cancelled))
         kept.append(best)

@@ -15,7 +15,7 @@ from blgui.arrays import Floats, Mask
 from blgui.core.agreeing_cases import Agreement, fit_kept, grow_agreement
 from blgui.progress import Progress
 
-_LEVEL = 0.005
+_LEVEL = 0.002
 """The share of clean data sets in which each core may lead to a group."""
 _LEAST_GAIN = 0.02
 _MOST_TIED = 0.25

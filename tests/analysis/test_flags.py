@@ -41,7 +41,7 @@ def test_the_seed_does_not_decide_them(key):
 def test_a_lone_outlier_scores_its_deleted_residual():
     screen = example_results("gesell").majority.screen
     assert screen.scores[18] == pytest.approx(3.607, abs=5e-4)  # Dorsett and Gunst.
-    assert screen.limit == pytest.approx(3.532, abs=5e-4)  # R: qt(1 - 0.025 / 21, 18).
+    assert screen.limit == pytest.approx(3.579, abs=5e-4)  # R: qt(1 - 0.045 / 42, 18).
 
 
 @pytest.mark.parametrize(
