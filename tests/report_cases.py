@@ -80,3 +80,22 @@ def wide():
     )
     columns = {"y": y, **dict(zip(names, X.T, strict=True))}
     return analyse(columns, "y ~ .", estimators=estimators, exclusions={3: ""})
+
+
+def _degenerate():
+    x, every = np.arange(12.0), {"studies": frozenset(STUDIES)}
+    noise = np.random.default_rng(0).normal(size=12)
+    yield analyse({"y": 2 * x, "x": x}, "y ~ x", **every)
+    yield analyse({"y": np.where(x == 11, 90, x), "x": x}, "y ~ x", **every)
+    yield analyse({"y": noise[:3], "x": x[:3]}, "y ~ x", **every)
+    yield analyse({"y": noise}, "y ~ 1", **every)
+    yield analyse({"y": noise, "x": x, "w": x}, "y ~ x - 1", weights="w", estimators=())
+    hc3 = (EstimatorChoice("ols", {"errors": "hc3"}), EstimatorChoice("lms"))
+    groups = ["a"] * 5 + ["b"] * 5 + ["c", "d"]
+    yield analyse({"y": noise, "g": groups}, "y ~ g", estimators=hc3, exclusions={12: ""})
+
+
+@cache
+def degenerate_results():
+    """Exact fits, one spare case, no predictor, no constant, no estimator and leverage 1."""
+    return tuple(_degenerate())

@@ -5,9 +5,7 @@ import numpy as np
 import pytest
 
 from blgui.analysis.examples import EXAMPLES
-from blgui.analysis.request import EstimatorChoice
 from blgui.analysis.run import run_analysis
-from blgui.analysis.studies import STUDIES
 from blgui.data.row_filter import Condition
 from blgui.figures.tables import (
     RESULT_TABLES,
@@ -22,7 +20,7 @@ from blgui.figures.tables.flagged import flagged_statistics_grid
 from blgui.figures.tables.grid import RowKind
 from blgui.report.times import times_ruler
 from tests.datasets import example_arrays
-from tests.report_cases import analyse, example, says, studied, wide
+from tests.report_cases import degenerate_results, example, says, studied, wide
 
 
 def build(key, results):
@@ -171,19 +169,6 @@ def test_study_tables():
     for row in build("fragility", duncan).rows:
         assert not row.cases or row.cells[2].value == len(row.cases)
     assert all(t.build(example("duncan")) is None for t in RESULT_TABLES.values() if t.study)
-
-
-def degenerate_results():
-    x, every = np.arange(12.0), {"studies": frozenset(STUDIES)}
-    noise = np.random.default_rng(0).normal(size=12)
-    yield analyse({"y": 2 * x, "x": x}, "y ~ x", **every)
-    yield analyse({"y": np.where(x == 11, 90, x), "x": x}, "y ~ x", **every)
-    yield analyse({"y": noise[:3], "x": x[:3]}, "y ~ x", **every)
-    yield analyse({"y": noise}, "y ~ 1", **every)
-    yield analyse({"y": noise, "x": x, "w": x}, "y ~ x - 1", weights="w", estimators=())
-    hc3 = (EstimatorChoice("ols", {"errors": "hc3"}), EstimatorChoice("lms"))
-    groups = ["a"] * 5 + ["b"] * 5 + ["c", "d"]
-    yield analyse({"y": noise, "g": groups}, "y ~ g", estimators=hc3, exclusions={12: ""})
 
 
 def test_every_table_is_rectangular_and_says_what_it_holds():

@@ -31,7 +31,7 @@ from blgui.report.settings import data_checksum
 from blgui.report.structure import TEXT_WIDTH, FigureBlock, Paragraph, Style, TableBlock
 from tests.datasets import EXAMPLES as EXAMPLE_FOLDER
 from tests.datasets import ROOT
-from tests.report_cases import AWKWARD, awkward, example, says, studied, wide
+from tests.report_cases import AWKWARD, awkward, degenerate_results, example, says, studied, wide
 
 pytestmark = pytest.mark.usefixtures("qapp")
 FORMATS = ["docx", "html", "pdf"]
@@ -222,3 +222,14 @@ def test_the_printed_command_writes_the_same_report_with_no_display(tmp_path):
     subprocess.run(line, cwd=EXAMPLE_FOLDER, env=environment, check=True, capture_output=True)
     first = write_report(results, tmp_path / "first.html")
     assert tables_of(again)[1:] == tables_of(first)[1:]  # The first has the typed reasons.
+
+
+def test_degenerate_analyses_and_endless_texts_still_give_a_report(tmp_path):
+    endless = "word " * 2000 + "x" * 500
+    request = replace(example("duncan").request, exclusions={6: endless}, estimators=())
+    for results in (run_analysis(request), *degenerate_results()):
+        path = write_report(results, tmp_path / "report.pdf", plots={})
+        text = text_of(path)
+        assert all(squeezed(note.text) in text for note in caveats(results))
+        assert "nan" not in text
+        assert len(pypdf.PdfReader(path).pages) < 10

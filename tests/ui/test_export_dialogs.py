@@ -1,7 +1,9 @@
 import docx
 import pandas as pd
 import pytest
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QImage
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QWidget
 
 from blgui.analysis.examples import EXAMPLES
@@ -10,7 +12,6 @@ from blgui.project.document import Document
 from blgui.report import workbook
 from blgui.ui.exports.clipboard import copy_figure
 from blgui.ui.exports.dialogs import export_cases, export_figure, export_report
-from blgui.ui.robot import button_named
 from tests.report_cases import example
 
 
@@ -84,7 +85,7 @@ def test_too_many_rows_for_excel_switch_to_csv(parent, duncan, dialogs, tmp_path
         assert not dialog.workbook.isEnabled()
         assert "at most 40 rows" in dialog.remark.text()
         dialog.decimal_comma.setChecked(True)
-        button_named(dialog, "Save…").click()
+        QTest.keyClick(dialog, Qt.Key.Key_Return)
 
     dialogs.expect(choose)
     dialogs.choose_file(tmp_path / "cases")

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import (
     QButtonGroup,
     QCheckBox,
     QDialog,
-    QDialogButtonBox,
     QRadioButton,
     QVBoxLayout,
     QWidget,
@@ -15,7 +14,8 @@ from PySide6.QtWidgets import (
 
 from blgui.analysis.results import Results
 from blgui.report.workbook import why_too_large
-from blgui.ui.widgets import heading, plain_buttons, text_label
+from blgui.ui.exports.buttons import save_buttons
+from blgui.ui.widgets import heading, text_label
 
 _WORKBOOK = "The workbook also has sheets for the coefficients and the settings."
 _CSV = "The file has one row for each case, with its data and every statistic."
@@ -59,12 +59,7 @@ class CasesDialog(QDialog):
                 layout.addWidget(choice)
             group.buttonToggled.connect(self._update)
             layout.addSpacing(6)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        buttons.addButton("Save…", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        plain_buttons(buttons)
-        for widget in (self.decimal_comma, self.remark, buttons):
+        for widget in (self.decimal_comma, self.remark, save_buttons(self)):
             layout.addWidget(widget)
         self.workbook.setChecked(True)
 

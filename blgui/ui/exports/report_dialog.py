@@ -8,7 +8,6 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import (
     QDialog,
-    QDialogButtonBox,
     QHBoxLayout,
     QListWidget,
     QListWidgetItem,
@@ -25,9 +24,10 @@ from blgui.report.draft import PlotChoices, study_plots
 from blgui.report.export import REPORT_KINDS
 from blgui.report.pages import Pages
 from blgui.report.sections import ALWAYS, SECTIONS, build_report, default_sections, with_studies
+from blgui.ui.exports.buttons import save_buttons
 from blgui.ui.exports.preview import PagePreview
 from blgui.ui.preferences import preferences
-from blgui.ui.widgets import Choices, heading, plain_buttons, row, text_label, tooltip
+from blgui.ui.widgets import Choices, heading, row, text_label, tooltip
 from blgui.ui.worker import Worker
 from blgui.words import count_of
 
@@ -61,6 +61,7 @@ class _TickList(QListWidget):
         super().__init__()
         self.setAccessibleName(name)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setSpacing(1)
         self.items_by_key: dict[str, QListWidgetItem] = {}
 
     def offer(self, key: str, title: str, ticked: bool, tip: str = "") -> QListWidgetItem:
@@ -151,18 +152,14 @@ class ReportDialog(QDialog):
             choices.addWidget(heading(title))
             choices.addWidget(ticks, share)
             ticks.setFixedWidth(self.section_list.sizeHintForColumn(0) + 40)
-        rows = self.section_list.sizeHintForRow(0) * self.section_list.count()
+        rows = (self.section_list.sizeHintForRow(0) + 2) * self.section_list.count()
         self.section_list.setFixedHeight(min(rows + 8, 340))
         middle = QHBoxLayout()
         middle.setSpacing(12)
         middle.addLayout(choices)
         middle.addWidget(self.preview, 1)
 
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        buttons.addButton("Save…", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        plain_buttons(buttons)
+        buttons = save_buttons(self)
         layout = QVBoxLayout(self)
         layout.addLayout(middle, 1)
         layout.addLayout(row(self._status, text_label("Format"), self.format, buttons, stretch=0))
