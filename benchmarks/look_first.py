@@ -69,7 +69,7 @@ if __name__ == "__main__":
     jobs = {job.__name__: job for job in (alarms, finds)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", default=list(jobs))
-    parser.add_argument("--count", type=int, default=400)
+    parser.add_argument("--count", type=int, default=200)
     given = parser.parse_args()
     for name in given.tables:
         jobs[name](given.count)

@@ -1,10 +1,10 @@
-"""How often `find_misfit` speaks: on clean data, with planted outliers, and with real misfit."""
+"""How often `find_misfit` speaks: with planted outliers, and with real misfit."""
 
 from collections import Counter
 
 import numpy as np
 
-from benchmarks.problems import CONTAMINATIONS, clean, contaminated
+from benchmarks.problems import CONTAMINATIONS, contaminated
 from blgui.arrays import Floats
 from blgui.core.estimators import fit_estimator
 from blgui.core.misfit import find_misfit
@@ -45,7 +45,7 @@ def kinds_found(X: Floats, y: Floats) -> list[str]:
 
 
 def main() -> None:
-    sizes = {40: 400, 100: 400, 300: 200, 2000: 50}
+    sizes = {40: 100, 100: 100, 300: 100}
     print("| Data | " + " | ".join(f"n = {n:,}" for n in sizes) + " |")
     print("|---" * (len(sizes) + 1) + "|")
 
@@ -63,11 +63,6 @@ def main() -> None:
     def arrays(sample):
         return sample.X, sample.y
 
-    for design in ("normal", "skewed", "factors"):
-        row(
-            f"clean, {design}",
-            lambda n, seed, design=design: arrays(clean(n, (1, 2, 5, 10)[seed % 4], seed, design)),
-        )
     for kind, shift in (("vertical", 5.0), *((each, 10.0) for each in CONTAMINATIONS)):
         row(
             f"10-20% {kind}, shift {shift:g}",

@@ -25,8 +25,8 @@ list(mm = coef(fit), s = coef(fit$init.S), errors = sqrt(diag(vcov(fit))),
 """
 
 
-def _fit(X, y, key: str = "mm", **options) -> Fit:
-    return fit_estimator(problem_from_arrays(X, y), key, options)
+def _fit(X, y, **options) -> Fit:
+    return fit_estimator(problem_from_arrays(X, y), "mm", options)
 
 
 def _random_problems(design: str, count: int, sizes: list[int]) -> list[Sample]:
@@ -43,9 +43,9 @@ def _random_problems(design: str, count: int, sizes: list[int]) -> list[Sample]:
 def agreement() -> None:
     groups = {"examples": [example_arrays(name) for name in RESPONSE_AND_PREDICTORS]}
     for design in DESIGNS:
-        problems = _random_problems(design, 200, [20, 50, 100, 200, 500, 1000])
+        problems = _random_problems(design, 50, [20, 50, 100, 200, 500, 1000])
         groups[design] = [(each.X, each.y) for each in problems]
-    large = [each for design in DESIGNS for each in _random_problems(design, 10, [5000])]
+    large = [each for design in DESIGNS for each in _random_problems(design, 5, [5000])]
     groups["n = 5,000"] = [(each.X, each.y) for each in large]
     print("| Problems | Count | S scale lower by 0.1% | Higher by 0.1% | Worst ratio |", end="")
     print(" Same S solution | Largest MM gap, in SE | Largest SE gap |")
@@ -57,7 +57,7 @@ def agreement() -> None:
             ours = _fit(X, y)
             ratios.append(ours.scale / theirs["scale"])
             # A rare level can have two equally good solutions, so equal scales are not enough.
-            s_gap = _fit(X, y, "s").coefficients - theirs["s"]
+            s_gap = ours.start - theirs["s"]
             if np.abs(s_gap[0] + X @ s_gap[1:]).max() < 0.01 * ours.scale:
                 errors = np.array(theirs["errors"])
                 gap = np.abs(ours.coefficients - theirs["mm"]) / errors
@@ -77,8 +77,8 @@ def recovery(count: int = 50) -> None:
             answers = run_r(_LMROB, [(each.X, each.y) for each in samples])
             found, warned = np.zeros(4, dtype=int), 0
             for sample, theirs in zip(samples, answers, strict=True):
-                s, mm = (_fit(sample.X, sample.y, key) for key in ("s", "mm"))
-                fits = s.coefficients, theirs.get("s"), mm.coefficients, theirs.get("mm")
+                mm = _fit(sample.X, sample.y)
+                fits = mm.start, theirs.get("s"), mm.coefficients, theirs.get("mm")
                 right = [each is not None and sample.is_recovered_by(each) for each in fits]
                 found += right
                 warned += not right[2] and mm.has_note("rival-solution")
@@ -86,13 +86,13 @@ def recovery(count: int = 50) -> None:
             print(f"| {kind} | {share:.0%} | {cells} | {warned} of {count - found[2]} |")
 
 
-def coverage(count: int = 300) -> None:
+def coverage(count: int = 200) -> None:
     print("| n | Outliers | Formula | Fast robust bootstrap |")
     for n, share in ((20, 0), (50, 0), (200, 0), (200, 0.1)):
         covered = []
         for seed in range(count):
             sample = contaminated(n, 3, share, "vertical", seed) if share else clean(n, 3, seed)
-            fits = (_fit(sample.X, sample.y, bootstrap=samples) for samples in (0, 500))
+            fits = (_fit(sample.X, sample.y, bootstrap=samples) for samples in (0, 400))
             slopes = np.array([fit.intervals()[1:] for fit in fits])
             covered.append(np.mean((slopes[..., 0] < 1) & (slopes[..., 1] > 1), axis=1))
         formula, bootstrap = np.mean(covered, axis=0)

@@ -92,3 +92,8 @@ def test_the_share_expected_by_chance_is_what_clean_data_give(n, k, constant):
     for key, rules in RULE_SETS.items():
         expected = share_flagged_by_chance(rules, n, k + constant, constant)
         assert expected == pytest.approx(flagged[key], abs=0.02), key
+
+
+@pytest.mark.parametrize(("n", "p"), [(21, 2), (100, 4), (1000, 11)])
+def test_the_usual_rules_flag_about_a_quarter_of_clean_cases(n, p):
+    assert 0.2 < share_flagged_by_chance(DEFAULT_RULES, n, p, True) < 0.3

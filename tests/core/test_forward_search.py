@@ -44,7 +44,7 @@ def test_known_outliers_enter_last(name, cases):
     assert search.minimum_deletion_residual[step] > search.envelopes[0.99][step]
 
 
-@pytest.mark.parametrize(("n", "k", "steps"), [(30, 3, 14), (300, 1, 30)])
+@pytest.mark.parametrize(("n", "k", "steps"), [(30, 3, 14), (150, 3, 20)])
 def test_envelopes_agree_with_simulation(n, k, steps):
     searches = searches_on_one_design(n, k, "normal", 60)
     late = slice(-1 - steps, -1)

@@ -73,3 +73,15 @@ def test_air_pollution_weights():
     weights = pd.Series(found.leverage_weights, cities.index)
     expected = {"JERSEYC": 0.16, "CHARLEST": 0.41, "BUFFALO": 0.52, "MACON": 0.75, "TAMPA": 0.81}
     assert weights[weights < 1].to_dict() == approx(expected, abs=0.005)
+
+
+def test_the_paper_weighted_the_response_in_its_constant_form():
+    problem, found = altered_gesell(), fit("constant", 0)
+    rows = problem.X * found.leverage_weights[:, None]
+    as_its_equation_reads = problem_from_arrays(rows, problem.y, constant=False)
+    assert fit_estimator(as_its_equation_reads, "huber").coefficients[1] == approx(0.49, abs=0.005)
+
+
+def test_the_paper_did_not_use_the_mad_scale():
+    with_mad = fit_estimator(altered_gesell(), "huber", {"scale": "mad"})
+    assert with_mad.residual_weights[18] != approx(0.457, abs=0.01)

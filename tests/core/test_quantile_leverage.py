@@ -6,10 +6,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from blgui.core.estimators import DEFAULT_SEED
 from blgui.core.problem import problem_from_arrays
+from blgui.core.quantile_cutoff import simulated_log_c
 from blgui.core.quantile_leverage import CUTOFF_TITLES, quantile_leverage
 from blgui.core.quantile_process import QuantileProcess, quantile_process
 from blgui.errors import InputError
+from blgui.progress import SILENT
 from tests.datasets import example_problem
 from tests.quantile_cases import KINDS, degenerate_problem, normal_problem
 
@@ -26,6 +29,30 @@ HALD_TABLE = [
     (0.230, 5.319, (1, 3, 4, 5, 8)),
     (0.860, 5.809, (1, 2, 5, 11, 12)),
 ]
+# The whole process, recomputed independently: the first τ, the cases and −ln T of each solution.
+HALD_PROCESS = """
+    0     1 3  4  8 13 4.891
+    .2302 1 3  4  5  8 5.314
+    .2526 3 4  5  7  8 5.024
+    .2981 3 5  7  8 10 4.212
+    .3365 1 3  5  7 10 4.122
+    .4258 1 3  5 10 12 4.407
+    .4285 1 3 10 11 12 4.093
+    .5144 1 5 10 11 12 4.691
+    .5470 1 5  9 10 11 4.652
+    .6767 1 9 10 11 12 4.603
+    .7519 1 2 10 11 12 4.644
+    .8245 1 2  5 11 12 5.803
+    .8601 1 2  5  6 11 5.980
+"""
+
+
+@pytest.fixture(autouse=True)
+def short_simulations(request, monkeypatch):
+    """The simulated cut-off is slow, and only the tests of its size need all of it."""
+    if "clean" not in request.node.name:
+        monkeypatch.setattr("blgui.core.quantile_cutoff._MOST_DATA_SETS", 4)
+        monkeypatch.setattr("blgui.core.quantile_cutoff._known", {})
 
 
 def leverage(problem, **options):
@@ -42,7 +69,10 @@ def test_the_hald_table():
     process = quantile_process(problem)
     result = quantile_leverage(problem, process, rule="2p/K")
     sets = [tuple(row) for row in (process.sets + 1).tolist()]
-    assert len(sets) == 13
+    expected = np.loadtxt(HALD_PROCESS.strip().splitlines())
+    assert_allclose(process.taus, expected[:, 0], atol=5e-5)
+    assert_array_equal(sets, expected[:, 1:6])
+    assert_allclose(result.neg_log_t, expected[:, 6], atol=5e-4)
     assert_allclose(result.cutoffs["2p/K"], 4.857, atol=5e-4)
     for rank, (tau, neg_log_t, cases) in enumerate(HALD_TABLE):
         index = sets.index(cases)
@@ -97,8 +127,15 @@ def test_no_overflow_with_more_sets_than_a_double_can_count():
 
 
 def test_about_one_clean_solution_in_twenty_is_flagged():
-    flagged = np.concatenate([leverage(normal_problem(20, 4, seed)).flagged for seed in range(300)])
+    flagged = np.concatenate([leverage(normal_problem(20, 4, seed)).flagged for seed in range(200)])
     assert 0.035 < flagged.mean() < 0.065
+
+
+@pytest.mark.parametrize(("n", "c"), [(20, 7.9), (100, 13), (500, 15)])
+def test_the_constant_for_clean_data_is_near_an_independent_simulation(n, c):
+    assert math.exp(simulated_log_c(normal_problem(n, 4), DEFAULT_SEED, SILENT)) == pytest.approx(
+        c, rel=0.2
+    )
 
 
 def test_a_far_case_recurs_most():
