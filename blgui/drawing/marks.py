@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import shiboken6
@@ -94,7 +95,7 @@ def draw_density(painter: QPainter, rect: QRectF, layers: list[tuple[Ints, str]]
 def polygon(x: Floats, y: Floats) -> QPolygonF:
     points = QPolygonF()
     points.resize(len(x))
-    memory = shiboken6.VoidPtr(points.data(), 16 * len(x), True)
+    memory: Any = shiboken6.VoidPtr(points.data(), 16 * len(x), True)  # type: ignore[arg-type, call-arg]
     pairs = np.frombuffer(memory, dtype=np.float64).reshape(-1, 2)
     pairs[:, 0], pairs[:, 1] = np.clip(x, -FAR, FAR), np.clip(y, -FAR, FAR)
     return points

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 
 import pyqtgraph as pg
-from PySide6.QtCore import QCoreApplication, QPointF, QRectF, Qt, QTimer
+from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QImage, QPainter, QPen
 
 from blgui.drawing.layout import Frame, Layout
@@ -27,7 +27,7 @@ class _Turn:
 
     def add(self, seconds: float) -> None:
         if not self.spent:
-            QTimer.singleShot(0, QCoreApplication.instance(), self._end)
+            QTimer.singleShot(0, self._end)
         self.spent += seconds
 
     def _end(self) -> None:
@@ -42,7 +42,7 @@ class _Layer:
         self.rect, self._paint = rect, paint
         self.fresh = False
         # Until its turn comes, what was there before is better than a blank.
-        self.image: QImage | None = earlier and earlier.image
+        self.image: QImage | None = earlier.image if earlier else None
 
     def refresh(self, ratio: float) -> None:
         wide, tall = math.ceil(self.rect.width() * ratio), math.ceil(self.rect.height() * ratio)
@@ -64,7 +64,8 @@ class _Tile:
     def __init__(self, frame: Frame, style: Style, earlier: "_Tile | None"):
         self.frame, self.style = frame, style
         self.painter = PanelPainter(frame, style)
-        self.marks = _Layer(frame.viewport.rect, self.painter.paint, earlier and earlier.marks)
+        shown = earlier.marks if earlier else None
+        self.marks: _Layer = _Layer(frame.viewport.rect, self.painter.paint, shown)
         self.selection: _Layer | None = None
 
     def select(self, selected: Selected, name_of: Callable[[int], str] | None) -> None:

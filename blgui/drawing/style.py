@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 
 from blgui.figures.figure import ALARM, INK, MUTED, Stroke
 
-_LEAST_LIGHTNESS_ON_DARK = 0.6
+_LIGHTNESS_ON_DARK, _GREY_ON_DARK = 0.6, 0.78
 _MOST_REMEMBERED = 4000
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
 
@@ -45,6 +45,16 @@ DARK = Palette(
 )
 
 
+def themed(name: str, dark: bool) -> QColor:
+    """The colour, made lighter where it would be lost on the dark theme's background."""
+    colour = QColor(name)
+    if not dark or colour.lightnessF() >= 0.44:
+        return colour
+    saturation = min(colour.hslSaturationF(), 0.75)
+    lightness = _LIGHTNESS_ON_DARK if saturation else _GREY_ON_DARK
+    return QColor.fromHslF(max(colour.hslHueF(), 0), saturation, lightness)
+
+
 def one_line(text: str) -> str:
     """Without control characters, which would make an SVG file unreadable."""
     return " ".join(_CONTROLS.sub(" ", text).split())
@@ -74,12 +84,8 @@ class Style:
     def colour(self, name: str, opacity: float = 1.0) -> QColor:
         palette = self.palette
         roles = {INK: palette.ink, MUTED: palette.muted, ALARM: palette.tiers[2]}
-        colour = QColor(roles.get(name, name))
-        if palette.dark and name != palette.paper and name != palette.grid:
-            least = _LEAST_LIGHTNESS_ON_DARK if colour.hslSaturationF() else 0.78
-            if colour.lightnessF() < 0.44:
-                saturation = min(colour.hslSaturationF(), 0.75)
-                colour = QColor.fromHslF(max(colour.hslHueF(), 0), saturation, least)
+        is_background = name in (palette.paper, palette.grid)
+        colour = themed(roles.get(name, name), palette.dark and not is_background)
         colour.setAlphaF(opacity)
         return colour
 

@@ -14,7 +14,7 @@ from blgui.drawing.layout import Frame, lay_out
 from blgui.drawing.sheet import Sheet
 from blgui.drawing.style import DARK, LIGHT, Style
 from blgui.figures.density import Span
-from blgui.figures.figure import Axis, Figure
+from blgui.figures.figure import Axis, Figure, Paths, Points
 from blgui.figures.search import NO_CASES, Hit, Selected, cases_inside, nearest
 
 CONTROLS = (
@@ -276,7 +276,7 @@ class FigureView(QWidget):
 
     def _pick_next_named(self) -> None:
         panel = self.frames[self._active].panel
-        layers = [*panel.points, *filter(None, [panel.paths])]
+        layers: list[Points | Paths] = [*panel.points, *filter(None, [panel.paths])]
         sets = [np.unique(each.cases[row]) for each in layers for row, _ in each.names]
         sets = [cases[cases > 0] for cases in sets]
         now = self.sheet.selected.cases

@@ -56,7 +56,7 @@ def _in_focused(name: str, in_sheet: str) -> Callable[["MainWindow"], None]:
 
     def run(window: "MainWindow") -> None:
         widget, workspace = QApplication.focusWidget(), window.workspace
-        if hasattr(widget, name) and not workspace.sheet.isAncestorOf(widget):
+        if widget and hasattr(widget, name) and not workspace.sheet.isAncestorOf(widget):
             getattr(widget, name)()
         elif workspace.sheet.isVisible():
             getattr(workspace.sheet, in_sheet)()

@@ -56,7 +56,7 @@ class Follower(QObject):
         self._follow()
 
     def caught_up(self, results: Results | None) -> None:
-        self._shown = results and weakref.ref(results)
+        self._shown = weakref.ref(results) if results else None
         if results is self._session.results:
             self._grace.stop()
             self._veil.hide()
@@ -86,7 +86,7 @@ class Follower(QObject):
         if not self._grace.isActive():
             self._grace.start()
         if results is not None or self._session.status is not Status.WORKING:
-            self._asked_for = results and weakref.ref(results)
+            self._asked_for = weakref.ref(results) if results else None
             self._show(results)
 
     def _draw_veil(self) -> None:

@@ -33,8 +33,8 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.setAcceptDrops(True)
-        self.session = Session(self)
-        self.documents = Documents(self, self.session, self._layout)
+        self.session: Session = Session(self)
+        self.documents: Documents = Documents(self, self.session, self._layout)
         self.start_page = StartPage(self.documents, partial(self.show_help, "start"))
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start_page)

@@ -198,6 +198,7 @@ class SelfTest:
         self._window.help_window.close()
         self._dialogs.click("Close")
         show_about(self._window)
+        wait_until(lambda: QApplication.activeModalWidget() is None, "About to close")
 
     def _slope(self, key: str) -> float:
         fit = next(fit for choice, fit in self._driver.results.fitted if choice.key == key)

@@ -20,7 +20,16 @@ from blgui.project.project_file import is_project
 from blgui.ui.documents import Documents
 from blgui.ui.icons import application_icon, icon
 from blgui.ui.preferences import recent_files
-from blgui.ui.widgets import Link, clear_layout, column, heading, scrolled, text_label, tooltip
+from blgui.ui.widgets import (
+    Link,
+    clear_layout,
+    column,
+    heading,
+    scrolled,
+    spaced,
+    text_label,
+    tooltip,
+)
 from blgui.version import PRODUCT_NAME
 
 _QUESTION = (
@@ -86,8 +95,8 @@ class StartPage(QWidget):
     def __init__(self, documents: Documents, show_help: Callable[[], object]):
         super().__init__()
         self._documents = documents
-        self._recent = QVBoxLayout(spacing=6)
-        sides = QHBoxLayout(spacing=36)
+        self._recent = spaced(QVBoxLayout(), 6)
+        sides = spaced(QHBoxLayout(), 36)
         sides.addLayout(self._own_data(), 2)
         sides.addLayout(self._examples(), 4)
 
@@ -116,7 +125,7 @@ class StartPage(QWidget):
 
     def _own_data(self) -> QVBoxLayout:
         documents = self._documents
-        layout = QVBoxLayout(spacing=6)
+        layout = spaced(QVBoxLayout(), 6)
         layout.addWidget(heading("Your data", 1.15))
         for name, title, text, action in (
             (
@@ -144,7 +153,7 @@ class StartPage(QWidget):
         for index, example in enumerate(EXAMPLES.values()):
             opener = partial(self._documents.open_example, example.key)
             grid.addWidget(Card(example.title, example.lesson, opener, 2), *divmod(index, 2))
-        layout = QVBoxLayout(spacing=6)
+        layout = spaced(QVBoxLayout(), 6)
         layout.addWidget(heading("Learn from an example", 1.15))
         layout.addLayout(grid)
         layout.addStretch(1)
@@ -154,10 +163,10 @@ class StartPage(QWidget):
 def _banner(show_help: Callable[[], object]) -> QHBoxLayout:
     logo = QLabel()
     logo.setPixmap(application_icon().pixmap(56, 56))
-    words = QVBoxLayout(spacing=2)
+    words = spaced(QVBoxLayout(), 2)
     words.addWidget(heading(PRODUCT_NAME, 1.9))
     words.addWidget(text_label(_QUESTION, muted=True))
-    banner = QHBoxLayout(spacing=14)
+    banner = spaced(QHBoxLayout(), 14)
     banner.addWidget(logo)
     banner.addLayout(words, 1)
     banner.addWidget(Link("Getting started", show_help))

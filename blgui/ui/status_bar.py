@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QProgressBar, QPushButton, QStatusBar
 
 from blgui.analysis.reasons import account_of_cases
 from blgui.ui.session import Session
-from blgui.ui.widgets import text_label
+from blgui.ui.widgets import named, text_label
 from blgui.words import count_of
 
 _REMARK_MS = 4000
@@ -18,7 +18,7 @@ class StatusBar(QStatusBar):
         super().__init__()
         self._session = session
         self.account, self._step = text_label(), text_label(muted=True)
-        self._bar = QProgressBar(maximum=1000, textVisible=False, accessibleName="Progress")
+        self._bar = named(QProgressBar(maximum=1000, textVisible=False), "Progress")
         self._bar.setFixedSize(160, 12)
         self.cancel = QPushButton("Cancel")
         self.cancel.clicked.connect(session.cancel)

@@ -70,4 +70,4 @@ def apply_theme() -> None:
     if dark:
         palette.setColor(_Role.Window, QColor(_DARK_OUTLINE))
     for kind in _OUTLINED:
-        QApplication.setPalette(palette, kind)
+        QApplication.setPalette(palette, kind)  # type: ignore[arg-type]  # The stub is wrong.

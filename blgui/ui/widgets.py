@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QIcon, QPainter, QPaintEvent, QPalette, QWheelEvent
@@ -26,6 +26,20 @@ from PySide6.QtWidgets import (
 from blgui.ui.icons import icon
 
 _HELP_TOPIC = "help_topic"
+
+W = TypeVar("W", bound=QWidget)
+L = TypeVar("L", bound=QLayout)
+
+
+def named(widget: W, name: str) -> W:
+    """With the name that a screen reader gives it."""
+    widget.setAccessibleName(name)
+    return widget
+
+
+def spaced(layout: L, spacing: int) -> L:
+    layout.setSpacing(spacing)
+    return layout
 
 
 def text_label(text: str = "", *, muted: bool = False) -> QLabel:
@@ -160,7 +174,7 @@ class Link(QPushButton):
 
 def row(*parts: QWidget | None, stretch: int | None = None) -> QHBoxLayout:
     """Widgets side by side. None is an empty stretch; `stretch` picks the part that grows."""
-    layout = QHBoxLayout(spacing=6)
+    layout = spaced(QHBoxLayout(), 6)
     layout.setContentsMargins(0, 0, 0, 0)
     for index, part in enumerate(parts):
         if part is None:

@@ -23,6 +23,7 @@ from blgui.ui.widgets import (
     menu_button,
     row,
     set_help_topic,
+    spaced,
     tool_button,
     tooltip,
 )
@@ -54,7 +55,7 @@ class PlotCard(QDockWidget):
 
         self.chooser = Choices("Plot", ((plot.key, plot.title) for plot in group.plots), width=12)
         self.chooser.activated.connect(self._choose_plot)
-        self._settings_row = QHBoxLayout(spacing=4)
+        self._settings_row = spaced(QHBoxLayout(), 4)
         self.copy = tool_button("copy", "Copy the plot", self._copy)
         self.fill = tool_button("maximize", "Fill the window")
         self.fill.setCheckable(True)
@@ -126,8 +127,9 @@ class PlotCard(QDockWidget):
         self.figure = figure
         self.view.show_figure(figure)
         self._pages.setCurrentWidget(self.notice if figure is None else self.view)
-        for control in (self.copy, *self._figure_actions):
-            control.setEnabled(figure is not None)
+        self.copy.setEnabled(figure is not None)
+        for action in self._figure_actions:
+            action.setEnabled(figure is not None)
         self.follower.caught_up(results)
 
     def _offer_settings(self, settings: tuple[Setting, ...]) -> None:

@@ -11,7 +11,7 @@ from blgui.figures.plots import GROUPS
 from blgui.ui.notice import Notice
 from blgui.ui.plots.page import PlotPage
 from blgui.ui.session import Session, Status
-from blgui.ui.widgets import column, menu_button, row, set_help_topic, text_label, tooltip
+from blgui.ui.widgets import column, menu_button, named, row, set_help_topic, text_label, tooltip
 
 WHAT_IF = "what-if"
 _TABS = {group.key: (group.title, group.question) for group in GROUPS} | {
@@ -27,7 +27,7 @@ class PlotsPane(QWidget):
         self._session = session
         self._pages: dict[str, QWidget] = {}
         set_help_topic(self, "plots")
-        self.tabs = QTabBar(expanding=False, drawBase=False, accessibleName="Groups of plots")
+        self.tabs = named(QTabBar(expanding=False, drawBase=False), "Groups of plots")
         for title, question in _TABS.values():
             self.tabs.setTabToolTip(self.tabs.addTab(title), tooltip(question))
         self.tabs.currentChanged.connect(self._refresh)

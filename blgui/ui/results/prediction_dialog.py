@@ -14,7 +14,7 @@ from blgui.data.encoding import is_factor, sorted_levels
 from blgui.data.readers import parse_date, parse_number
 from blgui.data.table import Column, Kind
 from blgui.errors import InputError
-from blgui.ui.widgets import Choices, close_button, column, scrolled, text_label
+from blgui.ui.widgets import Choices, close_button, column, named, scrolled, text_label
 from blgui.words import number
 
 _SAMPLED_ROWS = 10_001
@@ -53,7 +53,7 @@ class PredictionDialog(QDialog):
             choices.activated.connect(self._predict)
             return choices
         sample = np.sort(values[:: 1 + len(values) // _SAMPLED_ROWS])
-        field = QLineEdit(source.text_of(sample[len(sample) // 2]), accessibleName=source.name)
+        field = named(QLineEdit(source.text_of(sample[len(sample) // 2])), source.name)
         field.textEdited.connect(self._predict)
         return field
 

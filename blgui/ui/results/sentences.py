@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
 
 from blgui.ui.icons import icon
 from blgui.ui.session import Session
-from blgui.ui.widgets import Link, clear_layout, column, row, text_label
+from blgui.ui.widgets import Link, clear_layout, column, row, spaced, text_label
 from blgui.words import count_of, name_cases
 
 _MOST_NAMED = 4
@@ -37,7 +37,7 @@ class Sentences(QWidget):
         clear_layout(self._layout)
         offered: list[set[int]] = [set()]
         for sentence in sentences:
-            words = QVBoxLayout(spacing=0)
+            words = spaced(QVBoxLayout(), 0)
             label = text_label(sentence.text)
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             label.setMinimumWidth(1)

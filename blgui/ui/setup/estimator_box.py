@@ -1,25 +1,32 @@
 """The tick box that adds an estimator to the analysis."""
 
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
+from PySide6.QtCore import QEvent, QRectF, Qt
+from PySide6.QtGui import QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QCheckBox
 
 from blgui.analysis.request import EstimatorChoice
 from blgui.core.estimators import Estimator
+from blgui.drawing.style import themed
 from blgui.project.edits import with_estimator
 from blgui.ui.session import Session
+from blgui.ui.theme import is_dark
 
 
 class EstimatorBox(QCheckBox):
     def __init__(self, session: Session, estimator: Estimator):
         super().__init__(estimator.title)
-        self._session, self._key = session, estimator.key
+        self._session, self._key, self._colour = session, estimator.key, estimator.colour
         self._last_choices = [EstimatorChoice(estimator.key)]
         self.setIcon(_swatch(estimator.colour))
         self.setAccessibleDescription(estimator.guidance)
         self.clicked.connect(self._apply)
         session.request_changed.connect(self._refresh)
         self._refresh()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange:
+            self.setIcon(_swatch(self._colour))
 
     def _refresh(self) -> None:
         chosen = [each for each in self._session.request.estimators if each.key == self._key]
@@ -37,6 +44,6 @@ def _swatch(colour: str) -> QIcon:
     with QPainter(pixmap) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(colour))
+        painter.setBrush(themed(colour, is_dark()))
         painter.drawRoundedRect(QRectF(4, 17, 40, 14), 6, 6)
     return QIcon(pixmap)

@@ -66,7 +66,7 @@ class ModelPane(QWidget):
     def _refresh(self) -> None:
         request = self._session.request
         table, model = request.table, request.model
-        response = model.response and model.response.column
+        response = model.response.column if model.response else None
 
         def numeric(chosen: str | None) -> list[tuple[str, str]]:
             return [

@@ -8,7 +8,7 @@ from blgui.core.estimators import SEED
 from blgui.ui.session import Session
 from blgui.ui.setup.estimator_pane import EstimatorPane
 from blgui.ui.setup.model_pane import ModelPane
-from blgui.ui.widgets import Choices, column, set_help_topic, tooltip
+from blgui.ui.widgets import Choices, column, named, set_help_topic, tooltip
 
 _LEVELS = (0.9, 0.95, 0.99, 0.999)
 
@@ -24,7 +24,7 @@ class SetupPanel(QWidget):
         self.level = Choices("Confidence level")
         self.level.setToolTip(tooltip("Of the intervals. Tests use one minus this level."))
         self.level.activated.connect(self._set_level)
-        self.seed = QLineEdit(accessibleName=SEED.title)
+        self.seed = named(QLineEdit(), SEED.title)
         self.seed.setToolTip(tooltip(SEED.help))
         self.seed.editingFinished.connect(self._set_seed)
 

@@ -12,7 +12,7 @@ from blgui.core.quantile_leverage import CUTOFF_TITLES
 from blgui.data.readers import parse_number
 from blgui.errors import InputError
 from blgui.ui.session import Session
-from blgui.ui.widgets import Choices, close_button, column, text_label, tooltip
+from blgui.ui.widgets import Choices, close_button, column, named, text_label, tooltip
 
 _OWN_SET = "Your own"
 
@@ -56,10 +56,11 @@ class RulesDialog(QDialog):
 
     def _add_line(self, grid: QGridLayout, statistic: str) -> None:
         title = STATISTICS[statistic].title
-        named = [(key, choice.title) for key, choice in CHOICES[statistic].items()]
-        choices = Choices(title, [(None, "Not used"), *named, (CUSTOM, "Your own limit")])
+        offered = [(key, choice.title) for key, choice in CHOICES[statistic].items()]
+        choices = Choices(title, [(None, "Not used"), *offered, (CUSTOM, "Your own limit")])
         choices.activated.connect(partial(self._choose_rule, statistic))
-        limit = QLineEdit(accessibleName=f"Limit for {title}", maximumWidth=110)
+        limit = named(QLineEdit(), f"Limit for {title}")
+        limit.setMaximumWidth(110)
         limit.editingFinished.connect(partial(self._read_limit, statistic))
         self.choices[statistic], self.limits[statistic] = choices, limit
         label = text_label(title)
@@ -125,8 +126,8 @@ class RulesDialog(QDialog):
 
 def _with_rule(statistic: str, rule: Rule | None, request: Request) -> Request:
     rules = request.rules.with_rule(statistic, rule)
-    named = next((each for each in RULE_SETS.values() if each.rules == rules.rules), None)
-    return _with_rules(named or replace(rules, name=_OWN_SET), request)
+    known = next((each for each in RULE_SETS.values() if each.rules == rules.rules), None)
+    return _with_rules(known or replace(rules, name=_OWN_SET), request)
 
 
 def _with_rules(rules: RuleSet, request: Request) -> Request:

@@ -26,6 +26,7 @@ from blgui.ui.widgets import (
     close_button,
     column,
     heading,
+    named,
     row,
     scrolled,
     text_label,
@@ -51,13 +52,14 @@ class TermsDialog(QDialog):
         self.first, self.second = Choices("First term"), Choices("Second term")
         self.add = QPushButton("Add interaction", autoDefault=False)
         self.add.clicked.connect(self._add_interaction)
-        self.interactions = QListWidget(accessibleName="Interactions", maximumHeight=80)
+        self.interactions = named(QListWidget(), "Interactions")
+        self.interactions.setMaximumHeight(80)
         self.interactions.currentRowChanged.connect(self._enable_buttons)
         self.remove = QPushButton("Remove", autoDefault=False)
         self.remove.clicked.connect(self._remove_interaction)
         self.constant = QCheckBox("Include a constant (intercept)")
         self.constant.clicked.connect(lambda on: self._apply(replace(self._model, constant=on)))
-        self.formula = QLineEdit(accessibleName="Formula")
+        self.formula = named(QLineEdit(), "Formula")
         self.formula.editingFinished.connect(self._read_formula)
 
         layout = column(self, margin=14, spacing=8)

@@ -28,7 +28,7 @@ from blgui.ui.theme import is_dark
 from blgui.ui.what_if.experiment import Experiment
 from blgui.ui.what_if.readout import readout
 from blgui.ui.what_if.sensitivity import SensitivityView
-from blgui.ui.widgets import Choices, column, row, text_label, tooltip
+from blgui.ui.widgets import Choices, column, named, row, text_label, tooltip
 
 _HINT = "Drag any point, or type a value. The data change only if you keep it."
 _WITHOUT_RESULTS = {
@@ -48,10 +48,11 @@ class WhatIfPane(QWidget):
         self.view = FigureView(movable=True)
         self.table = GridView(show_title=False)
         self.sensitivity = SensitivityView(session.new_worker())
-        self.case = QSpinBox(keyboardTracking=False, accessibleName="Case to move")
+        self.case = named(QSpinBox(), "Case to move")
+        self.case.setKeyboardTracking(False)
         self.predictor = Choices("Predictor along the plot")
-        self.x_field = QLineEdit(accessibleName="Value of the predictor")
-        self.y_field = QLineEdit(accessibleName="Value of the response")
+        self.x_field = named(QLineEdit(), "Value of the predictor")
+        self.y_field = named(QLineEdit(), "Value of the response")
         self._response = QLabel(textFormat=Qt.TextFormat.PlainText)
         self.message = text_label()
         self.reset = QPushButton("Reset", autoDefault=False)
