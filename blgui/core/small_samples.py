@@ -50,7 +50,7 @@ def curve_terms(n: int, p: int, h: int, power: float) -> Floats:
     slow, level = crowding ** (2 / 3), crowding / (1 + crowding)
     trimming = (2 * (n - h) / (n - p)) ** power
     terms = np.array([slow, crowding, level, slow * few, level * few, 1 / (h - p)])
-    return terms * float(trimming)
+    return np.asarray(terms * float(trimming))
 
 
 def freedom_factor(name: str, p: int, h: int) -> float:
