@@ -92,7 +92,9 @@ def _checked_response(table: Table, model: Model) -> Variable:
 
 
 def _refuse_unreadable(table: Table, wanted: Mask, column: Column) -> None:
-    cases = table.cases[table.mask_of(column.typos) & wanted] if column.unreadable else ()
+    if not column.unreadable:
+        return
+    cases = table.cases[table.mask_of(column.typos) & wanted]
     if len(cases):
         what = "date" if column.kind is Kind.DATE else "number"
         others = f" The same goes for {name_cases(cases[1:])}." if len(cases) > 1 else ""

@@ -73,7 +73,7 @@ def detect_delimiter(start: str, skip_rows: int, pasted: bool) -> tuple[str, lis
     """For a single column, the answer is a character that splits nothing."""
     if declared := SEP_LINE.match(start):
         return declared[1], []
-    lines, size = [], 0
+    lines, size = list[str](), 0
     for line in start.split("\n")[skip_rows:]:
         if size > _SAMPLE_CHARACTERS and len(lines) >= 5:
             break

@@ -39,7 +39,8 @@ class ImportDialog(QDialog):
         self.status = text_label()
         self.bar = QProgressBar(maximum=1000, textVisible=False, accessibleName="Reading")
         self.bar.setFixedWidth(180)
-        buttons = plain_buttons(QDialogButtonBox(_Button.Open | _Button.Cancel))
+        # A button can only be a dialog's default once it is inside that dialog.
+        buttons = plain_buttons(QDialogButtonBox(_Button.Open | _Button.Cancel, self))
         self.open_button = buttons.button(_Button.Open)
         self.open_button.setDefault(True)
         buttons.button(_Button.Cancel).setAutoDefault(False)
