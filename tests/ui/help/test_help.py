@@ -2,12 +2,16 @@ import re
 
 import pytest
 from PySide6.QtCore import Qt, QUrl
+from PySide6.QtWidgets import QDialog
 
 from blgui.analysis.statistics import STATISTICS
 from blgui.core.estimators import ESTIMATORS
 from blgui.figures.plots import PLOTS
 from blgui.ui.help import manual, reference
+from blgui.ui.help.dialogs import offer_help
 from blgui.ui.help.window import HelpWindow
+from blgui.ui.robot import button_named
+from blgui.ui.widgets import close_button, column
 
 LISTS = {"plot": PLOTS, "statistic": STATISTICS, "estimator": ESTIMATORS}
 WINDOW_TOPICS = (
@@ -129,3 +133,22 @@ def test_the_menu_commands_and_shortcuts_that_the_manual_names_exist(window):
         r"\| (\S+) \| \*\*(\w+ ▸ .+?)\*\*", manual.pages()["keyboard"].markdown
     ):
         assert keys in real[command]
+
+
+@pytest.mark.parametrize("way", ["F1", "button"])
+def test_a_modal_dialog_opens_help_that_can_be_used_and_closes_with_it(gui, way):
+    dialog = QDialog()
+    gui.addWidget(dialog)
+    column(dialog).addWidget(close_button(dialog))
+    offer_help(dialog, "import")
+    dialog.setModal(True)
+    with gui.waitActive(dialog):
+        dialog.show()
+    if way == "F1":
+        gui.keyClick(dialog, Qt.Key.Key_F1)
+    else:
+        button_named(dialog, "Help").click()
+    shown = dialog.findChild(HelpWindow)
+    assert (shown.topic, shown.isVisible(), dialog.isVisible()) == ("import", True, True)
+    dialog.reject()
+    assert not shown.isVisible()
