@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from blgui.api.threads import one_blas_thread
 from blgui.arrays import Floats
 from blgui.core import mcd as core_mcd
 from blgui.core import quantile_process as core_process
@@ -17,6 +18,7 @@ from blgui.errors import InputError
 from blgui.words import count_of, name_cases
 
 
+@one_blas_thread
 def fit(
     X: ArrayLike,
     y: ArrayLike,
@@ -30,6 +32,7 @@ def fit(
     return fit_estimator(_problem(X, y, constant, weights), estimator, options)
 
 
+@one_blas_thread
 def influence(
     X: ArrayLike, y: ArrayLike, *, constant: bool = True, weights: ArrayLike | None = None
 ) -> Influence:
@@ -37,6 +40,7 @@ def influence(
     return Influence(_problem(X, y, constant, weights))
 
 
+@one_blas_thread
 def mcd(X: ArrayLike, *, seed: int = DEFAULT_SEED) -> core_mcd.Mcd:
     """Robust `.distances` of the rows, and the `.support` of the raw estimate as a mask."""
     matrix, names = _matrix(X)
@@ -45,6 +49,7 @@ def mcd(X: ArrayLike, *, seed: int = DEFAULT_SEED) -> core_mcd.Mcd:
     return core_mcd.mcd(np.asfortranarray(matrix), seed=int(SEED.accept(seed)), names=names)
 
 
+@one_blas_thread
 def quantile_process(
     X: ArrayLike, y: ArrayLike, *, constant: bool = True, weights: ArrayLike | None = None
 ) -> core_process.QuantileProcess:

@@ -11,6 +11,7 @@ from blgui.analysis.results import Results
 from blgui.analysis.to_json import Json, results_to_json
 from blgui.api.opening import Settings, open_data, run
 from blgui.api.summary import summarise
+from blgui.api.threads import one_blas_thread
 from blgui.data.readers import ImportOptions, Notice
 from blgui.errors import InputError
 
@@ -31,6 +32,7 @@ class Analysis(Mapping[str, Any]):
         self._results, self._notices = results, notices
 
     @cached_property
+    @one_blas_thread
     def _json(self) -> Json:
         return results_to_json(self._results, self._notices)
 
@@ -93,7 +95,8 @@ def analyze(
         model, _texts(estimators), exclude, label, weights, _texts(studies), rules, level, seed
     )
     opened = open_data(data, options)
-    results = run(opened, settings, _ANSWERS)
+    with one_blas_thread:
+        results = run(opened, settings, _ANSWERS)
     for notice in opened.notices:
         warnings.warn(notice.text, stacklevel=2)
     return Analysis(results, opened.notices)

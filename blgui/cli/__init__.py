@@ -1,5 +1,6 @@
 """The `blgui` command. Each branch imports only what it needs, so that all start quickly."""
 
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,6 +11,7 @@ from blgui.version import PRODUCT_NAME, __version__
 
 BAD_INPUT = 2
 
+_BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _USAGE = """blgui [FILE]                            open the window
        blgui analyze FILE --model "y ~ a + b"  analyse a file, with no window
        blgui self-test                         check this installation"""
@@ -17,6 +19,9 @@ _USAGE = """blgui [FILE]                            open the window
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
+    # Read when NumPy loads. One thread is faster here, and gives the same digits on every run.
+    for name in _BLAS_THREADS:
+        os.environ.setdefault(name, "1")
     prepare_streams()
     try:
         return _dispatch(list(sys.argv[1:] if arguments is None else arguments))

@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import blgui
 from tests.datasets import EXAMPLES, example_arrays, example_frame
@@ -83,6 +84,26 @@ def test_the_quantile_process_holds_the_median_fit():
     lines = (np.polyfit(X[[i, j], 0], Y[[i, j]], 1) for i, j in np.argwhere(X < X.T))
     least = min(np.abs(Y - np.polyval(line, X[:, 0])).sum() for line in lines)
     assert np.abs(Y - median[0] - median[1] * X[:, 0]).sum() == pytest.approx(least)
+
+
+def test_a_call_uses_one_blas_thread_and_restores_the_callers():
+    def threads():
+        return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+    class Watching:
+        def __array__(self, dtype=None, copy=None):
+            blgui.fit(X, Y)  # An overlapping call must not lift the limit when it ends.
+            during.update(threads())
+            return X
+
+    during = set()
+    blgui.fit(X, Y)
+    with threadpool_limits(2):
+        before = threads()
+        blgui.influence(Watching(), Y)
+        with pytest.raises(blgui.InputError):
+            blgui.mcd([])
+        assert during <= {1} and threads() == before
 
 
 @pytest.mark.parametrize(

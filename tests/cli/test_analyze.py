@@ -259,6 +259,13 @@ def test_the_window_and_the_self_test_are_reached(monkeypatch, folder):
     assert list(map(main, calls)) == [10, 7, 12, 2]
 
 
+def test_one_blas_thread_is_the_default_and_not_forced(monkeypatch):
+    environment = {"MKL_NUM_THREADS": "3"}
+    monkeypatch.setattr("os.environ", environment)
+    main(["--version"])
+    assert (environment["OPENBLAS_NUM_THREADS"], environment["MKL_NUM_THREADS"]) == ("1", "3")
+
+
 def test_python_m_blgui_starts_without_the_large_libraries():
     command = [sys.executable, "-X", "importtime", "-m", "blgui", "--version"]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
