@@ -46,7 +46,9 @@ class StallWatch:
 
 def open_file(user: Driver, dialogs: DialogRobot, path: Path) -> None:
     dialogs.click("Open")
+    dialogs.fallback = lambda dialog: None  # The preview stays up until the whole file is read.
     user.window.documents.open_path(path)
+    dialogs.fallback = None
 
 
 def fit_everything(user: Driver) -> None:

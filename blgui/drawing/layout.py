@@ -49,6 +49,12 @@ class Layout:
     """The left and top of each entry of the legend, and its text as it fits."""
     note: list[tuple[float, float, str]]
 
+    @property
+    def surround(self) -> tuple[object, ...]:
+        """Equal for layouts that differ only inside their panels."""
+        axes = [(frame.viewport, frame.x_ticks, frame.y_ticks) for frame in self.frames]
+        return self.rect, axes, self.headings, self.keys, self.note
+
 
 def sample_width(key: Key) -> float:
     return 26.0 if key.stroke is not None else 11.0

@@ -85,14 +85,18 @@ class Sheet(pg.GraphicsObject):  # type: ignore[misc]
         self._name_of: Callable[[int], str] | None = None
         self._tiles: list[_Tile] = []
         self._surround: _Layer | None = None
+        self._surround_shows: object = None
         self._ratio = 1.0
 
     def show_layout(self, layout: Layout, style: Style, name_of: Callable[[int], str]) -> None:
-        """A panel that has neither changed nor moved keeps its images."""
+        """What has neither changed nor moved keeps its images."""
         self.prepareGeometryChange()
         self._rect, self._style, self.hover = layout.rect, style, None
         self._name_of = name_of if len(layout.frames) <= 4 else None
-        self._surround = _Layer(layout.rect, lambda on: paint_surround(on, layout, style), None)
+        same = self._surround if self._surround_shows == (layout.surround, style) else None
+        self._surround = _Layer(layout.rect, lambda on: paint_surround(on, layout, style), same)
+        self._surround.fresh = same is not None and same.fresh
+        self._surround_shows = layout.surround, style
         before = {tile.frame.panel: tile for tile in self._tiles}
         self._tiles = []
         for frame in layout.frames:

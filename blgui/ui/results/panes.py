@@ -121,7 +121,8 @@ class ChecksPane(TablesPane):
         tables = [table for table in RESULT_TABLES.values() if table.study]
         tables.sort(key=lambda table: (table.study != "fragility", table.study != "groups"))
         super().__init__(session, "The further checks", tables, ("fragility", "groups"))
-        set_help_topic(self, "results")
+        set_help_topic(self, "checks")
         text = "How few cases would change a conclusion, and which cases matter only together?"
-        self.content.insertWidget(0, text_label(text, muted=True))
+        help_button = tool_button("help", "Help on the checks", lambda: session.ask_help("checks"))
+        self.content.insertLayout(0, row(text_label(text, muted=True), help_button, stretch=0))
         self.content.insertSpacing(1, 6)

@@ -14,6 +14,7 @@ from blgui.data.encoding import is_factor, sorted_levels
 from blgui.data.readers import parse_date, parse_number
 from blgui.data.table import Column, Kind
 from blgui.errors import InputError
+from blgui.ui.help.dialogs import offer_help
 from blgui.ui.widgets import Choices, close_button, column, named, scrolled, text_label
 from blgui.words import number
 
@@ -43,6 +44,7 @@ class PredictionDialog(QDialog):
         layout.addWidget(scrolled(form, QPalette.ColorRole.Window), 1)
         layout.addWidget(self.answer)
         layout.addWidget(close_button(self))
+        offer_help(self, "results")
         self._predict()
 
     def _field(self, source: Column, is_category: bool) -> Choices | QLineEdit:

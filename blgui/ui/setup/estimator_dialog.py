@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QGridLayout, QWidget
 
 from blgui.core.estimators import ESTIMATORS
+from blgui.ui.help.dialogs import offer_help
 from blgui.ui.session import Session
 from blgui.ui.setup.estimator_box import EstimatorBox
 from blgui.ui.widgets import close_button, column, heading, scrolled, text_label
@@ -55,3 +56,4 @@ class EstimatorDialog(QDialog):
         layout.addWidget(scrolled(listing), 1)
         layout.addWidget(text_label(_TERMS, muted=True))
         layout.addWidget(close_button(self))
+        offer_help(self, "estimators")

@@ -11,6 +11,7 @@ from blgui.analysis.statistics import STATISTICS
 from blgui.core.quantile_leverage import CUTOFF_TITLES
 from blgui.data.readers import parse_number
 from blgui.errors import InputError
+from blgui.ui.help.dialogs import offer_help
 from blgui.ui.session import Session
 from blgui.ui.widgets import Choices, close_button, column, named, text_label, tooltip
 
@@ -51,6 +52,7 @@ class RulesDialog(QDialog):
         layout.addWidget(text_label(explanation))
         layout.addLayout(grid)
         layout.addWidget(close_button(self))
+        offer_help(self, "flagged")
         session.results_changed.connect(self._refresh)
         self._refresh()
 

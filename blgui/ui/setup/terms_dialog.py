@@ -19,6 +19,7 @@ from blgui.data.formula import parse_formula
 from blgui.data.model import Model, Term, Variable, term_title
 from blgui.data.transforms import AS_FACTOR, TRANSFORMS
 from blgui.project.edits import with_interaction, with_model
+from blgui.ui.help.dialogs import offer_help
 from blgui.ui.session import Session
 from blgui.ui.widgets import (
     Choices,
@@ -72,6 +73,7 @@ class TermsDialog(QDialog):
         layout.addWidget(text_label("The model as a formula, which you may also type:", muted=True))
         layout.addWidget(self.formula)
         layout.addWidget(close_button(self))
+        offer_help(self, "model")
         for choices in (self.first, self.second):
             choices.activated.connect(self._enable_buttons)
         self._refresh()

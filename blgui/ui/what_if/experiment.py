@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from blgui.analysis.results import Results
 from blgui.core.problem import Problem
@@ -16,6 +16,7 @@ from blgui.progress import Progress
 from blgui.ui.worker import Worker
 
 DIAGNOSTICS = ("leverage", "studentized_deleted", "cooks_d")
+_LONGEST_FRAME_MS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +75,10 @@ class Experiment(QObject):
         self.is_dragging = False
         self.refusal = ""
         self._is_behind = False
+        # Drawing slows the fit, so a dragged point waits a little for the fit and is drawn with it.
+        self._next_frame = QTimer(self, singleShot=True, interval=_LONGEST_FRAME_MS)
+        self._next_frame.timeout.connect(self.changed)
+        self.changed.connect(self._next_frame.stop)
 
     @property
     def is_settled(self) -> bool:
@@ -118,6 +123,7 @@ class Experiment(QObject):
 
     def type_in(self, name: str, value: float) -> None:
         self._ask({name: value})
+        self.changed.emit()
         self._submit()
 
     def drag_to(self, place: Place) -> None:
@@ -129,6 +135,8 @@ class Experiment(QObject):
         if all(map(math.isfinite, values.values())):
             self.held_at, self.is_dragging = place, True
             self._ask(values)
+            if not self._next_frame.isActive():
+                self._next_frame.start()
             # Cancelling for every movement would leave no fit the time to finish.
             self._is_behind = self.worker.is_busy
             if not self._is_behind:
@@ -148,7 +156,6 @@ class Experiment(QObject):
     def _ask(self, values: Mapping[str, float]) -> None:
         asked = {**self.values, **values}
         self.values = {name: value for name, value in asked.items() if value != self._own(name)}
-        self.changed.emit()
 
     def _submit(self) -> None:
         assert self.stage is not None
