@@ -65,7 +65,8 @@ def test_an_svg_is_vectors_and_real_text_in_which_nothing_is_markup():
     hostile = "<b>x</b> & 50%_a \x01β"
     panels = (replace(panel, x=replace(panel.x, title=hostile)),)
     root = ET.fromstring(to_svg(replace(figure, title=hostile, panels=panels)))
-    texts = {"".join(each.itertext()).strip() for each in root.iter(f"{SVG}text")}
+    # Qt writes a label as one group, with an element for each run of Latin, Greek and so on.
+    texts = {"".join(run.text for run in g.findall(f"{SVG}text")) for g in root.iter(f"{SVG}g")}
     assert texts >= {"<b>x</b> & 50%_a β", "log_light", "Bounded leverage", "34"}
     assert not list(root.iter(f"{SVG}image"))
 

@@ -2,6 +2,7 @@
 
 import base64
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -231,5 +232,6 @@ def test_degenerate_analyses_and_endless_texts_still_give_a_report(tmp_path):
         path = write_report(results, tmp_path / "report.pdf", plots={})
         text = text_of(path)
         assert all(squeezed(note.text) in text for note in caveats(results))
-        assert "nan" not in text
-        assert len(pypdf.PdfReader(path).pages) < 10
+        pages = [page.extract_text() for page in pypdf.PdfReader(path).pages]
+        assert not re.search(r"(?i)(?<![a-z])(nan|inf)(?![a-z])", " ".join(pages))
+        assert len(pages) < 10
