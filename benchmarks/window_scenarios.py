@@ -181,7 +181,7 @@ def main() -> None:
     create_application()
     housekeeper, dialogs, user = Housekeeper(), DialogRobot(), Driver(start_window(None))
     user.window.resize(1366, 740)
-    pause(1500)  # As long as it takes to find a file.
+    pause(2500)  # As long as it takes to find a file.
     user.settle()
     {"small": small, "large": large}[scenario](user, dialogs, Path(path), *map(float, rest))
     user.window.shut_down()

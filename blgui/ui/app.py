@@ -1,7 +1,5 @@
 """Starting the application."""
 
-import gc
-import importlib
 import sys
 from functools import partial
 from pathlib import Path
@@ -10,15 +8,13 @@ from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
-from blgui.progress import Progress
 from blgui.ui.error_guard import ErrorGuard
 from blgui.ui.housekeeping import Housekeeper
 from blgui.ui.icons import application_icon
 from blgui.ui.main_window import MainWindow
 from blgui.ui.theme import apply_theme
+from blgui.ui.warm_up import warm_up
 from blgui.version import PRODUCT_NAME, __version__
-
-_SOON_NEEDED = ("scipy.special", "scipy.linalg", "blgui.analysis.run", "pandas")
 
 
 def create_application() -> QApplication:
@@ -40,8 +36,7 @@ def start_window(path: Path | None) -> MainWindow:
     window.show()
 
     def begin() -> None:
-        # Frozen objects are passed over by the collector, whose pauses then stay short.
-        window.session.new_worker().submit(_load_libraries, lambda _: gc.freeze())
+        warm_up(window)
         if not window.documents.offer_recovery() and path is not None:
             window.documents.open_path(path)
 
@@ -61,13 +56,6 @@ def run(path: Path | None = None) -> int:
     guard.remove()
     housekeeper.stop()
     return status
-
-
-def _load_libraries(progress: Progress) -> None:
-    """While the user reads the start page, so that the first results do not wait for them."""
-    for name in _SOON_NEEDED:
-        progress.check()
-        importlib.import_module(name)
 
 
 class _FinderOpener(QObject):

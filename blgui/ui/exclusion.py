@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from blgui.arrays import are_among
 from blgui.project.edits import exclude, restore
 from blgui.ui.session import Session
 from blgui.words import count_of, name_cases
@@ -11,13 +12,10 @@ _MOST_NAMED = 3
 
 def count_excluded(session: Session) -> int:
     """How many of the selected cases are excluded."""
-    request = session.request
-    if not request.exclusions or not len(session.selection):
-        return 0
-    table = request.table
-    return int(
-        np.count_nonzero(table.mask_of(request.exclusions) & table.mask_of(session.selection))
-    )
+    exclusions, selection = session.request.exclusions, session.selection
+    if len(selection) < len(exclusions):
+        return sum(case in exclusions for case in selection.tolist())
+    return int(np.count_nonzero(are_among(np.fromiter(exclusions, np.int64), selection)))
 
 
 def exclude_selected(session: Session, reason: str = "") -> None:
