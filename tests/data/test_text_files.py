@@ -149,6 +149,7 @@ def test_levels_that_differ_in_case_or_spaces_are_pointed_out(read):
 def test_names_are_made_usable(read):
     assert read(" x ,x,,y\n1,2,3,4\n5,6,7,8\n").table.names == ("x", "x_2", "V3", "y")
     assert read('"x" "y"\n"1" 5 6\n"2" 7 8\n').table.names == ("row", "x", "y")
+    assert read('"x","y"\n"1",5,6\n"2",7,8\n').table.names == ("row", "x", "y")
 
 
 @pytest.mark.parametrize(
@@ -157,6 +158,53 @@ def test_names_are_made_usable(read):
 )
 def test_a_summary_is_dropped_only_if_it_adds_up(read, last, is_case):
     assert read(f"g,y\nS,1\nE,2\nW,3\n{last}\n").table.n_rows == 3 + is_case
+
+
+@pytest.mark.parametrize(
+    ("below", "kept"),
+    [
+        ("Mean,3,4\nSD,2.16,2.16\nSEM,1.08,1.08\nCV%,72,54\n", ""),
+        ("Mean (all sites),3,4\nStd. Error,1.08,1.08\n", ""),
+        ("Min,1,9\n", "Min"),
+        ("SE,8,4\nTotal,20,20\n", "SE"),
+        ("SD,8,4\nN,1,1\n", "SD N"),
+    ],
+)
+def test_a_block_of_summaries_takes_no_case_with_it(read, below, kept):
+    imported = read(f"g,x,y\nA,1,2\nB,2,3\nC,3,7\nD,6,4\n{below}")
+    assert cells(imported)["g"] == [*"ABCD", *kept.split()]
+
+
+@pytest.mark.parametrize(
+    ("below", "named"),
+    [
+        (",13.4,16.3\n", "Case 5 equals the sum"),
+        ("\n,3.35,4.075\n,2.2,2.3\n", "Case 5 equals the mean"),
+        ("Mean,3.35,4.075\n95% CI,3.5,3.7\n", "Case 5 equals the mean"),
+        ("Mean without D,2.3,4.1\n", "“Mean without D” in case 5"),
+    ],
+)
+def test_a_summary_that_stays_in_is_pointed_at(read, below, named):
+    assert named in said(read(f"g,x,y\nA,1.1,2\nB,2.4,3.1\nC,3.5,7.2\nD,6.4,4\n{below}"))
+
+
+def test_ordinary_last_rows_are_not_taken_for_summaries(read):
+    rng = random.Random(5)
+    for _ in range(300):
+        width, scale = rng.randint(2, 6), rng.choice((1, 1, 10))
+        rows = [[rng.randint(1, 5 * scale) / scale for _ in range(width)] for _ in range(12)]
+        lines = ["abcdef"[:width], *rows]
+        assert not said(read("".join("\t".join(map(str, line)) + "\n" for line in lines)))
+
+
+@pytest.mark.parametrize("remark", ["n.d.", "<LOD", "lost"])
+def test_a_first_case_with_no_numbers_is_not_a_row_of_units(read, remark):
+    body = "".join(f"B,{n},{n}\n" for n in range(9)) + "C,lost,1\n"
+    assert read(f"g,x,y\nA,{remark},{remark}\n{body}").table.n_rows == 11
+
+
+def test_a_short_year_is_spelt_out(read):
+    assert "“24-01-15” is 24 January 2015" in said(read("d,y\n24-01-15,1\n24-02-16,2\n"))
 
 
 def test_a_code_for_missing_is_suggested_and_never_assumed(read):
@@ -203,6 +251,8 @@ def test_a_preview_reads_only_the_first_rows(read):
         ("x,y\n", "no rows of data"),
         ('n,y\n"Bob,1\nAl,2\nCy,3\n', "Line 2 opens a quote"),
         ("x,y\n1,2\n3,4,5\n5,6\n", "Line 3 has 3 cells"),
+        ("id,x\n1,0,435\n2,0,5\n3,1,25\n", "comma stands inside a number"),
+        ("name,pay\nAl,12,500\nBo,9,000\n", "comma stands inside a number"),
         ("x y\n1 2\n3\n5 6\n", "Line 3 has 1 cell"),
         ("x,y\n1,2\n3,\0\0\0\0,6\n" + "1,2\n" * 100, "zero byte after “3,”"),
         (b"%PDF-1.7", "PDF"),

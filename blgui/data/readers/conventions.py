@@ -1,9 +1,12 @@
 """Settling the decimal mark and the order of day and month, or asking about them."""
 
-from blgui.data.readers.dates import FIRST_SHORT_YEAR, SHORT_YEAR, TIME_ZONE
+from datetime import timedelta
+
+from blgui.data.readers.dates import FIRST_SHORT_YEAR, SHORT_YEAR, TIME_ZONE, parse_date
 from blgui.data.readers.numbers import BRACKETS, parse_number
 from blgui.data.readers.options import Notice, quote, quote_all
 from blgui.data.readers.survey import Survey
+from blgui.data.table import EPOCH
 
 
 def _by_clues(survey: Survey, given: bool | None, in_file: set[bool]) -> tuple[bool | None, bool]:
@@ -114,7 +117,10 @@ def settle_date_order(
         notice(f"{quote(example)} was {read_so}, like the dates in other columns.")
     if SHORT_YEAR in survey.stripped:
         span = f"{FIRST_SHORT_YEAR} to {FIRST_SHORT_YEAR + 99}"
-        notice(f"years of two digits were read as {span}.", None)
+        short = survey.first_stripped[SHORT_YEAR]
+        day = EPOCH + timedelta(parse_date(short, not month_first) or 0)
+        read_as = f"{quote(short)} is {day.day} {day:%B %Y}"
+        notice(f"years of two digits were read as {span}, so that {read_as}.", None)
     if TIME_ZONE in survey.stripped:
         notice("times with a time zone were converted to universal time (UTC).", None)
     return bool(month_first), notices

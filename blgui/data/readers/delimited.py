@@ -4,16 +4,18 @@ import csv
 import os
 import re
 from collections import deque
-from collections.abc import Callable, Iterator, Set
+from collections.abc import Callable, Iterator, Sequence, Set
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
+from itertools import pairwise
 from typing import TextIO
 
-from blgui.data.readers.chunks import Chunk, Row
+from blgui.data.readers.chunks import Chunk, Row, cell_text
 from blgui.data.readers.columns import TextNeeded
 from blgui.data.readers.dialect import SEP_LINE, detect_delimiter, split_lines
 from blgui.data.readers.footer import FOOTER_ROWS
 from blgui.data.readers.grid import Grid, NumberedRow
+from blgui.data.readers.layout import row_text
 from blgui.data.readers.options import Imported, ImportOptions, Notice, quote
 from blgui.errors import InputError
 from blgui.progress import Progress
@@ -26,6 +28,7 @@ BULK_FROM = 2**20
 _MOST_THREADS = 4
 _LONGEST_LINE = 2**23
 _CONTROL = re.compile(r"[\0-\x08\x0e-\x19\x1c-\x1e]")
+_SPLIT_NUMBER = re.compile(r"\W?[0-9]+,[0-9]+%?")
 _MARKUP = re.compile(r'\s*(?:<(?:!doctype|html|\?xml|table|meta)|\{\\rtf|\[?\s*\{\s*")', re.I)
 
 
@@ -171,6 +174,8 @@ def read_delimited(
         if SEP_LINE.match(start):
             rows = ((line, row if line > 1 else []) for line, row in rows)
         grid = Grid(rows, replace(options, delimiter=delimiter), progress, max_rows)
+        if delimiter == "," and grid.layout.has_row_names and not start.startswith('"'):
+            _refuse_split_numbers(grid.sample)
         if size < BULK_FROM or max_rows is not None or not delimiter.isascii():
             grid.add_rows(rows)
         else:
@@ -196,6 +201,20 @@ def _check_is_table(start: str) -> None:
             "It holds a web page, XML, JSON or formatted text, not a plain table. Open it in a "
             "spreadsheet program, and save it as CSV or as an Excel workbook."
         )
+
+
+def _refuse_split_numbers(rows: Sequence[Row]) -> None:
+    """One cell too many in each row is how R writes row names, and also what 0,435 turns into."""
+    width = max(map(len, rows))
+    full = [list(map(cell_text, row)) for row in rows if len(row) == width]
+    for wholes, fractions in pairwise(zip(*full, strict=True)):
+        joined = [f"{whole},{part}" for whole, part in zip(wholes, fractions, strict=True)]
+        if all(_SPLIT_NUMBER.fullmatch(text) for text in joined):
+            raise InputError(
+                f"Its rows have one cell more than there are names, as in {row_text(rows[0])}. If "
+                "a comma stands inside a number, save the file with semicolons or tabs between "
+                "the cells. If the first cell names the row, add a name for that column."
+            )
 
 
 def _read_in_bulk(

@@ -9,7 +9,7 @@ import numpy as np
 from blgui.data.limits import check_table_size
 from blgui.data.readers.chunks import Chunk, Row, chunk_of
 from blgui.data.readers.columns import TextNeeded, Typed, type_columns
-from blgui.data.readers.footer import FOOTER_ROWS, split_footer, summarises, totals_left_in
+from blgui.data.readers.footer import FOOTER_ROWS, cases_among, split_footer, totals_left_in
 from blgui.data.readers.layout import detect_layout, is_blank, row_text
 from blgui.data.readers.names import unique_names
 from blgui.data.readers.options import Imported, ImportOptions, Notice, quote
@@ -155,19 +155,23 @@ class Grid:
             summaries, notes = (len(rows) - len(tail) + at for at in footer)
         self._store(self._pending[:summaries])
         cut_short = self._max_rows is not None and self.n_rows >= self._max_rows
-        totals = [row for row in rows[summaries:notes] if row and not cut_short]
+        totals = [] if cut_short else self._pending[summaries:notes]
         below = []
-        if self.n_rows or not totals:
-            positions, typed = self._typed(progress)
-        if totals:
-            if self.n_rows and summarises(
-                totals, dict(zip(positions, typed.columns, strict=True)), typed.decimal
-            ):
-                text = f"Left out {count_of(len(totals), 'row')} of totals or summaries"
-                below.append(Notice(f"{text} below the table, from {row_text(totals[0])}."))
-            else:
-                self._store(self._pending[summaries:notes])
+        while labelled := [row for _, row in totals if row]:
+            cases = len(labelled)
+            if self.n_rows:
                 positions, typed = self._typed(progress)
+                columns = dict(zip(positions, typed.columns, strict=True))
+                cases = cases_among(labelled, columns, typed.decimal)
+            if not cases:
+                text = f"Left out {count_of(len(labelled), 'row')} of totals or summaries"
+                below.append(Notice(f"{text} below the table, from {row_text(labelled[0])}."))
+                break
+            end = [at for at, (_, row) in enumerate(totals, 1) if row][cases - 1]
+            self._store(totals[:end])
+            del totals[:end]
+        else:
+            _, typed = self._typed(progress)
         if remarks := [row for row in rows[notes:] if row]:
             text = f"Skipped {count_of(len(remarks), 'row')} of notes below the table"
             below.append(Notice(f"{text}, from {row_text(remarks[0])}."))

@@ -20,6 +20,7 @@ _RULE = re.compile(r"[-=:+_ ]*[-=_]{3}[-=:+_ ]*")
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?")
 _DASHES = frozenset({"-", "--", "–", "—"})
 _COMMENT = re.compile(r"```|(?:#|//|%) ?[^\W\d][\w ]*: ")
+_NOT_MEASURED = re.compile(r"[0-9<>].*|n\.?[dr]\.?|n/[dr]|bdl|b?l?lo[dq]", re.IGNORECASE)
 _MOST_UNIT_ROWS = 2
 
 
@@ -34,6 +35,8 @@ class Layout:
     numeric: frozenset[int]
     """The columns that start out as numbers or dates."""
     notices: tuple[Notice, ...]
+    has_row_names: bool
+    """Whether the header lacks a name for the first column."""
 
 
 def is_value(cell: Cell) -> bool:
@@ -223,8 +226,11 @@ class _Top:
             return all(_DASHES.isdisjoint(below.texts) for below in self.shapes[at + 1 :])
         units = [shape.texts[column] for column in shape.words & self.numeric]
         units = [unit for unit in units if not is_missing(unit)]
-        if shape.values or not units or any(unit[0].isdigit() or unit[0] in "<>" for unit in units):
+        if shape.values or not units or any(map(_NOT_MEASURED.fullmatch, units)):
             return False
+        for below in self.shapes[at + 1 :]:
+            if below.values and any(below.texts[c] in units for c in below.words & self.numeric):
+                return False  # Other cases have the same remark in place of a number.
         # A single word where a number belongs is more likely a typo in the first case.
         alone = shape.words <= self.numeric and self.filled > len(self.numeric)
         return len(units) > 1 or alone or units[0][0] in "(["
@@ -270,7 +276,10 @@ def detect_layout(rows: Sequence[Row], options: ImportOptions) -> Layout:
             notices.append(Notice(text))
             first += 1
     above = options.skip_rows or 0
-    return Layout(above + start, header, first, width, top.length, top.numeric, tuple(notices))
+    has_row_names = has_header and width > len(shape.texts)
+    return Layout(
+        above + start, header, first, width, top.length, top.numeric, tuple(notices), has_row_names
+    )
 
 
 def _header_names(top: _Top, start: int, notices: list[Notice]) -> list[str]:

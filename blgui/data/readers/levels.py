@@ -16,7 +16,7 @@ from blgui.data.table import Column, Kind
 from blgui.progress import SILENT, Progress
 
 _CODE = re.compile(r"(?!NO$|OK$)[A-Z]{2}|APAC|EMEA|LATAM")
-_DOUBTFUL_WORDS = sorted(form for word in WORDS for form in (word, word.title(), word.upper()))
+_DOUBTFUL_WORDS = sorted({form for word in WORDS for form in (word, word.title(), word.upper())})
 
 
 def read_levels(

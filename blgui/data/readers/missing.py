@@ -11,7 +11,7 @@ MARKERS = PLAIN | {
 }
 """Missing among texts too, unless the other levels suggest otherwise."""
 
-WORDS = frozenset({"none", "nil", "missing", "unknown", "(blank)", "(null)", "k.a.", "n.a"})
+WORDS = frozenset({"none", "nil", "missing", "unknown", "(blank)", "(null)", "k.a.", "n.a", ":"})
 """Missing among numbers and dates, but possibly a real level among texts."""
 
 _ANY_CASE = WORDS | {marker.casefold() for marker in MARKERS}

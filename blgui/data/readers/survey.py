@@ -49,6 +49,8 @@ class Survey:
     digit_widths: Counter[int] = field(default_factory=Counter)
     """The cells of nothing but digits, by their length."""
     stripped: Counter[str] = field(default_factory=Counter)
+    first_stripped: dict[str, str] = field(default_factory=dict)
+    """For each key of `stripped`, the first cell that has it."""
     missing: dict[str, None] = field(default_factory=dict)
     unreadable: dict[int, str] = field(default_factory=dict)
     """By row."""
@@ -103,6 +105,7 @@ class Survey:
                     bad[position] = True
             elif reading[2]:
                 self.stripped[reading[2]] += int(counts[position])
+                self.first_stripped.setdefault(reading[2], text)
             elif text.isdigit():
                 self.digit_widths[len(text)] += int(counts[position])
                 if text[0] == "0" and _PADDED.fullmatch(text):
