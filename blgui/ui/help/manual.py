@@ -18,7 +18,8 @@ REFERENCE_SUFFIX = "-reference"
 
 _ENTRY = re.compile(r'^<a id="(.+)"></a>\n', re.MULTILINE)
 _LINK = re.compile(r"\[([^\]]+)\]\(([^)\s]+)\)")
-_EXCERPT_LENGTH = 170
+_PASSAGE_END = re.compile(r"\n(?=\n|\||- |\d+\. )")
+_EXCERPT_LENGTH = 190
 _FILLERS = ("a", "an", "can", "do", "does", "how", "i", "is", "my", "of", "the", "to", "what")
 
 
@@ -33,11 +34,13 @@ class Page:
         return next(line for line in self.markdown.splitlines() if line[:1] == "#").lstrip("# ")
 
     @cached_property
-    def text(self) -> str:
-        """What the reader sees below the title, on one line."""
+    def passages(self) -> list[str]:
+        """What the reader sees below the title: each paragraph, list item and table row."""
         body = _LINK.sub(r"\1", self.markdown.partition(self.title)[2])
-        body = re.sub(r"</?su[bp]>|\*\*|[`\\]", "", body)
-        return " ".join(html.unescape(re.sub(r"(?m)-{3,}|^[#>-]+|\|", " ", body)).split())
+        body = re.sub(r"</?su[bp]>|\*\*|[`\\]|(?m:^[#>]+|^[-| ]+$)", "", body)
+        parts = (re.sub(r"^[-| ]+|[| ]+$", "", part) for part in _PASSAGE_END.split(body))
+        lines = (" ".join(html.unescape(part).replace(" | ", ": ").split()) for part in parts)
+        return [line for line in lines if line]
 
     @property
     def links(self) -> list[str]:
@@ -81,7 +84,8 @@ def search(query: str) -> list[Page]:
     scored = []
     for page in pages().values():
         title = _folded(page.title)
-        text = "" if page.entries else _folded(page.text)  # which only lists its entries
+        # A reference page only lists its entries.
+        text = "" if page.entries else _folded(" ".join(page.passages))
         if words and all(word.search(f"{title} {text}") for word in words):
             in_title = sum(bool(word.search(title)) for word in words)
             mentions = sum(len(word.findall(text)) for word in words)
@@ -91,10 +95,11 @@ def search(query: str) -> list[Page]:
 
 
 def excerpt(page: Page, query: str) -> str:
-    """A line or two of the page, from a little before the first word that the query matches."""
-    words, wanted = page.text.split(), _stems(query)
+    """A line or two of the passage that has the most words of the query, from near the first."""
+    wanted = _stems(query)
+    words = max(page.passages, key=lambda text: sum(w in _folded(text) for w in wanted)).split()
     hits = (i for i, word in enumerate(words) if any(each in _folded(word) for each in wanted))
-    start = max(0, next(hits, 0) - 8)
+    start = max(0, next(hits, 0) - 18)
     line = " ".join(words[start:])
     if len(line) > _EXCERPT_LENGTH:
         line = line[:_EXCERPT_LENGTH].rpartition(" ")[0] + " …"

@@ -82,6 +82,19 @@ def test_search_puts_the_right_page_first(query, topic):
     assert manual.search(query)[0].topic == topic
 
 
+@pytest.mark.parametrize(
+    ("topic", "query", "start", "end"),
+    [
+        ("glossary", "masking", "Masking: Unusual cases", "hold the fit in place."),
+        ("statistic:leverage", "hatvalues", "R: hatvalues", "hatvalues"),
+    ],
+)
+def test_an_excerpt_keeps_to_one_paragraph_or_row(topic, query, start, end):
+    shown = manual.excerpt(manual.pages()[topic], query)
+    assert shown.startswith(start)
+    assert shown.endswith(end)
+
+
 def test_searching_following_and_going_back(help_window, gui):
     gui.keyClicks(help_window.search, "sdresid")
     assert "Deleted residual" in help_window.page.toPlainText()
