@@ -26,6 +26,10 @@ def check_tools(bundle_only: bool) -> None:
         sys.exit("The Linux downloads are built on Debian or Ubuntu.")
     if not shutil.which("objdump"):
         tasks.install_system_packages("apt-get", ["binutils"], "PyInstaller needs objdump")
+    # Debian and Ubuntu link their own Python statically, and package the shared library apart.
+    library = "libpython{}.{}".format(*sys.version_info)
+    if sys.base_prefix == "/usr" and not any(Path("/usr/lib").glob(f"*/{library}.so.1.0")):
+        tasks.install_system_packages("apt-get", [library], f"PyInstaller needs {library}")
 
 
 def without_unneeded_libraries(
