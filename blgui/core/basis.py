@@ -14,13 +14,13 @@ from blgui.arrays import Floats
 from blgui.core.compensated import accurate_product
 from blgui.core.problem import Problem
 from blgui.core.row_blocks import (
-    column_medians,
-    median,
+    cross_products,
     row_blocks,
     spread_sample,
     tall_matrix,
     transform_in_place,
 )
+from blgui.core.selection import column_medians, median
 from blgui.errors import InputError
 from blgui.progress import Progress
 from blgui.words import count_of, join_words
@@ -94,7 +94,7 @@ def orthogonalise(problem: Problem, progress: Progress) -> Basis:
             q *= problem.root_weights[:, None]
 
     while condition > _ONE_PASS_SUFFICES:
-        gram = sum((q[rows].T @ q[rows] for rows in row_blocks(q, progress)), np.zeros_like(gram))
+        gram = np.sum([cross_products(q[rows]) for rows in row_blocks(q, progress)], axis=0)
         condition = _condition(gram)
         correction = invert_triangle(cholesky_triangle(gram))
         transform_in_place(q, correction, progress)
@@ -118,7 +118,7 @@ def _centred_design(problem: Problem, centre: Floats, progress: Progress) -> tup
         block = np.subtract(problem.X[rows], centre, out=design[rows])
         if problem.root_weights is not None:
             block *= problem.root_weights[rows, None]
-        gram += block.T @ block
+        gram += cross_products(block)
     return design, gram
 
 

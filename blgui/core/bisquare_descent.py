@@ -12,6 +12,8 @@ import numpy as np
 from scipy.linalg import lapack
 
 from blgui.arrays import Floats, Ints, Mask
+from blgui.core.selection import BRACKET_FROM, kth_smallest
+from blgui.core.small_matrices import solutions
 from blgui.progress import Progress
 
 S_TUNING = 1.54764
@@ -82,11 +84,7 @@ class Cases:
 
     def weighted_steps(self, weights: Floats, residuals: Floats, progress: Progress) -> Floats:
         """The moves to the weighted least-squares fits."""
-        grams = add_ridge(self.grams(weights, progress))
-        size = np.sqrt(np.einsum("sjj->sj", grams))
-        grams /= size[:, None] * size[:, :, None]
-        gradients = (weights * residuals) @ self.z / size
-        return np.asarray(np.linalg.solve(grams, gradients[..., None])[..., 0] / size)
+        return solutions(add_ridge(self.grams(weights, progress)), (weights * residuals) @ self.z)
 
     @cached_property
     def _pairs(self) -> tuple[Floats, Ints]:
@@ -129,8 +127,12 @@ def closeness(residuals: Floats, reach: Floats) -> Floats:
 def rough_scales(cases: Cases, residuals: Floats) -> Floats:
     """What the S scales would be if the residuals were normal, from their medians."""
     sizes = np.abs(residuals)
-    sizes.partition(cases.majority - 1)
-    return np.maximum(sizes[:, cases.majority - 1] / 0.6745, cases.floor)
+    if cases.n >= BRACKET_FROM:
+        middles = np.array([kth_smallest(row, cases.majority - 1) for row in sizes])
+    else:
+        sizes.partition(cases.majority - 1)
+        middles = sizes[:, cases.majority - 1]
+    return np.maximum(middles / 0.6745, cases.floor)
 
 
 def s_scales(cases: Cases, residuals: Floats, guesses: Floats, tolerance: float) -> Floats:
@@ -233,13 +235,13 @@ def _descend_together(
 
 def _solve_definite(matrices: Floats, sides: Floats) -> tuple[Floats, Mask]:
     """The solutions, and which matrices were positive definite; the others' solutions are zero."""
-    solutions = np.zeros_like(sides)
+    steps = np.zeros_like(sides)
     solved = np.zeros(len(sides), dtype=bool)
     for index, (matrix, side) in enumerate(zip(matrices, sides, strict=True)):
         _, solution, failure = lapack.dposv(matrix.T, side, overwrite_a=True)
         if not failure:
-            solutions[index], solved[index] = solution, True
-    return solutions, solved
+            steps[index], solved[index] = solution, True
+    return steps, solved
 
 
 def _power_sums(residuals: Floats, reach: Floats) -> tuple[Floats, Floats]:

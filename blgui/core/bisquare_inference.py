@@ -6,6 +6,7 @@ from blgui.arrays import Floats
 from blgui.core.bisquare_descent import S_TUNING, Cases
 from blgui.core.losses import Bisquare
 from blgui.core.problem import Problem
+from blgui.core.selection import median
 from blgui.progress import Progress
 
 
@@ -92,7 +93,7 @@ def _r_squared_correction(c: float) -> float:
 def weight_summary(weights: Floats) -> dict[str, float]:
     return {
         "Mean weight": float(weights.mean()),
-        "Median weight": float(np.median(weights)),
+        "Median weight": median(weights),
         "Cases with weight below 0.5": int(np.count_nonzero(weights < 0.5)),
         "Cases with no weight": int(np.count_nonzero(weights == 0)),
     }

@@ -24,7 +24,8 @@ from blgui.core.predictor_space import (
     spans_constant,
 )
 from blgui.core.problem import Problem
-from blgui.core.row_blocks import column_medians, row_blocks, tall_matrix
+from blgui.core.row_blocks import row_blocks, tall_matrix
+from blgui.core.selection import column_medians
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 

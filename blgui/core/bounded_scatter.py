@@ -13,14 +13,14 @@ from blgui.arrays import Floats
 from blgui.core.acceleration import Accelerator
 from blgui.core.problem import Problem
 from blgui.core.row_blocks import (
-    column_medians,
-    median,
+    cross_products,
     row_blocks,
     spread_sample,
     squared_lengths,
     times,
     transform_in_place,
 )
+from blgui.core.selection import column_medians, median
 from blgui.progress import Progress
 
 _TOLERANCE = 1e-9
@@ -75,7 +75,7 @@ def bounded_scatter(
             block = times(z[rows], whitener)
             distances[rows] = squared_lengths(block)
             block *= np.sqrt(weight(distances[rows]))[:, None]
-            scatter += block.T @ block
+            scatter += cross_products(block)
         if np.abs(np.linalg.eigvalsh(scatter) - 1).max() <= _TOLERANCE:
             return Scatter(leverage, distances, iteration, converged=True)
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from blgui.arrays import Floats
-from blgui.core.frame import middle_value, typical_size
+from blgui.core.frame import typical_size
 from blgui.core.problem import Problem
+from blgui.core.selection import middle_value
 from blgui.progress import Progress
 
 _GROSS = 1000.0

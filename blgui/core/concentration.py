@@ -12,6 +12,8 @@ import numpy as np
 
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.frame import BLOCK, triangular_factor
+from blgui.core.row_blocks import cross_products
+from blgui.core.selection import BRACKET_FROM, kth_smallest
 from blgui.progress import Progress
 
 _MOST_PRODUCTS = 2_500_000
@@ -70,7 +72,7 @@ class Sample:
                     block = block.take(used, axis=1)
                 if part.dtype != bool:
                     block *= np.sqrt(part[used])
-                gram += block @ block.T
+                gram += cross_products(block.T)
         return grams
 
     def triangle(self, mask: Mask, progress: Progress) -> Floats:
@@ -181,9 +183,9 @@ class Criterion(ABC):
         """The step for the many starts, which may be a cheap approximation to `refit`."""
         return self.refit(sample, state)
 
-    def value(self, smallest: Floats) -> Floats:
-        """From the h smallest sizes, the largest of them last."""
-        return np.asarray(smallest.sum(axis=1))
+    def value(self, sums: Floats, limits: Floats) -> Floats:
+        """From the sum of the h smallest sizes, and the largest of them."""
+        return sums
 
     def value_of(self, sample: Sample, candidate: Floats) -> float:
         return float(self.trim(sample, candidate[None]).values[0])
@@ -192,14 +194,26 @@ class Criterion(ABC):
         return self.trim_sizes(candidates, self.sizes(sample, candidates), sample.h)
 
     def trim_sizes(self, candidates: Floats, sizes: Floats, h: int) -> Trimmed:
-        smallest = np.partition(sizes, h - 1, axis=1)[:, :h]
-        limits = smallest[:, -1].copy()
+        sums, limits = _smallest(sizes, h)
         masks = sizes <= limits[:, None]
         if np.count_nonzero(masks) > h * len(masks):
             for row in np.flatnonzero(masks.sum(axis=1) > h):
                 tied = np.flatnonzero(sizes[row] == limits[row])
                 masks[row, tied[h - np.count_nonzero(masks[row]) :]] = False
-        return Trimmed(candidates, sizes, masks, limits, self.value(smallest))
+        return Trimmed(candidates, sizes, masks, limits, self.value(sums, limits))
+
+
+def _smallest(sizes: Floats, h: int) -> tuple[Floats, Floats]:
+    """The sum of the h smallest in each row, and the largest of them."""
+    if sizes.shape[1] >= BRACKET_FROM:
+        limits = np.array([kth_smallest(row, h - 1) for row in sizes])
+        with np.errstate(invalid="ignore"):
+            inside = sizes < limits[:, None]
+            sums = np.einsum("ij,ij->i", sizes, inside)
+        if np.isfinite(sums).all():  # An overflowed size spoils the sum even from outside.
+            return sums + limits * [h - np.count_nonzero(row) for row in inside], limits
+    smallest = np.partition(sizes, h - 1, axis=1)[:, :h]
+    return smallest.sum(axis=1), smallest[:, -1].copy()
 
 
 def concentrate(

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from blgui.arrays import Floats, Ints
+from blgui.core.selection import middle_value
 from blgui.progress import SILENT, Progress
 
 BLOCK = 4096
@@ -79,12 +80,6 @@ def typical_size(deviations: Floats) -> float:
     """The median size of the deviations that are not zero, or 1 if all are."""
     sizes = np.abs(deviations[deviations != 0])
     return middle_value(sizes) if len(sizes) else 1.0
-
-
-def middle_value(values: Floats) -> float:
-    """The lower median, which is one of the values, so that ties with it cancel exactly."""
-    middle = (len(values) - 1) // 2
-    return float(np.partition(values, middle)[middle])
 
 
 def robust_frame(values: Floats, order: Ints, constant: bool, progress: Progress) -> Frame:

@@ -7,7 +7,7 @@ from blgui.core.basis import ROUNDING
 from blgui.core.compensated import accurate_residuals
 from blgui.core.normal_equations import TypicalSize
 from blgui.core.problem import Problem
-from blgui.core.row_blocks import median
+from blgui.core.selection import median
 from blgui.progress import Progress
 
 TOLERANCE = 1e-9

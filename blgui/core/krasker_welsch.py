@@ -20,7 +20,7 @@ from blgui.core.predictor_space import (
     spans_constant,
 )
 from blgui.core.problem import Problem
-from blgui.core.row_blocks import column_medians
+from blgui.core.selection import column_medians
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 

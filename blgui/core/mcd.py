@@ -11,9 +11,10 @@ from blgui.arrays import Floats, Ints, Mask
 from blgui.core.concentration import Sample
 from blgui.core.estimators import DEFAULT_SEED
 from blgui.core.fit import Note
-from blgui.core.frame import BLOCK, Frame, content_order, middle_value, robust_frame
+from blgui.core.frame import BLOCK, Frame, content_order, robust_frame
 from blgui.core.mcd_search import best_subset
 from blgui.core.row_blocks import tall_matrix
+from blgui.core.selection import kth_smallest, middle_value
 from blgui.core.small_samples import small_sample_factor, trimmed_variance, truncation_factor
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
@@ -183,9 +184,7 @@ def _reweight(
     # The raw estimate is so rough in small samples that sound cases need a wider limit to pass.
     limit = cutoff * small_sample_factor("mcd-limit", n, k, h)
     distances = consistent.distances(sample)
-    near = _scatter(
-        sample, distances <= max(limit, np.partition(distances, h - 1)[h - 1]), progress
-    )
+    near = _scatter(sample, distances <= max(limit, kth_smallest(distances, h - 1)), progress)
     raw = consistent.scaled(small_sample_factor("mcd", n, k, h))
     if near.flat_axes.size:
         return raw, near

@@ -15,6 +15,7 @@ from blgui.core.concentration import (
     with_ridge,
 )
 from blgui.core.frame import BLOCK, Frame, spread_sample
+from blgui.core.small_matrices import inverses_and_log_determinants
 from blgui.core.starts import draw_elemental_sets
 from blgui.core.subset_search import Search
 from blgui.core.windows import least_squares_run
@@ -38,10 +39,9 @@ class Determinant(Criterion):
         return np.asarray(rows.transpose(0, 2, 1) @ rows / sample.width)
 
     def sizes(self, sample: Sample, candidates: Floats) -> Floats:
-        ridged = with_ridge(candidates)
-        forms = np.asarray(np.linalg.inv(ridged), dtype=np.float64)
+        forms, log_determinants = inverses_and_log_determinants(with_ridge(candidates))
         forms[:, 0, 0] -= 1
-        forms *= np.exp(np.linalg.slogdet(ridged)[1] / (sample.width - 1))[:, None, None]
+        forms *= np.exp(log_determinants / (sample.width - 1))[:, None, None]
         sizes = quadratic_forms(sample, forms)
         return np.abs(sizes, out=sizes)
 

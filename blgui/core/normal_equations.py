@@ -10,7 +10,8 @@ from blgui.core.basis import ROUNDING
 from blgui.core.compensated import accurate_column_sums, accurate_residuals
 from blgui.core.fit import Note
 from blgui.core.problem import Problem
-from blgui.core.row_blocks import median, spread_sample
+from blgui.core.row_blocks import spread_sample
+from blgui.core.selection import median
 
 EXACT_FIT = Note(
     "exact-fit",

@@ -9,6 +9,7 @@ from blgui.progress import SILENT, Progress
 
 _CELLS_IN_BLOCK = 90_000
 _FEWEST_ROWS = 3000  # NumPy buffers shorter columns, which is several times slower.
+_NARROW = 16
 _SAMPLE_SIZE = 512
 _HUGE_PAGE = 2**21 // 8  # In numbers.
 
@@ -38,18 +39,6 @@ def spread_sample(values: Floats) -> Floats:
     return values[:: max(len(values) // _SAMPLE_SIZE, 1)]
 
 
-def median(values: Floats) -> float:
-    """Several times faster than np.median, which partitions at more than one place."""
-    half = len(values) // 2
-    parted = np.partition(values, half)
-    below = parted[half] if len(values) % 2 else parted[:half].max()
-    return float(below / 2 + parted[half] / 2)
-
-
-def column_medians(matrix: Floats) -> Floats:
-    return np.array([median(column) for column in matrix.T])
-
-
 def times(block: Floats, square: Floats) -> Floats:
     """block @ square, column-major like the block, which is the faster way round."""
     return (square.T @ block.T).T
@@ -58,6 +47,17 @@ def times(block: Floats, square: Floats) -> Floats:
 def squared_lengths(matrix: Floats) -> Floats:
     """The sum of squares of each row."""
     return np.asarray(np.einsum("ij,ij->i", matrix, matrix))
+
+
+def cross_products(block: Floats) -> Floats:
+    """block′ block. On a few columns the BLAS's symmetric product is the slow way to it."""
+    p = block.shape[1]
+    if not 1 < p <= _NARROW or len(block) < 1000:
+        return block.T @ block
+    gram = np.empty((p, p))
+    gram[:, 1:] = block.T @ block[:, 1:]  # Unequal sides, or NumPy would choose that way.
+    gram[1:, 0], gram[0, 0] = gram[0, 1:], block[:, 0] @ block[:, 0]
+    return gram
 
 
 def weighted_gram(matrix: Floats, weights: Floats, progress: Progress = SILENT) -> Floats:

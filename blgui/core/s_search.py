@@ -15,9 +15,10 @@ from blgui.core.bisquare_descent import (
     s_scales,
 )
 from blgui.core.bulk_basis import BulkBasis, bulk_basis
-from blgui.core.frame import content_order, middle_value
+from blgui.core.frame import content_order
 from blgui.core.problem import Problem
 from blgui.core.s_starts import Level, deterministic_starts, level_shifts, levels_of
+from blgui.core.selection import middle_value
 from blgui.core.starts import elemental_fits, spanning_sample
 from blgui.progress import Progress
 

@@ -24,6 +24,7 @@ from blgui.core.concentration import (
 )
 from blgui.core.frame import triangular_factor
 from blgui.core.pivoting import least_absolute_changes, minimax_changes
+from blgui.core.small_matrices import solutions
 from blgui.core.small_samples import trimmed_variance
 from blgui.core.starts import elemental_fits
 from blgui.progress import Progress
@@ -81,8 +82,7 @@ class TrimmedRegression(Criterion):
     def from_grams(self, grams: Floats, previous: Floats) -> Floats:
         design = grams[:, :-1, :-1]
         target = grams[:, :-1, -1] + ridge_of(design) * previous
-        solved = np.linalg.solve(with_ridge(design), target[..., None])
-        return np.asarray(solved[..., 0], dtype=np.float64)
+        return solutions(with_ridge(design), target)
 
     def outlying_ratio(self, sample: Sample) -> float:
         return float((_PLAINLY_OUT / normal_limit(sample.n, sample.h)) ** self.power)
@@ -158,8 +158,8 @@ class MedianSquare(TrimmedRegression):
     tolerance = 1e-6
     refits_from_grams = False
 
-    def value(self, smallest: Floats) -> Floats:
-        return smallest[:, -1].copy()
+    def value(self, sums: Floats, limits: Floats) -> Floats:
+        return limits.copy()
 
     def refit(self, sample: Sample, state: Trimmed) -> Floats:
         centred = self._untied(sample, self._centred(sample, state.candidates))

@@ -5,17 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from blgui.arrays import Floats, Ints
-from blgui.core.frame import (
-    BLOCK,
-    Frame,
-    content_order,
-    middle_value,
-    robust_frame,
-    spread_sample,
-    typical_size,
-)
+from blgui.core.frame import BLOCK, Frame, content_order, robust_frame, spread_sample, typical_size
 from blgui.core.problem import Problem
 from blgui.core.row_blocks import tall_matrix
+from blgui.core.selection import middle_value
 from blgui.errors import InputError
 from blgui.progress import Progress
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from blgui.arrays import Mask
 from blgui.core.fit import Note
-from blgui.core.frame import middle_value
 from blgui.core.problem import Problem
+from blgui.core.selection import middle_value
 from blgui.core.trimmed_search import Plan, Solution
 from blgui.words import count_of, join_words, number
 
