@@ -50,12 +50,19 @@ class Card(QPushButton):
         self.setAutoDefault(True)  # So that Enter works as well as the space bar.
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        policy = QSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        policy.setHeightForWidth(lines > 1)
+        self.setSizePolicy(policy)
         self.clicked.connect(lambda: on_click())
 
     def sizeHint(self) -> QSize:
         line = self.fontMetrics().lineSpacing()
         return QSize(20 * line, (self._lines + 1) * line + 2 * _PADDING + 2)
+
+    def heightForWidth(self, width: int) -> int:
+        metrics, room = self.fontMetrics(), QRect(0, 0, width - 2 * _PADDING, 0)
+        needed = metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, self._text).height()
+        return self.sizeHint().height() + max(0, needed - self._lines * metrics.lineSpacing())
 
     def minimumSizeHint(self) -> QSize:
         return QSize(16 * self.fontMetrics().lineSpacing(), self.sizeHint().height())
@@ -131,7 +138,7 @@ class StartPage(QWidget):
             (
                 "open",
                 "Open a file…",
-                "Excel, CSV, SPSS, Stata, SAS or a project",
+                "Excel, CSV, SPSS, Stata or SAS",
                 documents.choose_and_open,
             ),
             ("paste", "Paste", "Cells copied from a spreadsheet", documents.open_pasted),

@@ -18,6 +18,9 @@ from PySide6.QtWidgets import (
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QStyle,
+    QStyleOptionComboBox,
+    QStylePainter,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -89,10 +92,13 @@ def menu_button(icon_name: str, name: str, menu: QMenu) -> QToolButton:
     return button
 
 
-def scrolled(content: QWidget, role: QPalette.ColorRole = QPalette.ColorRole.Base) -> QScrollArea:
+def scrolled(
+    content: QWidget, role: QPalette.ColorRole = QPalette.ColorRole.Base, *, sideways: bool = False
+) -> QScrollArea:
     area = QScrollArea(widgetResizable=True)
     area.setFrameShape(QFrame.Shape.NoFrame)
-    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    if not sideways:
+        area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     area.setBackgroundRole(role)
     area.setWidget(content)
     return area
@@ -141,6 +147,18 @@ class Choices(QComboBox):
         view = self.view()
         view.setMinimumWidth(min(view.sizeHintForColumn(0) + 40, 600))
         super().showPopup()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """As usual, except that a title too long for the box ends in an ellipsis."""
+        option = QStyleOptionComboBox()
+        self.initStyleOption(option)
+        box, field = QStyle.ComplexControl.CC_ComboBox, QStyle.SubControl.SC_ComboBoxEditField
+        room = self.style().subControlRect(box, option, field, self).width() - 2
+        ellipsis = Qt.TextElideMode.ElideRight
+        option.currentText = self.fontMetrics().elidedText(self.currentText(), ellipsis, room)
+        with QStylePainter(self) as painter:
+            painter.drawComplexControl(box, option)
+            painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # Scrolling a pane must not change the model by accident.
@@ -204,6 +222,12 @@ def close_button(dialog: QDialog) -> QDialogButtonBox:
     buttons.button(QDialogButtonBox.StandardButton.Close).setAutoDefault(False)
     buttons.rejected.connect(dialog.reject)
     return buttons
+
+
+def resize_within_screen(window: QWidget, width: int, height: int) -> None:
+    """With room left for the title bar."""
+    room = window.screen().availableSize() - QSize(40, 60)
+    window.resize(room.boundedTo(QSize(width, height)))
 
 
 def run_dialog(dialog: QDialog) -> None:

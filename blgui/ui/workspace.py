@@ -15,6 +15,7 @@ from blgui.ui.results.panes import ChecksPane, FlaggedPane, ResultsPane
 from blgui.ui.session import Session
 from blgui.ui.setup.panel import SetupPanel
 from blgui.ui.sheet.pane import SheetPane
+from blgui.ui.tab_bar import SnugTabBar
 from blgui.ui.widgets import column, scrolled, set_help_topic
 
 _TITLES = {
@@ -44,7 +45,7 @@ class Workspace(QWidget):
             "checks": self.checks,
         }
         self.tabs = QTabWidget()
-        self.tabs.tabBar().setAccessibleName("Data and results")
+        self.tabs.setTabBar(SnugTabBar("Data and results"))
         for pane, title in zip(
             (self.sheet, *self._table_panes.values()), _TITLES.values(), strict=True
         ):

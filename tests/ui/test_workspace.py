@@ -138,3 +138,14 @@ def test_help_opens_at_the_page_for_the_focused_plot(user, monkeypatch):
     user.cards[1].view.setFocus()
     QTest.keyClick(user.cards[1].view, Qt.Key.Key_F1)
     assert topics == ["plot:outlier-map"]
+
+
+def test_no_pane_makes_the_window_outgrow_a_small_screen(window, user):
+    user.click_button("Duncan")
+    before = window.minimumSizeHint()
+    plots = window.workspace.plots
+    for plot in plots.page("overview").group.plots:
+        plots.page("overview").add_plot(plot.key)
+    plots.show_group("what-if")
+    user.settle()
+    assert window.minimumSizeHint() == before

@@ -53,7 +53,7 @@ class PlotCard(QDockWidget):
         self.setWidget(self._body)
         self.follower = Follower(self._body, session, self._follow)
 
-        self.chooser = Choices("Plot", ((plot.key, plot.title) for plot in group.plots), width=12)
+        self.chooser = Choices("Plot", ((plot.key, plot.title) for plot in group.plots), width=8)
         self.chooser.activated.connect(self._choose_plot)
         self._settings_row = spaced(QHBoxLayout(), 4)
         self.copy = tool_button("copy", "Copy the plot", self._copy)

@@ -5,15 +5,25 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QMenu, QStackedWidget, QTabBar, QWidget
+from PySide6.QtWidgets import QMenu, QScrollArea, QStackedWidget, QWidget
 
 from blgui.figures.plots import GROUPS
 from blgui.ui.notice import Notice
 from blgui.ui.plots.page import PlotPage
 from blgui.ui.session import Session, Status
-from blgui.ui.widgets import column, menu_button, named, row, set_help_topic, text_label, tooltip
+from blgui.ui.tab_bar import SnugTabBar
+from blgui.ui.widgets import (
+    column,
+    menu_button,
+    row,
+    scrolled,
+    set_help_topic,
+    text_label,
+    tooltip,
+)
 
 WHAT_IF = "what-if"
+_FEWEST_CHARACTERS = 44
 _TABS = {group.key: (group.title, group.question) for group in GROUPS} | {
     WHAT_IF: ("What if", "What would happen if one case had another value?")
 }
@@ -26,8 +36,11 @@ class PlotsPane(QWidget):
         super().__init__()
         self._session = session
         self._pages: dict[str, QWidget] = {}
+        self._areas: dict[str, QScrollArea] = {}
         set_help_topic(self, "plots")
-        self.tabs = named(QTabBar(expanding=False, drawBase=False), "Groups of plots")
+        self.setMinimumWidth(_FEWEST_CHARACTERS * self.fontMetrics().horizontalAdvance("n"))
+        self.tabs = SnugTabBar("Groups of plots")
+        self.tabs.setDrawBase(False)
         for title, question in _TABS.values():
             self.tabs.setTabToolTip(self.tabs.addTab(title), tooltip(question))
         self.tabs.currentChanged.connect(self._refresh)
@@ -60,7 +73,10 @@ class PlotsPane(QWidget):
         """A `PlotPage`, or the what-if pane. Each is made when it is first wanted."""
         if key not in self._pages:
             self._pages[key] = self._new_page(key)
-            self._stack.addWidget(self._pages[key])
+            # On a small screen a crowded page scrolls. Otherwise it would enlarge the window.
+            self._areas[key] = scrolled(self._pages[key], QPalette.ColorRole.Window, sideways=True)
+            self._areas[key].setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            self._stack.addWidget(self._areas[key])
         return self._pages[key]
 
     def show_group(self, key: str) -> None:
@@ -118,7 +134,7 @@ class PlotsPane(QWidget):
         elif isinstance(page, PlotPage) and not page.cards:
             self.notice.say("", "There is no plot here. Add one, or choose View ▸ Reset layout.")
             page = None
-        self._stack.setCurrentWidget(page or self.notice)
+        self._stack.setCurrentWidget(self._areas[key] if page else self.notice)
 
     def _list_plots(self) -> None:
         self.add_menu.clear()

@@ -9,7 +9,14 @@ from blgui.core.estimators import ESTIMATORS
 from blgui.ui.help.dialogs import offer_help
 from blgui.ui.session import Session
 from blgui.ui.setup.estimator_box import EstimatorBox
-from blgui.ui.widgets import close_button, column, heading, scrolled, text_label
+from blgui.ui.widgets import (
+    close_button,
+    column,
+    heading,
+    resize_within_screen,
+    scrolled,
+    text_label,
+)
 
 _ADVICE = (
     "Keep least squares, and compare it with MM. If they agree, report least squares. If they "
@@ -27,7 +34,7 @@ class EstimatorDialog(QDialog):
     def __init__(self, parent: QWidget, session: Session):
         super().__init__(parent)
         self.setWindowTitle("Estimators")
-        self.resize(1080, 640)
+        resize_within_screen(self, 1080, 640)
         listing = QWidget()
         grid = QGridLayout(listing)
         grid.setContentsMargins(12, 8, 12, 8)

@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFormLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from blgui.data.table import Kind
 from blgui.project.edits import with_response
 from blgui.ui.session import Session
+from blgui.ui.setup.form import panel_form
 from blgui.ui.setup.predictor_list import PredictorList
 from blgui.ui.setup.terms_dialog import TermsDialog
 from blgui.ui.widgets import (
@@ -49,14 +50,10 @@ class ModelPane(QWidget):
         help_button = tool_button("help", "Help on the model", lambda: session.ask_help("model"))
         layout = column(self, spacing=4)
         layout.addLayout(row(heading("Model", 1.1), help_button, stretch=0))
-        top, bottom = QFormLayout(), QFormLayout()
-        top.addRow("Response", self.response)
-        bottom.addRow("Case labels", self.label)
-        bottom.addRow("Weights", self.weights)
-        layout.addLayout(top)
+        layout.addLayout(panel_form({"Response": self.response}))
         for widget in (self.predictors, self.formula, self.terms):
             layout.addWidget(widget)
-        layout.addLayout(bottom)
+        layout.addLayout(panel_form({"Case labels": self.label, "Weights": self.weights}))
         session.request_changed.connect(self._refresh)
         self._refresh()
 

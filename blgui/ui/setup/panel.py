@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from blgui.core.estimators import SEED
 from blgui.ui.session import Session
 from blgui.ui.setup.estimator_pane import EstimatorPane
+from blgui.ui.setup.form import panel_form
 from blgui.ui.setup.model_pane import ModelPane
 from blgui.ui.widgets import Choices, column, named, set_help_topic, tooltip
 
@@ -28,13 +29,10 @@ class SetupPanel(QWidget):
         self.seed.setToolTip(tooltip(SEED.help))
         self.seed.editingFinished.connect(self._set_seed)
 
-        shared = QFormLayout()
-        shared.addRow("Confidence", self.level)
-        shared.addRow(SEED.title, self.seed)
         layout = column(self, margin=10, spacing=12)
         layout.addWidget(self.model)
         layout.addWidget(self.estimators)
-        layout.addLayout(shared)
+        layout.addLayout(panel_form({"Confidence": self.level, SEED.title: self.seed}))
         layout.addStretch(1)
         session.request_changed.connect(self._refresh)
         self._refresh()

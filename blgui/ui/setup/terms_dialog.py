@@ -28,6 +28,7 @@ from blgui.ui.widgets import (
     column,
     heading,
     named,
+    resize_within_screen,
     row,
     scrolled,
     text_label,
@@ -40,7 +41,7 @@ class TermsDialog(QDialog):
     def __init__(self, parent: QWidget, session: Session):
         super().__init__(parent)
         self.setWindowTitle("Transforms and interactions")
-        self.resize(600, 440 + 24 * min(len(session.request.model.variables), 8))
+        resize_within_screen(self, 600, 440 + 24 * min(len(session.request.model.variables), 8))
         self._session = session
         self._shown_variables: tuple[Variable | None, ...] = ()
         self._degrees: dict[Variable, Choices] = {}

@@ -50,7 +50,7 @@ class WhatIfPane(QWidget):
         self.sensitivity = SensitivityView(session.new_worker())
         self.case = named(QSpinBox(), "Case to move")
         self.case.setKeyboardTracking(False)
-        self.predictor = Choices("Predictor along the plot")
+        self.predictor = Choices("Predictor along the plot", width=3)
         self.x_field = named(QLineEdit(), "Value of the predictor")
         self.y_field = named(QLineEdit(), "Value of the response")
         self._response = QLabel(textFormat=Qt.TextFormat.PlainText)
@@ -79,6 +79,8 @@ class WhatIfPane(QWidget):
         # A fixed height, so that the plot does not jump under the hand when the message changes.
         self.message.setFixedHeight(2 * self.fontMetrics().lineSpacing())
         self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        for view in (self.view, self.sensitivity.view):  # They take what room is left.
+            view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         content = QWidget()
         layout = column(content, margin=6, spacing=4)
         fields = (self.predictor, self.x_field, self._response, self.y_field)

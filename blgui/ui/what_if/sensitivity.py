@@ -43,8 +43,8 @@ class SensitivityView(QWidget):
         self._tried: float | None = None
         self._drawn: object = None
         self._was_stopped = False
-        self.term = Choices("Coefficient")
-        self.moving = Choices("Column that moves")
+        self.term = Choices("Coefficient", width=3)
+        self.moving = Choices("Column that moves", width=3)
         self.run = QPushButton("Draw the curve", autoDefault=False)
         self.status = text_label(muted=True)
         self.view = FigureView()
