@@ -63,6 +63,26 @@ def test_a_sheet_as_people_lay_it_out(tmp_path):
         read_file(path, ImportOptions(sheet="Dta"))
 
 
+def test_a_cover_sheet_is_passed_over(tmp_path):
+    cover = [["Variable", "Meaning"], ["x", "Age"], ["y", "Score"]]
+    data = [["x", "y"], [1, 2], [3, 4]]
+    imported = read_file(workbook(tmp_path / "a.xlsx", About=cover, Data=data))
+    assert cells(imported) == {"x": [1, 3], "y": [2, 4]}
+    assert "sheet “Data”" in said(imported)
+    assert read_file(workbook(tmp_path / "b.xlsx", A=cover, B=cover)).detected.sheet == "A"
+
+
+def test_hidden_rows_are_read_and_named(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_column("A1", ["x", 1, 2, 5])
+        for row in (2, 9):  # The second is empty.
+            sheet.set_row(row, options={"hidden": True})
+    imported = read_file(tmp_path / "a.xlsx")
+    assert cells(imported) == {"x": [1, 2, 5]}
+    assert "filters out 1 row." in said(imported)
+
+
 def test_the_format_is_told_by_content_not_by_name(tmp_path):
     path = workbook(tmp_path / "a.csv", Data=[["x"], [1], [2]])
     assert cells(read_file(path)) == {"x": [1, 2]}

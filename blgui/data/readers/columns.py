@@ -201,7 +201,7 @@ def _cell_notices(column: Column, surveyed: Survey) -> list[Notice]:
             f"{quote(name)} holds {column.kind}s, but {join_words(shown)}. "
             f"Correct {'it' if count == 1 else 'them'}, or make the text a spelling of missing."
         )
-        notices.append(Notice(text, name, "missing"))
+        notices.append(Notice(text, name, "missing", needs_check=True))
     if unusual := [text for text in surveyed.missing if text not in PLAIN]:
         notices.append(missing_notice(name, unusual))
     if surveyed.padded.count:
@@ -212,7 +212,7 @@ def _cell_notices(column: Column, surveyed: Survey) -> list[Notice]:
             f"{quote(name)} has the value {code:.0f}, far from all the others. It was read as a "
             "number. If it stands for a missing value, make it a spelling of missing."
         )
-        notices.append(Notice(text, name, "missing"))
+        notices.append(Notice(text, name, "missing", needs_check=True))
     return notices
 
 

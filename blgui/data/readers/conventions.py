@@ -36,7 +36,9 @@ def settle_decimal(
     notices = []
 
     def notice(text: str, needs_answer: bool = False) -> None:
-        notices.append(Notice(f"In {quote(name)}, {text}", name, "decimal", needs_answer))
+        notices.append(
+            Notice(f"In {quote(name)}, {text}", name, "decimal", needs_answer, needs_check=True)
+        )
 
     if len(survey.conventions) == 2:
         notice(

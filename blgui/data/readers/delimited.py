@@ -140,7 +140,7 @@ class _Source:
                 f"Lines {first} to {first + len(record) - 1} were read as one row, because quotes "
                 "join them. If they are separate cases, remove the quotation marks from the file."
             )
-            self.notices.append(Notice(text))
+            self.notices.append(Notice(text, needs_check=True))
 
 
 def _not_text() -> InputError:

@@ -20,7 +20,9 @@ _PIECE = 2**19
 _ALWAYS_AFFORDABLE = 5_000_000
 _XLSX_CELL = re.compile(rb""" r=["']([A-Za-z]+)([0-9]+)["'][^>/]*>(?!</)""")
 _XLSX_UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+_XLSX_HIDDEN_ROW = re.compile(rb"""<row [^>]*hidden=["'](?:1|true)[^>]*[^/]>(?!</row)""")
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)((?:\s[^>]*)?)>")
+_ODS_HIDDEN = re.compile(rb"""visibility=["'](?:collapse|filter)""")
 _ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated=["']([0-9]{1,18})""")
 
 
@@ -31,6 +33,7 @@ class Extent:
     cells: int = 0
     errors: int = 0
     uncalculated: int = 0
+    hidden_rows: int = 0
 
     def check(self, sheet: str) -> None:
         area = self.rows * self.columns
@@ -86,6 +89,8 @@ def check_xlsx_sheet(archive: ZipFile, sheet: str, progress: Progress) -> Extent
             extent.cells += len(cells)
         extent.errors += piece.count(b' t="e"')
         extent.uncalculated += len(_XLSX_UNCALCULATED.findall(piece))
+        if b"hidden=" in piece:
+            extent.hidden_rows += len(_XLSX_HIDDEN_ROW.findall(piece))
     extent.check(sheet)
     return extent
 
@@ -106,6 +111,8 @@ def check_ods_sheets(archive: ZipFile, progress: Progress) -> dict[str, Extent]:
                 row = 0
             elif tag == b"table-row":
                 row, column, row_repeat = row + repeat, 0, repeat
+                # A long run of hidden rows is the empty space below the table.
+                extent.hidden_rows += repeat * bool(repeat < 100 and _ODS_HIDDEN.search(attributes))
             else:
                 column += repeat
                 if b"value" in attributes:

@@ -166,7 +166,7 @@ def totals_left_in(table: Table) -> list[Notice]:
         if what:
             below = " Check the rows below it too." * (row + 1 < table.n_rows)
             text = f"Case {row + 1} equals the {what} of the rows above it, and may be a summary."
-            return [Notice(f"{text} {advice}{below}")]
+            return [Notice(f"{text} {advice}{below}", needs_check=True)]
     notices = []
     for column in table.columns:
         if column.kind is Kind.TEXT and len(column.levels) < 100_000:
@@ -176,7 +176,7 @@ def totals_left_in(table: Table) -> list[Notice]:
                     f"{quote(column.name)} has {quote(label)} in {name_cases(cases)}. "
                     f"Such a row may sum up others. {advice}"
                 )
-                notices.append(Notice(text, column.name))
+                notices.append(Notice(text, column.name, needs_check=True))
     return notices
 
 

@@ -223,7 +223,8 @@ class Grid:
             yield Notice(
                 f"The number of cells does not match the columns in {name_cases(self._ragged)}. "
                 "The cells were read from the left, and any that are lacking count as missing: "
-                "check that each value is in its own column."
+                "check that each value is in its own column.",
+                needs_check=True,
             )
 
 

@@ -74,7 +74,7 @@ def similar_notices(column: Column, progress: Progress) -> list[Notice]:
         f"In {quote(column.name)}, some categories differ only in capitals or spaces: "
         f"{shown}{more}. They were kept apart."
     )
-    return [Notice(text, column.name)]
+    return [Notice(text, column.name, needs_check=True)]
 
 
 def missing_notice(name: str, spellings: Sequence[str]) -> Notice:

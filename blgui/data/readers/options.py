@@ -52,6 +52,8 @@ class Notice:
     """The field of `ImportOptions` that settles or overrides it."""
     needs_answer: bool = False
     """Whether the file can equally be read another way, with other values."""
+    needs_check: bool = False
+    """Whether the results may be wrong unless the user acts on it."""
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from typing import TypeVar
 from xml.etree.ElementTree import ParseError
 from zipfile import BadZipFile, ZipFile
 
+import numpy as np
 from python_calamine import (
     CalamineError,
     CalamineSheet,
@@ -30,6 +31,7 @@ from blgui.data.readers.extent import (
 )
 from blgui.data.readers.grid import Grid, NumberedRow
 from blgui.data.readers.options import Imported, ImportOptions, Notice, quote, quote_all
+from blgui.data.table import Kind, Table
 from blgui.errors import InputError
 from blgui.progress import Progress
 from blgui.words import count_of
@@ -89,7 +91,7 @@ def read_workbook(
         if options.sheet is not None:
             wanted = [_find_sheet(options.sheet, sheets)]
 
-        failure = None
+        failure, chosen = None, None
         for name in wanted:
             try:
                 if xlsx:
@@ -100,12 +102,24 @@ def read_workbook(
             except InputError as error:
                 failure = failure or error
                 continue
-            notices = _cell_notices(extents.get(name, Extent()))
-            if options.sheet is None and len(sheets) > 1:
-                text = f"Read the sheet {quote(name)}, one of {len(sheets)} in the workbook."
-                notices.insert(0, Notice(f"{text} {failure or ''}".strip(), option="sheet"))
-            return replace(imported, sheets=sheets, notices=(*notices, *imported.notices))
-    raise failure or InputError("It has no sheet with cells.")
+            if _holds_data(imported.table):
+                chosen = name, imported
+                break
+            chosen = chosen or (name, imported)
+    if chosen is None:
+        raise failure or InputError("It has no sheet with cells.")
+    name, imported = chosen
+    notices = _cell_notices(extents.get(name, Extent()))
+    if options.sheet is None and len(sheets) > 1:
+        text = f"Read the sheet {quote(name)}, one of {len(sheets)} in the workbook."
+        notices.insert(0, Notice(f"{text} {failure or ''}".strip(), option="sheet"))
+    return replace(imported, sheets=sheets, notices=(*notices, *imported.notices))
+
+
+def _holds_data(table: Table) -> bool:
+    """A cover sheet or a list of the variables has no column of numbers."""
+    numbers = (column for column in table.columns if column.kind is Kind.NUMBER)
+    return any(np.count_nonzero(~column.missing) > 1 for column in numbers)
 
 
 def _open_book(path: Path) -> CalamineWorkbook:
@@ -192,4 +206,9 @@ def _cell_notices(extent: Extent) -> list[Notice]:
             f"The workbook holds no result for {count_of(extent.uncalculated, 'formula')}, and "
             "such cells count as missing. To fill them, open and save it in a spreadsheet program."
         )
-    return [Notice(text) for text in texts]
+    if extent.hidden_rows:
+        texts.append(
+            f"The sheet hides or filters out {count_of(extent.hidden_rows, 'row')}. Hidden rows "
+            "were read like the rest."
+        )
+    return [Notice(text, needs_check=True) for text in texts]

@@ -56,5 +56,5 @@ def _converted(
             f"In {name}, {count_of(len(typos), 'cell')} cannot be read as {kind}s, such as "
             f"{quote(column.unreadable[typos[0]])} in case {typos[0]}. The text is kept and marked."
         )
-        notices.append(Notice(text, column.name))
+        notices.append(Notice(text, column.name, needs_check=True))
     return column

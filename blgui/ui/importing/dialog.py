@@ -12,7 +12,9 @@ from PySide6.QtWidgets import (
 )
 
 from blgui.analysis.request import Request, Source
+from blgui.data.readers import Notice
 from blgui.errors import InputError
+from blgui.ui.help.dialogs import offer_help
 from blgui.ui.importing.column_types import COLUMN_TYPES
 from blgui.ui.importing.loading import PREVIEW_ROWS, DataSource, Loader, Reading
 from blgui.ui.importing.notices import Questions, Remarks, open_questions
@@ -29,9 +31,9 @@ class ImportDialog(QDialog):
     def __init__(self, parent: QWidget | None, source: DataSource, first: Reading):
         super().__init__(parent)
         self._name = source.name
-        self._awaited: set[str] | None = None
+        self._awaited: set[Notice] | None = None
         """Once Open is pressed ahead of the reading: the notices that the user had seen."""
-        self._late: list[str] = []
+        self._late: set[Notice] = set()
         self.setWindowTitle(f"Open {source.name}")
         self.loader = Loader(source, first, self)
         self.form, self.table = OptionsForm(first.imported), PreviewTable()
@@ -54,7 +56,7 @@ class ImportDialog(QDialog):
             layout.addWidget(widget, stretch=int(widget is self.table))
         layout.addLayout(bottom)
         room = self.screen().availableSize()
-        self.resize(min(900, room.width() - 40), min(600, room.height() - 80))
+        self.resize(min(1000, room.width() - 40), min(660, room.height() - 80))
 
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
@@ -66,6 +68,7 @@ class ImportDialog(QDialog):
         self.finished.connect(self.loader.worker.cancel)
         self._show_reading()
         (self.open_button if self.open_button.isEnabled() else self.table).setFocus()
+        offer_help(self, "import")
 
     def request(self) -> Request:
         """Of an accepted dialog."""
@@ -81,7 +84,7 @@ class ImportDialog(QDialog):
             self.error.say(str(error))
             return False
         if options != self.loader.options:
-            self._awaited, self._late = None, []
+            self._awaited, self._late = None, set()
             self.bar.reset()
             is_same_sheet = options.sheet == self.loader.options.sheet
             self.loader.load(options, self.loader.types if is_same_sheet else {})
@@ -93,9 +96,9 @@ class ImportDialog(QDialog):
         self._awaited = None
         self.loader.load(self.loader.options, {**self.loader.types, name: COLUMN_TYPES[title]})
 
-    def _notice_texts(self) -> list[str]:
+    def _notices(self) -> tuple[Notice, ...]:
         reading = self.loader.reading
-        return [] if reading.error else [notice.text for notice in reading.imported.notices]
+        return () if reading.error else reading.imported.notices
 
     def _show_reading(self) -> None:
         loader, reading = self.loader, self.loader.reading
@@ -104,20 +107,17 @@ class ImportDialog(QDialog):
         questions = [] if reading.error else open_questions(reading.imported, loader.options)
         if self._awaited is not None and not is_busy:
             seen, self._awaited = self._awaited, None
-            self._late = [text for text in self._notice_texts() if text not in seen]
+            self._late = set(self._notices()) - seen
             if not (error or questions or self._late):
                 super().accept()
                 return
-        asked = {question.text for question in questions}
+        remarks = [notice for notice in self._notices() if notice not in questions]
         self.form.show_detected(reading)
         self.error.say(error)
         self.questions.ask(questions)
         self.table.show_table(reading.imported.table)
         self.table.setEnabled(not reading.error)
-        self.remarks.list_texts(
-            [text for text in self._notice_texts() if text not in asked],
-            [text for text in self._late if text not in asked],
-        )
+        self.remarks.list_notices(remarks, self._late)
         self.bar.setVisible(is_busy)
         was_blocked = not self.open_button.isEnabled()
         self.open_button.setEnabled(not error and not questions)
@@ -141,7 +141,7 @@ class ImportDialog(QDialog):
         return f"{size}{part}. Click a column's name to change its type."
 
     def accept(self) -> None:
-        seen = set(self._notice_texts())
+        seen = set(self._notices())
         if self._follow_options():
             self._awaited = seen
             self._show_reading()

@@ -1,6 +1,6 @@
 """What the reader has to say: questions that must be answered, and remarks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 
 from PySide6.QtCore import QSize, Signal
@@ -14,7 +14,7 @@ from blgui.ui.widgets import clear_layout
 from blgui.words import count_of
 
 _MOST_REMARKS = 200
-_LINES_OF_REMARKS = 6
+_LINES_OF_REMARKS = 8
 _ANSWERS: Mapping[str, Mapping[str, object]] = {
     "decimal": {"Decimal point": ".", "Decimal comma": ","},
     "day_first": {"Day first": True, "Month first": False},
@@ -71,18 +71,21 @@ class Remarks(QListWidget):
         self.setSelectionMode(QListWidget.SelectionMode.NoSelection)
         self.setIconSize(QSize(16, 16))
 
-    def list_texts(self, texts: Sequence[str], urgent: Sequence[str]) -> None:
-        """The urgent ones come first, in bold."""
+    def list_notices(self, notices: Sequence[Notice], new: Collection[Notice]) -> None:
+        """The new ones come first, in bold, and then those that need checking."""
         self.clear()
-        ordered = list(dict.fromkeys([*urgent, *texts]))
+        ordered = sorted(notices, key=lambda notice: (notice not in new, not notice.needs_check))
         if len(ordered) > _MOST_REMARKS:
-            ordered[_MOST_REMARKS:] = [f"And {len(ordered) - _MOST_REMARKS:,} more."]
-        for at, text in enumerate(ordered):
-            item = QListWidgetItem(icon("warning" if at < len(urgent) else "info"), text, self)
+            ordered[_MOST_REMARKS:] = [Notice(f"And {len(ordered) - _MOST_REMARKS:,} more.")]
+        for notice in ordered:
+            symbol = icon("warning" if notice.needs_check or notice in new else "info")
+            item = QListWidgetItem(symbol, notice.text, self)
             font = item.font()
-            font.setBold(at < len(urgent))
+            font.setBold(notice in new)
             item.setFont(font)
         metrics, width = self.fontMetrics(), max(self.window().width() - 120, 200)
-        lines = sum(1 + metrics.horizontalAdvance(t) // width for t in ordered[:_LINES_OF_REMARKS])
+        lines = sum(
+            1 + metrics.horizontalAdvance(n.text) // width for n in ordered[:_LINES_OF_REMARKS]
+        )
         self.setFixedHeight(min(lines, _LINES_OF_REMARKS) * (metrics.height() + 4) + 8)
         self.setVisible(bool(ordered))

@@ -110,7 +110,8 @@ class OptionsForm(QWidget):
         for key, choices in self.choices.items():
             titles = dict(_CHOICES[key] or zip(imported.sheets, imported.sheets, strict=True))
             found, value = getattr(imported.detected, key), choices.value
-            title = f"{titles.get(found, found)} (detected)"
+            plain = CODE_PAGES.get(found) if key == "encoding" else None  # The code would not fit.
+            title = f"{plain or titles.get(found, found)} (detected)"
             if value is not None or found is None or reading.error:
                 title = "Detect"
             elif key in doubts:

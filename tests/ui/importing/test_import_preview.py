@@ -166,6 +166,16 @@ def test_a_question_from_late_rows_is_asked(dialogs, write, gate):
     assert request.table.column("a").values[-1] == 1.234
 
 
+def test_what_needs_checking_is_listed_first(dialogs, write):
+    def look(dialog):
+        assert remarks(dialog).startswith("“a” holds numbers, but case 2")
+        assert "Skipped 1 row" in remarks(dialog)
+        press_enter(dialog)
+
+    dialogs.expect(look)
+    open_data_file(None, write("Title\na,b\n1,2\n1O,3\n4,5\n"))
+
+
 def test_cancel_stops_the_reading(dialogs, write, gate):
     dialogs.click("Cancel")
     assert open_data_file(None, write("a,b\n1,2\n3,4\n")) is None
