@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QLabel, QLineEdit, QPushButton, QWidget
 
 from blgui.analysis.request import Request
 from blgui.arrays import Ints
@@ -82,7 +82,9 @@ class ComputedDialog(FormDialog):
         self.form.addRow("&Column", self.source)
         self.form.addRow("&Operation", self.operation)
         self.form.addRow("&With", self.other)
-        self.form.addRow("Nu&mber", self.number)
+        self._number_label = QLabel()
+        self._number_label.setBuddy(self.number)
+        self.form.addRow(self._number_label, self.number)
         self.form.addRow("&Name", self.name)
         self.form.addRow("", self.as_response)
         self.form.addRow(self.advice)
@@ -121,6 +123,7 @@ class ComputedDialog(FormDialog):
             self._suggested or 0
         )
         has_advice = self._suggested not in (None, 1) and not is_in_use
+        self._number_label.setText("Nu&mber" if takes_column else "&Power")
         self.form.setRowVisible(self.other, takes_column)
         self.form.setRowVisible(self.number, bool(operation.operand) and other is None)
         self.form.setRowVisible(self.as_response, is_response)

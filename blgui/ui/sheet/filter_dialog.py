@@ -58,6 +58,8 @@ class ConditionRow(QWidget):
         self._stored_by_title = {title: stored for stored, title in levels}
         self.operator.offer((key, OPERATORS[key]) for key in operators_for(column))
         self.value.clear()
+        if field := self.value.lineEdit():
+            field.setPlaceholderText("2024-12-31" if column.kind is Kind.DATE else "")
         self.value.addItems(list(self._stored_by_title))
         self.changed.emit()
 

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLayout, Q
 
 from blgui.analysis.request import Request
 from blgui.errors import InputError
+from blgui.ui.help.dialogs import offer_help
 from blgui.ui.session import Session
 from blgui.ui.tasks import run_task
 from blgui.ui.widgets import plain_buttons, text_label
@@ -37,6 +38,7 @@ class FormDialog(QDialog):
         layout.addLayout(self.form)
         layout.addWidget(self.problem)
         layout.addWidget(self.buttons)
+        offer_help(self, "data")
 
     def change(self) -> tuple[str, Change]:
         """The words after 'Undo', and a change that reads no widget: it may run on a worker."""

@@ -14,7 +14,7 @@ from blgui.ui.widgets import tooltip
 
 _SHORT_TITLES = {
     Mark.LOOK_FIRST: "look first",
-    Mark.RULE_OF_THUMB: "rule of thumb",
+    Mark.RULE_OF_THUMB: "past a rule",
     Mark.EXCLUDED: "excluded",
     Mark.MISSING: "missing",
     Mark.FILTERED: "filtered",

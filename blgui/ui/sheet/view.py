@@ -1,5 +1,7 @@
 """The grid as the user types into it: its keys, and the editor over a cell."""
 
+import sys
+
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 
@@ -10,6 +12,12 @@ from blgui.ui.sheet.grid import CONTROL, SHIFT, SheetGrid
 from blgui.ui.sheet.model import SheetModel
 
 _Key = Qt.Key
+
+
+def _is_command(modifiers: Qt.KeyboardModifier) -> bool:
+    """Option types characters on macOS, as does AltGr, which Windows reports as Ctrl and Alt."""
+    has_alt = sys.platform != "darwin" and bool(modifiers & Qt.KeyboardModifier.AltModifier)
+    return bool(modifiers & CONTROL) != has_alt
 
 
 class SheetView(SheetGrid):
@@ -88,17 +96,16 @@ class SheetView(SheetGrid):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key, modifiers, index = event.key(), event.modifiers(), self.currentIndex()
-        # Windows reports AltGr, which types characters, as Ctrl and Alt together.
-        is_command = bool(modifiers & CONTROL) != bool(modifiers & Qt.KeyboardModifier.AltModifier)
         if key in (_Key.Key_F2, _Key.Key_Return, _Key.Key_Enter):
             self.start_editing()
         elif key in (_Key.Key_Delete, _Key.Key_Backspace):
             self.clear_pressed.emit()
         elif key == _Key.Key_Space and modifiers == SHIFT:
             self.select_line(index.row(), SHIFT)
-        elif key == _Key.Key_Space and modifiers == CONTROL:
+        elif key == _Key.Key_Space and modifiers in (CONTROL, Qt.KeyboardModifier.MetaModifier):
+            # On macOS, Qt's Meta is the Control key, and Command-Space belongs to Spotlight.
             self.select_column(index.column(), SHIFT)
-        elif event.text().strip() and event.text().isprintable() and not is_command:
+        elif event.text().strip() and event.text().isprintable() and not _is_command(modifiers):
             self.start_editing(event.text())
         else:
             self._tab_start = None
