@@ -60,7 +60,7 @@ def atomic_write(path: Path) -> Iterator[Path]:
             os.fsync(written.fileno())
         with suppress(OSError):
             shutil.copymode(target, scratch)
-        scratch.replace(target)
+        _replace(scratch, target)
         _flush_folder(target.parent)
     except OSError as error:
         kept = ""
@@ -70,6 +70,16 @@ def atomic_write(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def _replace(scratch: Path, target: Path) -> None:
+    """On Windows a virus scanner or a sync client often holds a new file for a moment."""
+    for pause in (0.05, 0.1, 0.3, 0.6):
+        with suppress(PermissionError):
+            scratch.replace(target)
+            return
+        time.sleep(pause)
+    scratch.replace(target)
 
 
 def _remove_stale_scratch(folder: Path) -> None:

@@ -197,6 +197,19 @@ def test_a_read_only_folder_leaves_the_old_file_whole(path, monkeypatch, code):
     assert_untouched(path)
 
 
+def test_a_save_waits_for_a_virus_scanner_to_let_go(path, monkeypatch):
+    refusals, replace = [PermissionError()], Path.replace
+
+    def held(scratch, target):
+        if refusals:
+            raise refusals.pop()
+        replace(scratch, target)
+
+    monkeypatch.setattr(Path, "replace", held)
+    save_project(path, Request(empty_table(3)))
+    assert load_project(path).request.table.n_rows == 3
+
+
 def test_a_cancelled_save_leaves_the_old_file_whole(path):
     seen = []
     progress = Progress(lambda fraction, _: seen.append(fraction), lambda: len(seen) > 2)
