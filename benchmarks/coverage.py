@@ -1,7 +1,8 @@
 """How often 95% intervals hold the true coefficients on clean data.
 
-Run as `python -m benchmarks.coverage [samples]`. Prints a Markdown table: in each cell the
-coverage of the first slope, and of the constant, in per cent, and the mean of that slope (truly 1).
+Run as `python -m benchmarks.coverage [samples] [estimator]...`. Prints a Markdown table: in each
+cell the coverage of the first slope and of the constant, in per cent, and the mean of that slope,
+which is truly 1.
 """
 
 import sys
@@ -28,6 +29,8 @@ ESTIMATORS: dict[str, tuple[str, dict[str, str]]] = {
     "Bounded leverage, `median`": ("bounded-leverage", {}),
     "Bounded leverage, `uncentered`": ("bounded-leverage", {"form": "uncentered"}),
     "Quantile, τ = 0.5": ("quantile", {}),
+    "MM": ("mm", {}),
+    "S": ("s", {}),
 }
 DESIGNS: dict[str, Callable[[np.random.Generator], Floats]] = {
     "1 normal": lambda rng: rng.normal(size=(N, 1)),
@@ -40,14 +43,14 @@ DESIGNS: dict[str, Callable[[np.random.Generator], Floats]] = {
 }
 
 
-def simulate(design: str, samples: int) -> dict[str, str]:
+def simulate(design: str, samples: int, names: list[str]) -> dict[str, str]:
     rng = np.random.default_rng(SEED)
-    totals = {name: np.zeros(3) for name in ESTIMATORS}
+    totals = {name: np.zeros(3) for name in names}
     for _ in range(samples):
         X = DESIGNS[design](rng)
         problem = problem_from_arrays(X, 1 + X.sum(axis=1) + rng.normal(size=N))
-        for name, (key, options) in ESTIMATORS.items():
-            fit = fit_estimator(problem, key, options)
+        for name in names:
+            fit = fit_estimator(problem, *ESTIMATORS[name])
             intervals = fit.intervals()
             assert intervals is not None
             covered = (intervals[:, 0] <= 1) & (intervals[:, 1] >= 1)
@@ -59,10 +62,12 @@ def simulate(design: str, samples: int) -> dict[str, str]:
 
 def main() -> None:
     samples = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
-    columns = [simulate(design, samples) for design in DESIGNS]
+    keys = sys.argv[2:]
+    names = [name for name, (key, _) in ESTIMATORS.items() if key in keys or not keys]
+    columns = [simulate(design, samples, names) for design in DESIGNS]
     print(f"| Estimator | {' | '.join(DESIGNS)} |")
     print("|---" * (len(DESIGNS) + 1) + "|")
-    for name in ESTIMATORS:
+    for name in names:
         print(f"| {name} | {' | '.join(column[name] for column in columns)} |")
 
 

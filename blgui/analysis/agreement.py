@@ -119,7 +119,8 @@ class _Comparison:
 
     def with_harmless_suspects(self) -> Finding:
         gap = self.cautious_gap
-        if gap.size < LARGE:
+        # Two estimates that are both within chance of zero tell the same story.
+        if gap.size < LARGE or not (gap.was_significant or gap.is_significant):
             return _EITHER
         text = (
             f"MM, which also discounts milder cases, gives {gap.values[1]} for {gap.subject}, "

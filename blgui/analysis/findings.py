@@ -13,6 +13,7 @@ from blgui.analysis.shifts import describe_shifts, shifts_between
 from blgui.analysis.suspects import DOMINANT_COOKS_D, Suspects, find_suspects, wrongly_blamed
 from blgui.arrays import Ints
 from blgui.core.misfit import Misfit, find_misfit
+from blgui.core.remote_values import Remote
 from blgui.progress import Progress
 from blgui.words import name_cases, number, sentence_case
 
@@ -46,7 +47,8 @@ def write_findings(results: Results, progress: Progress) -> tuple[Finding, ...]:
     inquiry = find_suspects(results, not wrong_model, progress.part(0.2, 0.9))
     suspects = inquiry.positions
 
-    findings = [misfit_finding(results, misfits)] if misfits else []
+    findings = [_remote_finding(results, *inquiry.remote)] if inquiry.remote else []
+    findings += [misfit_finding(results, misfits)] if misfits else []
     if outliers := inquiry.outliers:
         findings.append(_outlier_finding(results, outliers.positions, bool(misfits)))
         findings.append(finding_about(results, outliers.positions, "without", _without(outliers)))
@@ -117,7 +119,8 @@ def _outlier_finding(results: Results, outliers: Ints, has_misfit: bool) -> Find
             f"gives over {number(screen.limit, digits)}."
         )
     if has_misfit and sizes.min() < _CLEAR_GAP * screen.limit:
-        text += f" The pattern in the residuals may account for {'it' if count == 1 else 'many'}."
+        which = "it" if count == 1 else "some or all of them"
+        text += f" The pattern in the residuals may account for {which}."
     else:
         text += _bad_leverage_sentence(results, outliers)
         if count > _MOST_LISTED and share >= _SECOND_POPULATION:
@@ -173,6 +176,20 @@ def _dominant_finding(results: Results, dominant: Suspects) -> Finding:
         f"{number(results.influence.cooks_d[position])}), which the other cases do not bear out. "
     )
     return finding_about(results, dominant.positions, "dominant", text + _without(dominant))
+
+
+def _remote_finding(results: Results, remote: Remote, suspects: Suspects) -> Finding:
+    problem = results.problem
+    values = problem.predictors[remote.rows, remote.predictor]
+    shown = number(values[np.argmax(np.abs(values - remote.usual[0]))])
+    if values.min() < values.max():
+        shown = f"as far out as {shown}"
+    text = (
+        f"In {named(results, remote.rows)}, {problem.predictor_names[remote.predictor]} is "
+        f"{shown}, while in all the others it runs from {number(remote.usual[0])} to "
+        f"{number(remote.usual[1])}. That could be a typing error or a code for a missing value. "
+    )
+    return finding_about(results, remote.rows, "remote", text + _without(suspects))
 
 
 def _exclusion_findings(results: Results) -> list[Finding]:

@@ -6,6 +6,8 @@ from blgui.analysis.results import Finding, Results
 from blgui.core.misfit import Misfit
 from blgui.words import join_words, number
 
+_FOR_UNEVEN_SPREAD = "precision weights or HC3 standard errors"
+
 
 def misfit_finding(results: Results, misfits: tuple[Misfit, ...]) -> Finding:
     """`misfits` has the likeliest cause first."""
@@ -24,10 +26,23 @@ def _symptom_and_cure(results: Results, misfit: Misfit) -> tuple[str, str]:
         case "skewed":
             return f"are skewed to the {'right' if rising else 'left'}", transform
         case "fanning":
-            symptom = f"fan out towards {'high' if rising else 'low'} values of {along}"
-            return symptom, f"{transform}, precision weights or HC3 standard errors"
+            values = f"values of {along}" if misfit.predictor else "fitted values"
+            symptom = f"fan out towards {'high' if rising else 'low'} {values}"
+            return symptom, f"{transform}, {_FOR_UNEVEN_SPREAD}"
+        case "waisted":
+            where = "towards both ends" if rising else "in the middle of the range"
+            return f"spread out {where} of {along}", _FOR_UNEVEN_SPREAD
+        case "uneven":
+            return f"differ in spread between the categories of {along}", _FOR_UNEVEN_SPREAD
+        case "s-shaped":
+            return f"follow an S-shaped curve along {along}", "adding its square and cube"
+        case "interacting":
+            symptom = f"show that the effect of {along} depends on {misfit.partner}"
+            return symptom, "adding their interaction"
         case "curved":
-            cure = f"adding the square of {along}" if misfit.predictor else "an interaction"
+            cure = "an interaction"
+            if misfit.predictor:
+                cure = f"adding the square of {along} or transforming it"
             return f"curve along {along}", f"{cure}, or {transform}"
         case "heavy-tailed":
             return "have heavier tails than the normal distribution", "a robust fit such as MM"

@@ -83,7 +83,7 @@ def brief_reasons(results: Results, position: int) -> str:
 def _named_in_findings(results: Results, position: int) -> list[str]:
     """What the findings say against a case on other grounds than its own residual."""
     case = int(results.cases[position])
-    kinds = ("masking", "dominant")
+    kinds = ("masking", "dominant", "remote")
     return [each.text for each in results.findings if each.kind in kinds and case in each.cases]
 
 

@@ -14,6 +14,7 @@ MATERIAL = 1.0
 LARGE = 2.0
 """Any coefficient has, by this many."""
 _MOST_TERMS_NAMED = 3
+_CLOSE_CALL = 1.5  # The ratio of two p-values.
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Shift:
     def changes_sign(self) -> bool:
         """Between two estimates that are both noise, a sign means nothing."""
         matters = self.was_significant or self.is_significant
-        return matters and self.before * self.after < 0 and self.before + self.after != self.before
+        return matters and self.before * self.after < 0
 
     @property
     def changes_verdict(self) -> bool:
@@ -48,8 +49,7 @@ class Shift:
     @property
     def values(self) -> tuple[str, str]:
         """Both values, with enough digits to tell them apart."""
-        negligible = 1e-10 * max(abs(self.before), abs(self.after))
-        before, after = (v if abs(v) > negligible else 0.0 for v in (self.before, self.after))
+        before, after = self.before, self.after
         digits = next((d for d in range(3, 8) if number(before, d) != number(after, d)), 3)
         return number(before, digits), number(after, digits)
 
@@ -61,7 +61,8 @@ class Shift:
             verdict = "becomes" if self.is_significant else "is no longer"
             before, after = map(p_value_text, self.p_values)
             evidence = "" if briefly else f" (p from {before} to {after})"
-            return f"{text} and {verdict} significant{evidence}"
+            close = max(self.p_values) < _CLOSE_CALL * min(self.p_values)
+            return f"{text} and {verdict} significant{', by a hair' if close else ''}{evidence}"
         return f"{text}, changing its sign" if self.changes_sign else text
 
 
@@ -83,6 +84,7 @@ def shifts_between(
             continue
         i = before.terms.index(term)
         old, new = float(before.coefficients[i]), float(after.coefficients[j])
+        old, new = _without_rounding(before, old, new), _without_rounding(after, new, old)
         error = max((_standard_error(fit, term) for fit in yardsticks), default=0.0)
         error = error or _standard_error(after, term) or _standard_error(before, term)
         size = abs(new - old) / error if error else 0.0
@@ -94,6 +96,11 @@ def shifts_between(
         leads = shifts[0].size >= max(MATERIAL, 3 * max(each.size for each in shifts[1:]))
         shifts = shifts if leads else shifts[1:]
     return sorted(shifts, key=lambda shift: -shift.size)
+
+
+def _without_rounding(fit: Fit, value: float, other: float) -> float:
+    """An exact fit gives rounding error where it means zero."""
+    return 0.0 if fit.scale == 0 and abs(value) <= 1e-10 * abs(other) else value
 
 
 def _standard_error(fit: Fit, term: str) -> float:

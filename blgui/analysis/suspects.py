@@ -17,6 +17,7 @@ from blgui.core.estimators import fit_estimator
 from blgui.core.fit import Fit
 from blgui.core.groups import masking_group
 from blgui.core.remainder import Remainder
+from blgui.core.remote_values import Remote, remote_values
 from blgui.errors import InputError
 from blgui.progress import Progress
 
@@ -44,14 +45,19 @@ class Inquiry:
     """Cases that mask each other, and that the outliers do not already explain."""
     dominant: Suspects | None = None
     """One far case that bends every fit to itself, so that its robust residual stays small."""
+    remote: tuple[Remote, Suspects] | None = None
+    """Cases with a predictor far outside its range in the rest, whatever their residuals."""
 
     @property
     def found(self) -> list[Suspects]:
-        return [each for each in (self.outliers, self.group, self.dominant) if each]
+        remote = self.remote[1] if self.remote else None
+        return [each for each in (self.outliers, self.group, self.dominant, remote) if each]
 
     @property
     def positions(self) -> Ints:
         parts = [each.positions for each in self.found]
+        if len(parts) == 1:
+            return parts[0]
         return np.unique(np.concatenate([np.empty(0, dtype=np.int64), *parts]))
 
 
@@ -59,6 +65,10 @@ def find_suspects(results: Results, look_for_group: bool, progress: Progress) ->
     positions = results.flags.look_first
     outliers = _suspects(results, positions, progress.part(0, 0.4)) if len(positions) else None
     progress.report(0.4)
+    if remote := remote_values(results.problem, positions):
+        # Such values swamp every other measure of influence, so they must be settled first.
+        suspects = _suspects(results, remote.rows, progress.part(0.4, 1))
+        return Inquiry(outliers, remote=(remote, suspects))
     group = _hidden_group(results, progress.part(0.4, 0.8)) if look_for_group else None
     late = progress.part(0.8, 1)
     if group is not None and (masking := _suspects(results, group, late)).matter:

@@ -4,8 +4,10 @@ Every check runs on the core: the cases close to the robust fit. Outliers beyond
 trace there, while skewness, fanning and curvature go right through it.
 """
 
+import itertools
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -30,6 +32,7 @@ _MOST_ROWS = 20_000
 _WORK = 100_000_000
 _CORE = 3.25  # Robust standard deviations.
 _WIDE_CORE = 4.0
+_MOST_CANDIDATES = 60
 _GAP = 1.5  # Interquartile ranges.
 
 # The least effects worth a sentence, however many cases make them significant.
@@ -44,14 +47,33 @@ _L_SKEWNESS_VARIANCE = 0.1866
 _L_KURTOSIS_VARIANCE = 0.0883
 _NORMAL_L_KURTOSIS = 0.1226
 
+Kind = Literal[
+    "skewed",
+    "fanning",
+    "waisted",
+    "uneven",
+    "curved",
+    "s-shaped",
+    "interacting",
+    "heavy-tailed",
+    "no-constant",
+    "piled-up",
+]
+
 
 @dataclass(frozen=True)
 class Misfit:
-    kind: Literal["skewed", "fanning", "curved", "heavy-tailed", "no-constant", "piled-up"]
+    kind: Kind
     predictor: str | None
-    """What the errors curve or fan along; None for the fitted values, and for the other kinds."""
+    """What the errors vary with; None for the fitted values, and where that has no meaning."""
     direction: int
-    """+1: skewed or wider to the right, bending upwards, or piled up at the top. Else +1."""
+    """+1: skewed or wider to the right, bending upwards, wider at the ends or piled at the top."""
+    partner: str | None = None
+    """The other variable of an interaction."""
+
+
+Candidate = tuple[Misfit, Floats, float]
+"""A fault, the values that would show it, and the level of its test."""
 
 
 class _Core:
@@ -78,10 +100,21 @@ class _Core:
         self.predictors = dict(
             zip(problem.predictor_names, problem.predictors[rows].T, strict=True)
         )
+        numeric = {product.column for product in problem.products}
+        self.indicators = [
+            (problem.terms[j].partition("[")[0], problem.X[rows, j])
+            for j in range(problem.has_constant, problem.p)
+            if j not in numeric and "]:" not in problem.terms[j]
+        ][:_MOST_CANDIDATES]
+        """Each with the name of its variable."""
         self.free = self.room > 0.01  # A case alone in its level says nothing about the errors.
 
     def unexplained(self, values: Floats) -> Floats:
         return np.asarray(values - self.q @ (self.q.T @ values))
+
+    def lacks(self, term: Floats) -> bool:
+        weighted = self.root * term
+        return bool(np.linalg.norm(self.unexplained(weighted)) > 1e-5 * np.linalg.norm(weighted))
 
     def studentized(self) -> Floats:
         return np.asarray(self.residuals[self.free] / np.sqrt(self.room[self.free]))
@@ -120,10 +153,13 @@ def find_misfit(problem: Problem, robust: Fit, outliers: Mask) -> tuple[Misfit, 
     ease = _LENIENCY if trailing else 1
     if not problem.has_constant and _term_effect(core, core.root, _LEVEL)[0] >= _CURVE_SHARE:
         return (Misfit("no-constant", None, 1),)
-    curved = _curvature(core, ease * _LEVEL)
-    if curved:  # A missed curve also skews and spreads the residuals.
-        return (curved,)
-    checks = _fanning(wide, ease * _FAN_LEVEL), _skewness(core, ease * _LEVEL)
+    terms, axes = list(_squares(core, ease * _LEVEL)), list(_axes(wide, ease * _FAN_LEVEL))
+    if outliers.any():  # Rarer faults are sought only where there are outliers to account for.
+        terms += _sharing(_LEVEL, _rarer_terms(core))
+        axes = _sharing(_FAN_LEVEL, _rarer_axes(wide)) + axes
+    if missed := _missed_term(core, terms):  # It also skews and spreads the residuals.
+        return (missed,)
+    checks = _uneven_spread(wide, axes), _skewness(core, ease * _LEVEL)
     found = tuple(each for each in checks if each)
     if not found and _has_heavy_tails(wide, distances):
         return (Misfit("heavy-tailed", None, 1),)
@@ -170,16 +206,57 @@ def _distances(residuals: Floats, sound: Mask, p: int) -> Floats | None:
     return distances
 
 
-def _curvature(core: _Core, overall: float) -> Misfit | None:
-    """The axis whose square would explain most."""
-    if not core.predictors:
-        return None
-    found, strongest = None, _CURVE_SHARE
+def _tamed(values: Floats) -> Floats:
+    """Centred, and clipped so that no few far cases decide."""
+    clipped = np.clip(values, *np.quantile(values, [0.02, 0.98]))
+    return np.asarray(clipped - clipped.mean())
+
+
+def _squares(core: _Core, overall: float) -> Iterator[Candidate]:
+    for name, values, level in core.axes(overall) if core.predictors else ():
+        if core.lacks((values - values.mean()) ** 2):
+            yield Misfit("curved", name, 1), _tamed(values) ** 2, level
+
+
+def _rarer_terms(core: _Core) -> Iterator[tuple[Misfit, Floats]]:
+    numeric = [(name, each - each.mean(), _tamed(each)) for name, each in core.predictors.items()]
+    for name, centred, tamed in numeric:
+        if core.lacks(centred**3):
+            yield Misfit("s-shaped", name, 1), tamed**3
+    variables = numeric + [(name, each, each - each.mean()) for name, each in core.indicators]
+    pairs = itertools.islice(itertools.combinations(variables, 2), 5 * _MOST_CANDIDATES)
+    for (name, first, tamed_first), (partner, second, tamed_second) in pairs:
+        if name != partner and core.lacks(first * second):
+            yield Misfit("interacting", name, 1, partner), tamed_first * tamed_second
+
+
+def _axes(core: _Core, overall: float) -> Iterator[Candidate]:
     for name, values, level in core.axes(overall):
-        clipped = np.clip(values, *np.quantile(values, [0.02, 0.98]))  # No few far cases decide.
-        share, direction = _term_effect(core, core.root * (clipped - clipped.mean()) ** 2, level)
+        yield Misfit("fanning", name, 1), values, level
+
+
+def _rarer_axes(core: _Core) -> Iterator[tuple[Misfit, Floats]]:
+    for name, values in core.predictors.items():
+        yield Misfit("waisted", name, 1), np.abs(values - np.median(values))
+    for name, members in itertools.groupby(core.indicators, key=lambda each: each[0]):
+        columns = [values for _, values in members]
+        reference = [np.sum(columns, axis=0)] if len(columns) > 1 else []
+        for values in columns + reference:
+            yield Misfit("uneven", name, 1), values
+
+
+def _sharing(level: float, candidates: Iterable[tuple[Misfit, Floats]]) -> list[Candidate]:
+    chosen = list(itertools.islice(candidates, _MOST_CANDIDATES))
+    return [(misfit, values, level / len(chosen)) for misfit, values in chosen]
+
+
+def _missed_term(core: _Core, terms: Iterable[Candidate]) -> Misfit | None:
+    """The term that would explain most."""
+    found, strongest = None, _CURVE_SHARE
+    for misfit, values, level in terms:
+        share, direction = _term_effect(core, core.root * values, level)
         if share >= strongest:
-            found, strongest = Misfit("curved", name, direction), share
+            found, strongest = replace(misfit, direction=direction), share
     return found
 
 
@@ -203,21 +280,19 @@ def _term_effect(core: _Core, term: Floats, level: float) -> tuple[float, int]:
     return effect**2 / (effect**2 + rss), 1 if effect > 0 else -1
 
 
-def _fanning(core: _Core, overall: float) -> Misfit | None:
-    """The correlation of the residuals' sizes with the ranks along an axis."""
+def _uneven_spread(core: _Core, axes: Iterable[Candidate]) -> Misfit | None:
+    """The axis whose ranks are most correlated with the residuals' sizes."""
     sizes = np.abs(core.studentized())
     sizes -= sizes.mean()
     found, strongest = None, _FAN_CORRELATION
-    for name, values, level in core.axes(overall):
+    for misfit, values, level in axes:
         ranks = _centred_ranks(values[core.free])
         lengths = float(np.linalg.norm(ranks) * np.linalg.norm(sizes))
         correlation = float(ranks @ sizes) / lengths if lengths > 0 else 0.0
         significant = abs(correlation) * math.sqrt(len(sizes) - 1) > -special.ndtri(level / 2)
-        if significant and abs(correlation) >= strongest:
-            found, strongest = (
-                Misfit("fanning", name, 1 if correlation > 0 else -1),
-                abs(correlation),
-            )
+        if significant and abs(correlation) > strongest + 1e-9:
+            found = replace(misfit, direction=1 if correlation > 0 else -1)
+            strongest = abs(correlation)
     return found
 
 

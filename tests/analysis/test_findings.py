@@ -9,6 +9,7 @@ from benchmarks.look_first import request_for
 from benchmarks.problems import clean, contaminated
 from blgui.analysis.examples import EXAMPLES
 from blgui.analysis.run import run_analysis
+from blgui.data.formula import parse_formula
 from tests.analysis_cases import analysed, choosing, example_results, with_cells
 
 
@@ -61,10 +62,22 @@ def test_agreement_is_no_comfort_where_mm_follows_the_suspects():
     assert by_kind(run_analysis(choosing(request, "ols")))["followed"].cases == (6, 10)
 
 
+def corrected_davis():
+    request = with_cells(EXAMPLES["davis"].request(), "weight", "57", 12)
+    return with_cells(request, "height", "166", 12)
+
+
 def test_corrected_davis_has_one_harmless_outlier_and_no_alarm():
-    found = by_kind(run_analysis(with_cells(EXAMPLES["davis"].request(), "weight", "57", 12)))
+    found = by_kind(run_analysis(corrected_davis()))
+    assert list(found) == ["outliers", "without", "agreement", "advice"]
+    assert found["outliers"].cases == (17,)
     assert "little changes" in found["without"].text
-    assert not {"masking", "disagreement"} & set(found)
+
+
+def test_a_term_that_the_model_has_is_not_offered_as_the_cure():
+    request = corrected_davis()
+    model = parse_formula("repht ~ height * sex", request.table.names)
+    assert "interaction" not in run_analysis(replace(request, model=model)).findings[0].text
 
 
 def test_stackloss_owns_up_to_a_difference_without_an_alarm():
@@ -125,6 +138,37 @@ def test_a_wrong_model_is_blamed_before_any_case(x, e, formula, response, words)
     assert words in findings[0].text
     assert "a transform or another model is a likelier cure" in findings[0].text
     assert not any("Lean on" in finding.text for finding in findings)
+
+
+@pytest.mark.parametrize(
+    ("response", "words"),
+    [
+        (lambda z, a, e: z**3 + e / 2, "S-shaped curve along z"),
+        (lambda z, a, e: z + e * (0.1 + z**2), "towards both ends of z"),
+        (lambda z, a, e: z + e * (1 + 4 * a), "differ in spread between the categories of g"),
+        (lambda z, a, e: z * (1 + 4 * a) + e, "the effect of z depends on g"),
+    ],
+)
+def test_rarer_faults_that_pass_for_outliers_are_named(e, response, words):
+    z, g = np.random.default_rng(3).standard_normal(300), ["a", "b", "c"] * 100
+    findings = analysed("y ~ z + g", z=z, g=g, y=response(z, np.array(g) == "a", e)).findings
+    assert words in findings[0].text
+
+
+@pytest.mark.parametrize("codes", [[9999], [-999] * 5, [999, -999]])
+def test_a_missing_value_code_is_named_though_no_residual_shows_it(x, e, codes):
+    x[: len(codes)], e[: len(codes)] = codes, 0
+    found = by_kind(analysed("y ~ x", x=x, y=e))
+    assert found["remote"].cases == tuple(range(1, len(codes) + 1))
+    assert "from 1.05 to 9.99" in found["remote"].text
+    assert not {"all-clear", "known-bias"} & set(found)
+
+
+def test_a_gross_response_does_not_round_the_sound_coefficient_away(x, e):
+    y = x + e
+    y[0] = 1e15
+    slope = np.polyfit(x[1:], y[1:], 1)[0]
+    assert f"to {slope:.3f}"[:7] in by_kind(analysed("y ~ x", x=x, y=y))["without"].text
 
 
 def test_the_cure_clears_the_finding(x, e):
