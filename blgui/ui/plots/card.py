@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QPalette
+from PySide6.QtGui import QCloseEvent, QGuiApplication, QPalette
 from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QMenu, QStackedLayout, QWidget
 
 from blgui.analysis.results import Results
@@ -21,6 +21,7 @@ from blgui.ui.widgets import (
     clear_layout,
     column,
     menu_button,
+    resize_within_screen,
     row,
     set_help_topic,
     spaced,
@@ -31,6 +32,7 @@ from blgui.ui.widgets import (
 
 class PlotCard(QDockWidget):
     customised = Signal()
+    docked = Signal()
     fill_wanted = Signal(bool)
 
     def __init__(self, session: Session, group: Group, name: str):
@@ -84,6 +86,7 @@ class PlotCard(QDockWidget):
         floater = self.menu.addAction(icon("float"), "Float", self._toggle_floating)
         self.topLevelChanged.connect(lambda floats: floater.setText("Dock" if floats else "Float"))
         self.topLevelChanged.connect(self.fill.setDisabled)
+        self.topLevelChanged.connect(self._frame, Qt.ConnectionType.QueuedConnection)
         self.menu.addAction(icon("close"), "Remove", self._remove)
         self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.view.customContextMenuRequested.connect(
@@ -173,7 +176,24 @@ class PlotCard(QDockWidget):
     def _toggle_floating(self) -> None:
         self.fill.setChecked(False)
         self.setFloating(not self.isFloating())
+        if self.isFloating():  # Left where it was, it would not look as if anything had happened.
+            resize_within_screen(self, 760, 520)
+            self.move(self.screen().availableGeometry().center() - self.rect().center())
+        else:
+            self.docked.emit()
         self.customised.emit()
+
+    def _frame(self) -> None:
+        """Qt gives a dock with its own title bar no frame. A drag must not be disturbed, though."""
+        if self.isFloating() and self.isVisible() and not QGuiApplication.mouseButtons():
+            self.setWindowFlag(Qt.WindowType.FramelessWindowHint, False)
+            self.show()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        """Closing a floating plot puts it back, but must never keep the application open."""
+        if event.spontaneous() and self.isFloating():
+            event.ignore()
+            self._toggle_floating()
 
     def _remove(self) -> None:
         self.fill.setChecked(False)

@@ -106,7 +106,7 @@ class PlotPage(QMainWindow):
         self.changed.emit()
 
     def _share_room(self) -> None:
-        if cards := self.cards:
+        if cards := [card for card in self.cards if not card.isFloating()]:
             for orientation in Qt.Orientation:
                 self.resizeDocks(cards, [1000] * len(cards), orientation)
 
@@ -114,6 +114,7 @@ class PlotPage(QMainWindow):
         card = PlotCard(self._session, self.group, f"plot{len(self._pool)}")
         card.setParent(self)
         card.customised.connect(self._stop_following)
+        card.docked.connect(self._share_room, Qt.ConnectionType.QueuedConnection)
         card.fill_wanted.connect(partial(self._fill, card))
         return card
 
