@@ -168,7 +168,8 @@ def _with_majority(
 
     collinearity = earlier.collinearity_influence if earlier else None
     if collinearity is None:
-        collinearity = collinearity_influence(problem, progress.part(0.95, 1, "Collinearity"))
+        part = progress.part(0.95, 1, "Collinearity")
+        collinearity = collinearity_influence(problem, part, results.influence)
     notes += majority.screen.notes if majority else ()
     notes += distances.notes if distances else ()
     return replace(

@@ -75,8 +75,7 @@ def orthogonalise(problem: Problem, progress: Progress) -> Basis:
         centre[1:] = column_medians(spread_sample(problem.X)[:, 1:])
         offset[0] = median(spread_sample(problem.y))
     with np.errstate(over="ignore", invalid="ignore"):
-        y = problem.weighted(problem.y - offset[0])
-        q, gram = _centred_design(problem, centre, progress)
+        q, y, gram = _centred(problem, centre, offset[0], progress)
         _require_workable_sizes(problem, q, np.sqrt(np.diag(gram)), y)
 
     condition = _condition(gram)
@@ -110,16 +109,19 @@ def invert_triangle(upper: Floats) -> Floats:
     return np.asarray(lapack.dtrtri(upper)[0], dtype=np.float64)
 
 
-def _centred_design(problem: Problem, centre: Floats, progress: Progress) -> tuple[Floats, Floats]:
-    """√weight × (X − centre), and its cross-products."""
-    design = tall_matrix(problem.n, problem.p)
+def _centred(
+    problem: Problem, centre: Floats, level: float, progress: Progress
+) -> tuple[Floats, Floats, Floats]:
+    """√weight × (X − centre), √weight × (y − level), and the cross-products of the first."""
+    both = tall_matrix(problem.n, problem.p + 1)
+    design, y = both[:, :-1], np.subtract(problem.y, level, out=both[:, -1])
     gram = np.zeros((problem.p, problem.p))
     for rows in row_blocks(design, progress):
         block = np.subtract(problem.X[rows], centre, out=design[rows])
         if problem.root_weights is not None:
-            block *= problem.root_weights[rows, None]
+            both[rows] *= problem.root_weights[rows, None]
         gram += cross_products(block)
-    return design, gram
+    return design, y, gram
 
 
 def _condition(gram: Floats) -> float:

@@ -132,7 +132,7 @@ def rough_scales(cases: Cases, residuals: Floats) -> Floats:
     else:
         sizes.partition(cases.majority - 1)
         middles = sizes[:, cases.majority - 1]
-    return np.maximum(middles / 0.6745, cases.floor)
+    return np.asarray(np.maximum(middles / 0.6745, cases.floor))
 
 
 def s_scales(cases: Cases, residuals: Floats, guesses: Floats, tolerance: float) -> Floats:

@@ -6,6 +6,7 @@ from blgui.arrays import Floats
 from blgui.core.influence import CANCELLATION, Influence
 from blgui.core.problem import Problem
 from blgui.core.row_blocks import squared_lengths
+from blgui.core.selection import kth_smallest
 from blgui.progress import SILENT, Progress
 
 _MOST_CASES = 2000
@@ -28,16 +29,19 @@ def condition_indices(problem: Problem) -> Floats:
     return np.asarray(values[0] / values)
 
 
-def collinearity_influence(problem: Problem, progress: Progress = SILENT) -> Floats:
+def collinearity_influence(
+    problem: Problem, progress: Progress = SILENT, influence: Influence | None = None
+) -> Floats:
     """(κ without the case − κ) / κ, where κ is the largest condition index.
 
     Negative: the case creates collinearity. Positive: it hides some. Infinite at leverage 1.
     On large data only the cases of highest leverage are done, and the rest are NaN.
     """
     n, p = problem.n, problem.p
-    basis, influence = problem.prepare(progress), Influence(problem)
+    basis, influence = problem.prepare(progress), influence or Influence(problem)
     count = min(n, int(np.clip(_WORK_IN_ALL / p**3, _FEWEST_CASES, _MOST_CASES)))
-    rows = np.argpartition(influence.leverage, n - count)[n - count :]
+    rows = np.flatnonzero(influence.leverage >= kth_smallest(influence.leverage, n - count))
+    rows = rows[np.argsort(influence.leverage[rows], kind="stable")[-count:]]
     progress.check()
     slack = influence.deletions.slack
     progress.check()
@@ -58,10 +62,18 @@ def collinearity_influence(problem: Problem, progress: Progress = SILENT) -> Flo
         q = basis.q[batch]
         shrunk = q / (1 + np.sqrt(slack[batch]))[:, None]
         roots = basis.triangle - shrunk[:, :, None] * (q @ basis.triangle)[:, None, :]
-        values = _scaled_singular_values(roots)
-        without[batch] = values[:, 0] / values[:, -1]
+        without[batch] = _condition_numbers(roots)
     progress.check()
     return np.asarray(without / condition_indices(problem)[-1] - 1)
+
+
+def _condition_numbers(roots: Floats) -> Floats:
+    """Eigenvalues take half the time of singular values, and will do for a mild condition."""
+    scaled = roots / np.linalg.norm(roots, axis=-2, keepdims=True)
+    values = np.linalg.eigvalsh(np.ascontiguousarray(scaled.mT) @ scaled)
+    hard = values[:, 0] < 1e-4
+    values[hard] = np.square(_scaled_singular_values(roots[hard])[:, ::-1])
+    return np.sqrt(values[:, -1] / values[:, 0])
 
 
 def _scaled_singular_values(roots: Floats) -> Floats:

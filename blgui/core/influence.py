@@ -1,6 +1,7 @@
 """What leaving out each case would do to least squares, from one factorisation."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -96,19 +97,18 @@ class Influence:
 
     @cached_property
     def covratio(self) -> Floats:
-        ratio = self.deletions.scale_without / (self.scale or math.nan)
-        values = np.positive(ratio, out=self._vector())
-        for digit in f"{2 * self.problem.p:b}"[1:]:  # Several times faster than `**`.
-            values *= values
-            if digit == "1":
-                values *= ratio
-        values /= self.deletions.slack
+        deletions, values = self.deletions, self._vector()
+        for rows in row_blocks(self.problem.X):
+            ratio = deletions.scale_without[rows] / (self.scale or math.nan)
+            np.divide(_power(ratio, 2 * self.problem.p), deletions.slack[rows], out=values[rows])
         return values
 
     @cached_property
     def dfbeta(self) -> Floats:
         basis, deletions = self.problem.basis, self.deletions
-        changes = self._rows_times(basis.transform.T, deletions.residuals / deletions.slack)
+        changes = self._rows_times(
+            basis.transform.T, lambda rows: deletions.residuals[rows] / deletions.slack[rows]
+        )
         for row, change in deletions.refitted.items():
             changes[row] = change
         return changes
@@ -135,8 +135,7 @@ class Influence:
         for rows in row_blocks(q):
             block = times(q[rows], self._unit_directions)
             top, bottom = block.max(axis=1), block.min(axis=1)
-            largest[rows] = np.where(top >= -bottom, top, bottom)
-        largest *= self._dfbetas_lengths
+            largest[rows] = np.where(top >= -bottom, top, bottom) * self._dfbetas_lengths(rows)
         for row, change in self.deletions.refitted.items():
             largest[row] = self._refitted_dfbetas(row)[np.argmax(np.abs(change) / self._errors)]
         return largest
@@ -188,7 +187,9 @@ class Influence:
         remaining = np.square(residuals, out=self._vector())
         remaining /= slack
         np.subtract(total, remaining, out=remaining)
-        doubtful = np.flatnonzero(remaining * slack < CANCELLATION * total)
+        limit = CANCELLATION * total
+        doubtful = np.flatnonzero(remaining < 2 * limit / np.fmin.reduce(slack))
+        doubtful = doubtful[remaining[doubtful] * slack[doubtful] < limit]
         remaining[doubtful] = np.nan
         remaining /= df_without
         if len(doubtful):
@@ -233,12 +234,12 @@ class Influence:
         moved = np.abs(change) > 1e-9 * self.scale
         return np.where(moved, np.copysign(np.inf, change), np.nan)
 
-    def _rows_times(self, square: Floats, lengths: Floats) -> Floats:
+    def _rows_times(self, square: Floats, lengths: Callable[[slice], Floats]) -> Floats:
         q = self.problem.basis.q
         product = tall_matrix(*q.shape)
         for rows in row_blocks(q):
             block = np.matmul(square.T, q[rows].T, out=product[rows].T)
-            block *= lengths[rows]
+            block *= lengths(rows)
         return product
 
     def _vector(self) -> Floats:
@@ -257,12 +258,20 @@ class Influence:
     def _unit_directions(self) -> Floats:
         return self.problem.basis.transform.T / self._errors
 
-    @property
-    def _dfbetas_lengths(self) -> Floats:
-        lengths = np.sqrt(self.deletions.slack)
-        np.divide(self.studentized_deleted, lengths, out=lengths)
-        lengths[list(self.deletions.refitted)] = 0.0  # May be infinite, and is filled in apart.
+    def _dfbetas_lengths(self, rows: slice) -> Floats:
+        lengths = self.studentized_deleted[rows] / np.sqrt(self.deletions.slack[rows])
+        lengths[np.isinf(lengths)] = 0.0  # Such a case was refitted, and is filled in apart.
         return lengths
+
+
+def _power(values: Floats, exponent: int) -> Floats:
+    """By repeated squaring, which is several times faster than `**`."""
+    result = values.copy()
+    for digit in f"{exponent:b}"[1:]:
+        result *= result
+        if digit == "1":
+            result *= values
+    return result
 
 
 def bonferroni_limit(n: int, p: int, alpha: float = 0.05) -> float:

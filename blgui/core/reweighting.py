@@ -5,7 +5,7 @@ import numpy as np
 from blgui.core.acceleration import Accelerator
 from blgui.core.iterate import TOLERANCE, Iterate
 from blgui.core.losses import Loss
-from blgui.core.row_blocks import spread_sample, weighted_gram
+from blgui.core.row_blocks import row_blocks, spread_sample, weighted_gram
 from blgui.progress import Progress
 
 _PLAIN_ITERATIONS = 30
@@ -18,7 +18,8 @@ def reweight(state: Iterate, loss: Loss, max_iterations: int, progress: Progress
     q, accelerator = state.q, Accelerator()
     n, p = q.shape
     state.converged = False
-    gram, gram_weights, leeway = np.eye(p), np.ones(n), _STALENESS
+    gram, leeway = np.eye(p), _STALENESS
+    weights, gram_weights = np.empty(n), np.ones(n)
     while True:
         state.scale = state.mad()
         if state.restore_digits():
@@ -27,8 +28,11 @@ def reweight(state: Iterate, loss: Loss, max_iterations: int, progress: Progress
         if state.scale <= state.rounding():
             state.settle_on_plane()
             return state
-        weights = loss.weight(state.residuals / state.scale)
-        gradient = (weights * state.residuals) @ q
+        gradient, drift = np.zeros(p), 0.0
+        for rows in row_blocks(q, progress):
+            weights[rows] = part = loss.weight(state.residuals[rows] / state.scale)
+            gradient += (part * state.residuals[rows]) @ q[rows]
+            drift = max(drift, np.abs(part - gram_weights[rows]).max())
         state.converged = bool(np.linalg.norm(gradient) <= TOLERANCE * state.scale)
         if state.converged or state.iterations >= max_iterations:
             state.determined = _is_determined(state, loss, progress)
@@ -37,8 +41,9 @@ def reweight(state: Iterate, loss: Loss, max_iterations: int, progress: Progress
         progress.report(1 - 0.9**state.iterations)
 
         # No eigenvalue moves by more than the weights do, so the old matrix often still serves.
-        if np.abs(weights - gram_weights).max() > leeway:
-            gram, gram_weights = weighted_gram(q, weights, progress) + 1e-14 * np.eye(p), weights
+        if drift > leeway:
+            gram = weighted_gram(q, weights, progress) + 1e-14 * np.eye(p)
+            weights, gram_weights = gram_weights, weights
             leeway = _STALENESS * float(np.linalg.eigvalsh(gram)[0])
         step = np.asarray(np.linalg.solve(gram, gradient), dtype=np.float64)
         # There may be several solutions, so plain steps choose among them before any leap.

@@ -13,6 +13,10 @@ _NARROW = 16
 _SAMPLE_SIZE = 512
 _HUGE_PAGE = 2**21 // 8  # In numbers.
 
+# glibc returns freed memory to the system above twice the largest block that it has seen freed,
+# up to 32 MB. Showing it one now spares every fit from faulting its temporaries in afresh.
+np.empty(32_000_000, np.uint8)
+
 
 def tall_matrix(n: int, p: int) -> Floats:
     """An unfilled column-major matrix. A large one lies on whole huge pages of memory.

@@ -12,6 +12,7 @@ from blgui.arrays import Floats, Ints, Mask
 from blgui.core.bisquare_descent import S_TUNING, Cases, add_ridge, closeness, rough_scales
 from blgui.core.frame import typical_size
 from blgui.core.problem import Problem
+from blgui.core.selection import column_medians, median
 from blgui.progress import Progress
 
 _ABSOLUTE_STEPS = 5
@@ -38,14 +39,14 @@ def deterministic_starts(cases: Cases, predictors: Floats, progress: Progress) -
 
 
 def _standardised(values: Floats) -> Floats:
-    centred = values - np.median(values, axis=0)
+    centred = values - column_medians(values)
     return np.asarray(np.clip(centred / [typical_size(column) for column in centred.T], -1e4, 1e4))
 
 
 def _central_cases(values: Floats) -> list[Mask]:
     """The half nearest the medians; and the half that it leads to, once correlation counts."""
     distances = np.vecdot(values, values)
-    nearest = central = distances <= np.median(distances)
+    nearest = central = distances <= median(distances)
     if values.shape[1] == 1:
         return [nearest]
     for _ in range(3):
@@ -53,7 +54,7 @@ def _central_cases(values: Floats) -> list[Mask]:
         inner = centred[central]
         inverse = np.linalg.inv(add_ridge((inner.T @ inner)[None])[0])
         distances = np.vecdot(centred @ inverse, centred)
-        central = distances <= np.median(distances)
+        central = distances <= median(distances)
     return [nearest, central]
 
 

@@ -19,10 +19,7 @@ def kth_smallest(values: Floats, k: int) -> float:
 def median(values: Floats) -> float:
     n = len(values)
     band, below = _bracket(values, (n - 1) // 2, n // 2)
-    half = n // 2 - below
-    parted = np.partition(band, half)
-    lower = parted[half] if n % 2 else parted[:half].max()
-    return float(lower / 2 + parted[half] / 2)
+    return float(_mean_of_middle(band, n // 2 - below, n))
 
 
 def middle_value(values: Floats) -> float:
@@ -31,7 +28,17 @@ def middle_value(values: Floats) -> float:
 
 
 def column_medians(matrix: Floats) -> Floats:
-    return np.array([median(column) for column in matrix.T])
+    n = len(matrix)
+    if n >= BRACKET_FROM:
+        return np.array([median(column) for column in matrix.T])
+    return _mean_of_middle(matrix.T, n // 2, n)
+
+
+def _mean_of_middle(values: Floats, upper: int, n: int) -> Floats:
+    """Along the last axis. np.median partitions at both middle places, which is slower."""
+    parted = np.partition(values, upper)
+    lower = parted[..., upper] if n % 2 else parted[..., :upper].max(axis=-1)
+    return np.asarray(lower / 2 + parted[..., upper] / 2)
 
 
 def _bracket(values: Floats, first: int, last: int) -> tuple[Floats, int]:
