@@ -13,6 +13,7 @@ from blgui.arrays import Floats
 from blgui.core.estimators import BOOTSTRAP
 from blgui.core.fit import Fit
 from blgui.core.influence import Influence
+from blgui.core.mm_estimation import follow_mm
 from blgui.core.problem import Problem
 from blgui.data.design import build_design
 from blgui.data.edits import with_column
@@ -21,6 +22,7 @@ from blgui.errors import InputError
 from blgui.progress import Progress
 
 _HURRIED_STARTS = 60
+_STEADY_CASES = 30  # For each coefficient. Among so many, one case seldom changes which fit wins.
 _SWEEP_POINTS = 25
 _SWEEP_REACH = 10.0  # Interquartile ranges to each side of the median.
 
@@ -132,6 +134,9 @@ def _refit(
         if hurried and "starts" in earlier.options:
             options["starts"] = min(int(earlier.options["starts"]), _HURRIED_STARTS)
         part = progress.part(index / len(chosen), (index + 1) / len(chosen))
+        if hurried and earlier.start is not None and problem.n >= _STEADY_CASES * problem.p:
+            fits.append((choice, follow_mm(problem, earlier, part)))
+            continue
         with suppress(InputError):
             plain = replace(choice, options=options)
             fits.append((choice, fit_choice(problem, plain, results.request.seed, part)))

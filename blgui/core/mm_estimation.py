@@ -6,7 +6,7 @@ from blgui.core.fit import Fit
 from blgui.core.problem import Problem
 from blgui.core.rival_solution import rival_notes
 from blgui.core.s_estimation import bisquare_fit, exact_fit, refine
-from blgui.core.s_search import search_s
+from blgui.core.s_search import Search, search_near, search_s
 from blgui.progress import Progress
 
 
@@ -14,6 +14,21 @@ def fit_mm(
     problem: Problem, progress: Progress, *, c: float, starts: int, max_iterations: int, seed: int
 ) -> Fit:
     search = search_s(problem, starts, max_iterations, seed, progress.part(0, 0.7))
+    return _fit_from(search, c, starts, max_iterations, progress)
+
+
+def follow_mm(problem: Problem, earlier: Fit, progress: Progress) -> Fit:
+    """MM for data that differ little from `earlier`'s, from its S fit and with no new search."""
+    assert earlier.start is not None
+    c, limit = float(earlier.options["c"]), int(earlier.options["max_iterations"])
+    search = search_near(problem, earlier.start, limit, progress.part(0, 0.7))
+    fit = _fit_from(search, c, 0, limit, progress)
+    return replace(fit, estimator=earlier.estimator, options=earlier.options)
+
+
+def _fit_from(
+    search: Search, c: float, starts: int, max_iterations: int, progress: Progress
+) -> Fit:
     if exact := exact_fit(search, progress):
         return replace(exact, objective=None)
     refined = refine(search, c, max_iterations, progress.part(0.7, 0.95))

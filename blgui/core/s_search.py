@@ -52,10 +52,9 @@ def starts_used(starts: int, p: int) -> int:
 def search_s(problem: Problem, starts: int, limit: int, seed: int, progress: Progress) -> Search:
     n, p = problem.n, problem.p
     rng = np.random.default_rng(seed)
-    basis = bulk_basis(problem, progress)
+    basis, cases = _cases_of(problem, progress)
     order = content_order(problem.X, problem.y[:, None], progress=progress)
     progress.check()
-    cases = Cases(basis.z, basis.y, n, _rounding_floor(basis.y))
 
     rows = spanning_sample(cases.z, order, max(_POOL_CASES, 20 * p), rng)
     pool = cases.take(rows)
@@ -82,10 +81,18 @@ def search_s(problem: Problem, starts: int, limit: int, seed: int, progress: Pro
     return replace(search, solutions=_finalists(found, n, 1e-3, 8))
 
 
-def _rounding_floor(y: Floats) -> float:
-    sizes = np.abs(y)
+def search_near(problem: Problem, coefficients: Floats, limit: int, progress: Progress) -> Search:
+    """Only the local minimum below those coefficients."""
+    basis, cases = _cases_of(problem, progress)
+    point = np.linalg.solve(basis.transform, coefficients - basis.offset).astype(np.float64)
+    return Search(problem, basis, cases, [], descend(cases, point[None], limit, progress))
+
+
+def _cases_of(problem: Problem, progress: Progress) -> tuple[BulkBasis, Cases]:
+    basis = bulk_basis(problem, progress)
+    sizes = np.abs(basis.y)
     unit = middle_value(sizes) or (sizes[sizes > 0].min() if sizes.any() else 1.0)
-    return 1e-11 * float(unit)
+    return basis, Cases(basis.z, basis.y, problem.n, 1e-11 * float(unit))
 
 
 def _best_random_starts(
