@@ -243,7 +243,9 @@ class _Grid:
     def _add_common_headings(self, whole: QRectF) -> None:
         line = self._style.line
         if self._x_title:
-            box = QRectF(whole.left(), whole.bottom() + TICK + line + 1, whole.width(), line)
+            rects = [frame.viewport.rect for frame in self.frames]  # The last row may be short.
+            right = max(rect.right() for rect in rects if rect.bottom() == whole.bottom())
+            box = QRectF(whole.left(), whole.bottom() + TICK + line + 1, right - whole.left(), line)
             self.headings.append(Heading(box, self._x_title))
         if self._y_title:
             box = QRectF(self._inner.left() - 1, whole.top() - 6, line, whole.height() + 12)

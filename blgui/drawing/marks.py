@@ -2,7 +2,7 @@
 
 import math
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shiboken6
@@ -39,7 +39,7 @@ def draw_mark(
         fill.setAlphaF(0.35)
     else:
         edged = shape == LOOK_FIRST
-        painter.setPen(QPen(QColor(palette.paper), 0.5) if edged else QPen(Qt.PenStyle.NoPen))
+        painter.setPen(QPen(colour.darker(135), 0.5) if edged else QPen(Qt.PenStyle.NoPen))
         fill.setAlphaF({ORDINARY: 0.7, RULE_OF_THUMB: 0.85, LOOK_FIRST: 1.0}[shape])
     painter.setBrush(fill if fill.alpha() else Qt.BrushStyle.NoBrush)
     for left, top in zip(x.tolist(), y.tolist(), strict=True):
@@ -71,19 +71,28 @@ def draw_marks(
         painter.restore()
 
 
-def draw_density(painter: QPainter, rect: QRectF, layers: list[tuple[Ints, str]]) -> None:
+class Crowd(NamedTuple):
+    counts: Ints
+    colour: str
+    rivals: Ints | None = None
+    """Counts that show through where they are the more numerous."""
+
+
+def draw_density(painter: QPainter, rect: QRectF, layers: list[Crowd]) -> None:
     """Each layer's counts in its colour, over the ones before. A lone count is plain to see."""
-    layers = [(counts, colour) for counts, colour in layers if counts.any()]
+    layers = [layer for layer in layers if layer.counts.any()]
     if not layers:
         return
-    rows, columns = layers[0][0].shape
+    rows, columns = layers[0].counts.shape
     image = QImage(columns, rows, QImage.Format.Format_ARGB32_Premultiplied)
     image.fill(0)
     blender = QPainter(image)
-    for counts, name in layers:
+    for counts, name, rivals in layers:
         sums = box_sums(counts[::-1])
         depth = np.log(np.maximum(sums, 1, dtype=np.float32)) / math.log(max(sums.max(), 40))
         opacity = np.where(counts[::-1] > 0, 0.5, 0.3 * (sums > 0)) + 0.48 * depth
+        if rivals is not None:
+            opacity *= np.maximum(sums / np.maximum(sums + box_sums(rivals[::-1]), 1), 0.15)
         pixels = (opacity * 255).astype(np.uint32) << 24 | QColor(name).rgb() & 0xFFFFFF
         blender.drawImage(0, 0, QImage(pixels.data, columns, rows, QImage.Format.Format_ARGB32))
     blender.end()

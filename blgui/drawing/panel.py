@@ -11,7 +11,7 @@ from blgui.analysis.flags import EXCLUDED, LOOK_FIRST, ORDINARY, RULE_OF_THUMB
 from blgui.arrays import Floats, Ints
 from blgui.drawing.labels import Labeller
 from blgui.drawing.layout import Frame
-from blgui.drawing.marks import RING, draw_density, draw_marks, polygon
+from blgui.drawing.marks import RING, Crowd, draw_density, draw_marks, polygon
 from blgui.drawing.style import Style
 from blgui.drawing.viewport import FAR, Places
 from blgui.figures.density import Thinned, thin
@@ -112,7 +112,7 @@ class PanelPainter:
             x, y, tiers = points.x.take(rows), points.y.take(rows), np.zeros(count, np.uint8)
             crowd = thin(x, y, tiers, view.across, view.up, points.thinned.grain)
             chosen = rows[crowd.singles]
-        layer = (crowd.counts.sum(axis=0), self._style.palette.selection)
+        layer = Crowd(crowd.counts.sum(axis=0), self._style.palette.selection)
         draw_density(painter, self._rect, [layer])
         return chosen
 
@@ -215,7 +215,10 @@ class PanelPainter:
     def _crowd(self, painter: QPainter, points: Points) -> Ints:
         crowd, rect = self._thinned(points), self._rect
         colours = self._style.palette.tiers
-        draw_density(painter, rect, [(crowd.counts[t], colours[t]) for t in _DRAWING_ORDER])
+        # Rules of thumb flag a quarter of sound cases, whose colour must not drown the rest.
+        rivals = {RULE_OF_THUMB: crowd.counts[ORDINARY]}
+        layers = [Crowd(crowd.counts[t], colours[t], rivals.get(t)) for t in _DRAWING_ORDER]
+        draw_density(painter, rect, layers)
         rows, columns = np.nonzero(crowd.counts.any(axis=0))
         x = rect.left() + (columns + 0.5) * rect.width() / crowd.grain.columns
         self.labeller.avoid(x, rect.bottom() - (rows + 0.5) * rect.height() / crowd.grain.rows)

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 
 from blgui.figures.figure import ALARM, INK, MUTED, Stroke
 
-_LIGHTNESS_ON_DARK, _GREY_ON_DARK = 0.6, 0.78
+_LIGHTNESS_ON_DARK, _GREY_ON_DARK = 0.6, 0.93
 _MOST_REMEMBERED = 4000
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
 
