@@ -17,6 +17,7 @@ _LONGEST_NAME = 130.0
 _ANGLES = np.radians([0, 180, 45, 135, -45, -135, 90, -90, 22, 158, -22, -158, 68, 112, -68, -112])
 _DISTANCES = np.array([1, 10, 21, 33, 47])
 _COVERING = 12.0  # How many pixels of detour it is worth not to hide one cell's marks.
+_LOST_AMONG = 8.0  # Cells with marks.
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Label:
     text: str
     colour: str
     leader: QLineF | None = None
+    is_backed: bool = False
+    """Whether it stands on a patch of paper, since it would be lost among the marks."""
 
 
 class Labeller:
@@ -91,11 +94,15 @@ class Labeller:
         width = self._style.width(text) + 2
         best = self._cheapest(lefts, tops, width, np.arange(len(lefts)) * 0.2)
         if best is not None:
-            self._add(Label(QRectF(lefts[best], tops[best], width, self._height), text, colour))
+            box, at = QRectF(lefts[best], tops[best], width, self._height), np.array([best])
+            is_backed = self._covered(lefts[at], tops[at], width)[0] > _LOST_AMONG
+            self._add(Label(box, text, colour, is_backed=bool(is_backed)))
 
     def draw(self, painter: QPainter) -> None:
         style = self._style
         for label in self.labels:
+            if label.is_backed:
+                painter.fillRect(label.box, style.colour(style.palette.paper, 0.8))
             if label.leader is not None:
                 painter.setPen(style.pen(REFERENCE, 0.7))
                 painter.drawLine(label.leader)
@@ -139,14 +146,18 @@ class Labeller:
         usable = np.flatnonzero(free)
         if not len(usable):
             return None
-        if self._sums is None:
-            self._sums = np.pad(self._busy.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
-        first_x, last_x = (((v[usable] - rect.left()) / _CELL).astype(int) for v in (lefts, rights))
-        first_y, last_y = (((v[usable] - rect.top()) / _CELL).astype(int) for v in (tops, bottoms))
-        sums, last_x, last_y = self._sums, last_x + 1, last_y + 1
-        covered = sums[last_y, last_x] - sums[first_y, last_x]
-        covered += sums[first_y, first_x] - sums[last_y, first_x]
+        covered = self._covered(lefts[usable], tops[usable], width)
         best = np.argmin(
             np.where(covered > most_covered, np.inf, costs[usable] + _COVERING * covered)
         )
         return int(usable[best]) if covered[best] <= most_covered else None
+
+    def _covered(self, lefts: Floats, tops: Floats, width: float) -> Floats:
+        """How many busy cells lie under each box, which must be inside the panel."""
+        if self._sums is None:
+            self._sums = np.pad(self._busy.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
+        lefts, tops, sums = lefts - self._rect.left(), tops - self._rect.top(), self._sums
+        first_x, last_x = ((v / _CELL).astype(int) for v in (lefts, lefts + width + _CELL))
+        first_y, last_y = ((v / _CELL).astype(int) for v in (tops, tops + self._height + _CELL))
+        covered = sums[last_y, last_x] - sums[first_y, last_x]
+        return np.asarray(covered + sums[first_y, first_x] - sums[last_y, first_x])

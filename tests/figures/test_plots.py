@@ -18,6 +18,7 @@ from blgui.figures.builders.choices import strokes_of
 from blgui.figures.plots import GROUPS, PLOTS, default_plots
 from blgui.figures.smooth import smooth
 from tests.plot_cases import AWKWARD, figure_of, results_of, sample, studied
+from tests.report_cases import analyse
 
 
 def solve(X, y, w=None):
@@ -288,3 +289,21 @@ def test_the_forward_search_ends_at_least_squares():
     )
     last = figure_of("duncan", "forward-minimum").panels[0].points[0]
     assert (last.cases[-1], last.y[-1]) == (6, pytest.approx(3.13, abs=0.01))
+
+
+@pytest.mark.parametrize("key", ["sequential", "forward-coefficients"])
+def test_refits_are_drawn_on_the_scale_of_the_least_squares_interval(key):
+    income = figure_of("duncan", key).panels[0]
+    (band,) = income.bands
+    assert (*band.lower, *band.upper) == pytest.approx([0.3572] * 2 + [0.8402] * 2, abs=1e-4)  # R
+    assert income.y.low < 0.3572 and income.y.high > 0.8402
+
+
+def test_of_many_outliers_a_plot_names_its_own_extremes_and_small_panels_use_numbers():
+    rng = np.random.default_rng(0)
+    x, labels = rng.normal(size=600), [f"内蒙古自治区呼和浩特市 {row}" for row in range(600)]
+    y = x + rng.normal(size=600) + np.where(np.arange(600) < 60, 30, 0)
+    x[0], y[0] = 9, 25  # The mildest residual of the sixty, and the largest Cook's D.
+    results = analyse({"y": y, "x": x, "name": labels}, "y ~ x", label="name")
+    assert named(PLOTS["index"].build(results).panels[0].points[0])[0] == labels[0]
+    assert named(PLOTS["added-variable"].build(results).panels[0].points[0])[0] == "1"

@@ -1,7 +1,7 @@
 """The settings that several plots offer, and how each estimator's line is told apart."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from blgui.analysis.request import EstimatorChoice
@@ -106,6 +106,11 @@ def term_order(results: Results) -> list[int]:
 def term_setting(results: Results, size: int) -> Setting:
     names = [results.problem.terms[column] for column in term_order(results)]
     return page_setting("terms", "Coefficients", names, size, singly=True)
+
+
+def term_pages(size: int = 6) -> Callable[[Results], tuple[Setting, ...]]:
+    """What a plot with one panel a coefficient offers."""
+    return lambda results: (term_setting(results, size),)
 
 
 def chosen_terms(results: Results, value: str) -> tuple[list[int], str]:

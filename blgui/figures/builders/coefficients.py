@@ -36,6 +36,17 @@ def _interval(
     return Interval(row, value, low, high, colour, f"{name}\n{number(value)} ({span})", hollow)
 
 
+def _reach(intervals: list[Interval]) -> tuple[float, float]:
+    """An interval that a wild excluded case has blown up runs off the axis, to spare the rest."""
+    values = [each.value for each in intervals]
+    used, others = (
+        np.array([(each.low, each.high) for each in intervals if each.hollow is hollow]).ravel()
+        for hollow in (False, True)
+    )
+    low, high = finite_range(values, used)
+    return finite_range((low, high), np.clip(others, 2 * low - high, 2 * high - low))
+
+
 def _intervals(results: Results, chosen: Chosen, _progress: Progress) -> Figure:
     level, outcomes = results.request.level, [o for o in results.outcomes if o.fit is not None]
     columns, note = chosen_terms(results, chosen["terms"])
@@ -51,7 +62,7 @@ def _intervals(results: Results, chosen: Chosen, _progress: Progress) -> Figure:
             )
             if fit is not None and term in fit.terms
         ]
-        low, high = finite_range(np.array([(i.low, i.value, i.high) for i in intervals]).ravel())
+        low, high = _reach(intervals)
         zero = [0.0] if 2 * low - high < 0 < 2 * high - low else []  # Only where it is near.
         x = axis_round(f"Coefficient and {100 * level:g}% interval", (low, high, *zero))
         guides = (Guide(0, vertical=True),)

@@ -8,8 +8,15 @@ import numpy as np
 from blgui.analysis.flags import LOOK_FIRST
 from blgui.analysis.results import Results
 from blgui.arrays import Ints
-from blgui.figures.builders.choices import LEAST_SQUARES, chosen_terms, strokes_of, term_setting
-from blgui.figures.builders.scatter import axis_round, case_figure, largest, short_name
+from blgui.figures.builders.choices import chosen_terms, term_pages
+from blgui.figures.builders.refits import refit_panels
+from blgui.figures.builders.scatter import (
+    TOO_MANY_TO_NAME,
+    axis_round,
+    case_figure,
+    largest,
+    short_name,
+)
 from blgui.figures.figure import (
     CUTOFF,
     INK,
@@ -17,7 +24,6 @@ from blgui.figures.figure import (
     Axis,
     Band,
     Figure,
-    Guide,
     Key,
     Line,
     Panel,
@@ -33,7 +39,6 @@ if TYPE_CHECKING:
     from blgui.core.forward_search import ForwardSearch
 
 _STUDY = "forward-search"
-_PANELS_A_PAGE = 6
 _MOST_STEPS = 70
 _MOST_NAMES = 8
 _OBSERVED = Stroke(INK, (), 1.1)
@@ -64,14 +69,14 @@ def _residual_paths(results: Results, _chosen: Chosen, progress: Progress) -> Fi
     heights = search.residual_paths[:, steps]
     tiers, cases = results.flags.tiers[rows], results.cases[rows]
     reach = np.abs(heights[:, 0])
-    named = [row for row in largest(reach, _MOST_NAMES) if tiers[row] == LOOK_FIRST]
+    most = _MOST_NAMES if results.flags.count(LOOK_FIRST) < TOO_MANY_TO_NAME else 0
+    named = [row for row in largest(reach, most) if tiers[row] == LOOK_FIRST]
     named += [row for row in largest(reach, 3) if tiers[row] and row not in named]
     names = tuple((int(row), short_name(results, int(cases[row]))) for row in named)
     x = _size_axis(search)
+    room_for_names = (0.03 if results.request.label is None else 0.12) * (x.high - x.low)
     panel = Panel(
-        replace(
-            x, low=x.low - (0.03 if results.request.label is None else 0.12) * (x.high - x.low)
-        ),  # Room for the names.
+        replace(x, low=x.low - room_for_names),
         axis_round("Scaled residual", heights.ravel()),
         paths=Paths(search.sizes[steps].astype(float), heights, cases, tiers, names),
     )
@@ -81,21 +86,12 @@ def _residual_paths(results: Results, _chosen: Chosen, progress: Progress) -> Fi
 
 
 def _coefficient_paths(results: Results, chosen: Chosen, _progress: Progress) -> Figure:
-    search, (stroke,) = _search(results), strokes_of([LEAST_SQUARES])
+    search = _search(results)
     columns, note = chosen_terms(results, chosen["terms"])
-    steps, x = _drawn_steps(search, 3 * _MOST_STEPS), _size_axis(search)
+    steps = _drawn_steps(search, 3 * _MOST_STEPS)
     sizes, paths = search.sizes[steps].astype(float), search.coefficient_paths[steps]
-    panels = (
-        Panel(
-            x,
-            axis_round("Coefficient", paths[:, column]),
-            lines=(Line(sizes, paths[:, column], replace(stroke, width=1.4)),),
-            guides=(Guide(0),),
-            title=results.problem.terms[column],
-        )
-        for column in columns
-    )
-    return Figure(COEFFICIENTS.title, tuple(panels), note=note)
+    panels, keys = refit_panels(results, _size_axis(search), sizes, paths, columns)
+    return Figure(COEFFICIENTS.title, tuple(panels), tuple(keys), note)
 
 
 def _minimum(results: Results, _chosen: Chosen, progress: Progress) -> Figure:
@@ -149,9 +145,10 @@ COEFFICIENTS = Plot(
     "Forward search: coefficients",
     "groups",
     "Each coefficient as the fit grows from a robust core to all the cases. Without outliers it "
-    "settles and stays level. A sharp turn at the right shows the last cases to join changing it.",
+    "settles and stays level. A sharp turn at the right shows the last cases to join changing it. "
+    "The band gives the scale: early steps rest on few cases, and stray from it by chance.",
     _coefficient_paths,
-    lambda results: (term_setting(results, _PANELS_A_PAGE),),
+    term_pages(),
     study=_STUDY,
 )
 MINIMUM = Plot(

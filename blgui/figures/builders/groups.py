@@ -6,16 +6,16 @@ import numpy as np
 
 from blgui.analysis.flags import EXCLUDED, ORDINARY
 from blgui.analysis.results import GroupStudy, Results
-from blgui.figures.builders.choices import LEAST_SQUARES, chosen_terms, strokes_of, term_setting
+from blgui.figures.builders.choices import chosen_terms, term_pages
 from blgui.figures.builders.coefficients import category_axis
+from blgui.figures.builders.refits import refit_panels
 from blgui.figures.builders.scatter import axis_round, case_figure, short_name
-from blgui.figures.figure import MUTED, Figure, Guide, Interval, Key, Line, Panel, Points
+from blgui.figures.figure import MUTED, Figure, Interval, Key, Panel, Points
 from blgui.figures.plot import Chosen, Plot
 from blgui.progress import Progress
 from blgui.words import join_words, name_cases, number, sentence_case
 
 _OF_EACH_SIZE = 2
-_PANELS_A_PAGE = 4
 
 
 def _study(results: Results) -> GroupStudy:
@@ -59,25 +59,20 @@ def _joint_influence(results: Results, _chosen: Chosen, _progress: Progress) -> 
 
 
 def _sequential(results: Results, chosen: Chosen, progress: Progress) -> Figure:
-    steps, (stroke,) = _study(results).sequence, strokes_of([LEAST_SQUARES])
+    steps = _study(results).sequence
     columns, note = chosen_terms(results, chosen["terms"])
     rows, removed = [step.row for step in steps], np.arange(len(steps) + 1.0)
     paths = np.array([results.least_squares.coefficients, *(step.coefficients for step in steps)])
     x, cases = replace(axis_round("Cases left out", removed), whole=True), results.cases[rows]
     named = cases if len(columns) == 1 else cases[:4]
-    names = tuple((index, short_name(results, int(case))) for index, case in enumerate(named))
+    names = tuple(enumerate(short_name(results, int(case), len(columns) > 1) for case in named))
+    tiers = results.flags.tiers[rows]
+    bare, keys = refit_panels(results, x, removed, paths, columns)
     panels = [
-        Panel(
-            x,
-            axis_round("Coefficient", paths[:, column]).widened(0.08),
-            (Points(removed[1:], paths[1:, column], cases, results.flags.tiers[rows], names),),
-            (Line(removed, paths[:, column], replace(stroke, width=1.2)),),
-            guides=(Guide(0),),
-            title=results.problem.terms[column],
-        )
-        for column in columns
+        replace(panel, points=(Points(removed[1:], paths[1:, column], cases, tiers, names),))
+        for panel, column in zip(bare, columns, strict=True)
     ]
-    return case_figure(results, SEQUENTIAL.title, panels, progress, notes=[note])
+    return case_figure(results, SEQUENTIAL.title, panels, progress, keys, [note])
 
 
 JOINT = Plot(
@@ -99,7 +94,7 @@ SEQUENTIAL = Plot(
     "again. A jump shows a case that matters; a jump after the first step shows one that was "
     "masked. A slow drift is to be expected even in clean data.",
     _sequential,
-    lambda results: (term_setting(results, _PANELS_A_PAGE),),
+    term_pages(4),
     lambda results: (
         ""
         if _study(results).sequence

@@ -11,7 +11,7 @@ from blgui.figures.builders.choices import (
     LEAST_SQUARES,
     chosen_terms,
     strokes_of,
-    term_setting,
+    term_pages,
 )
 from blgui.figures.builders.excluded import excluded_statistics
 from blgui.figures.builders.fits import across
@@ -31,7 +31,6 @@ from blgui.progress import Progress
 from blgui.words import number
 
 _FIRST_STATISTICS = ("cooks_d", "leverage", "studentized_deleted")
-_PANELS_A_PAGE = 6
 
 
 def no_deleted_residuals(results: Results) -> str:
@@ -179,5 +178,5 @@ ADDED_VARIABLE = Plot(
     "of both. The slope of the line is that term's least-squares coefficient. Cases far to the "
     "left or right, and off the pattern of the rest, tilt it, whether alone or as a group.",
     _added_variable,
-    lambda results: (term_setting(results, _PANELS_A_PAGE),),
+    term_pages(),
 )

@@ -9,7 +9,7 @@ from blgui.analysis.flags import ORDINARY, RULE_OF_THUMB
 from blgui.analysis.request import EstimatorChoice
 from blgui.analysis.results import QuantileStudy, Results
 from blgui.arrays import Floats
-from blgui.figures.builders.choices import LEAST_SQUARES, chosen_terms, strokes_of, term_setting
+from blgui.figures.builders.choices import LEAST_SQUARES, chosen_terms, strokes_of, term_pages
 from blgui.figures.builders.influence import case_numbers
 from blgui.figures.builders.scatter import (
     axis_round,
@@ -39,7 +39,6 @@ from blgui.progress import Progress
 from blgui.words import name_cases, number, sentence_case
 
 _STUDY = "quantile-leverage"
-_PANELS_A_PAGE = 6
 _MOST_STEPS = 200
 _MOST_MARKED = 30
 _FLAGGED = Key("High-leverage solution", RULE_OF_THUMB)
@@ -160,11 +159,13 @@ def _norms(results: Results, _chosen: Chosen, progress: Progress) -> Figure:
     )
     x = axis_round("Size of the solution's block of the hat matrix, ‖H‖", leverage.norm_hj)
     y = axis_round("T, in multiples of its mean", places, limits, [0], knee=knee)
-    names = tuple(
-        (int(index), f"τ = {_middles(study)[index]:.2f}")
-        for index in largest(multiples, 3)
+    # Neighbouring solutions can round to one τ, which is then given once, at the highest.
+    highest = {
+        f"τ = {_middles(study)[index]:.2f}": int(index)
+        for index in largest(multiples, 3)[::-1]
         if leverage.flagged[index]
-    )
+    }
+    names = tuple((index, text) for text, index in reversed(highest.items()))
     points = replace(_solutions(results, leverage.norm_hj, places), names=names)
     panels = thinned([Panel(x, y, (points,), guides=guides)], progress)
     return Figure(NORMS.title, panels, tuple(_flagged_key(study)))
@@ -188,7 +189,7 @@ COEFFICIENTS = Plot(
     "confidence band. The level solid line is least squares. A slope that climbs or falls means "
     "that the predictor changes the spread of the response as well as its centre.",
     _coefficients,
-    lambda results: (term_setting(results, _PANELS_A_PAGE),),
+    term_pages(),
     study=_STUDY,
 )
 LEVERAGE = Plot(

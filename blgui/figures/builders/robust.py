@@ -155,15 +155,17 @@ def _before_and_after(results: Results, chosen: Chosen, progress: Progress) -> F
     choice, fit = chosen_fit(_bounding(results), chosen["estimator"])
     assert fit.bounded_leverage is not None
     before, after, bound = fit.bounded_leverage
-    x = measure(f"Leverage before bounding ({choice.title})", before, including=(0,))
+    knee = _knee(bound, before)
+    x = measure(f"Leverage before bounding ({choice.title})", before, including=(0,), knee=knee)
     y = measure("Leverage after", after, including=(0, 1.2 * min(bound, 1)))
-    ends = across(x.axis, 2)
+    grid = across(y.axis)
     panel = replace(
         case_panel(results, x, y, before),
         guides=(Guide(bound, f"Bound: {number(bound)}"),),
-        lines=(Line(ends, ends),),
+        lines=(Line(compress(grid, knee), grid),),
     )
-    return case_figure(results, f"{BOUNDING.title}: {choice.title}", [panel], progress)
+    title, notes = f"{BOUNDING.title}: {choice.title}", [_COMPRESSED_NOTE] if knee else []
+    return case_figure(results, title, [panel], progress, notes=notes)
 
 
 OUTLIER_MAP = Plot(
@@ -206,7 +208,7 @@ BOUNDING = Plot(
     "Leverage before and after bounding",
     "robust",
     "Cases on the dashed line have been pulled in to the bound; the further right, the more "
-    "leverage they had. The solid line marks no change. The other cases rise a little above it, "
+    "leverage they had. The solid line marks no change. The other cases rise above it, "
     "because they take over the leverage that was given up.",
     _before_and_after,
     lambda results: (estimator_setting(_bounding(results)),),

@@ -1,8 +1,10 @@
 """A panel of cases: axes that hold them, their names, and the excluded ones."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from unicodedata import east_asian_width
 
 import numpy as np
 
@@ -16,7 +18,9 @@ from blgui.words import name_cases
 
 NOTHING: Floats = np.empty(0)
 MOST_NAMES = 14
+TOO_MANY_TO_NAME = 50
 _STANDING_OUT = 3
+_LONGEST_CRAMPED = 18
 _MARGIN = 0.06
 _EXCLUDED_REACH = 3.0  # In ranges of the cases used. Any further, and those would be flattened.
 
@@ -87,13 +91,14 @@ def case_panel(
     used = Points(x.places, y.places, results.cases[taken], results.flags.tiers[taken], areas=areas)
     wanted = [*also_named, *_worth_naming(results, used, rows, standing_out)] if most_names else []
     wanted = list(dict.fromkeys(wanted))[:most_names]
-    layers = [_drawable(results, used, x.axis, y.axis, wanted)]
+    name = partial(short_name, results, is_cramped=most_names < MOST_NAMES)
+    layers = [_drawable(name, used, x.axis, y.axis, wanted)]
     if len(x.excluded) and len(y.excluded):
         cases = results.excluded.cases
         hollow = Points(x.excluded, y.excluded, cases, np.full(len(cases), EXCLUDED, np.uint8))
         known = np.flatnonzero(~np.isnan(x.excluded + y.excluded))
         named = known.tolist() if len(known) <= min(most_names, 5) else []
-        layers.append(_drawable(results, hollow, x.axis, y.axis, named))
+        layers.append(_drawable(name, hollow, x.axis, y.axis, named))
     return Panel(x.axis, y.axis, tuple(layers))
 
 
@@ -102,8 +107,11 @@ def names_for(panels: int) -> int:
     return MOST_NAMES if panels == 1 else 6 if panels <= 4 else 3
 
 
-def short_name(results: Results, case: int) -> str:
-    return results.request.label_of(case) or str(case)
+def short_name(results: Results, case: int, is_cramped: bool = False) -> str:
+    """In a small panel, a long label would hide the data, and gives way to the case's number."""
+    label = results.request.label_of(case)
+    letters = sum(2 if east_asian_width(each) in "WF" else 1 for each in label)
+    return label if label and not (is_cramped and letters > _LONGEST_CRAMPED) else str(case)
 
 
 def largest(sizes: Floats, count: int) -> Ints:
@@ -162,8 +170,11 @@ def _worth_naming(
     if len(first):
         assert results.majority is not None
         scores = results.majority.screen.scores[first if rows is None else rows[first]]
-        # Of very many, a few names are as telling as a dozen.
-        first = first[largest(np.abs(scores), MOST_NAMES if len(first) < 50 else _STANDING_OUT)]
+        if len(first) < TOO_MANY_TO_NAME:
+            first = first[largest(np.abs(scores), MOST_NAMES)]
+        else:  # Only the few that the eye goes to in this plot.
+            sizes = np.abs(scores) if standing_out is None else standing_out[first]
+            first = first[largest(sizes, _STANDING_OUT)]
     others: list[int] = []
     if standing_out is not None:
         top = largest(standing_out, _STANDING_OUT + len(first))
@@ -173,19 +184,20 @@ def _worth_naming(
     return [*first.tolist(), *others]
 
 
-def _drawable(results: Results, points: Points, x: Axis, y: Axis, named: list[int]) -> Points:
+def _drawable(
+    name: Callable[[int], str], points: Points, x: Axis, y: Axis, named: list[int]
+) -> Points:
     """Without the undefined points, and with those beyond the axes drawn at the edge."""
     inside = (points.x >= x.low) & (points.x <= x.high) & (points.y >= y.low) & (points.y <= y.high)
     if inside.all():
-        names = ((index, short_name(results, int(points.cases[index]))) for index in named)
+        names = ((index, name(int(points.cases[index]))) for index in named)
         return replace(points, names=tuple(names))
     known = ~(np.isnan(points.x) | np.isnan(points.y))
     place, beyond = np.cumsum(known) - 1, np.flatnonzero(known & ~inside)
     names = (
         (
             int(place[index]),
-            short_name(results, int(points.cases[index]))
-            + ("" if inside[index] else " (off scale)"),
+            name(int(points.cases[index])) + ("" if inside[index] else " (off scale)"),
         )
         for index in dict.fromkeys([*beyond[:MOST_NAMES].tolist(), *named])
         if known[index]
@@ -202,5 +214,5 @@ def _drawable(results: Results, points: Points, x: Axis, y: Axis, named: list[in
 
 
 def _pinned(places: Floats, axis: Axis) -> Floats:
-    inset = 0.02 * (axis.high - axis.low)
+    inset = 0.035 * (axis.high - axis.low)
     return np.clip(places, axis.low + inset, axis.high - inset)

@@ -43,9 +43,8 @@ def _judged(results: Results, key: str, value: float) -> tuple[str, bool]:
         return cutoff.text + rule, bool(cutoff.exceeded(np.array(value)))
     if key == "robust_residual" and results.majority is not None:
         limit = results.majority.screen.limit
-        return (f"±{number(limit)} [look first]" if math.isfinite(limit) else ""), abs(
-            value
-        ) > limit
+        text = f"±{number(limit)} [look first]" if math.isfinite(limit) else ""
+        return text, abs(value) > limit
     if key == "robust_distance" and results.mcd is not None:
         return f"{number(results.mcd.cutoff)} [outlier map]", value > results.mcd.cutoff
     return "", False
@@ -76,7 +75,7 @@ def selection_grid(results: Results, cases: Sequence[int] | Ints) -> Grid | None
         return None
     named = name_cases(results.cases[positions], 6)
     title = f"Least squares without {named}"
-    header = (headings("Term", "All cases", "Without", "Change", "Shift"),)
+    header = (headings("Term", "All cases", "Without", "Shift"),)
     try:
         group = group_influence(results.problem, positions)
     except InputError as error:
@@ -88,7 +87,7 @@ def selection_grid(results: Results, cases: Sequence[int] | Ints) -> Grid | None
         fit.terms, fit.coefficients, group.coefficients, errors, strict=True
     ):
         decimals = cells.decimals_for([before, after], [error_of_term])
-        numbers = (cells.measured(value, decimals) for value in (before, after, after - before))
+        numbers = (cells.measured(value, decimals) for value in (before, after))
         shift = (after - before) / error_of_term if error_of_term > 0 else math.nan
         rows.append(row(term, *numbers, cells.fixed(shift)))
     influence = f"Cook's D is {number(group.cooks_d)}."
