@@ -8,7 +8,7 @@ from blgui.drawing.render import natural_size
 from blgui.errors import InputError
 from blgui.figures.plots import GROUPS, PLOTS, default_plots
 from blgui.figures.tables.cells import STARS_NOTE
-from blgui.figures.tables.grid import Grid, Row
+from blgui.figures.tables.grid import Cell, Grid
 from blgui.progress import SILENT, Progress
 from blgui.report.structure import Block, FigureBlock, Span, Style, TableBlock, paragraph
 
@@ -44,7 +44,7 @@ class Draft:
     has_appendix: bool
     progress: Progress = SILENT
     blocks: list[Block] = field(default_factory=list)
-    _appendix: list[Grid] = field(default_factory=list)
+    _appendix: list[TableBlock] = field(default_factory=list)
 
     def say(self, *parts: str | Span, style: Style = Style.BODY) -> None:
         self.blocks.append(paragraph(*parts, style=style))
@@ -52,18 +52,18 @@ class Draft:
     def table(self, grid: Grid | None) -> None:
         self.progress.check()
         if grid is not None:
-            shortened = replace(grid, rows=tuple(map(_shortened, grid.rows)))
-            self.blocks.append(TableBlock(self._next_number(TableBlock), shortened))
+            self.blocks.append(TableBlock(self._next_number(TableBlock), _shortened(grid)))
 
-    def append_later(self, grid: Grid | None, pointer: str = "") -> None:
-        """Keep a table for the appendix. `pointer` joins the notes of the table just written."""
+    def append_later(self, grid: Grid | None, holds: str = "") -> None:
+        """Keep a table for the appendix. The table just written points to what it `holds`."""
         if grid is None or not self.has_appendix:
             return
-        self._appendix.append(grid)
-        if pointer and isinstance(last := self.blocks[-1], TableBlock):
+        later = TableBlock(len(self._appendix) + 1, _shortened(grid), "A")
+        self._appendix.append(later)
+        if holds and isinstance(last := self.blocks[-1], TableBlock):
             general = [note for note in last.grid.notes if note != STARS_NOTE]
             stars = last.grid.notes[len(general) :]  # APA style has the key to the stars last.
-            noted = replace(last.grid, notes=(*general, pointer, *stars))
+            noted = replace(last.grid, notes=(*general, f"{later.name} has {holds}.", *stars))
             self.blocks[-1] = replace(last, grid=noted)
 
     def short_and_long(self, build: Callable[[int], Grid | None], short: int, long: int) -> None:
@@ -72,11 +72,10 @@ class Draft:
         self.table(here)
         if here is not None and later is not None and len(later.rows) > len(here.rows):
             longer = replace(later, title=f"{later.title}: longer version")
-            self.append_later(longer, "The appendix has a longer version of this table.")
+            self.append_later(longer, "a longer version")
 
     def write_appendix(self) -> None:
-        for grid in self._appendix:
-            self.table(grid)
+        self.blocks += self._appendix
 
     def figures(self, study: str) -> None:
         self._draw([key for key in PLOTS if key in self.plots and PLOTS[key].study == study])
@@ -104,11 +103,10 @@ class Draft:
         return 1 + sum(isinstance(block, kind) for block in self.blocks)
 
 
-def _shortened(row: Row) -> Row:
-    cells = (
-        replace(cell, text=f"{cell.text[:_LONGEST_CELL]}…")
-        if len(cell.text) > _LONGEST_CELL
-        else cell
-        for cell in row.cells
-    )
-    return replace(row, cells=tuple(cells))
+def _shortened(grid: Grid) -> Grid:
+    def cut(cell: Cell) -> Cell:
+        is_long = len(cell.text) > _LONGEST_CELL
+        return replace(cell, text=f"{cell.text[:_LONGEST_CELL]}…") if is_long else cell
+
+    rows = (replace(row, cells=tuple(map(cut, row.cells))) for row in grid.rows)
+    return replace(grid, rows=tuple(rows))

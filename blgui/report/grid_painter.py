@@ -1,5 +1,6 @@
 """Lays out and paints a table with Qt, for the screen and for PDF alike."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
@@ -8,11 +9,15 @@ from itertools import accumulate
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QTextLayout, QTextOption
 
+from blgui.drawing.style import themed
 from blgui.figures.tables.cells import split_at_point
 from blgui.figures.tables.columns import Ruler, fit_columns, measure_columns
 from blgui.figures.tables.grid import Cell, Grid, Heading, RowKind, placed
 
 Lines = tuple[str, ...]
+_MAY_BREAK = "\u200b"
+_JOINTS = re.compile(r"(?<=\w[_:])(?=[^\W\d])|(?<=[^\W\d]{2}\.)(?=[^\W\d]{2})")
+"""Where a name such as income_before_tax breaks best."""
 
 
 class Typeface:
@@ -34,6 +39,7 @@ class Typeface:
         text = " ".join(text.splitlines())
         if self.width(text, bold) <= width:
             return (text,)
+        text = _JOINTS.sub(_MAY_BREAK, text)
         layout = QTextLayout(text, self.bold if bold else self.regular)
         layout.setTextOption(self._option)
         layout.beginLayout()
@@ -42,7 +48,7 @@ class Typeface:
             line.setLineWidth(width)
             start = 2 * line.textStart()
             part = units[start : start + 2 * line.textLength()]
-            lines.append(part.decode("utf-16-le", "replace").rstrip())
+            lines.append(part.decode("utf-16-le", "replace").replace(_MAY_BREAK, "").rstrip())
         layout.endLayout()
         return tuple(lines)
 
@@ -57,6 +63,7 @@ class Inks:
     muted: QColor
     rule: QColor
     rule_width: float
+    on_dark: bool = False
 
 
 class GridPainter:
@@ -145,7 +152,8 @@ class GridPainter:
         if is_spanner:
             painter.fillRect(QRectF(left, y - inks.rule_width, room, inks.rule_width), inks.rule)
         if heading.colour and self._bar:
-            painter.fillRect(QRectF(left, y - inks.rule_width, room, self._bar), heading.colour)
+            bar = QRectF(left, y - inks.rule_width, room, self._bar)
+            painter.fillRect(bar, themed(heading.colour, inks.on_dark))
 
     def paint_row(self, painter: QPainter, inks: Inks, index: int, top: float) -> None:
         row, face = self.grid.rows[index], self._face
@@ -165,14 +173,15 @@ class GridPainter:
             else:
                 x += self._pad + self._lead(at, cell, row.kind)
             if cell.colour and face.ruler.swatch:
-                self._paint_swatch(painter, cell.colour, x - face.ruler.swatch, top)
+                colour = themed(cell.colour, inks.on_dark)
+                self._paint_swatch(painter, colour, x - face.ruler.swatch, top)
             face.draw(painter, x, top, lines)
 
-    def _paint_swatch(self, painter: QPainter, colour: str, x: float, top: float) -> None:
+    def _paint_swatch(self, painter: QPainter, colour: QColor, x: float, top: float) -> None:
         size = 0.62 * self._face.ruler.swatch
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(colour))
+        painter.setBrush(colour)
         painter.drawEllipse(QRectF(x, top + (self._face.line_height - size) / 2, size, size))
         painter.restore()

@@ -7,6 +7,7 @@ import numpy as np
 
 from blgui.analysis.results import Results
 from blgui.analysis.statistics import STATISTICS
+from blgui.core.estimators import ESTIMATORS
 from blgui.core.fit import Fit
 from blgui.data.model import term_title
 from blgui.figures.tables.coefficients import level_text
@@ -38,6 +39,13 @@ _ESTIMATORS: Mapping[str, tuple[str, str, tuple[Reference, ...]]] = {
     "s": ("the bisquare S-estimator", "50% breakdown", (works.ROUSSEEUW_YOHAI,)),
     "mm": ("the bisquare MM-estimator", "50% breakdown, c = {c}", (works.YOHAI,)),
     "quantile": ("quantile regression", "τ = {tau}", (works.KOENKER_BASSETT,)),
+}
+_STANDARD_ERRORS = {
+    "Huber's formula, with its small-sample correction": ("huber", "bisquare", "hampel"),
+    "a sandwich formula": ("bounded-leverage", "mallows", "krasker-welsch"),
+    "a sandwich formula that allows for the estimated scale": ("s", "mm"),
+    "least squares on the cases kept, widened for their selection": ("lts",),
+    "a kernel sandwich formula": ("quantile",),
 }
 _OPTION_WORDS: Mapping[object, str] = {
     "proposal2": "Proposal 2 scale",
@@ -118,6 +126,15 @@ class Methods:
         fits = [fit for _, fit in results.fitted] or [results.least_squares]
         phrases = list(dict.fromkeys(map(self._estimator, fits)))
         sentences = [f"The model was fitted by {join_words(phrases, most=len(phrases))}."]
+        by_formula = [f for f in fits if f.covariance is not None and f.replicates is None]
+        used = {fit.estimator for fit in by_formula}
+        sources = [
+            f"{source} ({join_words(titles)})"
+            for source, keys in _STANDARD_ERRORS.items()
+            if (titles := [ESTIMATORS[key].title for key in keys if key in used])
+        ]
+        if sources:
+            sentences.append(f"Standard errors of the robust fits came from {'; '.join(sources)}.")
         for choice, fit in results.fitted:
             if fit.replicates is not None:
                 is_fast = fit.estimator == "mm"
@@ -154,7 +171,7 @@ class Methods:
         if results.majority is not None and np.isfinite(results.majority.screen.limit):
             sentences.append(
                 "To find outliers that mask each other, each case was scored by its deleted "
-                "residual from least squares on the cases that agree with an MM fit"
+                "residual from least squares on the majority of the cases, found from an MM fit"
                 f"{self._cite(works.YOHAI)}; a score beyond "
                 f"±{number(results.majority.screen.limit)}, a Bonferroni limit adjusted for that "
                 "selection, marked the case for inspection."

@@ -20,7 +20,7 @@ from blgui.words import join_words
 
 _SHORT_LIST = 25
 """The most cases that a table lists in the body of the report."""
-_LONG_LIST = 200
+_LONG_LIST = 100
 _FEW_ESTIMATES, _MANY_ESTIMATES = 30, 120
 """About a page of rows, and about three."""
 _MOST_SENTENCES = 6
@@ -68,10 +68,8 @@ def _narrowed(results: Results, most_estimates: int, fewest: int) -> Results:
     fitted = [outcome for outcome in results.outcomes if outcome.fit is not None]
     if len(fitted) <= count:
         return results
-    kept = sorted(fitted, key=lambda each: _PRECEDENCE.get(each.choice.key, len(_PRECEDENCE)))[
-        :count
-    ]
-    return replace(results, outcomes=tuple(each for each in fitted if each in kept))
+    ranked = sorted(fitted, key=lambda each: _PRECEDENCE.get(each.choice.key, len(_PRECEDENCE)))
+    return replace(results, outcomes=tuple(each for each in fitted if each in ranked[:count]))
 
 
 def _table_of(
@@ -92,13 +90,13 @@ def _coefficients(draft: Draft) -> None:
     if main is not results:
         everyone = coefficients.coefficients_grid(results)
         titled = replace(everyone, title=f"{everyone.title}: all estimators")
-        draft.append_later(titled, "The appendix has all the estimators.")
+        draft.append_later(titled, "all the estimators")
     if results.problem.p * len(results.fitted) <= _FEW_ESTIMATES:
         draft.table(coefficients.full_coefficients_grid(results))
     else:
         shown = _narrowed(results, _MANY_ESTIMATES, 2)
         full = _table_of(results, shown, coefficients.full_coefficients_grid)
-        draft.append_later(full, "Intervals and tests are in the appendix.")
+        draft.append_later(full, "the intervals and tests")
 
 
 def _with_excluded(draft: Draft) -> None:
@@ -118,6 +116,9 @@ def _fit(draft: Draft) -> None:
 def _flagged(draft: Draft) -> None:
     results = draft.results
     draft.short_and_long(partial(flagged.flagged_statistics_grid, results), _SHORT_LIST, _LONG_LIST)
+    if len(results.flags.order):
+        reasons = flagged.flagged_grid(results, _SHORT_LIST)
+        draft.append_later(replace(reasons, title="Why each case is flagged"), "the reasons")
     draft.table(checks.outlier_tests_grid(results))
     draft.table(checks.rules_grid(results))
 
@@ -137,7 +138,7 @@ def _groups(draft: Draft) -> None:
             brief = replace(grid, rows=grid.rows[1:])
             draft.table(brief.with_columns([0, 1, 2]))
             titled = replace(grid, title=f"{grid.title}: coefficients")
-            draft.append_later(titled, "The coefficients after leaving out are in the appendix.")
+            draft.append_later(titled, "the coefficients after leaving out")
         else:
             draft.table(grid)
     draft.figures("groups")
@@ -152,7 +153,7 @@ def _fragility(draft: Draft) -> None:
     ]
     for _, sentence in sorted(slopes, key=lambda each: each[0])[:_MOST_SENTENCES]:
         draft.say(sentence, style=Style.BULLET)
-    draft.table(studies.fragility_grid(results))
+    draft.table(studies.fragility_grid(results, _SHORT_LIST))
     draft.figures("fragility")
 
 

@@ -1,7 +1,9 @@
 """The one structure of a report, which each format's writer sets in its own way."""
 
+import re
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import pairwise
 
 from blgui.figures.figure import Figure
 from blgui.figures.tables.grid import Grid, RowKind
@@ -13,6 +15,8 @@ MARGIN_MM = 22.0
 """Above and below the text."""
 TABLE_SIZE = 9.5
 _UNBROKEN_ROWS = 16
+_UNBROKEN_SECTION = 7
+_SYMBOL = re.compile(r"((?<![^ *(])[np](?= [=<] ))")
 
 
 class Style(StrEnum):
@@ -84,16 +88,25 @@ def _caption(label: str, title: str) -> Paragraph:
 
 
 def _note(text: str) -> Paragraph:
-    return paragraph(Span("Note. ", italic=True), text, style=Style.NOTE)
+    """With n and p in italics where they stand as symbols, as in n = 45."""
+    pieces = enumerate(_SYMBOL.split(text))
+    spans = (Span(piece, italic=bool(index % 2)) for index, piece in pieces if piece)
+    return paragraph(Span("Note. ", italic=True), *spans, style=Style.NOTE)
 
 
 @dataclass(frozen=True)
 class TableBlock:
     number: int
     grid: Grid
+    series: str = ""
+    """The letter before the number of a table in the appendix."""
+
+    @property
+    def name(self) -> str:
+        return f"Table {self.series}{self.number}"
 
     def caption(self, continued: bool = False) -> Paragraph:
-        return _caption(f"Table {self.number}", self.grid.title + " (continued)" * continued)
+        return _caption(self.name, self.grid.title + " (continued)" * continued)
 
     @property
     def note(self) -> Paragraph | None:
@@ -137,12 +150,20 @@ def paper_size_mm() -> tuple[float, float]:
 def kept_with_next(grid: Grid) -> list[bool]:
     """For each row, whether a page may not end after it. The last row stays with the note."""
     kinds, last = [row.kind for row in grid.rows], len(grid.rows) - 1
+    starts = [index for index, kind in enumerate(kinds) if kind is RowKind.SECTION]
+    in_short_sections = {
+        index
+        for start, end in pairwise([*starts, len(kinds)])
+        if end - start <= _UNBROKEN_SECTION
+        for index in range(start, end - 1)
+    }
     return [
         bool(grid.notes)
         if index == last
         else last < _UNBROKEN_ROWS
         or index in (0, last - 1)
         or kind is RowKind.SECTION
+        or index in in_short_sections
         or kinds[index + 1] is RowKind.DETAIL
         for index, kind in enumerate(kinds)
     ]

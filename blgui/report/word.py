@@ -127,14 +127,16 @@ def _add_field(target: WordParagraph, instruction: str, shown: str, bold: bool =
             run.element.append(OxmlElement("w:fldChar", {qn("w:fldCharType"): kind}))
 
 
-def _add_caption(document: Document, kind: str, number: int, title: str, repeat: bool) -> None:
+def _add_caption(
+    document: Document, kind: str, number: int, title: str, series: str = "", repeat: bool = False
+) -> None:
     """The number is a field, so that Word renumbers it in the user's own paper."""
     caption = document.add_paragraph(style=_STYLE_NAMES[Style.CAPTION])
-    caption.add_run(f"{kind} ").bold = True
+    caption.add_run(f"{kind} {series}").bold = True
     if repeat:
         caption.add_run(str(number)).bold = True
     else:
-        _add_field(caption, f"SEQ {kind}", str(number), bold=True)
+        _add_field(caption, f"SEQ {kind}{series}", str(number), bold=True)
     caption.add_run(". ").bold = True
     caption.add_run(printable(title)).italic = True
 
@@ -142,13 +144,13 @@ def _add_caption(document: Document, kind: str, number: int, title: str, repeat:
 def _add_table(document: Document, block: TableBlock) -> None:
     for index, part in enumerate(split_to_fit(block.grid, RULER, TEXT_WIDTH)):
         title = block.caption(continued=index > 0).spans[-1].text
-        _add_caption(document, "Table", block.number, title, repeat=index > 0)
+        _add_caption(document, "Table", block.number, title, block.series, repeat=index > 0)
         document.element.body.sectPr.addprevious(table_element(part))
     _add_paragraph(document, block.note or Paragraph((), Style.NOTE))
 
 
 def _add_figure(document: Document, block: FigureBlock) -> None:
-    _add_caption(document, "Figure", block.number, block.title, repeat=False)
+    _add_caption(document, "Figure", block.number, block.title)
     holder = document.add_paragraph(style=_FIGURE)
     holder.alignment = WD_ALIGN_PARAGRAPH.CENTER
     image = io.BytesIO(to_png(block.figure, block.size_mm))

@@ -24,12 +24,20 @@ from blgui.analysis.studies import STUDIES, all_findings
 from blgui.core.estimators import ESTIMATORS
 from blgui.data.table import Column, Kind, Table, text_column
 from blgui.errors import Cancelled, InputError
+from blgui.figures.tables.coefficients import full_coefficients_grid
 from blgui.progress import Progress
 from blgui.report.export import write_report
 from blgui.report.methods import Methods
 from blgui.report.sections import build_report
 from blgui.report.settings import data_checksum
-from blgui.report.structure import TEXT_WIDTH, FigureBlock, Paragraph, Style, TableBlock
+from blgui.report.structure import (
+    TEXT_WIDTH,
+    FigureBlock,
+    Paragraph,
+    Style,
+    TableBlock,
+    kept_with_next,
+)
 from tests.datasets import EXAMPLES as EXAMPLE_FOLDER
 from tests.datasets import ROOT
 from tests.report_cases import AWKWARD, awkward, degenerate_results, example, says, studied, wide
@@ -235,3 +243,17 @@ def test_degenerate_analyses_and_endless_texts_still_give_a_report(tmp_path):
         pages = [page.extract_text() for page in pypdf.PdfReader(path).pages]
         assert not re.search(r"(?i)(?<![a-z])(nan|inf)(?![a-z])", " ".join(pages))
         assert len(pages) < 10
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_each_flagged_case_has_its_reasons_in_the_table_that_the_note_names(tmp_path, suffix):
+    text = text_of(write_report(example("duncan"), tmp_path / f"duncan.{suffix}", plots={}))
+    (name,) = re.findall(r"(TableA\d)hasthereasons", text)
+    reasons = text.partition(f"{name}.Whyeachcaseisflagged")[2]
+    assert "ministerLeverage0.173(0.133);Deletedresidual3.13(±2.00)" in reasons  # Fox (1991).
+
+
+def test_a_page_ends_between_terms_and_not_among_their_estimators():
+    grid = full_coefficients_grid(example("hbk"))
+    may_end = [index for index, is_kept in enumerate(kept_with_next(grid)) if not is_kept]
+    assert [grid.rows[index + 1].cells[0].text for index in may_end] == ["X1", "X2", "X3"]

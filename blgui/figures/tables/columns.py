@@ -166,5 +166,14 @@ def split_to_fit(grid: Grid, ruler: Ruler, available: float) -> list[Grid]:
     cuts = [-(-part * len(units) // len(parts)) for part in range(len(parts) + 1)]
     even = [list(chain(*units[start:end])) for start, end in pairwise(cuts)]
     parts = even if all(map(fits, even)) else parts
-    grids = [grid.with_columns([*range(grid.stub), *part]) for part in parts]
+    grids = [_without_blank_rows(grid.with_columns([*range(grid.stub), *part])) for part in parts]
     return [*(replace(each, notes=()) for each in grids[:-1]), grids[-1]]
+
+
+def _without_blank_rows(part: Grid) -> Grid:
+    rows = (
+        row
+        for row in part.rows
+        if row.kind is RowKind.SECTION or any(cell.text for cell in row.cells[part.stub :])
+    )
+    return replace(part, rows=tuple(rows) or part.rows)

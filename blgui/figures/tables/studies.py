@@ -146,7 +146,7 @@ def sequential_grid(results: Results) -> Grid | None:
     return Grid("Sequential deletion", header, tuple(rows), (note,))
 
 
-def fragility_grid(results: Results) -> Grid | None:
+def fragility_grid(results: Results, most_cases: int = 8) -> Grid | None:
     if results.studies.fragility is None:
         return None
     problem = results.problem
@@ -162,7 +162,7 @@ def fragility_grid(results: Results) -> Grid | None:
         cases = tuple(results.cases[found.rows].tolist())
         size = Cell(f"{'' if found.minimal else '≤ '}{len(cases):,}", float(len(cases)))
         after = (cells.measured(found.coefficient), cells.p_value(found.p_value))
-        rows.append(row(*names, size, cells.case_list(cases, 8), *after, cases=cases))
+        rows.append(row(*names, size, cells.case_list(cases, most_cases), *after, cases=cases))
     alpha = cells.proportion(results.request.alpha, 10).text.rstrip("0")
     note = (
         f"The fewest of the {problem.n:,} cases that were found to change each least-squares "

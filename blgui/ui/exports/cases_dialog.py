@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 from blgui.analysis.results import Results
 from blgui.report.workbook import why_too_large
 from blgui.ui.exports.buttons import save_buttons
+from blgui.ui.help.dialogs import offer_help
 from blgui.ui.widgets import heading, text_label
 
 _WORKBOOK = "The workbook also has sheets for the coefficients and the settings."
@@ -62,6 +63,7 @@ class CasesDialog(QDialog):
         for widget in (self.decimal_comma, self.remark, save_buttons(self)):
             layout.addWidget(widget)
         self.workbook.setChecked(True)
+        offer_help(self, "export")
 
     def _update(self) -> None:
         rows = self._flagged_rows if self.flagged.isChecked() else self._all_rows

@@ -16,10 +16,11 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QScrollArea, QSizePolicy, QWidget
 
-from blgui.arrays import Ints
+from blgui.arrays import Ints, are_among
 from blgui.figures.tables.grid import Grid
 from blgui.report.grid_painter import GridPainter, Inks, Typeface
 from blgui.ui.exports.clipboard import copy_grid, copy_grid_as_latex
+from blgui.ui.theme import is_dark
 
 _WIDEST = 60  # In ems. Past this, the eye loses the row.
 _GAP = 4
@@ -48,7 +49,7 @@ class GridView(QAbstractScrollArea):
         self._title: tuple[str, ...] = ()
         self._notes: tuple[str, ...] = ()
         self._laid_out_for: int | None = None
-        self._selected = np.zeros(0, dtype=bool)
+        self._selected: Ints = np.zeros(0, dtype=np.int64)
         self._current: int | None = None
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -78,18 +79,15 @@ class GridView(QAbstractScrollArea):
         self._reset()
 
     def set_selection(self, cases: Sequence[int] | Ints) -> None:
-        """Highlights the rows whose cases are all selected."""
-        numbers = np.asarray(cases, dtype=np.int64)
-        # The last place stays False, and stands for every higher case number.
-        self._selected = np.zeros(numbers.max(initial=0) + 2, dtype=bool)
-        self._selected[numbers] = True
+        """Highlights the rows whose cases are all among these, which are in rising order."""
+        self._selected = np.asarray(cases, dtype=np.int64)
         self.viewport().update()
 
     def is_highlighted(self, index: int) -> bool:
         cases = self.grid.rows[index].cases if self.grid else ()
-        if not cases or not len(self._selected):
+        if not 0 < len(cases) <= len(self._selected):
             return False
-        return all(self._selected.take(some, mode="clip").all() for some in (cases[:9], cases))
+        return all(are_among(np.array(some), self._selected).all() for some in (cases[:9], cases))
 
     def row_rect(self, index: int) -> QRectF:
         """In the viewport."""
@@ -181,7 +179,7 @@ class GridView(QAbstractScrollArea):
         if self._table is None:
             return
         table, face, text = self._table, self._face, self.palette().windowText().color()
-        inks = Inks(text, self._tint(text, 0.72), self._tint(text, 0.55), 1)
+        inks = Inks(text, self._tint(text, 0.72), self._tint(text, 0.55), 1, is_dark())
         first = max(bisect_right(table.tops, event.rect().top() - self._rows_top) - 1, 0)
         last = bisect_right(table.tops, event.rect().bottom() + _GAP - self._rows_top)
         rows = range(first, min(last, len(table.grid.rows)))

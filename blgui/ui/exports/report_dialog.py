@@ -26,6 +26,7 @@ from blgui.report.pages import Pages
 from blgui.report.sections import ALWAYS, SECTIONS, build_report, default_sections, with_studies
 from blgui.ui.exports.buttons import save_buttons
 from blgui.ui.exports.preview import PagePreview
+from blgui.ui.help.dialogs import offer_help
 from blgui.ui.preferences import preferences
 from blgui.ui.widgets import Choices, heading, row, text_label, tooltip
 from blgui.ui.worker import Worker
@@ -109,6 +110,7 @@ class ReportDialog(QDialog):
         self.plot_list.itemChanged.connect(self._follow_plot)
         self._arrange()
         self._pause.start(0)
+        offer_help(self, "export")
 
     @property
     def sections(self) -> list[str]:
