@@ -1,5 +1,6 @@
-"""Keeping Python's threads and garbage collector out of the window's way."""
+"""Keeping threads, the allocator and the garbage collector out of the window's way."""
 
+import ctypes
 import gc
 import sys
 
@@ -8,6 +9,7 @@ from PySide6.QtCore import QObject, QTimer
 _SWITCH_SECONDS = 0.0002
 _YOUNG_OBJECTS = 2000
 _TICKS_BETWEEN_FULL_COLLECTIONS = 240
+_M_ARENA_MAX = -8
 
 
 class Housekeeper(QObject):
@@ -19,6 +21,7 @@ class Housekeeper(QObject):
         # One repaint calls Python hundreds of times, and each call waits this long for a worker.
         sys.setswitchinterval(_SWITCH_SECONDS)
         gc.disable()
+        _share_one_heap()
         self._ticks = 0
         self._timer = QTimer(self, interval=250)
         self._timer.timeout.connect(self._collect)
@@ -34,3 +37,9 @@ class Housekeeper(QObject):
             return
         self._ticks += 1
         gc.collect(1 if self._ticks % _TICKS_BETWEEN_FULL_COLLECTIONS else 2)
+
+
+def _share_one_heap() -> None:
+    """glibc keeps a heap for each thread, and memory freed in one is lost to the others."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_ARENA_MAX, 1)
