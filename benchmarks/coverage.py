@@ -29,8 +29,9 @@ ESTIMATORS: dict[str, tuple[str, dict[str, str]]] = {
     "Bounded leverage, `median`": ("bounded-leverage", {}),
     "Bounded leverage, `uncentered`": ("bounded-leverage", {"form": "uncentered"}),
     "Quantile, τ = 0.5": ("quantile", {}),
-    "MM": ("mm", {}),
-    "S": ("s", {}),
+    # On clean data a short search finds as good a start.
+    "MM": ("mm", {"starts": "30"}),
+    "S": ("s", {"starts": "30"}),
 }
 DESIGNS: dict[str, Callable[[np.random.Generator], Floats]] = {
     "1 normal": lambda rng: rng.normal(size=(N, 1)),

@@ -17,8 +17,8 @@ from blgui.data.table import Column, Kind, Table
 
 # Each size has at least three cases a coefficient; (21, 6) and (33, 10) have no more than that.
 SIZES = (
-    *((20, 1), (20, 3), (20, 5), (21, 6), (33, 10), (50, 2), (50, 10)),
-    *((100, 1), (100, 10), (1000, 1), (1000, 10), (10_000, 1), (10_000, 10)),
+    *((20, 1), (20, 3), (21, 6), (33, 10), (100, 1), (100, 10)),
+    *((1000, 5), (10_000, 1), (10_000, 10)),
 )
 DESIGNS = ("normal", "skewed", "factors")
 

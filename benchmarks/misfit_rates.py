@@ -45,7 +45,7 @@ def kinds_found(X: Floats, y: Floats) -> list[str]:
 
 
 def main() -> None:
-    sizes = {40: 100, 100: 100, 300: 100}
+    sizes = {40: 50, 100: 50, 300: 50}
     print("| Data | " + " | ".join(f"n = {n:,}" for n in sizes) + " |")
     print("|---" * (len(sizes) + 1) + "|")
 
@@ -57,7 +57,7 @@ def main() -> None:
                 kinds = kinds_found(*make(n, seed))
                 tally.update(any=bool(kinds), right=wanted in kinds)
             named = f" ({tally['right'] / count:.0%})" if wanted else ""
-            cells.append(f"{tally['any'] / count:.{0 if wanted else 1}%}{named}")
+            cells.append(f"{tally['any'] / count:.0%}{named}")
         print(f"| {title} | {' | '.join(cells)} |", flush=True)
 
     def arrays(sample):

@@ -9,6 +9,9 @@ from blgui.core.problem import Problem
 from blgui.core.selection import median
 from blgui.progress import Progress
 
+_S_EFFICIENCY = 0.287
+_S_INLIER = 2.5
+
 
 class Linearisation:
     """How a bisquare fit answers to small changes in the cases, directly and through the S scale.
@@ -22,6 +25,7 @@ class Linearisation:
         loss, s_loss = Bisquare(c), Bisquare(S_TUNING)
         ceiling = S_TUNING**2 / 6
         self.cases = cases
+        self.s_inliers = np.abs(residuals) < _S_INLIER if c == S_TUNING else None
         self.psi = loss.psi(residuals)
         slopes = loss.psi_prime(residuals)
         progress.check()
@@ -35,8 +39,12 @@ class Linearisation:
     def covariance(self, progress: Progress) -> Floats | None:
         """Of the coordinates, for a scale of 1 (Croux, Dhaene and Hoorelbeke 2003).
 
-        It stays valid when the errors are skewed or their spread varies.
+        It stays valid when the errors are skewed or their spread varies. For the S fit it is far
+        too small short of thousands of cases, so that gets its variance under normal errors.
         """
+        if self.s_inliers is not None:
+            inverse = definite_inverse(self.cases.grams(1.0 * self.s_inliers[None], progress)[0])
+            return None if inverse is None else inverse / _S_EFFICIENCY
         if self.inverse_hessian is None:
             return None
         cases, pull = self.cases, self.scale_pull

@@ -172,7 +172,7 @@ _ALL = (
         "Ignores very large residuals. Cases with extreme predictors can still pull it.",
         "0%",
         "95%",
-        "#999933",
+        "#99AA44",
         (_tuning(4.685), _ITERATIONS),
     ),
     Estimator(
@@ -183,7 +183,7 @@ _ALL = (
         "Full weight for ordinary residuals, falling in stages to none for extreme ones.",
         "0%",
         "99%",
-        "#A6761D",
+        "#887700",
         (
             _tuning(2.0, "a", "Full weight up to"),
             _tuning(4.0, "b", "Falls faster from"),
@@ -212,7 +212,7 @@ _ALL = (
         "discounts sound far cases too.",
         "low",
         "depends on the predictors",
-        "#44AA99",
+        "#669955",
         (_BOUND, _tuning(1.345), _ITERATIONS),
     ),
     Estimator(
@@ -223,7 +223,7 @@ _ALL = (
         "Discounts a case by its residual and its leverage together.",
         "low",
         "depends on the predictors",
-        "#117733",
+        "#225522",
         (replace(_BOUND, title="Influence bound", low=0.63), _ITERATIONS),
     ),
     Estimator(
@@ -234,7 +234,7 @@ _ALL = (
         "Least trimmed squares: fits the best half of the cases, then takes back all that agree.",
         "50%",
         "7% before reweighting",
-        "#CC79A7",
+        "#EE7788",
         (
             *_TRIMMED,
             Option("reweight", "Reweight", True, "Refit on all the cases that the raw fit suits."),
@@ -248,7 +248,7 @@ _ALL = (
         "Least median of squares: the narrowest band round half the cases. For exploring only.",
         "50%",
         "0%",
-        "#882255",
+        "#CC77AA",
         _TRIMMED,
     ),
     Estimator(
@@ -259,7 +259,7 @@ _ALL = (
         "Least trimmed absolute deviations: like LTS, with absolute residuals. For exploring only.",
         "50%",
         "5%",
-        "#AA4499",
+        "#AA4488",
         _TRIMMED,
     ),
     Estimator(
@@ -270,7 +270,7 @@ _ALL = (
         "The fit with the smallest robust spread. Very resistant but imprecise; MM starts from it.",
         "50%",
         "29%",
-        "#56B4E9",
+        "#8899FF",
         (_STARTS, _ITERATIONS, SEED),
     ),
     Estimator(
@@ -292,7 +292,7 @@ _ALL = (
         "Fits the median, or another quantile, of the response. Far-out cases can still pull it.",
         "0%",
         "64% at the median",
-        "#7B61C9",
+        "#7766DD",
         (Option("tau", "Quantile τ", 0.5, "0.5 is the median.", 0.0001, 0.9999),),
     ),
 )
@@ -325,7 +325,9 @@ def fit_estimator(
     fit: Fit = solver(problem, progress.part(0, 0.05 if samples else 1), **own)
     fit = replace(fit, estimator=key, options=resolved)
     if not samples:
-        return fit
+        from blgui.core.short_intervals import short_interval_notes
+
+        return replace(fit, notes=fit.notes + short_interval_notes(fit))
 
     from blgui.core.bootstrap import with_bootstrap
 

@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 
 from blgui.arrays import Floats
-from blgui.core.basis import cholesky_triangle, invert_triangle
 from blgui.core.factored_fit import matrix_root
 from blgui.core.iterate import Iterate
 from blgui.core.losses import Loss
@@ -13,6 +12,7 @@ from blgui.core.row_blocks import row_blocks, squared_lengths, times, weighted_g
 from blgui.progress import Progress
 
 _MOST_KNOTS = 64
+_FIRST_KNOT = 0.4  # The fit crowds the smallest residuals, so their density is taken as flat.
 _TABLE_STEP = 0.002  # In logarithms. Interpolating a square then errs by 2 in a million.
 _OUTLYING = 4.0  # In standard deviations of a residual.
 
@@ -48,11 +48,14 @@ def sandwich_root(
 
     # The fit at a far case is itself uncertain, by this many σ, which blurs its chance of
     # going unclipped. And a far case that is plainly an outlier does not steady the fit at all.
-    bulk = weighted_gram(q, np.square(np.minimum(cutoffs, 1)), progress)
+    meat = weighted_gram(q, squares, progress) * n / (n - p)
+    fit_root = np.eye(p)
+    if np.min(cutoffs) < 1:  # Tightly clipped cases steady the fit less; a first sandwich says how.
+        steadiness = weighted_gram(q, _tabulated(pooled.share_within, cutoffs), progress)
+        fit_root = np.linalg.solve(steadiness, matrix_root(meat))
     blur = np.empty(n)
-    whitener = invert_triangle(cholesky_triangle(bulk))
     for rows in row_blocks(q, progress):
-        blur[rows] = np.sqrt(1 + squared_lengths(times(q[rows], whitener)) / shrinkage[rows] ** 2)
+        blur[rows] = np.sqrt(1 + squared_lengths(times(q[rows], fit_root)) / shrinkage[rows] ** 2)
     slopes = _tabulated(pooled.share_within, cutoffs / blur)
     plausible = sizes <= np.maximum(cutoffs, _OUTLYING * blur)
     slopes *= plausible / plausible.mean()
@@ -62,7 +65,6 @@ def sandwich_root(
         return None
     mean_slope = np.trace(bread) / p
     correction = 1 + p / n * (1 - mean_slope) / mean_slope
-    meat = weighted_gram(q, squares, progress) * n / (n - p)
     root = np.linalg.solve(bread, matrix_root(meat)) * state.scale * correction
     return np.asarray(state.problem.basis.transform @ root)
 
@@ -88,6 +90,7 @@ class _PooledErrors:
         ordered = np.sort(sizes)
         count = min(int(np.sqrt(n)) + 1, _MOST_KNOTS)
         ranks = np.unique(np.linspace(0, n, count + 1)[1:].astype(int)) - 1
+        ranks = ranks[ranks + 1 >= _FIRST_KNOT * n]
         knots = ordered[ranks]
         self._knots = np.append(0.0, knots)
         self._shares = np.append(0.0, (ranks + 1) / n)
