@@ -44,5 +44,13 @@ def _steps(window: MainWindow) -> Iterator[Callable[[], object]]:
         yield partial(importlib.import_module, name)
     yield lambda: window.workspace
     yield lambda: window.workspace.plots.page(window.workspace.plots.current_key)
+    yield partial(_paint_unseen, window)
     # Frozen objects are passed over by the collector, whose pauses then stay short.
     yield gc.freeze
+
+
+def _paint_unseen(window: MainWindow) -> None:
+    """The first layout and painting are slow, as they load fonts and fill the style's caches."""
+    if not window.has_document:
+        window.workspace.resize(window.centralWidget().size())
+        window.workspace.grab()
