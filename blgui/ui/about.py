@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 
 from blgui.files import RESOURCES
 from blgui.ui.icons import application_icon
-from blgui.ui.widgets import close_button
+from blgui.ui.widgets import close_button, resize_within_screen
 from blgui.version import PRODUCT_NAME, __version__
 
 # The installers' build writes this file. Where pip installed the libraries, each brought its own.
@@ -41,7 +41,7 @@ class AboutDialog(QDialog):
         layout = QVBoxLayout(self)
         layout.addWidget(tabs)
         layout.addWidget(close_button(self))
-        self.resize(720, 440)
+        resize_within_screen(self, 720, 440)
 
     def _summary(self) -> QWidget:
         picture = QLabel()

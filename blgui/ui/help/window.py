@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 
 from blgui.ui.help import manual
 from blgui.ui.icons import icon
+from blgui.ui.widgets import resize_within_screen
 from blgui.version import PRODUCT_NAME
 
 _TOPIC = Qt.ItemDataRole.UserRole
@@ -123,7 +124,7 @@ class HelpWindow(QWidget):
         splitter.setStretchFactor(1, 1)
         splitter.setSizes([290, 690])
         QVBoxLayout(self).addWidget(splitter)
-        self.resize(1000, 660)
+        resize_within_screen(self, 1000, 660)
         self.search.setFocus()
 
     def _start_search(self) -> None:
