@@ -27,6 +27,9 @@ class Block:
     typos: dict[int, str] = field(default_factory=dict)
     """By place in the block, the texts that stand among the numbers."""
 
+    def __len__(self) -> int:
+        return len(self.texts or ()) if self.numbers is None else len(self.numbers)
+
 
 @dataclass(frozen=True)
 class CaseColumn:

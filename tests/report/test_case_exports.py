@@ -5,7 +5,9 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from python_calamine import CalamineWorkbook
 
+from blgui.analysis.rules import RuleSet
 from blgui.analysis.run import run_analysis
 from blgui.data.table import Column, Kind
 from blgui.errors import Cancelled, InputError
@@ -108,10 +110,28 @@ def test_past_excels_limit_csv_is_offered(tmp_path, monkeypatch):
 
 
 @pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
-@pytest.mark.parametrize(("suffix", "checks"), [("csv", 0), ("xlsx", 1), ("xlsx", 12)])
+@pytest.mark.parametrize(("suffix", "checks"), [("csv", 0), ("xlsx", 1), ("xlsx", 6)])
 def test_cancelling_leaves_nothing_behind(tmp_path, suffix, checks):
     asked = iter(range(10**6))
     progress = Progress(is_cancelled=lambda: next(asked) >= checks)
     with pytest.raises(Cancelled):
         write_cases(example("hbk"), tmp_path / f"cases.{suffix}", False, progress=progress)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_second_reader_finds_the_same_cells_and_no_character_codes(tmp_path):
+    labels = ["a_x0041_b", " padded ", "1 < 2 & 3", "007", *"efghijkl"]
+    y = np.random.default_rng(0).normal(size=12)
+    results = analyse({"y": y, "x": np.arange(12), "name": labels}, "y ~ x", label="name")
+    path = write_cases(results, tmp_path / "cases.xlsx", False)
+    header, *rows = CalamineWorkbook.from_path(path).get_sheet_by_name("All cases").to_python()
+    assert [row[1] for row in rows] == labels
+    assert [row[header.index("y")] for row in rows] == y.tolist()
+
+
+def test_a_workbook_with_no_flagged_case_and_no_estimator_still_opens(tmp_path):
+    request = example("duncan").request
+    results = run_analysis(replace(request, estimators=(), rules=RuleSet("None", ())))
+    book = openpyxl.load_workbook(write_cases(results, tmp_path / "cases.xlsx", True))
+    assert [sheet.max_row for sheet in book][:2] == [1, 1]
+    assert book["Flagged cases"]["A1"].font.bold

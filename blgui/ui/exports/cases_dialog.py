@@ -20,8 +20,8 @@ from blgui.ui.widgets import heading, text_label
 
 _WORKBOOK = "The workbook also has sheets for the coefficients and the settings."
 _CSV = "The file has one row for each case, with its data and every statistic."
-_SLOW_WORKBOOK = "A workbook of this size takes minutes to write; CSV is much quicker."
-_SLOW_ROWS = 100_000
+_SLOW_WORKBOOK = "A workbook of this size can take a minute or more to write, and to open."
+_SLOW_ROWS = 300_000
 
 
 class CasesDialog(QDialog):

@@ -28,7 +28,7 @@ from blgui.ui.exports.buttons import save_buttons
 from blgui.ui.exports.preview import PagePreview
 from blgui.ui.help.dialogs import offer_help
 from blgui.ui.preferences import preferences
-from blgui.ui.widgets import Choices, heading, row, text_label, tooltip
+from blgui.ui.widgets import Choices, heading, resize_within_screen, row, text_label, tooltip
 from blgui.ui.worker import Worker
 from blgui.words import count_of
 
@@ -155,7 +155,9 @@ class ReportDialog(QDialog):
             choices.addWidget(ticks, share)
             ticks.setFixedWidth(self.section_list.sizeHintForColumn(0) + 40)
         rows = (self.section_list.sizeHintForRow(0) + 2) * self.section_list.count()
-        self.section_list.setFixedHeight(min(rows + 8, 340))
+        self.section_list.setFixedHeight(
+            min(rows + 8, self.screen().availableSize().height() // 2 - 40)
+        )
         middle = QHBoxLayout()
         middle.setSpacing(12)
         middle.addLayout(choices)
@@ -165,8 +167,7 @@ class ReportDialog(QDialog):
         layout = QVBoxLayout(self)
         layout.addLayout(middle, 1)
         layout.addLayout(row(self._status, text_label("Format"), self.format, buttons, stretch=0))
-        room = self.screen().availableGeometry()
-        self.resize(min(1040, room.width() - 40), min(900, room.height() - 80))
+        resize_within_screen(self, 1040, 900)
 
     def _follow_section(self, item: QListWidgetItem) -> None:
         """A study's plots come and go with its section."""
