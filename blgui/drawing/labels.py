@@ -92,7 +92,7 @@ class Labeller:
     def place(self, text: str, lefts: Floats, tops: Floats, colour: str = MUTED) -> None:
         """At the first of these corners that covers the least."""
         width = self._style.width(text) + 2
-        best = self._cheapest(lefts, tops, width, np.arange(len(lefts)) * 0.2)
+        best = self._cheapest(lefts, tops, width, np.arange(len(lefts), dtype=np.float64) * 0.2)
         if best is not None:
             box, at = QRectF(lefts[best], tops[best], width, self._height), np.array([best])
             is_backed = self._covered(lefts[at], tops[at], width)[0] > _LOST_AMONG

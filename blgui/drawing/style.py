@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 
-from blgui.figures.figure import ALARM, INK, MUTED, Stroke
+from blgui.figures.figure import ALARM, CAUTION, INK, MUTED, Stroke
 
 _LIGHTNESS_ON_DARK, _GREY_ON_DARK = 0.6, 0.93
 _MOST_REMEMBERED = 4000
@@ -83,7 +83,8 @@ class Style:
 
     def colour(self, name: str, opacity: float = 1.0) -> QColor:
         palette = self.palette
-        roles = {INK: palette.ink, MUTED: palette.muted, ALARM: palette.tiers[2]}
+        _, caution, alarm, _ = palette.tiers
+        roles = {INK: palette.ink, MUTED: palette.muted, CAUTION: caution, ALARM: alarm}
         is_background = name in (palette.paper, palette.grid)
         colour = themed(roles.get(name, name), palette.dark and not is_background)
         colour.setAlphaF(opacity)

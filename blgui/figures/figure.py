@@ -10,7 +10,7 @@ from blgui.arrays import Floats, Ints
 from blgui.figures.density import Thinned
 
 # Colours that the theme supplies. Any other colour is "#rrggbb".
-INK, MUTED, ALARM = "ink", "muted", "alarm"
+INK, MUTED, CAUTION, ALARM = "ink", "muted", "caution", "alarm"
 
 
 @dataclass(frozen=True)

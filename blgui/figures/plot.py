@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from blgui.analysis.results import Results
 from blgui.analysis.studies import STUDIES
 from blgui.errors import InputError
+from blgui.figures.builders.excluded import within_reach
 from blgui.figures.figure import Figure
 from blgui.progress import SILENT, Progress
 
@@ -61,4 +62,5 @@ class Plot:
             valid[setting.key] = (
                 wanted if wanted in dict(setting.choices) else setting.choices[0][0]
             )
-        return self.builder(results, valid, progress)
+        drawn = within_reach(results) if len(results.excluded.cases) else results
+        return self.builder(drawn, valid, progress)

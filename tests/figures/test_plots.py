@@ -17,6 +17,7 @@ from blgui.errors import InputError
 from blgui.figures.builders.choices import strokes_of
 from blgui.figures.plots import GROUPS, PLOTS, default_plots
 from blgui.figures.smooth import smooth
+from blgui.figures.tables import RESULT_TABLES, flagged_summary_grid
 from tests.plot_cases import AWKWARD, figure_of, results_of, sample, studied
 from tests.report_cases import analyse
 
@@ -307,3 +308,27 @@ def test_of_many_outliers_a_plot_names_its_own_extremes_and_small_panels_use_num
     results = analyse({"y": y, "x": x, "name": labels}, "y ~ x", label="name")
     assert named(PLOTS["index"].build(results).panels[0].points[0])[0] == labels[0]
     assert named(PLOTS["added-variable"].build(results).panels[0].points[0])[0] == "1"
+
+
+def test_cases_that_mask_each_other_are_named_and_not_called_harmless():
+    for key in ("response", "outlier-map", "qq", "distances"):
+        assert {"minister", "conductor"} <= set(named(figure_of("duncan", key).panels[0].points[0]))
+    why = {
+        row.cases: row.cells[2].text for row in flagged_summary_grid(results_of("duncan")).rows[1:]
+    }
+    assert why[6,] == why[16,] == "Masked in a group"
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("wild", "value"), [("y", 1e300), ("y", 1e90), ("a", 1e300), ("w", 1e300)])
+def test_a_wild_excluded_value_overflows_in_no_plot_or_table(wild, value):
+    data = {name: np.array(sample()[name], dtype=float) for name in "yabw"}
+    data[wild][4] = value
+    results = analyse(data, "y ~ a * b", weights="w", exclusions={5: ""})
+    for plot in (plot for plot in PLOTS.values() if not plot.why_not(results)):
+        for panel in plot.build(results).panels:
+            assert np.isfinite([panel.x.high - panel.x.low, panel.y.high - panel.y.low]).all()
+    grids = {key: table.build(results) for key, table in RESULT_TABLES.items()}
+    assert grids["left-out"].rows[1].cases == (5,)
+    shown = PLOTS["residuals"].build(results).panels[0].points[1]
+    assert named(shown) == ["5 (off scale)"]

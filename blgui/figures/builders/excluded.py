@@ -1,9 +1,33 @@
 """Where the excluded cases would stand, so that plots of statistics can still draw them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from blgui.analysis.results import Results
 from blgui.arrays import Floats
+
+_WILD = 1e25
+
+
+def within_reach(results: Results) -> Results:
+    """With wild excluded values drawn in. They stay far off any scale, but no longer overflow."""
+    excluded, problem = results.excluded, results.problem
+
+    def drawn_in(values: Floats, used: Floats) -> Floats:
+        if np.abs(values).max(initial=0) <= _WILD:
+            return values
+        limit = _WILD * np.clip(np.abs(used).max(axis=0), 1, 1e250)
+        return np.asarray(np.clip(values, -limit, limit))
+
+    tamed = replace(
+        excluded,
+        X=drawn_in(excluded.X, problem.X),
+        y=drawn_in(excluded.y, problem.y),
+        predictors=drawn_in(excluded.predictors, problem.predictors),
+        root_weights=np.minimum(excluded.root_weights, _WILD),
+    )
+    return replace(results, excluded=tamed)
 
 
 def excluded_statistics(results: Results) -> dict[str, Floats]:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from blgui.analysis.flags import LOOK_FIRST
+from blgui.analysis.flags import LOOK_FIRST, RULE_OF_THUMB, TIER_TITLES
 from blgui.analysis.results import Results
 from blgui.arrays import Ints
 from blgui.figures.builders.choices import chosen_terms, term_pages
@@ -18,6 +18,8 @@ from blgui.figures.builders.scatter import (
     short_name,
 )
 from blgui.figures.figure import (
+    ALARM,
+    CAUTION,
     CUTOFF,
     INK,
     MUTED,
@@ -32,6 +34,7 @@ from blgui.figures.figure import (
     Stroke,
 )
 from blgui.figures.plot import Chosen, Plot
+from blgui.figures.singled_out import singled_out
 from blgui.progress import Progress
 from blgui.words import number
 
@@ -41,6 +44,7 @@ if TYPE_CHECKING:
 _STUDY = "forward-search"
 _MOST_STEPS = 70
 _MOST_NAMES = 8
+_PATH_STROKES = {LOOK_FIRST: Stroke(ALARM, (), 1.4), RULE_OF_THUMB: Stroke(CAUTION, (6, 3), 1.0)}
 _OBSERVED = Stroke(INK, (), 1.1)
 
 
@@ -71,7 +75,11 @@ def _residual_paths(results: Results, _chosen: Chosen, progress: Progress) -> Fi
     reach = np.abs(heights[:, 0])
     most = _MOST_NAMES if results.flags.count(LOOK_FIRST) < TOO_MANY_TO_NAME else 0
     named = [row for row in largest(reach, most) if tiers[row] == LOOK_FIRST]
-    named += [row for row in largest(reach, 3) if tiers[row] and row not in named]
+    others = [
+        *np.flatnonzero(np.isin(cases, list(singled_out(results))[:3])),
+        *(row for row in largest(reach, 3) if tiers[row]),
+    ]
+    named = list(dict.fromkeys([*named, *others]))
     names = tuple((int(row), short_name(results, int(cases[row]))) for row in named)
     x = _size_axis(search)
     room_for_names = (0.03 if results.request.label is None else 0.12) * (x.high - x.low)
@@ -82,7 +90,8 @@ def _residual_paths(results: Results, _chosen: Chosen, progress: Progress) -> Fi
     )
     note = f"Paths of {len(rows):,} of the {results.problem.n:,} cases."
     notes = [note] if len(rows) < results.problem.n else []
-    return case_figure(results, RESIDUALS.title, [panel], progress, notes=notes)
+    keys = [Key(TIER_TITLES[tier], stroke=s) for tier, s in _PATH_STROKES.items() if tier in tiers]
+    return case_figure(results, RESIDUALS.title, [panel], progress, keys, notes)
 
 
 def _coefficient_paths(results: Results, chosen: Chosen, _progress: Progress) -> Figure:

@@ -13,6 +13,7 @@ from blgui.analysis.results import Results
 from blgui.arrays import Floats, Ints
 from blgui.figures.density import Grain, thin
 from blgui.figures.figure import Axis, Figure, Key, Panel, Points, compress
+from blgui.figures.singled_out import singled_out
 from blgui.progress import Progress
 from blgui.words import name_cases
 
@@ -20,6 +21,7 @@ NOTHING: Floats = np.empty(0)
 MOST_NAMES = 14
 TOO_MANY_TO_NAME = 50
 _STANDING_OUT = 3
+_MOST_SINGLED = 5
 _LONGEST_CRAMPED = 18
 _MARGIN = 0.06
 _EXCLUDED_REACH = 3.0  # In ranges of the cases used. Any further, and those would be flattened.
@@ -83,7 +85,7 @@ def case_panel(
     also_named: Sequence[int] = (),
     areas: Floats | None = None,
 ) -> Panel:
-    """'Look first' cases are named, and then the flagged cases with the largest `standing_out`.
+    """'Look first' cases are named, then those in the findings, then the most `standing_out`.
 
     `rows` are the positions that the measures follow, where they do not hold every case in order.
     """
@@ -138,7 +140,6 @@ def case_figure(
 ) -> Figure:
     """The finished figure, with the tiers that it shows added to its legend."""
     layers = [each.tiers for panel in panels for each in panel.points]
-    layers += [panel.paths.tiers for panel in panels if panel.paths is not None]
     tiers = [
         Key(TIER_TITLES[tier], tier)
         for tier in (LOOK_FIRST, RULE_OF_THUMB, EXCLUDED)
@@ -175,13 +176,14 @@ def _worth_naming(
         else:  # Only the few that the eye goes to in this plot.
             sizes = np.abs(scores) if standing_out is None else standing_out[first]
             first = first[largest(sizes, _STANDING_OUT)]
+    in_findings = np.flatnonzero(np.isin(points.cases, list(singled_out(results))[:_MOST_SINGLED]))
     others: list[int] = []
     if standing_out is not None:
         top = largest(standing_out, _STANDING_OUT + len(first))
         others = top[(points.tiers[top] == RULE_OF_THUMB) & (standing_out[top] > 0)].tolist()[
             : _STANDING_OUT + 1
         ]
-    return [*first.tolist(), *others]
+    return [*first.tolist(), *in_findings.tolist(), *others]
 
 
 def _drawable(

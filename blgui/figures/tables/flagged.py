@@ -15,6 +15,7 @@ from blgui.analysis.reasons import (
 from blgui.analysis.results import Results
 from blgui.analysis.statistics import STATISTICS
 from blgui.arrays import Ints
+from blgui.figures.singled_out import singled_out
 from blgui.figures.tables import cells
 from blgui.figures.tables.grid import Cell, Grid, Row, RowKind, headings, row, section
 from blgui.words import count_of, name_cases, sentence_case
@@ -121,10 +122,12 @@ def _listed(
 
 
 def _kind(results: Results, position: int) -> str:
+    is_first = results.flags.tiers[position] == LOOK_FIRST
+    if not is_first and (ground := singled_out(results).get(int(results.cases[position]))):
+        return ground
     region = region_of(results, position)
     # As in the case's own description, chance alone earns no label but the harmless one.
-    is_named = region == GOOD_LEVERAGE or results.flags.tiers[position] == LOOK_FIRST
-    return sentence_case(region) if is_named else ""
+    return sentence_case(region) if is_first or region == GOOD_LEVERAGE else ""
 
 
 def _robust_key(results: Results) -> list[str]:
