@@ -43,7 +43,8 @@ _ESTIMATORS: Mapping[str, tuple[str, str, tuple[Reference, ...]]] = {
 _STANDARD_ERRORS = {
     "Huber's formula, with its small-sample correction": ("huber", "bisquare", "hampel"),
     "a sandwich formula": ("bounded-leverage", "mallows", "krasker-welsch"),
-    "a sandwich formula that allows for the estimated scale": ("s", "mm"),
+    "a sandwich formula that allows for the estimated scale": ("mm",),
+    "the asymptotic variance under normal errors": ("s",),
     "least squares on the cases kept, widened for their selection": ("lts",),
     "a kernel sandwich formula": ("quantile",),
 }
@@ -150,8 +151,13 @@ class Methods:
         return sentences
 
     def _estimator(self, fit: Fit) -> str:
-        name, detail, sources = _ESTIMATORS[fit.estimator]
         options = fit.options
+        as_listed = (
+            f"the {ESTIMATORS[fit.estimator].title} estimator",
+            ", ".join(f"{key} = {{{key}}}" for key in options),
+            (),
+        )
+        name, detail, sources = _ESTIMATORS.get(fit.estimator, as_listed)
         if (errors := str(options.get("errors", "classical"))) != "classical":
             return (
                 f"{name} with {errors.upper()} standard errors{self._cite(works.MACKINNON_WHITE)}"

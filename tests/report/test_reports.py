@@ -26,6 +26,7 @@ from blgui.data.table import Column, Kind, Table, text_column
 from blgui.errors import Cancelled, InputError
 from blgui.figures.tables.coefficients import full_coefficients_grid
 from blgui.progress import Progress
+from blgui.report import methods as methods_module
 from blgui.report.export import write_report
 from blgui.report.methods import Methods
 from blgui.report.sections import build_report
@@ -257,3 +258,8 @@ def test_a_page_ends_between_terms_and_not_among_their_estimators():
     grid = full_coefficients_grid(example("hbk"))
     may_end = [index for index, is_kept in enumerate(kept_with_next(grid)) if not is_kept]
     assert [grid.rows[index + 1].cells[0].text for index in may_end] == ["X1", "X2", "X3"]
+
+
+def test_an_estimator_with_no_phrase_of_its_own_is_described_by_its_entry(monkeypatch):
+    monkeypatch.delitem(methods_module._ESTIMATORS, "huber")
+    assert "the Huber estimator (c = 1.345, " in Methods(example("duncan"), ()).text
