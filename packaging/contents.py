@@ -45,6 +45,8 @@ QT_PLUGINS = frozenset(
     | {"qico", "qjpeg", "qsvg", "qsvgicon", "qtiff"}
     | {"composeplatforminputcontextplugin", "ibusplatforminputcontextplugin"}
 )
+# On Windows Qt uses the system's ICU, and fails with any other that was found on the PATH.
+_UNWANTED = re.compile(r"^PySide6/(Qt/)?(qml|translations)/|opengl32sw|pyside6qml|^icuuc\.dll")
 _GPL_ONLY = re.compile(
     r"(qt6?|plugins/.*)(canvaspainter|charts|coap|datavisualization|graphs|grpc|httpserver|lottie"
     r"|mqtt|networkauth|qmlcompiler|quick3d|quicktimeline|virtualkeyboard|-?wayland-?compositor)"
@@ -78,14 +80,14 @@ LINUX_SYSTEM_LIBRARIES = {
 def is_wanted(destination: str) -> bool:
     """Whether a file that PyInstaller collected belongs in the bundle, on any of the systems."""
     path = PurePath(destination.replace("\\", "/"))
+    if _UNWANTED.search(path.as_posix()):
+        return False
     if module := re.search(r"(?:^|/)(?:lib)?Qt6?([A-Z]\w+)", path.as_posix()):
         is_pyqtgraph_shim = path.parts[0] == "pyqtgraph"
         return is_pyqtgraph_shim or module[1] in QT_MODULES
-    if path.parts[0] != "PySide6":
-        return True
-    if "plugins" in path.parts:
+    if path.parts[0] == "PySide6" and "plugins" in path.parts:
         return path.stem.removeprefix("lib") in QT_PLUGINS
-    return "translations" not in path.parts and not re.search("opengl32sw|pyside6qml", path.name)
+    return True
 
 
 def is_gpl_only(destination: str) -> bool:

@@ -86,7 +86,7 @@ def make_downloads() -> list[Path]:
     _run("codesign", "--verify", "--deep", "--strict", APP)
     _run("ditto", APP, stage / APP.name)
     (stage / "Applications").symlink_to("/Applications")
-    shutil.copyfile(contents.LICENCES, stage / "Licences.txt")
+    shutil.copyfile(contents.LICENCES, stage / "licences.txt")
     image = contents.DIST / f"blgui-{__version__}-macos-{platform.machine()}.dmg"
     layout = ("-volname", PRODUCT_NAME, "-fs", "HFS+", "-format", "ULMO")
     _run("hdiutil", "create", "-ov", *layout, "-srcfolder", stage, image)

@@ -76,6 +76,20 @@ def test_gpl_only_parts_of_qt_are_left_out_and_would_be_noticed(path):
     assert contents.is_gpl_only(path)
 
 
+@pytest.mark.parametrize(
+    "path",
+    [
+        r"PySide6\Qt6Network.dll",
+        "PySide6/Qt/plugins/tls/libqopensslbackend.so",
+        "PySide6/Qt/qml/QtCore/libqtqmlcoreplugin.dylib",
+        "PySide6/Qt/translations/qtbase_de.qm",
+        "icuuc.dll",
+    ],
+)
+def test_what_is_unused_or_harmful_is_left_out(path):
+    assert not contents.is_wanted(path)
+
+
 def test_finder_is_told_of_projects_and_data_files():
     plist = plistlib.loads(plistlib.dumps(macos_build.info_plist()))
     (declared,) = plist["UTExportedTypeDeclarations"]
