@@ -11,6 +11,7 @@ from blgui.report.times import times_ruler
 
 _LINE_WIDTH = 400.0  # In points of Times, which is narrower than LaTeX's own font.
 _RULER = times_ruler(9.5)
+_WIDER = 1.1
 _LONGEST_FLOAT = 38
 
 _GREEK_NAMES = (
@@ -79,19 +80,23 @@ def _table(grid: Grid, caption: str, is_long: bool) -> str:
         ]
     else:
         lines = [
-            *(r"\begin{table}[htbp]", rf"\centering{setting}", rf"\caption{{{caption}}}"),
+            *(r"\begin{table}[htbp]", rf"\centering{setting}", rf"\caption{{{caption}}}\smallskip"),
             *(rf"\begin{{tabular}}{{{layout}}}", *header, *rows, r"\end{tabular}"),
             *(*note, r"\end{table}"),
         ]
     return "\n".join(lines)
 
 
+def _wraps(column: Column) -> bool:
+    return not column.is_numeric and column.width < column.most
+
+
 def _column_type(column: Column) -> str:
     if column.is_numeric:
         return "c"
-    if column.width >= column.most:
+    if not _wraps(column):
         return "l"
-    return rf"p{{{(column.width - 2 * _RULER.padding) / _LINE_WIDTH:.2f}\linewidth}}"
+    return rf"p{{{_WIDER * (column.width - 2 * _RULER.padding) / _RULER.em:.1f}em}}"
 
 
 def _header(grid: Grid, columns: list[Column]) -> list[str]:
@@ -132,11 +137,12 @@ def _cell(cell: Cell, column: Column) -> str:
         return rf"\textbf{{{escape_latex(text)}}}" if cell.marked else escape_latex(text)
 
     if not cell.is_number:
-        return styled(cell.text)
+        # In a column that wraps, a long name may break after its underscores.
+        return styled(cell.text).replace(r"\_", r"\_\allowbreak{}" if _wraps(column) else r"\_")
     # A box on each side of the decimal point lines the numbers up with no further package.
     before, after = split_at_point(cell.text)
     snug = replace(column, width=min(column.width, column.left + column.right + 2 * column.padding))
     to_edge = snug.room_after(cell, _RULER) + _RULER.width(after, cell.marked)
     sides = (snug.width - to_edge - snug.padding, to_edge - snug.padding)
-    left, right = (f"{1.1 * side / _RULER.em:z.1f}em" for side in sides)
+    left, right = (f"{_WIDER * side / _RULER.em:z.1f}em" for side in sides)
     return rf"\makebox[{left}][r]{{{styled(before)}}}\makebox[{right}][l]{{{styled(after)}}}"

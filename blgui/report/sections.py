@@ -174,7 +174,7 @@ def _repeat(draft: Draft) -> None:
     rows = tuple(row(*setting) for setting in settings_of(draft.results, draft.progress))
     draft.table(Grid("Settings", (headings("Setting", "Value"),), rows))
     instruction, command = how_to_repeat(replace(draft.results.request, studies=draft.studies))
-    draft.say(instruction)
+    draft.say(instruction, style=Style.LEAD_IN)
     draft.say(command, style=Style.CODE)
 
 

@@ -25,6 +25,7 @@ class Style(StrEnum):
     HEADING = "heading"
     SUBHEADING = "subheading"
     BODY = "body"
+    LEAD_IN = "lead-in"
     BULLET = "bullet"
     REFERENCE = "reference"
     CODE = "code"
@@ -51,6 +52,7 @@ LOOKS = {
     Style.HEADING: Look(13, before=14, after=5, bold=True, keep_with_next=True),
     Style.SUBHEADING: Look(11, before=8, after=4, bold=True, keep_with_next=True),
     Style.BODY: Look(11, after=6),
+    Style.LEAD_IN: Look(11, after=6, keep_with_next=True),
     Style.BULLET: Look(11, after=4, hanging=18),
     Style.REFERENCE: Look(10, after=3, hanging=24),
     Style.CODE: Look(9, after=6, monospaced=True),

@@ -40,6 +40,7 @@ _STYLE_NAMES = {
     Style.HEADING: "Heading 1",
     Style.SUBHEADING: "Heading 2",
     Style.BODY: "Normal",
+    Style.LEAD_IN: "Lead-in",
     Style.BULLET: "List Bullet",
     Style.REFERENCE: "Bibliography",
     Style.CODE: "Command",
