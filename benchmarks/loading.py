@@ -70,8 +70,10 @@ def peak_megabytes(statement):
 
 def measure(name, path):
     def show(what, job):
+        start = time.perf_counter()
         result, seconds, gap, hold = watched(job)
-        print(f"  {what:16}{seconds:6.2f} s   Cancel {gap:4.0f} ms   wait {hold:4.0f} ms")
+        times = f"{time.perf_counter() - start:6.2f} s   CPU {seconds:5.2f} s"
+        print(f"  {what:16}{times}   Cancel {gap:4.0f} ms   wait {hold:4.0f} ms")
         return result
 
     dialect = {key: FILES[name][key] for key in FILES[name].keys() & {"sep", "decimal"}}

@@ -85,8 +85,10 @@ def clear_cells(table: Table, name: str, rows: Ints) -> Table:
 
 
 def _typos_outside(column: Column, cases: Ints) -> dict[int, str]:
+    if not column.unreadable:
+        return {}
     typos = list(column.unreadable)
-    gone = np.isin(typos, cases) if typos else []
+    gone = np.isin(typos, cases)
     return {case: column.unreadable[case] for case, out in zip(typos, gone, strict=True) if not out}
 
 

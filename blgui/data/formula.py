@@ -68,9 +68,10 @@ class _Parser:
             else:
                 removed = {frozenset(term) for term in self._product()}
                 terms = [term for term in terms if frozenset(term) not in removed]
-            adding = self._accept("+")
-            if not adding and not self._accept("-"):
+            plus, minus = self._accept("+"), self._accept("-")  # R allows `+ -1`.
+            if not (plus or minus):
                 return terms
+            adding = not minus
 
     def _product(self) -> list[Term]:
         terms = self._interaction()

@@ -50,7 +50,7 @@ class Condition:
         if self.operator not in operators_for(column):
             raise self._refusal("does not suit that type of column")
         if self.operator in WITHOUT_VALUE:
-            return column.missing == (self.operator == "missing")
+            return column.missing if self.operator == "missing" else ~column.missing
         if self.operator == "contains":
             return cells_containing(column, self.value) & ~column.missing
         return _COMPARISONS[self.operator](column.values, self._stored(column)) & ~column.missing

@@ -67,6 +67,10 @@ class Column:
             mask |= (self.values >= low) & (self.values <= high)
         return mask
 
+    @cached_property
+    def has_missing(self) -> bool:
+        return bool(self.missing.any())
+
     def text_of(self, value: float) -> str:
         """A stored value as text that reads back to the same value."""
         if math.isnan(value):
@@ -121,9 +125,10 @@ class Table:
     def mask_of(self, cases: Iterable[int] | Ints) -> Mask:
         """The rows that hold these cases. A number that no row has is passed over."""
         wanted = cases if isinstance(cases, np.ndarray) else np.fromiter(cases, dtype=np.int64)
-        by_number = np.zeros(self.next_case, dtype=bool)
-        by_number[wanted[(wanted > 0) & (wanted < self.next_case)]] = True
-        return by_number[self.cases]
+        by_number = np.zeros(self.next_case + 1, dtype=bool)
+        by_number.put(wanted, True, mode="clip")  # Neither end is any row's number.
+        has_gaps = self.n_rows < self.next_case - 1
+        return by_number.take(self.cases) if has_gaps else by_number[1:-1]
 
     def row_of(self, case: int) -> int | None:
         return position_of(self.cases, case)

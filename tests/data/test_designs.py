@@ -129,5 +129,10 @@ def test_refused_formulas(formula, message):
         parse_formula(formula)
 
 
+@pytest.mark.parametrize("right", ["a - 1", "a + -1", "-1 + a", "0 + a"])
+def test_ways_to_drop_the_constant(right):
+    assert parse_formula(f"y ~ {right}").formula == "y ~ a - 1"
+
+
 def test_the_largest_model_allowed():
     assert len(parse_formula("y ~ .", [f"x{j}" for j in range(500)]).terms) == 500

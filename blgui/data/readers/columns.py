@@ -199,7 +199,7 @@ def _cell_notices(column: Column, surveyed: Survey) -> list[Notice]:
             shown.append(f"{count_of(count - len(shown), 'more case')} other text")
         text = (
             f"{quote(name)} holds {column.kind}s, but {join_words(shown)}. "
-            f"Correct {'it' if count == 1 else 'them'}, or make the text a spelling of missing."
+            f"Correct {'it' if count == 1 else 'them'}, or have the text counted as missing."
         )
         notices.append(Notice(text, name, "missing", needs_check=True))
     if unusual := [text for text in surveyed.missing if text not in PLAIN]:
@@ -210,7 +210,7 @@ def _cell_notices(column: Column, surveyed: Survey) -> list[Notice]:
     if column.kind is Kind.NUMBER and (code := _likely_code(column)):
         text = (
             f"{quote(name)} has the value {code:.0f}, far from all the others. It was read as a "
-            "number. If it stands for a missing value, make it a spelling of missing."
+            "number. If it stands for a missing value, have it counted as missing."
         )
         notices.append(Notice(text, name, "missing", needs_check=True))
     return notices

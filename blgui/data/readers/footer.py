@@ -195,7 +195,7 @@ def _ends_in_sums(columns: Sequence[Floats]) -> bool:
         [
             not (values[-1000:-1] > values[-1]).any()  # Spares a large table the sum.
             and bool(np.isclose(values[-1], np.nansum(values[:-1]), rtol=1e-6, atol=0))
-            and np.count_nonzero(values[:-1] > 0) > 2
+            and int(np.count_nonzero(values[:-1] > 0)) > 2
             and not (values < 0).any()
             for values in columns
             if values[-1] != 0

@@ -46,7 +46,7 @@ def read_levels(
     if kept:
         text = (
             f"In {quote(name)}, {quote_all(kept)} {'was' if len(kept) == 1 else 'were'} kept as a "
-            "category. If it means that the value is missing, add it to the spellings of missing."
+            "category. If it means that the value is missing, have it counted as missing."
         )
         notices.append(Notice(text, name, "missing"))
     return column, notices + similar_notices(column, progress)

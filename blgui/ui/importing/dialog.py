@@ -21,7 +21,7 @@ from blgui.ui.importing.notices import Questions, Remarks, open_questions
 from blgui.ui.importing.options_form import OptionsForm
 from blgui.ui.importing.preview_table import PreviewTable
 from blgui.ui.sheet.banners import Banner
-from blgui.ui.widgets import plain_buttons, text_label
+from blgui.ui.widgets import named, plain_buttons, resize_within_screen, text_label
 from blgui.words import count_of
 
 _Button = QDialogButtonBox.StandardButton
@@ -39,8 +39,9 @@ class ImportDialog(QDialog):
         self.form, self.table = OptionsForm(first.imported), PreviewTable()
         self.error, self.questions, self.remarks = Banner(is_warning=True), Questions(), Remarks()
         self.status = text_label()
-        self.bar = QProgressBar(maximum=1000, textVisible=False, accessibleName="Reading")
+        self.bar = named(QProgressBar(maximum=1000, textVisible=False), "Reading")
         self.bar.setFixedWidth(180)
+        self.bar.setValue(0)
         # A button can only be a dialog's default once it is inside that dialog.
         buttons = plain_buttons(QDialogButtonBox(_Button.Open | _Button.Cancel, self))
         self.open_button = buttons.button(_Button.Open)
@@ -55,8 +56,7 @@ class ImportDialog(QDialog):
         for widget in (self.form, self.error, self.questions, self.table, self.remarks):
             layout.addWidget(widget, stretch=int(widget is self.table))
         layout.addLayout(bottom)
-        room = self.screen().availableSize()
-        self.resize(min(1000, room.width() - 40), min(660, room.height() - 80))
+        resize_within_screen(self, 1000, 660)
 
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)

@@ -87,5 +87,6 @@ class Remarks(QListWidget):
         lines = sum(
             1 + metrics.horizontalAdvance(n.text) // width for n in ordered[:_LINES_OF_REMARKS]
         )
-        self.setFixedHeight(min(lines, _LINES_OF_REMARKS) * (metrics.height() + 4) + 8)
+        wanted = min(lines, _LINES_OF_REMARKS) * (metrics.height() + 6) + 8
+        self.setFixedHeight(min(wanted, self.screen().availableSize().height() // 4))
         self.setVisible(bool(ordered))

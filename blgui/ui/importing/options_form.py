@@ -12,7 +12,7 @@ from blgui.data.readers.encoding import CODE_PAGES
 from blgui.data.table import Kind
 from blgui.ui.importing.loading import NO_SEPARATOR, Reading
 from blgui.ui.sheet.typed_values import split_codes
-from blgui.ui.widgets import Choices
+from blgui.ui.widgets import Choices, named
 
 _PAUSE_MS = 500
 _PER_ROW = 4
@@ -54,7 +54,7 @@ class OptionsForm(QWidget):
     def __init__(self, first: Imported):
         super().__init__()
         self.choices = {key: Choices(_LABELS[key].replace("&", ""), width=14) for key in _CHOICES}
-        self.skip = QSpinBox(maximum=MAX_ROWS, accessibleName="Rows to skip")
+        self.skip = named(QSpinBox(maximum=MAX_ROWS), "Rows to skip")
         self.missing = QLineEdit(placeholderText="For example: -99; refused")
         self.missing.setAccessibleName("Also count as missing")
         self._skip_rows: int | None = None

@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
 from PySide6.QtCore import QByteArray, QMimeData
@@ -90,7 +91,7 @@ class PastedText:
     def rows(self) -> Iterator[list[str]]:
         if self._has_stray_quote is None:
             self._has_stray_quote = self._find_stray_quote()
-        quoting = csv.QUOTE_NONE if self._has_stray_quote else csv.QUOTE_MINIMAL
+        quoting: Literal[0, 3] = csv.QUOTE_NONE if self._has_stray_quote else csv.QUOTE_MINIMAL
         try:
             yield from csv.reader(self._lines(), delimiter="\t", quoting=quoting)
         except csv.Error:

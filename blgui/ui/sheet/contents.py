@@ -98,7 +98,9 @@ class Contents:
 
     def line_of(self, case: int) -> int | None:
         row = self.table.row_of(case)
-        lines = () if row is None else np.flatnonzero(self.rows == row)
+        if row is None:
+            return None
+        lines = np.flatnonzero(self.rows == row)
         return int(lines[0]) if len(lines) else None
 
     @cached_property
@@ -112,8 +114,9 @@ class Contents:
         marks = np.zeros(self.table.n_rows, dtype=np.uint8)
         if self.results is not None:
             marks[self.results.design.used] = self.results.flags.tiers
-        for name in self.needed:
-            marks[self.table.column(name).missing] = Mark.MISSING
+        for column in map(self.table.column, self.needed):
+            if column.has_missing:
+                marks[column.missing] = Mark.MISSING
         if self.request.exclusions:
             marks[self.table.mask_of(self.request.exclusions)] = Mark.EXCLUDED
         marks[~self.passing] = Mark.FILTERED

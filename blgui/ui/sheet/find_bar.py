@@ -62,7 +62,7 @@ class FindBar(QWidget):
             hides_rows = contents.n_lines < contents.table.n_rows
             self.count.setText("Not in the rows shown" if hides_rows else "Not found")
             return
-        self.count.setText(f"{match.number:,} of {match.count:,}")
+        self.count.setText(f"{match.number:,} of {match.total:,}")
         line, place = contents.line_of(match.case), contents.place_of(Heading(match.column))
         if line is not None and place is not None:
             self._view.reveal(line, place)

@@ -130,8 +130,9 @@ class SheetGrid(QTableView):
         ]
         if (of_cases or not areas) and not self._is_quiet:
             lines = enclosing(blocks_of(of_cases, contents.n_lines)).lines
+            is_all = len(lines) == contents.table.n_rows
             with self._quietly():
-                self._session.select(contents.cases_on(lines))
+                self._session.select(contents.table.cases if is_all else contents.cases_on(lines))
         self._repaint()
         self.cells_selected.emit()
 
@@ -159,7 +160,7 @@ class SheetGrid(QTableView):
                 self.clearSelection()
             lines = self.sheet.contents.lines_of(self._session.selection)
             if len(lines):
-                line = lines[min(np.searchsorted(lines, self.rowAt(0)), len(lines) - 1)]
+                line = lines[min(int(np.searchsorted(lines, self.rowAt(0))), len(lines) - 1)]
                 line = line if self._is_in_sight(int(line)) else lines[0]
                 self._move_cursor(int(line), max(self.currentIndex().column(), 0))
                 self._centre_on(int(line))

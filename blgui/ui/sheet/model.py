@@ -143,7 +143,7 @@ class SheetModel(ContentsModel):
         if place is None:
             same = (c for c in contents.table.columns if last and c.values is last.values)
             renamed = next(same, None)
-            self.sort_by(renamed and Sort(Heading(renamed.name), self.sorting.descending))
+            self.sort_by(Sort(Heading(renamed.name), self.sorting.descending) if renamed else None)
         elif contents.is_diagnostic(place) and contents.diagnostics[place].why_empty:
             self._sorter.cancel()
             self._sorted_column = None

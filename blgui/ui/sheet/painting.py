@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QPoint, QPointF, QRect, Qt
+from PySide6.QtCore import QLine, QPoint, QPointF, QRect, Qt
 from PySide6.QtGui import QBrush, QColor, QFont, QFontMetrics, QPainter, QPen
 from PySide6.QtWidgets import QHeaderView
 
@@ -106,7 +106,7 @@ def paint_arrow(painter: QPainter, foot: QPointF, reach: float, rise: float, ink
 class CellPainter:
     def __init__(self, painter: QPainter, contents: Contents, colours: Colours):
         self._painter, self._contents, self._colours = painter, contents, colours
-        self._font = painter.font()
+        self._font, self._style = QFont(painter.font()), (False, False)
         self._decimal = decimal_mark()
 
     def paint(
@@ -125,15 +125,23 @@ class CellPainter:
             if is_case and position_of(selected_cases, contents.case_on(line)) is not None:
                 behind = blend(colours.base, colours.accent, 0.1 if areas else 0.24)
             spans = [area.places for area in areas if line in area.lines]
-            painter.fillRect(0, top, right, height, colours.grid)
+            painter.fillRect(0, top, right, height - 1, behind)
             for place, left, width in columns:
                 rect = QRect(left, top, width - 1, height - 1)
-                fill = blend(behind, colours.muted, 0.07 * contents.is_diagnostic(place))
+                fill = behind
+                if contents.is_diagnostic(place):
+                    fill = blend(fill, colours.muted, 0.07)
                 if any(place in span for span in spans):
                     fill = blend(fill, colours.accent, 0.18)
-                painter.fillRect(rect, fill)
+                if fill is not behind:  # Each call to the painter may have to wait for a worker.
+                    painter.fillRect(rect, fill)
                 if is_case:
                     self._paint_cell(rect, int(contents.rows[line]), place, mark)
+        bottom = max((top + height for _, top, height in lines), default=0) - 1
+        painter.setPen(colours.grid)
+        across = [QLine(0, top + size - 1, right - 1, top + size - 1) for _, top, size in lines]
+        down = [QLine(left + size - 1, 0, left + size - 1, bottom) for _, left, size in columns]
+        painter.drawLines(across + down)
 
     def outline(self, rect: QRect, has_focus: bool) -> None:
         pen = QPen(self._colours.accent if has_focus else self._colours.muted, 2)
@@ -157,12 +165,16 @@ class CellPainter:
             hatching.setAlphaF(0.3)
             painter.fillRect(rect, QBrush(hatching, Qt.BrushStyle.BDiagPattern))
         if text:
-            font = QFont(self._font)
-            font.setStrikeOut(mark is Mark.EXCLUDED)
-            font.setItalic(is_missing or mark is Mark.FILTERED)
-            painter.setFont(font)
+            self._use_font(mark is Mark.EXCLUDED, is_missing or mark is Mark.FILTERED)
             painter.setPen(ink)
             draw_text(painter, rect.adjusted(PADDING, 0, -PADDING, 0), alignment(column), text)
+
+    def _use_font(self, is_struck: bool, is_italic: bool) -> None:
+        if (is_struck, is_italic) != self._style:
+            self._style, font = (is_struck, is_italic), QFont(self._font)
+            font.setStrikeOut(is_struck)
+            font.setItalic(is_italic)
+            self._painter.setFont(font)
 
     def _point_at(self, rect: QRect) -> None:
         painter, corner = self._painter, rect.topLeft()

@@ -20,7 +20,7 @@ class Match(NamedTuple):
     column: str
     number: int
     """Its place among the matches in reading order, from 1."""
-    count: int
+    total: int
 
 
 def holding(text: str, mark: str) -> Matcher:

@@ -186,6 +186,14 @@ def test_cut_and_paste_keep_every_digit_and_character(sheet, monkeypatch):
     assert [column.text_of(value) for value in column.values] == texts
 
 
+def test_a_long_column_of_ids_is_pasted_in_order(sheet, monkeypatch):
+    monkeypatch.setattr(entries, "_ROWS_AT_ONCE", 5)
+    ids = [f"P{n}" if n % 9 else "" for n in range(1, 41)]
+    sheet.open(Request(empty_table(2, 2))).click(1, "column1")
+    sheet.paste("".join(f"{name}\t{n}\n" for n, name in enumerate(ids)))
+    assert (sheet.shown("column1"), sheet.values("column2")) == (ids, list(range(40)))
+
+
 def test_cells_that_are_apart_are_copied_only_if_they_line_up(sheet):
     sheet.open(SMALL).click(1, "x")
     sheet.click(3, "x", CONTROL)
