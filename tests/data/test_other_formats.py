@@ -83,6 +83,16 @@ def test_hidden_rows_are_read_and_named(tmp_path):
     assert "filters out 1 row." in said(imported)
 
 
+@pytest.mark.parametrize(("merged", "is_named"), [("A4:A5", True), ("A1:B2", False)])
+def test_cells_merged_down_the_table_are_named(tmp_path, merged, is_named):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.merge_range(merged, "north")
+        sheet.write("A3", "site")
+        sheet.write_column("B3", ["x", 1, 2, 5])
+    assert ("merged" in said(read_file(tmp_path / "a.xlsx"))) == is_named
+
+
 def test_the_format_is_told_by_content_not_by_name(tmp_path):
     path = workbook(tmp_path / "a.csv", Data=[["x"], [1], [2]])
     assert cells(read_file(path)) == {"x": [1, 2]}

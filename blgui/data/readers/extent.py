@@ -21,8 +21,10 @@ _ALWAYS_AFFORDABLE = 5_000_000
 _XLSX_CELL = re.compile(rb""" r=["']([A-Za-z]+)([0-9]+)["'][^>/]*>(?!</)""")
 _XLSX_UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _XLSX_HIDDEN_ROW = re.compile(rb"""<row [^>]*hidden=["'](?:1|true)[^>]*[^/]>(?!</row)""")
+_XLSX_MERGED = re.compile(rb"""<mergeCell ref=["'][A-Z]+([0-9]+):[A-Z]+([0-9]+)""")
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)((?:\s[^>]*)?)>")
 _ODS_HIDDEN = re.compile(rb"""visibility=["'](?:collapse|filter)""")
+_ODS_MERGED = re.compile(rb"""rows-spanned=["']([2-9]|[1-9][0-9]{1,8})["']""")
 _ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated=["']([0-9]{1,18})""")
 
 
@@ -34,6 +36,8 @@ class Extent:
     errors: int = 0
     uncalculated: int = 0
     hidden_rows: int = 0
+    merged_to: int = 0
+    """The last row that is part of a cell merged downwards."""
 
     def check(self, sheet: str) -> None:
         area = self.rows * self.columns
@@ -89,6 +93,8 @@ def check_xlsx_sheet(archive: ZipFile, sheet: str, progress: Progress) -> Extent
             extent.cells += len(cells)
         extent.errors += piece.count(b' t="e"')
         extent.uncalculated += len(_XLSX_UNCALCULATED.findall(piece))
+        for top, bottom in _XLSX_MERGED.findall(piece):
+            extent.merged_to = max(extent.merged_to, int(bottom) * (top != bottom))
         if b"hidden=" in piece:
             extent.hidden_rows += len(_XLSX_HIDDEN_ROW.findall(piece))
     extent.check(sheet)
@@ -115,6 +121,8 @@ def check_ods_sheets(archive: ZipFile, progress: Progress) -> dict[str, Extent]:
                 extent.hidden_rows += repeat * bool(repeat < 100 and _ODS_HIDDEN.search(attributes))
             else:
                 column += repeat
+                if b"-spanned" in attributes and (merged := _ODS_MERGED.search(attributes)):
+                    extent.merged_to = max(extent.merged_to, row + int(merged[1]) - 1)
                 if b"value" in attributes:
                     extent.rows, extent.columns = row, max(extent.columns, column)
                     extent.cells += min(repeat * row_repeat, 1000)

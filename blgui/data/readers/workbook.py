@@ -109,7 +109,7 @@ def read_workbook(
     if chosen is None:
         raise failure or InputError("It has no sheet with cells.")
     name, imported = chosen
-    notices = _cell_notices(extents.get(name, Extent()))
+    notices = _cell_notices(extents.get(name, Extent()), (imported.detected.skip_rows or 0) + 1)
     if options.sheet is None and len(sheets) > 1:
         text = f"Read the sheet {quote(name)}, one of {len(sheets)} in the workbook."
         notices.insert(0, Notice(f"{text} {failure or ''}".strip(), option="sheet"))
@@ -196,7 +196,7 @@ def _read_sheet(
         raise InputError(f"The sheet {quote(sheet.name)} holds no table to read. {error}") from None
 
 
-def _cell_notices(extent: Extent) -> list[Notice]:
+def _cell_notices(extent: Extent, first_row: int) -> list[Notice]:
     texts = []
     if extent.errors:
         cells = count_of(extent.errors, "cell")
@@ -205,6 +205,11 @@ def _cell_notices(extent: Extent) -> list[Notice]:
         texts.append(
             f"The workbook holds no result for {count_of(extent.uncalculated, 'formula')}, and "
             "such cells count as missing. To fill them, open and save it in a spreadsheet program."
+        )
+    if extent.merged_to > first_row:
+        texts.append(
+            "Some cells are merged over several rows. Only the first of those rows has the value, "
+            "and the rest count as missing. Fill them in if the value is meant for all."
         )
     if extent.hidden_rows:
         texts.append(
