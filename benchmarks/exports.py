@@ -15,8 +15,7 @@ from blgui.data.table import Column, Kind, Table
 from blgui.figures.tables import RESULT_TABLES, case_grid, flagged_grid, selection_grid
 from blgui.progress import Progress
 from blgui.report.export import write_cases, write_report
-
-MOST_WORKBOOK_ROWS = 100_000
+from blgui.report.workbook import MOST_ROWS
 
 
 def analysed(rows):
@@ -40,7 +39,7 @@ def measure(name, job):
     print(f"{name:22}{moments[-1] - moments[0]:8.3f} s   deaf for {np.diff(moments).max():.2f} s")
 
 
-def main(rows=1_000_000):
+def main(rows=100_000):
     results = analysed(rows)
     builders = {key: table.build for key, table in RESULT_TABLES.items() if not table.study}
     builders["flagged"] = flagged_grid
@@ -51,7 +50,7 @@ def main(rows=1_000_000):
     with tempfile.TemporaryDirectory() as folder:
         for name in ("report.pdf", "report.docx", "report.html"):
             measure(name, partial(write_report, results, Path(folder, name)))
-        for name in ("cases.csv", "cases.xlsx")[: 1 + (rows <= MOST_WORKBOOK_ROWS)]:
+        for name in ("cases.csv", "cases.xlsx")[: 1 + (rows <= MOST_ROWS)]:
             measure(name, partial(write_cases, results, Path(folder, name), False))
 
 

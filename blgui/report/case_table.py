@@ -11,6 +11,7 @@ from blgui.analysis.results import Results
 from blgui.analysis.statistics import STATISTICS, Statistic, available_statistics
 from blgui.arrays import Floats, Ints, Mask
 from blgui.data.table import Column, Kind
+from blgui.figures.singled_out import singled_out
 from blgui.progress import Progress
 from blgui.words import number
 
@@ -51,6 +52,11 @@ class CaseTable:
         self._excluded = table.mask_of(request.exclusions)
         self._missing = table.mask_of(results.design.missing)
         self._weightless = table.mask_of(results.design.weightless)
+        grounds = singled_out(results)
+        self._grounds = {
+            ground: table.mask_of([case for case, each in grounds.items() if each == ground])
+            for ground in dict.fromkeys(grounds.values())
+        }
 
         own = [CaseColumn("Case", lambda rows: Block(table.cases[rows].astype(np.float64)), 8)]
         if request.label is not None:
@@ -140,6 +146,8 @@ class CaseTable:
         if results.majority is not None:
             text = f"Robust residual past ±{number(results.majority.screen.limit)}"
             reasons.append((text, self._tiers(rows) == LOOK_FIRST))
+        for ground, is_singled_out in self._grounds.items():
+            reasons.append((ground, is_singled_out[rows]))
         for key, cutoff in results.flags.cutoffs.items():
             values = self._of_fit(ruled_values(results.influence, key), rows)
             reasons.append((f"{STATISTICS[key].title} past {cutoff.text}", cutoff.exceeded(values)))

@@ -60,7 +60,9 @@ def write_word(report: Report, path: Path, progress: Progress) -> None:
             _add_figure(document, block)
         else:
             _add_paragraph(document, block)
-    document.save(str(path))
+    memory = io.BytesIO()  # On a full disk, python-docx would leave its archive open.
+    document.save(memory)
+    path.write_bytes(memory.getbuffer())
 
 
 def _empty_document(title: str) -> Document:

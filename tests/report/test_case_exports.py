@@ -135,3 +135,8 @@ def test_a_workbook_with_no_flagged_case_and_no_estimator_still_opens(tmp_path):
     book = openpyxl.load_workbook(write_cases(results, tmp_path / "cases.xlsx", True))
     assert [sheet.max_row for sheet in book][:2] == [1, 1]
     assert book["Flagged cases"]["A1"].font.bold
+
+
+def test_the_reasons_name_a_masking_group(tmp_path):
+    frame = read(write_cases(example("duncan"), tmp_path / "flagged.csv", True))
+    assert frame[frame["Reasons"].str.startswith("Masked in a group")]["Case"].tolist() == [6, 16]

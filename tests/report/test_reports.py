@@ -251,7 +251,7 @@ def test_each_flagged_case_has_its_reasons_in_the_table_that_the_note_names(tmp_
     text = text_of(write_report(example("duncan"), tmp_path / f"duncan.{suffix}", plots={}))
     (name,) = re.findall(r"(TableA\d)hasthereasons", text)
     reasons = text.partition(f"{name}.Whyeachcaseisflagged")[2]
-    assert "ministerLeverage0.173(0.133);Deletedresidual3.13(±2.00)" in reasons  # Fox (1991).
+    assert "ministerMaskedinagroup.Leverage0.173(0.133);Deletedresidual3.13(±2.00)" in reasons
 
 
 def test_a_page_ends_between_terms_and_not_among_their_estimators():
