@@ -45,7 +45,7 @@ def brute_force(problem: Problem) -> np.ndarray:
 def main() -> None:
     print("| n | Search | Possible changes | Smallest set | One more | Larger | Missed |")
     print("|---" * 7 + "|")
-    for n, count in ((16, 60), (22, 9)):
+    for n, count in ((16, 150), (22, 30)):
         tallies = {name: Counter() for name in SEARCHES}
         for seed in range(count):
             rng = np.random.default_rng([n, seed])

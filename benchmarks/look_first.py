@@ -1,9 +1,10 @@
 """How often the analysis raises an alarm on clean data, and how much it finds in contaminated data.
 
-python -m benchmarks.look_first [alarms] [finds] [--count N]
+python -m benchmarks.look_first [alarms] [models] [finds] [--count N]
 """
 
 import argparse
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +22,7 @@ SIZES = (
     *((1000, 5), (10_000, 1), (10_000, 10)),
 )
 DESIGNS = ("normal", "skewed", "factors")
+MODELS = ("interaction", "cubic", "no constant", "weights", "five-point scale", "rare levels")
 
 
 def request_for(sample: Sample, formula: str = "y ~ .") -> Request:
@@ -29,9 +31,17 @@ def request_for(sample: Sample, formula: str = "y ~ .") -> Request:
     return Request(table, model=parse_formula(formula, table.names))
 
 
-def _analyse(sample: Sample) -> Results:
+def _analyse(request: Request) -> Results:
     # The flags and the alarms do not depend on which estimators are chosen.
-    return run_analysis(replace(request_for(sample), estimators=(EstimatorChoice("ols"),)))
+    return run_analysis(replace(request, estimators=(EstimatorChoice("ols"),)))
+
+
+def _rates(requests: Iterable[Request]) -> str:
+    alarms = [
+        (len(results.flags.look_first) > 0, results.findings[0].kind != "all-clear")
+        for results in map(_analyse, requests)
+    ]
+    return "{:.1%} ({:.1%})".format(*np.mean(alarms, axis=0))
 
 
 def alarms(count: int) -> None:
@@ -40,12 +50,36 @@ def alarms(count: int) -> None:
     for n, k in SIZES:
         cells, draws = [], count if n < 1000 else count // 2
         for offset, design in enumerate(DESIGNS):
-            tally = np.zeros(2)
-            for seed in range(offset * count, offset * count + draws):
-                results = _analyse(clean(n, k, seed, design))
-                tally += len(results.flags.look_first) > 0, results.findings[0].kind != "all-clear"
-            cells.append("{:.1%} ({:.1%})".format(*tally / draws))
+            seeds = range(offset * count, offset * count + draws)
+            cells.append(_rates(request_for(clean(n, k, seed, design)) for seed in seeds))
         print(f"| {n:,} | {k} | {draws} | {' | '.join(cells)} |", flush=True)
+
+
+def _clean_request(model: str, n: int, seed: int) -> Request:
+    rng = np.random.default_rng([seed, n])
+    x1, x2, errors = rng.standard_normal((3, n))
+    x3 = rng.lognormal(size=n)
+    responses = {
+        "interaction": ("y ~ x1 * x2", x1 * x2 + errors),
+        "cubic": ("y ~ x1 + x1^2 + x1^3", x1**2 + errors),
+        "no constant": ("y ~ x1 + x3 - 1", x1 + x3 + errors),
+        "weights": ("y ~ x1 + x2", x1 + errors / np.sqrt(x3)),
+        "five-point scale": ("y ~ x1 + x2", np.clip(np.round(3 + 0.4 * x1 + 0.9 * errors), 1, 5)),
+    }
+    if model not in responses:
+        return request_for(clean(n, 6, seed, "rare-levels"))
+    formula, y = responses[model]
+    request = request_for(Sample(np.column_stack([x1, x2, x3]), y, np.zeros(n, bool)), formula)
+    return replace(request, weights="x3" if model == "weights" else None)
+
+
+def models(count: int) -> None:
+    """The same for other kinds of clean data."""
+    sizes = 30, 200
+    print("| Model | " + " | ".join(f"n = {n}" for n in sizes) + " |\n" + "|---" * 3 + "|")
+    for model in MODELS:
+        cells = [_rates(_clean_request(model, n, seed) for seed in range(count)) for n in sizes]
+        print(f"| {model} | {' | '.join(cells)} |", flush=True)
 
 
 def finds(count: int) -> None:
@@ -59,14 +93,14 @@ def finds(count: int) -> None:
             rates = []
             for seed in range(count // 10):
                 sample = contaminated(200, 5, share, kind, seed, shift=shift)
-                flagged = np.isin(np.arange(200), _analyse(sample).flags.look_first)
+                flagged = np.isin(np.arange(200), _analyse(request_for(sample)).flags.look_first)
                 rates.append([flagged[sample.planted].mean(), flagged[~sample.planted].mean()])
             cells.append("{:.0%} ({:.1%})".format(*np.mean(rates, axis=0)))
         print(f"| {kind}, shift {shift:g} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":
-    jobs = {job.__name__: job for job in (alarms, finds)}
+    jobs = {job.__name__: job for job in (alarms, models, finds)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", default=list(jobs))
     parser.add_argument("--count", type=int, default=200)

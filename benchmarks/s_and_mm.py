@@ -15,10 +15,10 @@ from blgui.core.problem import problem_from_arrays
 from tests.datasets import RESPONSE_AND_PREDICTORS, example_arrays
 
 # The higher limits only let R finish the refinements that it would otherwise abandon. It reports
-# its scale one step early, so the scale of its S residuals is solved again here.
+# its scale one step early, so the scale of its S coefficients is solved again here.
 _LMROB = """
 fit <- lmrob(y ~ X, k.max = 2000, max.it = 2000)
-r <- residuals(fit$init.S)
+r <- drop(y - cbind(1, X) %*% coef(fit$init.S))
 excess <- function(s) sum(Mchi(r / s, 1.54764, "bisquare")) - fit$df.residual / 2
 list(mm = coef(fit), s = coef(fit$init.S), errors = sqrt(diag(vcov(fit))),
      scale = uniroot(excess, fit$scale * c(0.5, 2), tol = 1e-13 * fit$scale)$root)

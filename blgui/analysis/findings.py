@@ -10,7 +10,13 @@ from blgui.analysis.naming import finding_about, named
 from blgui.analysis.reasons import chance_sentence
 from blgui.analysis.results import Finding, Results
 from blgui.analysis.shifts import describe_shifts, shifts_between
-from blgui.analysis.suspects import DOMINANT_COOKS_D, Suspects, find_suspects, wrongly_blamed
+from blgui.analysis.suspects import (
+    DOMINANT_COOKS_D,
+    Suspects,
+    find_suspects,
+    judged_without,
+    wrongly_blamed,
+)
 from blgui.arrays import Ints
 from blgui.core.misfit import Misfit, find_misfit
 from blgui.core.remote_values import Remote
@@ -59,7 +65,7 @@ def write_findings(results: Results, progress: Progress) -> tuple[Finding, ...]:
     if inquiry.dominant:
         findings.append(_dominant_finding(results, inquiry.dominant))
     if not findings:
-        findings.append(_all_clear(results))
+        findings.append(_all_clear(results, progress.part(0.9, 0.9)))
     progress.report(0.9)
     findings += agreement_findings(results, inquiry, wrong_model)
     findings += _exclusion_findings(results)
@@ -68,7 +74,7 @@ def write_findings(results: Results, progress: Progress) -> tuple[Finding, ...]:
     return tuple(findings)
 
 
-def _all_clear(results: Results) -> Finding:
+def _all_clear(results: Results, progress: Progress) -> Finding:
     majority = results.majority
     if majority is None or not math.isfinite(majority.screen.limit):
         notes = results.notes if majority is None else majority.screen.notes
@@ -77,13 +83,13 @@ def _all_clear(results: Results) -> Finding:
     sentences = [
         "Nothing stands out: no case lies further from the pattern of the rest than chance allows.",
         *(n.text for n in majority.screen.notes if n.code in ("few-cases", "cannot-judge")),
-        *_closest_call(results),
+        *_closest_call(results, progress),
         chance_sentence(results),
     ]
     return Finding(" ".join(sentences), kind="all-clear")
 
 
-def _closest_call(results: Results) -> list[str]:
+def _closest_call(results: Results, progress: Progress) -> list[str]:
     """What the reader will meet in the tables, and would take to contradict the all-clear."""
     p_values = np.nan_to_num(results.influence.bonferroni_p, nan=1.0)
     if p_values.min() < _USUAL_LEVEL:
@@ -91,8 +97,11 @@ def _closest_call(results: Results) -> list[str]:
         return [f"The closest call is {who}, which the plain Bonferroni test does pick out."]
     distances = np.nan_to_num(results.influence.cooks_d)
     if distances.max() > DOMINANT_COOKS_D:
-        who = named(results, np.argmax(distances, keepdims=True))
-        return [f"The fit does rest much on {who} (Cook's D {number(distances.max())})."]
+        top = judged_without(results, np.argmax(distances, keepdims=True), progress)
+        who = named(results, top.positions)
+        text = f"The fit does rest much on {who} (Cook's D {number(distances.max())})."
+        decisive = any(each.changes_verdict for each in top.shifts or ())
+        return [text, _without(top)] if decisive else [text]
     return []
 
 

@@ -84,7 +84,10 @@ def shifts_between(
             continue
         i = before.terms.index(term)
         old, new = float(before.coefficients[i]), float(after.coefficients[j])
-        old, new = _without_rounding(before, old, new), _without_rounding(after, new, old)
+        old, new = (
+            _without_rounding(before, term, old, new),
+            _without_rounding(after, term, new, old),
+        )
         error = max((_standard_error(fit, term) for fit in yardsticks), default=0.0)
         error = error or _standard_error(after, term) or _standard_error(before, term)
         size = abs(new - old) / error if error else 0.0
@@ -98,9 +101,10 @@ def shifts_between(
     return sorted(shifts, key=lambda shift: -shift.size)
 
 
-def _without_rounding(fit: Fit, value: float, other: float) -> float:
-    """An exact fit gives rounding error where it means zero."""
-    return 0.0 if fit.scale == 0 and abs(value) <= 1e-10 * abs(other) else value
+def _without_rounding(fit: Fit, term: str, value: float, other: float) -> float:
+    """Zero, for an estimate that is mere rounding error."""
+    size = _standard_error(fit, term) if fit.scale else abs(other)
+    return 0.0 if abs(value) <= 1e-10 * size else value
 
 
 def _standard_error(fit: Fit, term: str) -> float:

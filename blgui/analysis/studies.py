@@ -94,6 +94,8 @@ def fragility_sentence(results: Results, found: "Fragility") -> str:
         effect = f"reverses the sign of {term}"
     else:
         effect = f"makes {term} {'no longer ' if found.was_significant else ''}significant"
+    if not found.searched_up_to:
+        return f"With these data there is no set to seek that {effect}."
     if found.rows is None:
         return f"No set of up to {count_of(found.searched_up_to, 'case')} was found that {effect}."
     cases = results.cases[found.rows]

@@ -63,20 +63,20 @@ class Inquiry:
 
 def find_suspects(results: Results, look_for_group: bool, progress: Progress) -> Inquiry:
     positions = results.flags.look_first
-    outliers = _suspects(results, positions, progress.part(0, 0.4)) if len(positions) else None
+    outliers = judged_without(results, positions, progress.part(0, 0.4)) if len(positions) else None
     progress.report(0.4)
     if remote := remote_values(results.problem, positions):
         # Such values swamp every other measure of influence, so they must be settled first.
-        suspects = _suspects(results, remote.rows, progress.part(0.4, 1))
+        suspects = judged_without(results, remote.rows, progress.part(0.4, 1))
         return Inquiry(outliers, remote=(remote, suspects))
     group = _hidden_group(results, progress.part(0.4, 0.8)) if look_for_group else None
     late = progress.part(0.8, 1)
-    if group is not None and (masking := _suspects(results, group, late)).matter:
+    if group is not None and (masking := judged_without(results, group, late)).matter:
         return Inquiry(outliers, masking)
     return Inquiry(outliers, None, None if outliers else _dominant_case(results, late.part(1, 1)))
 
 
-def _suspects(results: Results, positions: Ints, progress: Progress) -> Suspects:
+def judged_without(results: Results, positions: Ints, progress: Progress) -> Suspects:
     try:
         refit = _least_squares_without(results.least_squares, positions, progress)
     except InputError:
@@ -128,7 +128,7 @@ def _dominant_case(results: Results, progress: Progress) -> Suspects | None:
     p_value = 2 * rivals * special.stdtr(problem.n - problem.p - 1, -abs(t))
     if not p_value < _DOMINANT_P_IF_DECISIVE:
         return None
-    found = _suspects(results, top, progress)
+    found = judged_without(results, top, progress)
     decisive = any(each.changes_verdict for each in found.shifts or ())
     return found if decisive or p_value < _DOMINANT_P else None
 

@@ -39,8 +39,8 @@ def short_interval_notes(fit: Fit) -> tuple[Note, ...]:
         return ()
     which = quoted(terms) if len(terms) <= _MOST_NAMED else f"{len(terms):,} terms"
     text = (
-        f"For {which}, a few far-out cases or a small category decide the standard error, which "
-        "is then often too small: a 95% interval may cover only 80% to 92% of the time. Read a "
-        "borderline p-value with caution."
+        f"For {which}, a few cases decide the standard error: the furthest out, or a small "
+        "category. It is then often too small, and a 95% interval may cover only 80% to 92% of "
+        "the time. Read a borderline p-value with caution."
     )
     return (Note("short-intervals", text),)

@@ -107,6 +107,14 @@ def test_most_clean_data_get_the_all_clear(design):
     assert sum(each.text.startswith("Nothing stands out") for each in firsts) >= 9
 
 
+def test_the_all_clear_says_when_significance_rests_on_one_sound_case():
+    # Pedhazur's Table 3.3.
+    first = analysed("y ~ x", x=np.r_[2, 3, 3, 4, 4, 5, 8], y=np.r_[2, 3, 1, 1, 3, 2, 8])
+    text = first.findings[0].text
+    assert "case 7 (Cook's D 6.25)" in text
+    assert "from 1.01 to 0 and is no longer significant" in text
+
+
 def test_the_bias_of_bounded_leverage_is_no_alarm():
     found = by_kind(run_analysis(request_for(clean(1000, 1, 0, "skewed"))))
     assert list(found) == ["all-clear", "agreement", "known-bias"]
