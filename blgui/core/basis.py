@@ -5,7 +5,6 @@ ill-conditioned for that is first put in order by Householder QR and a compensat
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack
@@ -18,7 +17,7 @@ from blgui.core.row_blocks import (
     row_blocks,
     spread_sample,
     tall_matrix,
-    transform_in_place,
+    times,
 )
 from blgui.core.selection import column_medians, median
 from blgui.errors import InputError
@@ -49,11 +48,8 @@ class Basis:
     triangle: Floats
     """The inverse of `transform`: √weight × X = q @ triangle."""
     ill_conditioned: bool
-
-    @cached_property
-    def coordinates(self) -> Floats:
-        """Of the least-squares fit."""
-        return self.y @ self.q
+    coordinates: Floats
+    """Of the least-squares fit."""
 
     def least_squares_residuals(self) -> Floats:
         fitted = self.q @ self.coordinates
@@ -84,7 +80,7 @@ def orthogonalise(problem: Problem, progress: Progress) -> Basis:
     _require_independent_columns(problem, q, triangle, centre)
     transform = invert_triangle(triangle)
     if not ill_conditioned:
-        transform_in_place(q, transform, progress)
+        coordinates = _transform(q, transform, y, progress)
     transform[0] -= centre @ transform
     if ill_conditioned:
         for rows in row_blocks(q, progress):
@@ -96,9 +92,18 @@ def orthogonalise(problem: Problem, progress: Progress) -> Basis:
         gram = np.sum([cross_products(q[rows]) for rows in row_blocks(q, progress)], axis=0)
         condition = _condition(gram)
         correction = invert_triangle(cholesky_triangle(gram))
-        transform_in_place(q, correction, progress)
+        coordinates = _transform(q, correction, y, progress)
         transform = transform @ correction
-    return Basis(q, y, transform, offset, invert_triangle(transform), ill_conditioned)
+    return Basis(q, y, transform, offset, invert_triangle(transform), ill_conditioned, coordinates)
+
+
+def _transform(q: Floats, square: Floats, y: Floats, progress: Progress) -> Floats:
+    """In place. Returns y @ q, which costs little while each block is in the cache."""
+    coordinates = np.zeros(len(square))
+    for rows in row_blocks(q, progress):
+        q[rows] = block = times(q[rows], square)
+        coordinates += y[rows] @ block
+    return coordinates
 
 
 def cholesky_triangle(gram: Floats) -> Floats:

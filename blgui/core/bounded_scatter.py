@@ -18,7 +18,6 @@ from blgui.core.row_blocks import (
     spread_sample,
     squared_lengths,
     times,
-    transform_in_place,
 )
 from blgui.core.selection import column_medians, median
 from blgui.progress import Progress
@@ -65,7 +64,8 @@ def bounded_scatter(
             if np.linalg.norm(stretch, 2) > _STRETCH_OF_COLLAPSE:
                 raise Collapse(_flat_columns(space, transform, stretch))
             z = z if z.flags.writeable else z.copy(order="F")
-            transform_in_place(z, whitener, progress)
+            for rows in row_blocks(z, progress):
+                z[rows] = times(z[rows], whitener)
             values, log_scatter = np.zeros(k), np.zeros((k, k))
             whitener = vectors = np.eye(k)
             accelerator.forget()

@@ -5,9 +5,8 @@ are clipped, the minimum has a closed form, so a few steps end on the exact answ
 """
 
 import numpy as np
-from scipy import linalg
 
-from blgui.arrays import Floats, Mask
+from blgui.arrays import Floats
 from blgui.core.iterate import TOLERANCE, Iterate
 from blgui.core.problem import Problem
 from blgui.core.row_blocks import row_blocks
@@ -25,74 +24,79 @@ def solve_huber(
     state.restore_digits()
     if state.scale <= 1000 * state.rounding():
         state.scale = float(np.linalg.norm(state.residuals)) / np.sqrt(problem.n)
-    curvature = _Curvature(state.q)
-    damping = _LEAST_DAMPING
+    sums = _Sums(state.q, limits, progress)
+    damping, change = _LEAST_DAMPING, np.empty(problem.n)
     while True:
         state.restore_digits()
         if state.scale <= state.rounding():
             state.settle_on_plane()
             return state
-        u = state.residuals / state.scale
-        psi = np.clip(u, -limits, limits)
-        clipped = psi != u
-        curvature.update(clipped, progress)
-        gradient, excess = psi @ state.q, float(psi @ psi) - target
+        sums.update(state.residuals, state.scale)
         state.converged = bool(
-            np.linalg.norm(gradient) <= TOLERANCE * np.sqrt(target / problem.n)
-            and abs(excess) <= TOLERANCE * target
+            np.linalg.norm(sums.pulls.sum(axis=0)) <= TOLERANCE * np.sqrt(target / problem.n)
+            and abs(sums.squares.sum() - target) <= TOLERANCE * target
         )
         if state.converged or state.iterations == max_iterations:
-            state.determined = bool(np.linalg.eigvalsh(curvature.matrix)[0] > 1e-13)
+            state.determined = bool(np.linalg.eigvalsh(sums.curvature)[0] > 1e-13)
             return state
         state.iterations += 1
         progress.report(1 - 0.8**state.iterations)
 
-        hessian = curvature.matrix + damping * np.eye(problem.p)
-        step, growth = _newton_step(state.q, hessian, psi, clipped, gradient, target)
-        change = state.q @ step
-        length = _step_length(u, change, growth, limits, target, progress)
-        state.move(length * state.scale * step, length * state.scale * change)
+        step, growth = _newton_step(sums, damping, target)
+        np.matmul(state.q, state.scale * step, out=change)
+        length = _step_length(state, change, growth, limits, target, progress)
+        state.move(length * state.scale * step, change if length == 1 else length * change)
         state.scale *= 1 + length * growth
         # With too few unclipped cases to fix every direction, full steps overshoot wildly.
         damping = min(damping / length, 0.1) if length < 0.1 else max(damping / 10, _LEAST_DAMPING)
 
 
-class _Curvature:
-    """q′q over the unclipped cases, kept up to date from the few that change sides."""
+class _Sums:
+    """All that a step needs to know of the cases, gathered in one pass over them."""
 
-    def __init__(self, q: Floats):
-        self._q = q
+    def __init__(self, q: Floats, limits: float | Floats, progress: Progress):
+        self._q, self._limits, self._progress = q, limits, progress
         self._clipped = np.zeros(len(q), dtype=bool)
-        self.matrix = np.eye(q.shape[1])
+        self.curvature = np.eye(q.shape[1])
+        """q′q over the unclipped cases, kept up to date from the few that change sides."""
+        self.pulls = np.zeros((2, q.shape[1]))
+        """Σ ψ q over the unclipped cases, and over the clipped."""
+        self.squares = np.zeros(2)
+        """Σ ψ² likewise."""
 
-    def update(self, clipped: Mask, progress: Progress) -> None:
-        changed = np.flatnonzero(clipped != self._clipped)
-        for part in row_blocks(self._q[: len(changed)], progress):
-            rows = changed[part]
-            columns = self._q.T.take(rows, axis=1)
-            self.matrix += (columns * np.where(clipped[rows], -1.0, 1.0)) @ columns.T
-        self._clipped = clipped
+    def update(self, residuals: Floats, scale: float) -> None:
+        self.pulls[:], self.squares[:] = 0.0, 0.0
+        for rows in row_blocks(self._q, self._progress):
+            block, u = self._q[rows], residuals[rows] / scale
+            parts = np.empty((2, len(u)))
+            inner, outer = parts
+            clipped = _clip(u, self._limits, rows, inner) != u
+            inner -= np.multiply(inner, clipped, out=outer)
+            self.pulls += parts @ block
+            self.squares += np.vecdot(parts, parts)
+            changed = np.flatnonzero(clipped != self._clipped[rows])
+            columns = block.T[:, changed]
+            self.curvature += (columns * np.where(clipped[changed], -1.0, 1.0)) @ columns.T
+            self._clipped[rows] = clipped
 
 
-def _newton_step(
-    q: Floats, hessian: Floats, psi: Floats, clipped: Mask, gradient: Floats, target: float
-) -> tuple[Floats, float]:
+def _clip(values: Floats, limits: float | Floats, rows: slice, out: Floats) -> Floats:
+    limit = limits[rows] if isinstance(limits, np.ndarray) else limits
+    return np.asarray(values.clip(-limit, limit, out=out))
+
+
+def _newton_step(sums: _Sums, damping: float, target: float) -> tuple[Floats, float]:
     """To the minimum if no case changed sides: the step over σ, and σ's relative growth."""
-    outer = psi * clipped
-    inner = psi - outer
-    outer_pull = outer @ q
-    inner_pull = gradient - outer_pull
-    factor = linalg.cho_factor(hessian, check_finite=False)
-    inner_step = linalg.cho_solve(factor, inner_pull, check_finite=False)
-    outer_step = linalg.cho_solve(factor, outer_pull, check_finite=False)
-    inner_ss = max(float(inner @ inner - inner_pull @ inner_step), 0.0)
-    room = target - float(outer @ outer + outer_pull @ outer_step)
+    hessian = sums.curvature + damping * np.eye(len(sums.curvature))
+    inner_step, outer_step = np.linalg.solve(hessian, sums.pulls.T).T
+    inner_ss = max(float(sums.squares[0] - sums.pulls[0] @ inner_step), 0.0)
+    room = target - float(sums.squares[1] + sums.pulls[1] @ outer_step)
     ratio = float(np.clip(np.sqrt(inner_ss / room), _MOST_SHRINKAGE, 4)) if room > 0 else 4.0
     return inner_step + ratio * outer_step, ratio - 1
 
 
 def _step_length(
-    u: Floats,
+    state: Iterate,
     change: Floats,
     growth: float,
     limits: float | Floats,
@@ -105,11 +109,13 @@ def _step_length(
     """
 
     def slope(length: float) -> float:
-        progress.check()
-        psi = u - length * change
-        psi /= 1 + length * growth
-        np.clip(psi, -limits, limits, out=psi)
-        return float(growth * (target - psi @ psi) / 2 - psi @ change)
+        squares = along = 0.0
+        for rows in row_blocks(state.q, progress):
+            psi = state.residuals[rows] - length * change[rows]
+            psi /= state.scale * (1 + length * growth)
+            _clip(psi, limits, rows, psi)
+            squares, along = squares + float(psi @ psi), along + float(psi @ change[rows])
+        return float(growth * (target - squares) / 2 - along / state.scale)
 
     length, at_end = 1.0, slope(1.0)
     while at_end > 0 and length > 1e-18:

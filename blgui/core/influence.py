@@ -62,8 +62,9 @@ class Influence:
 
     @cached_property
     def studentized(self) -> Floats:
-        root_slack = np.sqrt(self.deletions.slack, out=self._vector())
-        return np.divide(self.standardized, root_slack, out=root_slack)
+        spreads = np.sqrt(self.deletions.slack, out=self._vector())
+        spreads *= self.scale or math.nan
+        return np.divide(self.deletions.residuals, spreads, out=spreads)
 
     @cached_property
     def studentized_deleted(self) -> Floats:

@@ -11,6 +11,7 @@ from blgui.core.problem import Problem
 from blgui.core.quantile_errors import quantile_covariance
 from blgui.core.quantile_simplex import Simplex
 from blgui.core.quantile_solver import is_unique, solve
+from blgui.core.selection import median
 from blgui.errors import InputError
 from blgui.progress import Progress
 from blgui.words import count_of
@@ -101,5 +102,5 @@ def _precision(simplex: Simplex, tau: float) -> tuple[float, Floats | None, list
 def _scale(ordered: Floats) -> float:
     """The median absolute deviation about the median, or about the plane where that vanishes."""
     middle = (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
-    deviation = float(np.median(np.abs(ordered - middle)))
+    deviation = median(np.abs(ordered - middle))
     return (deviation if deviation > 1e-8 * abs(middle) else abs(float(middle))) / _NORMAL_MAD

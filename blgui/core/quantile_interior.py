@@ -11,6 +11,7 @@ from scipy.linalg import lapack
 
 from blgui.arrays import Floats, Ints
 from blgui.core.row_blocks import spread_sample, weighted_gram
+from blgui.core.selection import kth_smallest
 from blgui.progress import Progress
 
 _MOST_ITERATIONS = 50
@@ -47,7 +48,7 @@ def _improved(
     tamed, below = _tamed(residuals), residuals < 0
     for _ in range(_MOST_ROUNDS):
         size = min(size, n - 1)
-        near |= distances <= np.partition(distances, size)[size]
+        near |= distances <= kth_smallest(distances, size)
         rows = np.flatnonzero(near)
         pools = [(side & ~near).astype(np.float64) for side in (below, ~below)]
         design = _take(q, np.append(rows, [0, 0]))

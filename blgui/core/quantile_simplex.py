@@ -23,6 +23,7 @@ from scipy.linalg import blas
 from blgui.arrays import Floats, Ints
 from blgui.core.problem import Problem
 from blgui.core.row_blocks import squared_lengths
+from blgui.core.selection import kth_smallest
 from blgui.progress import Progress
 
 ROUNDING = 2 * float(np.finfo(np.float64).eps)
@@ -201,7 +202,7 @@ class Simplex:
         if size >= len(distances):
             self.band, self._radius = np.arange(len(distances)), math.inf
         else:
-            self._radius = float(np.partition(distances, size)[size])
+            self._radius = kth_smallest(distances, size)
             self.band = np.flatnonzero(distances <= self._radius)
         band = self.band
         self._gaps = distances[band]

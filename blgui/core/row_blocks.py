@@ -13,9 +13,9 @@ _NARROW = 16
 _SAMPLE_SIZE = 512
 _HUGE_PAGE = 2**21 // 8  # In numbers.
 
-# glibc returns freed memory to the system above twice the largest block that it has seen freed,
-# up to 32 MB. Showing it one now spares every fit from faulting its temporaries in afresh.
-np.empty(32_000_000, np.uint8)
+# glibc keeps freed memory up to twice the largest block that it has seen freed. Showing it one
+# now spares each small fit from faulting its temporaries in afresh, a tenth of its time.
+np.empty(8_000_000, np.uint8)
 
 
 def tall_matrix(n: int, p: int) -> Floats:
@@ -70,8 +70,3 @@ def weighted_gram(matrix: Floats, weights: Floats, progress: Progress = SILENT) 
     for rows in row_blocks(matrix, progress):
         gram += matrix[rows].T @ (matrix[rows] * weights[rows, None])
     return gram
-
-
-def transform_in_place(matrix: Floats, square: Floats, progress: Progress = SILENT) -> None:
-    for rows in row_blocks(matrix, progress):
-        matrix[rows] = times(matrix[rows], square)
