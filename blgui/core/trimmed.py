@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -23,58 +24,13 @@ from blgui.core.trimmed_criteria import (
     residuals_of,
 )
 from blgui.core.trimmed_design import Design, prepare
+from blgui.core.trimmed_levels import turn_to_more_cases
 from blgui.core.trimmed_search import Plan, Solution, solve
 from blgui.progress import SILENT, Progress
 
 REWEIGHT_LIMIT = 2.5
 """The reweighted fit uses the cases within this many raw scales of the raw fit."""
 _KEPT_SHARE = float(special.erf(REWEIGHT_LIMIT / math.sqrt(2)))
-
-
-def fit_lts(
-    problem: Problem,
-    progress: Progress = SILENT,
-    *,
-    coverage: float = 0.5,
-    starts: int = 500,
-    steps: int = 100,
-    search: str = "auto",
-    seed: int = DEFAULT_SEED,
-    reweight: bool = True,
-) -> Fit:
-    """Minimise the sum of the h smallest squared residuals, then refit all the cases that agree."""
-    plan = Plan(starts, steps, search, seed)
-    return _fit(problem, TrimmedSquares(progress), coverage, plan, progress, reweight)
-
-
-def fit_lms(
-    problem: Problem,
-    progress: Progress = SILENT,
-    *,
-    coverage: float = 0.5,
-    starts: int = 500,
-    steps: int = 100,
-    search: str = "auto",
-    seed: int = DEFAULT_SEED,
-) -> Fit:
-    """Minimise the h-th smallest squared residual."""
-    plan = Plan(starts, steps, search, seed)
-    return _fit(problem, MedianSquare(progress), coverage, plan, progress)
-
-
-def fit_lta(
-    problem: Problem,
-    progress: Progress = SILENT,
-    *,
-    coverage: float = 0.5,
-    starts: int = 500,
-    steps: int = 100,
-    search: str = "auto",
-    seed: int = DEFAULT_SEED,
-) -> Fit:
-    """Minimise the sum of the h smallest absolute residuals."""
-    plan = Plan(starts, steps, search, seed)
-    return _fit(problem, TrimmedAbsolutes(progress), coverage, plan, progress)
 
 
 def covered_cases(n: int, p: int, coverage: float) -> int:
@@ -84,13 +40,18 @@ def covered_cases(n: int, p: int, coverage: float) -> int:
 
 
 def _fit(
+    kind: type[TrimmedRegression],
     problem: Problem,
-    criterion: TrimmedRegression,
-    coverage: float,
-    plan: Plan,
-    progress: Progress,
+    progress: Progress = SILENT,
+    *,
+    coverage: float = 0.5,
+    starts: int = 500,
+    steps: int = 100,
+    search: str = "auto",
+    seed: int = DEFAULT_SEED,
     reweight: bool = False,
 ) -> Fit:
+    criterion, plan = kind(progress), Plan(starts, steps, search, seed)
     design = prepare(problem, progress)
     n, p = problem.n, problem.p
     whole = Sample(design.rows, covered_cases(n, p, coverage))
@@ -122,6 +83,14 @@ def _fit(
     if not reweight:
         return replace(fit, notes=(*fit.notes, trimmed_notes.NO_ERRORS))
     return _reweighted(design, whole, fit, solution.coordinates, kept, progress)
+
+
+fit_lts = partial(_fit, TrimmedSquares, reweight=True)
+"""Minimise the sum of the h smallest squared residuals, then refit all the cases that agree."""
+fit_lms = partial(_fit, MedianSquare)
+"""Minimise the h-th smallest squared residual."""
+fit_lta = partial(_fit, TrimmedAbsolutes)
+"""Minimise the sum of the h smallest absolute residuals."""
 
 
 def _fit_at(
@@ -190,7 +159,12 @@ def _exact_fit(
     design: Design, coordinates: Floats, on_plane: Mask, solution: Solution, progress: Progress
 ) -> Fit:
     whole = Sample(design.rows, 0)
-    coordinates = least_squares(whole.triangle(on_plane, progress), coordinates)
+    for _ in range(design.problem.p):
+        coordinates = least_squares(whole.triangle(on_plane, progress), coordinates)
+        turned = turn_to_more_cases(design, coordinates, on_plane)
+        if turned is None:
+            break
+        coordinates, on_plane = turned
     residuals = np.where(on_plane, 0.0, residuals_of(whole, coordinates[None])[0])
     fit = _fit_at(design, coordinates, residuals, 0.0, on_plane)
     return replace(

@@ -61,6 +61,31 @@ def shift_levels(
     return fit
 
 
+def turn_to_more_cases(design: Design, fit: Floats, on_plane: Mask) -> tuple[Floats, Mask] | None:
+    """An exact fit that more cases lie on, where those on this one leave it free to turn.
+
+    With repeated predictors, h cases can lie on many planes, and most name sound cases as outliers.
+    """
+    sample, columns = Sample(design.rows, 0), design.rows[:, :-1]
+    lengths = np.einsum("ij,ij->i", columns, columns) + 1e-300
+    free = free_directions(sample.grams((on_plane / lengths)[None])[0, :-1, :-1])
+    if not free.size:
+        return None
+    rates = columns @ free[:, 0]
+    rows = np.flatnonzero(~on_plane & (rates**2 > 1e-10 * lengths))
+    if not len(rows):
+        return None
+    shifts = np.sort(residuals_of(sample, fit[None])[0, rows] / rates[rows])
+    agreeing = np.searchsorted(shifts, shifts + 1e-9 * np.abs(shifts), "right") - np.arange(
+        len(rows)
+    )
+    best = shifts[agreeing == agreeing.max()]
+    fit = fit + best[np.argmin(np.abs(best))] * free[:, 0]
+    reached = np.abs(residuals_of(sample, fit[None])[0]) <= design.rounding(fit)
+    gained = np.count_nonzero(reached) > np.count_nonzero(on_plane)
+    return (fit, reached) if gained else None
+
+
 def _groups(design: Design) -> Iterator[tuple[Floats, Ints, Floats]]:
     """Combinations of columns that move only some cases: the combination, the cases, how fast."""
     problem = design.problem

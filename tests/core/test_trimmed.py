@@ -145,6 +145,16 @@ def test_a_majority_on_a_plane_has_zero_scale(key, off, code):
     assert rejected(fit) == set(range(1, off + 1))
 
 
+@pytest.mark.parametrize("key", KEYS)
+@pytest.mark.parametrize("seed", [4, 13, 24])
+def test_an_exact_fit_on_repeated_predictors_takes_in_every_case_that_it_can(key, seed):
+    rng = np.random.default_rng(seed)
+    X = rng.standard_normal((6, 4))[np.r_[0:6, rng.integers(6, size=19)]]
+    fit = fit_estimator(problem_from_arrays(X, X @ [1.0, 2, 3, 4]), key)
+    np.testing.assert_allclose(fit.coefficients, [0, 1, 2, 3, 4], atol=1e-8)
+    assert fit.has_note("exact-fit")
+
+
 def test_a_very_close_fit_is_not_an_exact_one():
     sample = clean(200, 2, 10)
     errors = sample.y - sample.X.sum(axis=1)
