@@ -7,6 +7,7 @@ import argparse
 import json
 import math
 import os
+import subprocess
 import time
 import tracemalloc
 from collections.abc import Callable, Sequence
@@ -77,7 +78,11 @@ class Timer:
                     answer=job.r_answer,
                 )
                 packages = ["quantreg" if call.startswith("rq") else "robustbase", "MASS"]
-                known[key] = run_r(body, [(sample.X, sample.y)], packages)[0]
+                try:
+                    known[key] = run_r(body, [(sample.X, sample.y)], packages)[0]
+                except subprocess.CalledProcessError as crash:
+                    # rq has room for 3n solutions of the process, and overruns it on a wide design.
+                    known[key] = {"error": f"R ended with status {crash.returncode}"}
                 if self.cache:
                     self.cache.write_text(json.dumps(known), encoding="utf-8")
             answers.append(known[key])
