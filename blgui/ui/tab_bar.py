@@ -18,7 +18,8 @@ class SnugTabBar(QTabBar):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """The style would keep its padding and cut the title, so each title gets its full room."""
-        with QStylePainter(self) as painter:
+        painter = QStylePainter(self)
+        with painter:
             for index in sorted(range(self.count()), key=lambda each: each == self.currentIndex()):
                 option = QStyleOptionTab()
                 self.initStyleOption(option, index)

@@ -52,5 +52,5 @@ def _steps(window: MainWindow) -> Iterator[Callable[[], object]]:
 def _paint_unseen(window: MainWindow) -> None:
     """The first layout and painting are slow, as they load fonts and fill the style's caches."""
     if not window.has_document:
-        window.workspace.resize(window.centralWidget().size())
+        window.workspace.resize(window.start_page.size())
         window.workspace.grab()

@@ -156,7 +156,8 @@ class Choices(QComboBox):
         room = self.style().subControlRect(box, option, field, self).width() - 2
         ellipsis = Qt.TextElideMode.ElideRight
         option.currentText = self.fontMetrics().elidedText(self.currentText(), ellipsis, room)
-        with QStylePainter(self) as painter:
+        painter = QStylePainter(self)
+        with painter:
             painter.drawComplexControl(box, option)
             painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
 
