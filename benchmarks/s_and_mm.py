@@ -43,9 +43,9 @@ def _random_problems(design: str, count: int, sizes: list[int]) -> list[Sample]:
 def agreement() -> None:
     groups = {"examples": [example_arrays(name) for name in RESPONSE_AND_PREDICTORS]}
     for design in DESIGNS:
-        problems = _random_problems(design, 25, [20, 50, 100, 200, 500, 1000])
+        problems = _random_problems(design, 50, [20, 50, 100, 200, 500, 1000])
         groups[design] = [(each.X, each.y) for each in problems]
-    large = [each for design in DESIGNS for each in _random_problems(design, 2, [5000])]
+    large = [each for design in DESIGNS for each in _random_problems(design, 5, [5000])]
     groups["n = 5,000"] = [(each.X, each.y) for each in large]
     print("| Problems | Count | S scale lower by 0.1% | Higher by 0.1% | Worst ratio |", end="")
     print(" Same S solution | Largest MM gap, in SE | Largest SE gap |")
@@ -69,7 +69,7 @@ def agreement() -> None:
         )
 
 
-def recovery(count: int = 25) -> None:
+def recovery(count: int = 100) -> None:
     print("| Outliers | Share | S | R's S | MM | R's MM | Misses with a rival warning |")
     for kind in CONTAMINATIONS:
         for share in (0.1, 0.2, 0.3, 0.4):
@@ -86,7 +86,7 @@ def recovery(count: int = 25) -> None:
             print(f"| {kind} | {share:.0%} | {cells} | {warned} of {count - found[2]} |")
 
 
-def coverage(count: int = 100) -> None:
+def coverage(count: int = 200) -> None:
     print("| n | Outliers | Formula | Fast robust bootstrap |")
     for n, share in ((20, 0), (50, 0), (200, 0), (200, 0.1)):
         covered = []

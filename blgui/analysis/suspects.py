@@ -22,6 +22,7 @@ from blgui.errors import InputError
 from blgui.progress import Progress
 
 DOMINANT_COOKS_D = 1.0
+_ALONE = 1 - 1e-8
 _DOMINANT_P = 0.025
 _DOMINANT_P_IF_DECISIVE = 0.05
 
@@ -71,6 +72,8 @@ def find_suspects(results: Results, look_for_group: bool, progress: Progress) ->
         return Inquiry(outliers, remote=(remote, suspects))
     group = _hidden_group(results, progress.part(0.4, 0.8)) if look_for_group else None
     late = progress.part(0.8, 1)
+    if group is not None and _leaves_a_lone_case(results, group):
+        group = None
     if group is not None and (masking := judged_without(results, group, late)).matter:
         return Inquiry(outliers, masking)
     return Inquiry(outliers, None, None if outliers else _dominant_case(results, late.part(1, 1)))
@@ -96,6 +99,16 @@ def _least_squares_without(fit: Fit, positions: Ints, progress: Progress) -> Fit
     return Fit(
         problem, left.coefficients, residuals, left.scale, root @ root.T, degrees_of_freedom=left.df
     )
+
+
+def _leaves_a_lone_case(results: Results, positions: Ints) -> bool:
+    """Then only one other case of their category speaks against them, and it may be the odd one."""
+    try:
+        left = Remainder.of(results.problem).without(positions)
+    except InputError:
+        return False
+    before = np.count_nonzero(results.influence.leverage > _ALONE)
+    return bool(np.count_nonzero(left.leverage_and_residuals()[0] > _ALONE) > before)
 
 
 def _hidden_group(results: Results, progress: Progress) -> Ints | None:
@@ -126,7 +139,7 @@ def _dominant_case(results: Results, progress: Progress) -> Suspects | None:
     # Any case with this much leverage might have been the one, so allow for their number.
     rivals = np.count_nonzero(influence.leverage >= min(influence.leverage[top[0]], 0.5))
     p_value = 2 * rivals * special.stdtr(problem.n - problem.p - 1, -abs(t))
-    if not p_value < _DOMINANT_P_IF_DECISIVE:
+    if not p_value < _DOMINANT_P_IF_DECISIVE or _leaves_a_lone_case(results, top):
         return None
     found = judged_without(results, top, progress)
     decisive = any(each.changes_verdict for each in found.shifts or ())

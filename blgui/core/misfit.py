@@ -33,6 +33,7 @@ _WORK = 100_000_000
 _CORE = 3.25  # Robust standard deviations.
 _WIDE_CORE = 4.0
 _MOST_CANDIDATES = 60
+_FEWEST_IN_CATEGORY = 8
 _GAP = 1.5  # Interquartile ranges.
 
 # The least effects worth a sentence, however many cases make them significant.
@@ -242,7 +243,9 @@ def _rarer_axes(core: _Core) -> Iterator[tuple[Misfit, Floats]]:
         columns = [values for _, values in members]
         reference = [np.sum(columns, axis=0)] if len(columns) > 1 else []
         for values in columns + reference:
-            yield Misfit("uneven", name, 1), values
+            count = int(np.count_nonzero(values > values.min()))
+            if min(count, len(values) - count) >= _FEWEST_IN_CATEGORY:
+                yield Misfit("uneven", name, 1), values
 
 
 def _sharing(level: float, candidates: Iterable[tuple[Misfit, Floats]]) -> list[Candidate]:

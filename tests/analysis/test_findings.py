@@ -219,6 +219,12 @@ def test_neither_of_two_cases_in_a_category_is_preferred(x, e):
     assert "disagreement" not in found
 
 
+def test_two_cases_of_three_in_a_category_are_not_blamed_for_the_third(x, e):
+    e[:3] = 0, 0.1, 3.8
+    found = by_kind(analysed("y ~ x + g", x=x, y=x + e, g=["rare"] * 3 + ["usual"] * 297))
+    assert "masking" not in found
+
+
 def test_many_outliers_are_counted_and_mm_is_not_trusted_once_they_pull_it():
     found = by_kind(run_analysis(request_for(contaminated(200, 3, 0.4, "tight-cluster", 1))))
     assert "80 cases (40% of all)" in found["outliers"].text
