@@ -24,6 +24,7 @@ class Document:
         self.path = path
         """The project file, once there is one."""
         self._saved = request if is_on_disk else None
+        self._file_stamp = _stamp(path)
         self._past: list[_Step] = []
         self._future: list[_Step] = []
 
@@ -34,6 +35,11 @@ class Document:
     @property
     def is_modified(self) -> bool:
         return self.request is not self._saved
+
+    @property
+    def was_saved_elsewhere(self) -> bool:
+        """Whether the project file has changed since this document read or wrote it."""
+        return _stamp(self.path) not in (None, self._file_stamp)
 
     @property
     def undo_text(self) -> str:
@@ -56,7 +62,7 @@ class Document:
         self._move(self._future, self._past)
 
     def mark_saved(self, request: Request, path: Path) -> None:
-        self._saved, self.path = request, path
+        self._saved, self.path, self._file_stamp = request, path, _stamp(path)
 
     def _move(self, source: list[_Step], target: list[_Step]) -> None:
         if source:
@@ -77,3 +83,10 @@ class Document:
                 del self._past[:-kept]
                 return
             newer = table
+
+
+def _stamp(path: Path | None) -> tuple[int, int] | None:
+    try:
+        return None if path is None else ((found := path.stat()).st_mtime_ns, found.st_size)
+    except OSError:
+        return None

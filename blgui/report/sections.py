@@ -35,10 +35,6 @@ class Section:
     applies: Callable[[Results], bool] = lambda results: True
     """Whether these results have anything to put in it."""
 
-    @property
-    def is_study(self) -> bool:
-        return self.key in STUDIES
-
 
 def _findings(draft: Draft) -> None:
     for finding in all_findings(draft.results):

@@ -68,8 +68,19 @@ class Documents(QObject):
             self._show(Document(Request(empty_table())))
 
     def save(self) -> bool:
-        path = self._session.document.path
-        return self.save_as() if path is None else self._write(path)
+        document = self._session.document
+        if document.path is None:
+            return self.save_as()
+        if document.was_saved_elsewhere:
+            question = (
+                f"{document.name} was changed by another window or program after you opened it. "
+                "Replacing it would lose those changes."
+            )
+            answers = ["Save a copy…", "Replace"]
+            answer = ask(self._window, "Save project", question, answers, destructive=answers[1])
+            if answer != answers[1]:
+                return answer is not None and self.save_as()
+        return self._write(document.path)
 
     def save_as(self) -> bool:
         name = Path(self._session.document.name).stem

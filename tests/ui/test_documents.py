@@ -161,3 +161,16 @@ def test_a_project_opens_whatever_its_layout_holds(user, tmp_path, junk):
     user.window.documents.open_path(tmp_path / "p.blproj")
     user.settle()
     assert [card.figure is not None for card in user.cards] == [True, True]
+
+
+def test_saving_does_not_replace_what_another_window_saved(edited, dialogs, tmp_path):
+    path, copy = tmp_path / "work.blproj", tmp_path / "copy.blproj"
+    dialogs.choose_file(path)
+    edited.click_button("Save")
+    edited.click_button("Save")  # Its own save is no cause to ask.
+    save_project(path, EXAMPLES["stars"].request(), {})
+    dialogs.click("Save a copy…")
+    dialogs.choose_file(copy)
+    edited.click_button("Save")
+    assert load_project(path).request.source.name == "stars.csv"
+    assert age_of_case_6(load_project(copy).request) == 50
