@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QDialog
 from blgui.analysis.statistics import STATISTICS
 from blgui.core.estimators import ESTIMATORS
 from blgui.figures.plots import PLOTS
+from blgui.files import RESOURCES
 from blgui.ui.help import manual, reference
 from blgui.ui.help.dialogs import offer_help
 from blgui.ui.help.window import HelpWindow
@@ -14,9 +15,7 @@ from blgui.ui.robot import button_named
 from blgui.ui.widgets import close_button, column
 
 LISTS = {"plot": PLOTS, "statistic": STATISTICS, "estimator": ESTIMATORS}
-WINDOW_TOPICS = (
-    "start data import model estimators results flagged exclude plots what-if export projects"
-)
+ASKED_TOPIC = re.compile(r'(?:_help|set_help_topic)\((?:[\w.]+, )?"([-\w]+)"\)')
 
 
 @pytest.fixture
@@ -48,7 +47,9 @@ def test_every_entry_has_its_page_and_says_its_limits(kind):
 
 def test_the_contents_list_every_file_and_every_topic_that_the_window_asks_for():
     files = {path.stem for path in manual.FOLDER.glob("*.md") if path.name != manual.CONTENTS}
-    assert set(WINDOW_TOPICS.split()) <= files <= set(manual.pages())
+    sources = (path.read_text(encoding="utf-8") for path in RESOURCES.parent.glob("ui/**/*.py"))
+    asked = {topic for source in sources for topic in ASKED_TOPIC.findall(source)}
+    assert {"checks", "export", "import", "model"} <= asked <= files <= set(manual.pages())
 
 
 def test_every_link_leads_to_a_page_of_the_manual():
