@@ -12,6 +12,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from blgui.arrays import Floats, Ints, Mask
+from blgui.core.row_blocks import weighted_gram
 from blgui.core.selection import BRACKET_FROM, kth_smallest
 from blgui.core.small_matrices import solutions
 from blgui.progress import Progress
@@ -74,13 +75,7 @@ class Cases:
         if count > 2 and self.n * p * p <= 2 * _PAIR_CELLS:
             products, places = self._pairs
             return np.asarray((weights @ products.T).take(places, axis=1))
-        grams = np.zeros((count, p, p))
-        for rows in _slices(self.n, max(_CACHE_CELLS // p, 512)):
-            progress.check()
-            block = self.z[rows]
-            for gram, weight in zip(grams, weights, strict=True):
-                gram += (block.T * weight[rows]) @ block
-        return grams
+        return np.array([weighted_gram(self.z, each, progress) for each in weights])
 
     def weighted_steps(self, weights: Floats, residuals: Floats, progress: Progress) -> Floats:
         """The moves to the weighted least-squares fits."""

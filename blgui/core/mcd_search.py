@@ -16,7 +16,7 @@ from blgui.core.concentration import (
 )
 from blgui.core.frame import BLOCK, Frame, spread_sample
 from blgui.core.small_matrices import inverses_and_log_determinants
-from blgui.core.starts import draw_elemental_sets
+from blgui.core.starts import draw_elemental_sets, starts_used
 from blgui.core.subset_search import Search
 from blgui.core.windows import least_squares_run
 from blgui.progress import Progress
@@ -88,7 +88,7 @@ def best_subset(
         support[ranked[first : first + whole.h]] = True
         return support
     criterion, rng = Determinant(), np.random.default_rng(seed)
-    search = Search(criterion, whole, order, starts, _MOST_STEPS, rng)
+    search = Search(criterion, whole, order, starts_used(starts, whole.width), _MOST_STEPS, rng)
     pool = search.run(_central_starts(whole, frame, order, rng), progress)
     return np.asarray(criterion.trim(whole, pool.candidates[:1]).masks[0])
 

@@ -9,7 +9,7 @@ from blgui.progress import SILENT, Progress
 
 _CELLS_IN_BLOCK = 90_000
 _FEWEST_ROWS = 3000  # NumPy buffers shorter columns, which is several times slower.
-_NARROW = 16
+_NARROW, _WIDE = 16, 100  # Columns.
 _SAMPLE_SIZE = 512
 _HUGE_PAGE = 2**21 // 8  # In numbers.
 
@@ -68,5 +68,12 @@ def weighted_gram(matrix: Floats, weights: Floats, progress: Progress = SILENT) 
     """Σ weight × row × row′."""
     gram = np.zeros((matrix.shape[1],) * 2)
     for rows in row_blocks(matrix, progress):
-        gram += matrix[rows].T @ (matrix[rows] * weights[rows, None])
+        block, part = matrix[rows], weights[rows]
+        if len(gram) < _WIDE:
+            gram += block.T @ (block * part[:, None])
+            continue
+        # A symmetric product is half the work, and rows with no weight need none.
+        for sign in (1, -1):
+            used = np.flatnonzero(sign * part > 0)
+            gram += sign * cross_products(block[used] * np.sqrt(sign * part[used, None]))
     return gram

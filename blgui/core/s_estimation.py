@@ -12,7 +12,8 @@ from blgui.core.frame import BLOCK
 from blgui.core.losses import Bisquare
 from blgui.core.problem import Problem
 from blgui.core.rival_solution import rival_notes
-from blgui.core.s_search import Search, search_s, starts_used
+from blgui.core.s_search import Search, search_s
+from blgui.core.starts import on_fewer_starts
 from blgui.progress import Progress
 from blgui.words import count_of, name_cases
 
@@ -157,10 +158,4 @@ def _limits_of(search: Search, starts: int) -> list[Note]:
             "too small. Merge it with another if its coefficient matters."
         )
         notes.append(Note("rare-level", text, cases=tuple(members.tolist())))
-    if (used := starts_used(starts, problem.p)) < starts:
-        text = (
-            f"With {problem.p:,} coefficients a random start is slow and seldom helps, so the "
-            f"search used {count_of(used, 'random start')} beside its fixed ones."
-        )
-        notes.append(Note("fewer-starts", text))
-    return notes
+    return [*notes, *on_fewer_starts(starts, problem.p)]

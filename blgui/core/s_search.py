@@ -19,7 +19,7 @@ from blgui.core.frame import content_order
 from blgui.core.problem import Problem
 from blgui.core.s_starts import Level, deterministic_starts, level_shifts, levels_of
 from blgui.core.selection import middle_value
-from blgui.core.starts import elemental_fits, spanning_sample
+from blgui.core.starts import elemental_fits, spanning_sample, starts_used
 from blgui.progress import Progress
 
 NEARLY_AS_GOOD = 1.1
@@ -29,7 +29,7 @@ _GROUPS = 4
 _GROUP_CASES = 400
 _POOL_CASES = 2500
 _KEPT = 24
-_MANY_TERMS = 60
+_MANY_TERMS = 120
 _REFINE_ALL_FROM = 2**6
 """From 6 terms on, half the cases being outliers leaves under 1 start in 64 clean."""
 
@@ -42,11 +42,6 @@ class Search:
     levels: list[Level]
     solutions: Solutions
     """Distinct local minima, the best first."""
-
-
-def starts_used(starts: int, p: int) -> int:
-    """A start costs p³, and past some 60 terms it is all but sure to hold an outlier."""
-    return int(np.ceil(starts * min(1, _MANY_TERMS / p) ** 3))
 
 
 def search_s(problem: Problem, starts: int, limit: int, seed: int, progress: Progress) -> Search:
@@ -66,7 +61,7 @@ def search_s(problem: Problem, starts: int, limit: int, seed: int, progress: Pro
             _best_random_starts(pool, starts_used(starts, p), rng, early.part(0.1, 0.7)),
         ]
     )
-    if p > 2 * _MANY_TERMS:
+    if p > _MANY_TERMS:
         points = _screen(pool, points, 4, early.part(0.7, 0.7))
     elif pool.n > 1.5 * _GROUP_CASES:
         points = _screen(pool, points, min(8, 2 * p + 2), early.part(0.7, 0.7))

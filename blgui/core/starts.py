@@ -3,18 +3,35 @@
 The design should have columns of like size, such as an orthonormal basis.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from functools import cache
 
 import numpy as np
 
 from blgui.arrays import Floats, Ints
+from blgui.core.fit import Note
+from blgui.words import count_of
 
 _INDEPENDENT = 1e-10  # The part of a unit row outside the span of others, if it is not rounding.
 _BLIND_DRAWS = 12
 _MOST_BLIND_TERMS = 60
 _POOL = 800
 _BATCH_CELLS = 2**19
+
+
+def starts_used(starts: int, p: int) -> int:
+    """A start costs p³, and past some 60 terms it is all but sure to hold an outlier."""
+    return math.ceil(starts * min(1, _MOST_BLIND_TERMS / p) ** 3)
+
+
+def on_fewer_starts(starts: int, p: int) -> tuple[Note, ...]:
+    used = starts_used(starts, p)
+    text = (
+        f"With {p:,} coefficients a random start is slow and seldom helps, so the search used "
+        f"{count_of(used, 'random start')} beside its fixed ones."
+    )
+    return (Note("fewer-starts", text),) if used < starts else ()
 
 
 def draw_elemental_sets(X: Floats, count: int, rng: np.random.Generator) -> Ints:

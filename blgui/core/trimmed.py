@@ -75,7 +75,7 @@ def _fit(
         iterations=solution.steps,
         summary={"Cases covered (h)": whole.h},
         notes=(
-            *trimmed_notes.on_search(solution, plan),
+            *trimmed_notes.on_search(solution, plan, p),
             *_rival_notes(design, criterion, whole, solution, residuals, scale, progress),
             *trimmed_notes.on_data(problem, subset, kept),
         ),

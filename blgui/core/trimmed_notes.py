@@ -6,6 +6,7 @@ from blgui.arrays import Mask
 from blgui.core.fit import Note
 from blgui.core.problem import Problem
 from blgui.core.selection import middle_value
+from blgui.core.starts import on_fewer_starts
 from blgui.core.trimmed_search import Plan, Solution
 from blgui.words import count_of, join_words, number
 
@@ -22,14 +23,15 @@ UNDETERMINED = Note(
 _MOST_CASES = 1000
 
 
-def on_search(solution: Solution, plan: Plan) -> tuple[Note, ...]:
+def on_search(solution: Solution, plan: Plan, p: int) -> tuple[Note, ...]:
     if solution.exact:
         return (Note("exact-search", "The search was exhaustive, so this is the exact minimum."),)
+    notes = on_fewer_starts(plan.starts, p) if plan.steps else ()
     if solution.settled:
-        return ()
+        return notes
     steps = count_of(plan.steps, "concentration step")
     text = f"The fit was still improving after {steps}. Allow more steps."
-    return (Note("not-converged", text, warning=True),)
+    return Note("not-converged", text, warning=True), *notes
 
 
 def on_exact_fit(on_plane: Mask) -> tuple[Note, ...]:

@@ -8,6 +8,7 @@ from blgui.arrays import Floats
 from blgui.core import trimmed_exact
 from blgui.core.concentration import Pool, Sample, concentrate
 from blgui.core.frame import spread_sample, with_full_rank
+from blgui.core.starts import starts_used
 from blgui.core.subset_search import Search
 from blgui.core.trimmed_criteria import TrimmedRegression, TrimmedSquares, least_squares
 from blgui.core.trimmed_design import Design
@@ -53,7 +54,8 @@ def solve(
             raise _too_large(design, criterion)
         plan = replace(plan, steps=_SETTLING_STEPS)  # A good first bound shortens the search.
     rng = np.random.default_rng(plan.seed)
-    search = Search(criterion, whole, design.order, plan.starts, plan.steps, rng)
+    starts = starts_used(plan.starts, design.problem.p) if plan.steps else plan.starts
+    search = Search(criterion, whole, design.order, starts, plan.steps, rng)
     pool = _from_starts(design, criterion, search, progress.part(0, 0.1 if exhaust else 1))
     found = Solution(
         pool.candidates[0],

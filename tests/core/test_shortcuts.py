@@ -8,7 +8,7 @@ from blgui.core.concentration import Sample
 from blgui.core.estimators import fit_estimator
 from blgui.core.mm_estimation import follow_mm
 from blgui.core.problem import problem_from_arrays
-from blgui.core.row_blocks import cross_products
+from blgui.core.row_blocks import cross_products, weighted_gram
 from blgui.core.selection import column_medians, kth_smallest, median
 from blgui.core.small_matrices import inverses_and_log_determinants, solutions
 from blgui.core.trimmed_criteria import TrimmedAbsolutes
@@ -74,3 +74,17 @@ def test_following_one_moved_case_gives_the_fit_of_a_new_search(moved_to):
     followed, searched = follow_mm(problem, earlier, SILENT), fit_estimator(problem, "mm")
     assert followed.coefficients == pytest.approx(searched.coefficients, abs=1e-6)
     assert followed.standard_errors == pytest.approx(searched.standard_errors, rel=1e-5)
+
+
+@pytest.mark.parametrize("p", [7, 110])
+def test_weighted_cross_products_with_weights_of_either_sign(p):
+    rng = np.random.default_rng(p)
+    rows, weights = np.asfortranarray(rng.standard_normal((3500, p))), rng.integers(-1, 3, 3500) / 3
+    assert np.allclose(weighted_gram(rows, weights), (rows.T * weights) @ rows)
+
+
+def test_a_wide_model_gets_fewer_starts_says_so_and_still_resists():
+    sample = contaminated(700, 90, 0.1, "bad-leverage", 1, shift=30)
+    fit = fit_estimator(problem_from_arrays(sample.X, sample.y), "lts")
+    assert fit.has_note("fewer-starts")
+    assert sample.is_recovered_by(fit.coefficients)
