@@ -131,7 +131,7 @@ def leverage_weights(
     def squared_weight(squared_distances: Floats) -> Floats:
         return limit / np.maximum(squared_distances, limit)
 
-    space = predictor_space(problem, kept, centre, constant)
+    space = predictor_space(problem, kept, centre, constant, progress)
     try:
         scatter = bounded_scatter(space, squared_weight, max_iterations, progress)
     except Collapse as collapse:

@@ -105,7 +105,7 @@ def _limits(
     if not kept and not constant:
         raise collapse_error(rare)
     try:
-        space = predictor_space(problem, kept, centre, constant)
+        space = predictor_space(problem, kept, centre, constant, progress)
         return *solve(space, progress.part(0.8, 1)), (Note("rare-groups", text), *notes)
     except Collapse as collapse:
         raise collapse_error(collapse.columns) from None

@@ -9,6 +9,7 @@ from blgui.core.fit import Note
 from blgui.core.problem import CONSTANT, Problem
 from blgui.core.row_blocks import tall_matrix
 from blgui.errors import InputError
+from blgui.progress import Progress
 from blgui.words import join_words
 
 
@@ -45,13 +46,14 @@ def boundable_predictors(
 
 
 def predictor_space(
-    problem: Problem, kept: Sequence[int], centre: Floats, constant: bool
+    problem: Problem, kept: Sequence[int], centre: Floats, constant: bool, progress: Progress
 ) -> Problem:
     """Those predictors less their centre, after a constant if asked, as a design of their own."""
     first = int(constant)
     matrix = tall_matrix(problem.n, first + len(kept))
     matrix[:, :first] = 1.0
     for column, j in enumerate(kept, first):
+        progress.check()
         np.subtract(problem.predictors[:, j], centre[j], out=matrix[:, column])
     return Problem(
         X=matrix,
