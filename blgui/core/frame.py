@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from blgui.arrays import Floats, Ints
-from blgui.core.selection import middle_value
+from blgui.core.selection import column_medians, middle_value
 from blgui.progress import SILENT, Progress
 
-BLOCK = 4096
-"""Rows handled at a time, so that temporaries stay in the cache."""
+BLOCK = 4104
+"""Rows handled at a time, so that temporaries stay in the cache. At 4096 their columns collide."""
 _SAMPLE = 1000
 _PACKED_SORT_FROM = 50_000
 _FAR = 3.0
@@ -42,7 +42,7 @@ class Frame:
     def remoteness(self, coordinates: Floats) -> Floats:
         """Squared distances from the medians, column by column: no cluster can hide from these."""
         standardised = coordinates @ (np.linalg.inv(self.transform) / self.scale)
-        return np.asarray(np.square(standardised - np.median(standardised, axis=0)).sum(axis=1))
+        return np.asarray(np.square(standardised - column_medians(standardised)).sum(axis=1))
 
 
 def content_order(*tables: Floats, progress: Progress = SILENT) -> Ints:
@@ -133,10 +133,11 @@ def free_directions(gram: Floats) -> Floats:
 
 def with_full_rank(design: Floats, chosen: Ints, pool: Ints) -> Ints:
     """`chosen`, and as few rows of `pool` as restore what it misses, such as a rare level."""
-    rows = _unit_rows(design[chosen])
-    free = free_directions(rows.T @ rows)
-    if not free.size:
-        return chosen
+    for step in dict.fromkeys([max(len(chosen) // (20 * design.shape[1]), 1), 1]):
+        rows = _unit_rows(design[chosen[::step]])  # A few of them usually show the full rank.
+        free = free_directions(rows.T @ rows)
+        if not free.size:
+            return chosen
     # Reading every row in place is far quicker than gathering a large pool in its own order.
     source = design if len(pool) == len(design) else design[pool]
     reaches = np.empty(len(source), bool)

@@ -15,6 +15,7 @@ from blgui.core.concentration import (
     with_ridge,
 )
 from blgui.core.frame import BLOCK, Frame, spread_sample
+from blgui.core.selection import column_medians, median
 from blgui.core.small_matrices import inverses_and_log_determinants
 from blgui.core.starts import draw_elemental_sets, starts_used
 from blgui.core.subset_search import Search
@@ -99,10 +100,10 @@ def _central_starts(whole: Sample, frame: Frame, order: Ints, rng: np.random.Gen
     These need no luck, which random starts run out of when there are many variables.
     """
     sample = whole.take(spread_sample(order, max(1500, 30 * whole.width), rng), whole.h)
-    decorrelated = np.square(sample.rows - np.median(sample.rows, axis=0)).sum(axis=1)
+    decorrelated = np.square(sample.rows - column_medians(sample.rows)).sum(axis=1)
     weights: list[Floats] = [np.ones(sample.n)]
     for lengths in (frame.remoteness(sample.rows), decorrelated):
-        middle = np.median(lengths)
+        middle = median(lengths)
         weights += [
             np.where(lengths <= middle, 1.0, 0.0),
             np.maximum(lengths / (middle or 1.0), 1) ** -2,
