@@ -24,6 +24,20 @@ class Kind(StrEnum):
     DATE = "date"
 
 
+@dataclass(frozen=True)
+class Recipe:
+    """How a computed column follows from others."""
+
+    operation: str
+    source: str
+    operand: str | float = 0.0
+    """A second column's name, or a number."""
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return (self.source, self.operand) if isinstance(self.operand, str) else (self.source,)
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     name: str
@@ -44,6 +58,7 @@ class Column:
     """Whether numbers or dates enter a model as categories. Text always does."""
     reference: str | None = None
     """The level that the others are compared with; None for the first in sorted order."""
+    recipe: Recipe | None = None
 
     @property
     def is_factor(self) -> bool:

@@ -1,12 +1,13 @@
 """The table in a project file: every bit of its values, and all that is known of each column."""
 
 import math
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 
+from blgui.data.computed import OPERATIONS
 from blgui.data.limits import check_table_size
-from blgui.data.table import FIRST_DAY, LAST_DAY, Column, Kind, Table
+from blgui.data.table import FIRST_DAY, LAST_DAY, Column, Kind, Recipe, Table
 from blgui.progress import Progress
 from blgui.project.project_file_members import (
     Json,
@@ -53,6 +54,7 @@ def _write_column(members: MemberWriter, stem: str, column: Column, progress: Pr
         "has_unreadable": bool(column.unreadable),
         "categorical": bool(column.categorical),
         "reference": column.reference,
+        "recipe": asdict(column.recipe) if column.recipe else None,
     }
 
 
@@ -105,6 +107,10 @@ def _read_column(
         categorical=field(record, "categorical", bool),
         reference=optional(record, "reference", str),
     )
+    if (recipe := optional(record, "recipe", dict)) is not None:
+        operation, source = field(recipe, "operation", str), field(recipe, "source", str)
+        require(operation in OPERATIONS and column.kind is Kind.NUMBER)
+        column = replace(column, recipe=Recipe(operation, source, _code(recipe.get("operand"))))
     values = column.values
     if column.kind is Kind.TEXT:
         texts = members.read_list(f"{stem}.levels.jsonl", progress)

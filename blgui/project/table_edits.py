@@ -8,6 +8,7 @@ import numpy as np
 from blgui.analysis.request import Request
 from blgui.arrays import Ints
 from blgui.data import edits
+from blgui.data.computed import recomputed, require_editable, with_input_renamed
 from blgui.data.limits import check_table_size
 from blgui.data.row_filter import Condition, passing_rows
 from blgui.data.table import Column, Table
@@ -18,6 +19,7 @@ Cell = tuple[int, str]
 
 
 def _with_table(request: Request, table: Table) -> Request:
+    table = recomputed(table, request.table)
     return replace(request, table=table, source=replace(request.source, edited=True))
 
 
@@ -35,13 +37,16 @@ def set_cells(
     """`texts` holds, by column name, one text for each of `cases`."""
     table, rows = request.table, _rows_of(request.table, cases)
     for name, column_texts in texts.items():
+        require_editable(table.column(name))
         table = edits.set_cells(table, name, rows, column_texts, decimal)
     return _with_table(request, table)
 
 
 def clear_cells(request: Request, cases: Ints, names: Sequence[str]) -> Request:
     table, rows = request.table, _rows_of(request.table, cases)
-    for name in names:
+    # Among others, as in whole rows, computed columns are left to follow their inputs.
+    for name in [name for name in names if table.column(name).recipe is None] or names:
+        require_editable(table.column(name))
         table = edits.clear_cells(table, name, rows)
     return _with_table(request, table)
 
@@ -104,7 +109,7 @@ def replace_column(request: Request, name: str, column: Column) -> Request:
     def renamed(each: str | None) -> str | None:
         return column.name if each == name else each
 
-    table = edits.with_column(request.table, name, column)
+    table = with_input_renamed(edits.with_column(request.table, name, column), name, column.name)
     conditions = tuple(
         replace(each, column=column.name) if each.column == name else each
         for each in request.row_filter

@@ -9,7 +9,7 @@ from blgui.analysis.rules import Rule, RuleSet
 from blgui.data.model import Model, Variable
 from blgui.data.readers import ImportOptions
 from blgui.data.row_filter import Condition
-from blgui.data.table import Column, Kind, Table
+from blgui.data.table import Column, Kind, Recipe, Table
 from tests.saved_tables import assert_same_table
 
 LAYOUT = {"tab": 2, "plots": ["residuals", "é"], "sizes": {"sheet": 0.25}}
@@ -43,6 +43,7 @@ def rich_request():
         Column("when", Kind.DATE, 19_000.5 + row),
         Column("w", Kind.NUMBER, 1 + row % 4),
         Column("edges", Kind.NUMBER, np.resize([-0.0, 5e-324, math.inf, 1 / 3, 1.7e308], 30)),
+        Column("2w", Kind.NUMBER, 2 + 2 * (row % 4), recipe=Recipe("add", "w", "w")),
     )
     mass = Variable("body mass", ("log", "center"))
     terms = (

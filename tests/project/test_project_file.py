@@ -37,7 +37,7 @@ def test_a_file_of_format_1_opens_for_ever():
     assert project.layout == LAYOUT
 
     table = project.request.table
-    y, mass, dose, site, _, w, _ = (column.values for column in table.columns)
+    y, mass, dose, site, _, w, *_ = (column.values for column in table.columns)
     used = ~np.isin(table.cases, [6, 7, 8, 12, 20, 31, 32])
     x = np.log(mass[used]) - np.log(mass[used]).mean()
     X = np.column_stack([x, x**2, *(dose[used] == d for d in (2, 0, 1)), x * (site[used] == 0)])

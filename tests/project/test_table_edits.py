@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from blgui.analysis.request import Request
+from blgui.data.computed import compute_column
 from blgui.data.edits import converted
 from blgui.data.formula import parse_formula
 from blgui.data.readers import read_text
@@ -11,6 +12,7 @@ from blgui.data.row_filter import Condition
 from blgui.data.table import Kind
 from blgui.errors import InputError
 from blgui.project import table_edits
+from blgui.project.project_file import load_project, save_project
 
 
 @pytest.fixture
@@ -68,3 +70,32 @@ def test_a_type_that_the_filter_cannot_use_is_refused(before):
 
 def test_a_filter_is_not_an_edit_of_the_data(before):
     assert not table_edits.set_filter(before, ()).source.edited
+
+
+@pytest.fixture
+def computed(before):
+    """`ratio` stands before `double`, from which it is computed."""
+    for name, recipe in {
+        "double": ("multiply", "x", 2.0),
+        "ratio": ("divide", "y", "double"),
+    }.items():
+        before = table_edits.add_column(before, compute_column(before.table, name, *recipe)[0], 0)
+    return before
+
+
+def test_computed_columns_follow_edits_renaming_and_saving(computed, tmp_path):
+    save_project(tmp_path / "a.blproj", table_edits.rename_column(computed, "x", "dose"), {})
+    reopened = load_project(tmp_path / "a.blproj").request
+    after = table_edits.set_cells(reopened, np.array([1, 2]), {"dose": ["0.25", "0"]})
+    np.testing.assert_allclose(after.table.column("double").values, [0.5, 0, 0.6, 0.8])
+    np.testing.assert_allclose(after.table.column("ratio").values, [2, np.nan, 5, 5])
+
+
+def test_a_computed_column_is_not_edited_until_it_loses_its_input(computed):
+    first, texts = np.array([1]), {"double": ["4"]}
+    with pytest.raises(InputError, match="computed from “x”"):
+        table_edits.set_cells(computed, first, texts)
+    cleared = table_edits.clear_cells(computed, first, computed.table.names)
+    assert all(column.missing[0] for column in cleared.table.columns)
+    after = table_edits.set_cells(table_edits.delete_columns(computed, ["x"]), first, texts)
+    np.testing.assert_allclose(after.table.column("ratio").values, [0.25, 5, 5, 5])

@@ -89,7 +89,7 @@ class ComputedDialog(FormDialog):
         self.form.addRow("", self.as_response)
         self.form.addRow(self.advice)
         self.form.addRow("", self.use_advice)
-        note = "The values are computed once. They do not follow later edits."
+        note = "The new column will follow your later edits."
         self.form.addRow(text_label(note, muted=True))
         for choices in (self.source, self.operation, self.other):
             choices.currentIndexChanged.connect(self._update)

@@ -145,7 +145,7 @@ class Contents:
         ):
             if plays_it:
                 return role
-        return type_title(column)
+        return "Computed" if column.recipe else type_title(column)
 
 
 KIND_TITLES = {Kind.NUMBER: "Numbers", Kind.TEXT: "Text", Kind.DATE: "Dates"}
