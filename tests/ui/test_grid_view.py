@@ -5,6 +5,7 @@ from PySide6.QtGui import QColor, QGuiApplication, QPalette, QShortcut
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from blgui.figures.tables import RESULT_TABLES, flagged_grid
+from blgui.ui.exports.column_window import ColumnWindow
 from blgui.ui.exports.grid_view import GridView
 from tests.report_cases import example, wide
 
@@ -98,3 +99,14 @@ def test_copy_takes_the_table_even_if_the_window_has_its_own_copy(view, gui):
     assert not stolen
     gui.keyClick(view, Qt.Key.Key_C, CONTROL | SHIFT)
     assert "\\toprule" in QGuiApplication.clipboard().text()
+
+
+def test_a_wide_table_shows_only_whole_columns_and_can_reach_them_all():
+    edges = [0, 100, 180, 260, 400, 480]
+    windows = [ColumnWindow(edges, 1, 330, step) for step in range(3)]
+    assert windows[0].most_steps == 2
+    assert [(w.shift, w.right, w.columns_beyond) for w in windows] == [
+        (0, 260, 2),
+        (80, 320, 1),
+        (160, 320, 0),
+    ]

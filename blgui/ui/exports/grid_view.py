@@ -13,16 +13,21 @@ from PySide6.QtGui import (
     QMouseEvent,
     QPainter,
     QPaintEvent,
+    QWheelEvent,
 )
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QScrollArea, QSizePolicy, QWidget
 
 from blgui.arrays import Ints, are_among
+from blgui.figures.tables.columns import measure_columns
 from blgui.figures.tables.grid import Grid
 from blgui.report.grid_painter import GridPainter, Inks, Typeface
 from blgui.ui.exports.clipboard import copy_grid, copy_grid_as_latex
+from blgui.ui.exports.column_window import ColumnWindow
 from blgui.ui.theme import is_dark
+from blgui.words import count_of
 
 _WIDEST = 60  # In ems. Past this, the eye loses the row.
+_SMALLER_TYPE = (0.92, 0.85)  # Tried before any column is left out of view.
 _GAP = 4
 _PAGE_OF_ROWS = 10
 _ADDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
@@ -46,6 +51,7 @@ class GridView(QAbstractScrollArea):
         self._show_title = show_title
         self._table: GridPainter | None = None
         self._face = Typeface(self.font(), swatches=True)
+        self._faces: dict[float, Typeface] = {}
         self._title: tuple[str, ...] = ()
         self._notes: tuple[str, ...] = ()
         self._laid_out_for: int | None = None
@@ -58,7 +64,6 @@ class GridView(QAbstractScrollArea):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.viewport().setAutoFillBackground(False)
         self.viewport().setMouseTracking(True)
-        self.horizontalScrollBar().setSingleStep(30)
         self.setFixedHeight(0)
         self._add_action("&Copy table", QKeySequence(QKeySequence.StandardKey.Copy), self.copy)
         self._add_action("Copy as &LaTeX", QKeySequence("Ctrl+Shift+C"), self.copy_as_latex)
@@ -111,33 +116,60 @@ class GridView(QAbstractScrollArea):
         return QSize(120, 0)
 
     def _reset(self) -> None:
-        self._face = Typeface(self.font(), swatches=True)  # Forgets the last table's widths.
+        self._faces = {}  # Each remembers the widths of the last table's texts.
         self._laid_out_for = None
         self._lay_out()
 
     def _lay_out(self) -> None:
-        face, bar = self._face, self.horizontalScrollBar()
-        width = min(self.width(), round(_WIDEST * face.ruler.em))
+        bar = self.horizontalScrollBar()
+        width = min(self.width(), round(_WIDEST * self._face_at(1).ruler.em))
         if self.grid is None:
             self._table = None
             self.setFixedHeight(0)
             return
         if self._table is None or width != self._laid_out_for:
             self._laid_out_for = width
+            face = self._face = self._fitting_face(self.grid)
             self._table = GridPainter(self.grid, face, width)
             room = width - 2 * face.ruler.padding
             self._title = face.wrap(self.grid.title, room, bold=True) * self._show_title
             self._notes = face.wrap(" ".join(self.grid.notes), room) * bool(self.grid.notes)
-        hidden = max(0, round(self._table.width) - self.width())
+        hidden = self._columns.most_steps
         bar.setRange(0, hidden)
-        bar.setPageStep(self.width())
-        height = self._notes_top + len(self._notes) * face.line_height
+        bar.setPageStep(1)  # So that none is passed over.
+        height = self._notes_top + len(self._notes) * self._face.line_height
         self.setFixedHeight(round(height) + 2 + (bar.sizeHint().height() if hidden else 0))
         self.viewport().update()
 
+    def _face_at(self, scale: float) -> Typeface:
+        if scale not in self._faces:
+            font = self.font()
+            font.setPointSizeF(scale * self.fontInfo().pointSizeF())
+            self._faces[scale] = Typeface(font, swatches=True)
+        return self._faces[scale]
+
+    def _fitting_face(self, grid: Grid) -> Typeface:
+        usual = self._face_at(1)
+        needed = sum(column.squeezed for column in measure_columns(grid, usual.ruler))
+        scales = (scale for scale in (1, *_SMALLER_TYPE) if scale * needed <= self.width())
+        return self._face_at(next(scales, 1))
+
+    @property
+    def _columns(self) -> ColumnWindow:
+        assert self._table is not None
+        step = self.horizontalScrollBar().value()
+        return ColumnWindow(self._table.edges, self._table.grid.stub, self.width(), step)
+
+    @property
+    def _pager(self) -> QRectF:
+        """The line above a wide table that leads to its other columns."""
+        line = self._face.line_height
+        height = line if self._columns.most_steps else 0
+        return QRectF(0, len(self._title) * line, self.width(), height)
+
     @property
     def _header_top(self) -> int:
-        return round(len(self._title) * self._face.line_height) + _GAP
+        return round(self._pager.bottom()) + _GAP
 
     @property
     def _rows_top(self) -> float:
@@ -191,11 +223,10 @@ class GridView(QAbstractScrollArea):
             painter.setFont(face.regular)
             face.draw(painter, face.ruler.padding, self._notes_top, self._notes)
             self._paint_marks(painter, rows)
-            # The names of the rows stay put while the rest scrolls, unless they fill the view.
-            offset, width = self.horizontalScrollBar().value(), self.viewport().width()
-            stub = table.edges[table.grid.stub]
-            frozen = stub if offset and stub < width / 2 else 0
-            for left, right, shift in ((0, frozen, 0), (frozen, width, offset)):
+            columns = self._columns
+            self._paint_pager(painter, columns)
+            frozen = columns.frozen_width if columns.shift else 0
+            for left, right, shift in ((0, frozen, 0.0), (frozen, columns.right, columns.shift)):
                 painter.resetTransform()
                 painter.setClipRect(QRectF(left, 0, right - left, self.height()))
                 painter.translate(-shift, 0)
@@ -206,6 +237,14 @@ class GridView(QAbstractScrollArea):
                     table.paint_row(painter, inks, index, self._rows_top + table.tops[index])
                     painter.translate(-shift * is_pinned, 0)
                 table.rule(painter, inks, round(self._rows_top + table.tops[-1]))
+
+    def _paint_pager(self, painter: QPainter, columns: ColumnWindow) -> None:
+        painter.setPen(self.palette().link().color())
+        if columns.step:
+            painter.drawText(self._pager, Qt.AlignmentFlag.AlignLeft, "‹ Earlier columns")
+        if columns.columns_beyond:
+            more = f"{count_of(columns.columns_beyond, 'more column')} ›"
+            painter.drawText(self._pager, Qt.AlignmentFlag.AlignRight, more)
 
     def _paint_marks(self, painter: QPainter, rows: range) -> None:
         highlight = self.palette().highlight().color()
@@ -224,12 +263,25 @@ class GridView(QAbstractScrollArea):
         rows = self._table.grid.rows
         return index if 0 <= index < len(rows) and rows[index].cases else None
 
+    def _is_on_pager(self, point: QPointF) -> bool:
+        return self._table is not None and self._pager.contains(point)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if abs(event.angleDelta().x()) > abs(event.angleDelta().y()):
+            super().wheelEvent(event)
+        else:
+            event.ignore()  # Qt would turn it sideways. The pane round the table scrolls instead.
+
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        is_plain = self._pickable_at(event.position()) is None
+        point = event.position()
+        is_plain = self._pickable_at(point) is None and not self._is_on_pager(point)
         shape = Qt.CursorShape.ArrowCursor if is_plain else Qt.CursorShape.PointingHandCursor
         self.viewport().setCursor(shape)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self._is_on_pager(event.position()):
+            bar, onwards = self.horizontalScrollBar(), event.position().x() > self.width() / 2
+            bar.setValue(bar.value() + (1 if onwards else -1))
         index = self._pickable_at(event.position())
         if index is None or event.button() != Qt.MouseButton.LeftButton:
             return
