@@ -125,10 +125,10 @@ def with_excluded_grid(results: Results) -> Grid | None:
         Heading(f"With them (n = {pairs[0][1].problem.n:,})", 3),
         Heading(f"Without them (n = {results.problem.n:,})", 3),
     )
-    header = (headings("", *sides, ""), headings("Term", *("b", "SE", "p") * 2, "Shift"))
+    header = (headings("", *sides, ""), headings("Term", *("b", "SE", "p") * 2, "Shift (SE)"))
     notes = [
         f"Excluded: {name_cases(sorted(request.exclusions))}. The shift is the change in b, in "
-        "standard errors of the fit without them."
+        "standard errors of the fit with them."
     ]
     if any(cell.marked for each in rows for cell in each.cells):
         notes.append("Bold marks a change of significance, or of a significant term's sign.")
@@ -140,7 +140,7 @@ def _compared(term: str, before: Estimate, after: Estimate, alpha: float) -> Row
     # Between two estimates that are both noise, a sign means nothing.
     flips = before.b * after.b < 0 and (before.p < alpha or after.p < alpha)
     crosses = (before.p < alpha <= after.p) or (after.p < alpha <= before.p)
-    shift = (after.b - before.b) / after.error if after.error > 0 else math.nan
+    shift = (after.b - before.b) / before.error if before.error > 0 else math.nan
     sides = [
         cell
         for each in (before, after)

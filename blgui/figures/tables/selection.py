@@ -75,7 +75,7 @@ def selection_grid(results: Results, cases: Sequence[int] | Ints) -> Grid | None
         return None
     named = name_cases(results.cases[positions], 6)
     title = f"Least squares without {named}"
-    header = (headings("Term", "All cases", "Without", "Shift"),)
+    header = (headings("Term", "All cases", "Without", "Shift (SE)"),)
     try:
         group = group_influence(results.problem, positions)
     except InputError as error:
