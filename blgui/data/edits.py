@@ -13,7 +13,8 @@ from blgui.data.table import Column, Kind, Table, text_column
 from blgui.errors import InputError
 
 
-def empty_table(rows: int = 30, columns: int = 5) -> Table:
+def empty_table(rows: int = 1, columns: int = 5) -> Table:
+    """Typing adds rows. Spare ones would be counted as cases with missing values."""
     return Table.of([blank_column(f"column{j + 1}", rows) for j in range(columns)])
 
 

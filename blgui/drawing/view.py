@@ -7,7 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QFontInfo, QKeyEvent, QResizeEvent
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
 
 from blgui.arrays import Ints
 from blgui.drawing.layout import Frame, lay_out
@@ -87,6 +87,9 @@ class FigureView(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.canvas)
+        self.zoom_out = QToolButton(self)  # A zoomed plot may hide the very cases that matter.
+        self.zoom_out.setText("Reset the zoom")
+        self.zoom_out.clicked.connect(self.reset_zoom)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(200, 130)
         self.setAccessibleDescription(CONTROLS)
@@ -173,6 +176,11 @@ class FigureView(QWidget):
             layout = lay_out(self.figure, QRectF(self.rect()), self._style, self._zoom)
             self.frames = layout.frames
             self.sheet.show_layout(layout, self._style, self.figure.name_of)
+        self.zoom_out.setVisible(self.is_zoomed)
+        if self.is_zoomed:
+            self.zoom_out.adjustSize()
+            spare = self.size() - self.zoom_out.size()
+            self.zoom_out.move(spare.width() - 2, spare.height())
         while len(self._boxes) < len(self.frames):
             self._add_box()
         for box in self._boxes:

@@ -65,7 +65,8 @@ class Documents(QObject):
 
     def open_empty(self) -> None:
         if self.may_discard():
-            self._show(Document(Request(empty_table())))
+            self._show(Document(Request(table := empty_table())))
+            self._session.cell_wanted.emit(0, table.names[0])  # So that typing can begin.
 
     def save(self) -> bool:
         document = self._session.document
@@ -79,11 +80,11 @@ class Documents(QObject):
             answers = ["Save a copy…", "Replace"]
             answer = ask(self._window, "Save project", question, answers, destructive=answers[1])
             if answer != answers[1]:
-                return answer is not None and self.save_as()
+                return answer is not None and self.save_as(" copy")
         return self._write(document.path)
 
-    def save_as(self) -> bool:
-        name = Path(self._session.document.name).stem
+    def save_as(self, ending: str = "") -> bool:
+        name = Path(self._session.document.name).stem + ending
         path = choose_save_path(self._window, "Save project", name, {_PROJECT_KIND: SUFFIX})
         return path is not None and self._write(path)
 

@@ -18,8 +18,8 @@ def count_excluded(session: Session) -> int:
     return int(np.count_nonzero(are_among(np.fromiter(exclusions, np.int64), selection)))
 
 
-def exclude_selected(session: Session, reason: str = "") -> None:
-    cases = session.selection
+def exclude_selected(session: Session) -> None:
+    cases, reason = session.selection, session.typed_reason
     session.edit(f"exclusion of {_named(session)}", lambda old: exclude(old, cases, reason))
 
 

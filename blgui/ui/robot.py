@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QFileDialog,
     QLabel,
     QLineEdit,
+    QTreeView,
     QWidget,
 )
 
@@ -62,6 +63,8 @@ class DialogRobot(QObject):
         def answer(dialog: QFileDialog) -> None:
             field = dialog.findChild(QLineEdit, "fileNameEdit")
             assert field is not None
+            for view in dialog.findChildren(QTreeView):
+                view.clearSelection()  # A selected file would count for more than the typed name.
             field.setText(str(path))
             dialog.accept()
 

@@ -54,6 +54,8 @@ class Session(QObject):
         self.status = Status.NO_MODEL
         self.error: InputError | None = None
         self.selection: Ints = np.empty(0, dtype=np.int64)
+        self.typed_reason = ""
+        """For excluding the selection, whichever button or key then does it."""
         self.studies_under_way: list[str] = []
         self.cancelled_studies: set[str] = set()
         self._reusable: Results | None = None

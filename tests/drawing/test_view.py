@@ -120,7 +120,7 @@ def test_a_double_click_resets_the_zoom_and_keeps_the_selection(view):
 
 def test_the_keyboard_zooms_resets_and_steps_through_named_cases(view, gui):
     gui.keyClick(view, Qt.Key.Key_Plus)
-    assert view.is_zoomed
+    assert view.is_zoomed and view.zoom_out.isVisible()
     gui.keyClick(view, Qt.Key.Key_0)
     assert not view.is_zoomed
     view.picked.connect(lambda cases, add: view.set_selection(cases))
@@ -179,6 +179,6 @@ def test_a_crowd_shows_its_flagged_and_isolated_cases_and_can_be_picked(view):
 def test_the_zoom_survives_a_figure_with_the_same_axes(view):
     view.zoom_by(0.5)
     view.show_figure(replace(view.figure))
-    assert view.is_zoomed
+    assert view.is_zoomed and view.zoom_out.isVisible()
     view.show_figure(figure_of("gesell", "data"))
     assert not view.is_zoomed

@@ -170,3 +170,18 @@ def test_work_is_carried_on_the_next_day(user, dialogs, tmp_path):
     finally:
         window.shut_down()
         window.deleteLater()
+
+
+def test_an_empty_sheet_takes_typing_at_once_and_names_in_its_first_row(window, user):
+    window.activateWindow()
+    user.click_button("Empty sheet")
+    user.settle()
+    assert window.focusWidget() is window.workspace.sheet.view
+    view = window.workspace.sheet.view
+    for text in ("dose", "1.5", "4"):
+        QTest.keyClicks(view, text[0])
+        QTest.keyClicks(view.editor, text[1:])
+        QTest.keyClick(view.editor, Qt.Key.Key_Return)
+    user.settle()
+    user.click_button("Use as names")
+    assert user.session.request.table.column("dose").values.tolist() == [1.5, 4]

@@ -149,3 +149,23 @@ def test_no_pane_makes_the_window_outgrow_a_small_screen(window, user):
     plots.show_group("what-if")
     user.settle()
     assert window.minimumSizeHint() == before
+
+
+def test_a_typed_reason_goes_with_any_way_of_excluding(window, user):
+    user.click_button("Stars")
+    user.click_point(34)
+    QTest.keyClicks(window.workspace.case.reason, "a giant")
+    user.click_button("Exclude selected")
+    user.click_point(30)
+    user.click_button("Exclude selected")
+    assert user.results.request.exclusions == {34: "a giant", 30: ""}
+
+
+def test_a_plot_that_stands_in_for_another_shows_its_own_title(window, user):
+    user.click_button("Stars")
+    user.click_button("None")
+    user.settle()
+    assert [card.chooser.currentText() for card in user.cards] == [
+        "Response plot",
+        "Case by case",
+    ]

@@ -207,7 +207,7 @@ def _cell_notices(column: Column, surveyed: Survey) -> list[Notice]:
     if surveyed.padded.count:
         text = f"In {quote(name)}, {quote(surveyed.padded.example)} was read as a number."
         notices.append(Notice(text, name))
-    if column.kind is Kind.NUMBER and (code := _likely_code(column)):
+    if column.kind is Kind.NUMBER and (code := likely_code(column)):
         text = (
             f"{quote(name)} has the value {code:.0f}, far from all the others. It was read as a "
             "number. If it stands for a missing value, have it counted as missing."
@@ -216,7 +216,7 @@ def _cell_notices(column: Column, surveyed: Survey) -> list[Notice]:
     return notices
 
 
-def _likely_code(column: Column) -> float | None:
+def likely_code(column: Column) -> float | None:
     """A value such as -99 or 9999 that has another sign or size than the rest."""
     values = column.values
     for code in (np.fmin.reduce(values, initial=0), np.fmax.reduce(values, initial=0)):

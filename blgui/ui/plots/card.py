@@ -38,7 +38,7 @@ class PlotCard(QDockWidget):
     def __init__(self, session: Session, group: Group, name: str):
         super().__init__()
         self.setObjectName(name)
-        self._session = session
+        self._session, self._group = session, group
         self._worker = session.new_worker()
         self.plot: Plot = PLOTS[group.defaults[0]]
         self.chosen: dict[str, str] = {}
@@ -55,7 +55,7 @@ class PlotCard(QDockWidget):
         self.setWidget(self._body)
         self.follower = Follower(self._body, session, self._follow)
 
-        self.chooser = Choices("Plot", ((plot.key, plot.title) for plot in group.plots), width=8)
+        self.chooser = Choices("Plot", width=8)
         self.chooser.activated.connect(self._choose_plot)
         self._settings_row = spaced(QHBoxLayout(), 4)
         self.copy = tool_button("copy", "Copy the plot", self._copy)
@@ -67,6 +67,8 @@ class PlotCard(QDockWidget):
 
     def show_plot(self, key: str, chosen: dict[str, str] | None = None) -> None:
         self.plot, self.chosen = PLOTS[key], dict(chosen or {})
+        # A plot from another tab may stand in for one that this model cannot have.
+        self.chooser.offer({p.key: p.title for p in (*self._group.plots, self.plot)}.items())
         self.chooser.choose(key)
         self.chooser.setToolTip(tooltip(self.plot.how_to_read))
         self.setWindowTitle(self.plot.title)

@@ -8,7 +8,7 @@ from PySide6.QtCore import QByteArray, Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMainWindow
 
-from blgui.figures.plots import Group, default_plots
+from blgui.figures.plots import PLOTS, Group, default_plots
 from blgui.ui.plots.card import PlotCard
 from blgui.ui.session import Session
 
@@ -62,9 +62,10 @@ class PlotPage(QMainWindow):
 
     def restore_state(self, state: dict[str, Any]) -> None:
         self._end_fill()
-        known = [plot.key for plot in self.group.plots]
         cards = state["cards"][:MOST_PLOTS]
-        keys = tuple(card["plot"] if card["plot"] in known else known[0] for card in cards)
+        keys = tuple(
+            card["plot"] if card["plot"] in PLOTS else self.group.defaults[0] for card in cards
+        )
         self._arrange(keys, [{str(k): str(v) for k, v in c["settings"].items()} for c in cards])
         self._follows_model = bool(state["follows_model"])
         self._is_stacked_evenly = not self.restoreState(base64.b64decode(state["docks"]))

@@ -24,6 +24,7 @@ from blgui.ui.widgets import column, heading, row, scrolled, set_help_topic, tex
 from blgui.words import count_of, name_cases, sentence_case
 
 _SHORT_LIST = 10
+_NO_FIT = "Once the model is fitted, this says what the selection does to it."
 _NONE_SELECTED = "Click a point or a row to see why it is flagged. Drag across a plot for several."
 
 
@@ -55,8 +56,9 @@ class CasePane(QWidget):
         self.reason = QLineEdit(placeholderText="Reason for excluding (optional)")
         self.reason.setAccessibleName("Reason for excluding")
         self.reason.editingFinished.connect(self._keep_reason)
+        self.reason.textChanged.connect(self._note_reason)
         self.exclude = QPushButton(icon("exclude"), "Exclude")
-        self.exclude.clicked.connect(self._exclude)
+        self.exclude.clicked.connect(lambda: exclude_selected(session))
         self.reason.returnPressed.connect(self.exclude.click)
         self.restore = QPushButton(icon("restore"), "Restore")
         self.restore.clicked.connect(lambda: restore_selected(session))
@@ -86,7 +88,7 @@ class CasePane(QWidget):
         cases = self._session.selection
         if results is None:
             self._worker.cancel()
-            self._show(results, _Account(_title_of(cases)))
+            self._show(results, _Account(_title_of(cases), (_NO_FIT,) * bool(len(cases))))
             return
         self._worker.submit(partial(_account_of, results, cases), partial(self._show, results))
 
@@ -118,14 +120,14 @@ class CasePane(QWidget):
         self.exclude.setVisible(excluded < len(cases))
         self.exclude.setEnabled(excluded < len(cases))
         self.restore.setVisible(excluded > 0)
-        if cases is not self._reason_for or not self.reason.isModified():
+        reasons = {session.request.exclusions.get(case, "") for case in cases[:1000].tolist()}
+        is_being_typed = self.reason.isModified() and reasons != {session.typed_reason}
+        if cases is not self._reason_for or not is_being_typed:
             self._reason_for = cases
-            reasons = {session.request.exclusions.get(case, "") for case in cases[:1000].tolist()}
             self.reason.setText(reasons.pop() if len(reasons) == 1 else "")
 
-    def _exclude(self) -> None:
-        self.reason.setModified(False)
-        exclude_selected(self._session, self.reason.text().strip())
+    def _note_reason(self, text: str) -> None:
+        self._session.typed_reason = text.strip()
 
     def _keep_reason(self) -> None:
         """A reason may also be given, or changed, after the exclusion."""

@@ -76,7 +76,7 @@ class ModelPane(QWidget):
         self.label.choose(request.label)
         self.weights.offer([(None, "None"), *numeric(request.weights)])
         self.weights.choose(request.weights)
-        formula = model.formula
+        formula = model.formula.replace("`", "") if model.terms else ""
         shortened = formula[:_LONGEST_FORMULA] + "…" * (len(formula) > _LONGEST_FORMULA)
         self.formula.setText(shortened)
         self.formula.setVisible(response is not None)

@@ -103,7 +103,9 @@ class PredictorList(QWidget):
     def _tick_numbers(self) -> None:
         request = self._session.request
         reserved = (request.label, request.weights)
-        numbers = [c for c in self._columns.columns if c.kind is Kind.NUMBER]
+        numbers = [
+            c for c in self._columns.columns if c.kind is Kind.NUMBER and not c.missing.all()
+        ]
         self._set([each.name for each in numbers if each.name not in reserved], True)
 
     def _untick_all(self) -> None:

@@ -13,7 +13,10 @@ from blgui.data.readers import similar_levels
 from blgui.data.readers.options import quote
 from blgui.data.table import Column, Kind
 from blgui.progress import Progress
+from blgui.project.suggestions import Suggestion, suggestions_for
 from blgui.project.table_edits import set_filter
+from blgui.ui.session import Session
+from blgui.ui.sheet.cell_text import decimal_mark
 from blgui.ui.sheet.look import Colours, blend
 from blgui.ui.sheet.model import SheetModel
 from blgui.ui.widgets import text_label
@@ -53,6 +56,37 @@ class Banner(QWidget):
             painter.fillRect(0, 0, 3, self.height() - 1, tint)
 
 
+class SuggestionBanner(Banner):
+    def __init__(self, session: Session):
+        super().__init__(is_warning=True)
+        self._session, self._worker = session, session.new_worker()
+        self._found: list[Suggestion] = []
+        self._declined: set[str] = set()
+        self._accept_button = self.add_button("", self._accept)
+        self.add_button("No", self._decline).setAccessibleName("Decline the suggestion")
+        session.opened.connect(self._declined.clear)
+        session.opened.connect(lambda: self._offer([]))
+        session.request_changed.connect(self._inspect)
+
+    def _inspect(self) -> None:
+        self.setEnabled(False)  # What it says may no longer hold.
+        job = partial(suggestions_for, self._session.request.table, decimal_mark())
+        self._worker.submit(job, self._offer)
+
+    def _offer(self, found: list[Suggestion]) -> None:
+        self._found = [each for each in found if each.text not in self._declined]
+        self.say(self._found[0].text if self._found else "")
+        self._accept_button.setText(self._found[0].answer if self._found else "")
+        self.setEnabled(True)
+
+    def _accept(self) -> None:
+        self._session.edit(self._found[0].undo_text, self._found[0].change)
+
+    def _decline(self) -> None:
+        self._declined.add(self._found[0].text)
+        self._offer(self._found)
+
+
 class Banners(QWidget):
     filter_wanted = Signal()
     typo_wanted = Signal()
@@ -66,6 +100,7 @@ class Banners(QWidget):
         self._mergeable = ""
         self.filter, self.order = Banner(), Banner()
         self.typos, self.levels = Banner(is_warning=True), Banner(is_warning=True)
+        self.suggestion = SuggestionBanner(sheet.session)
         self._toggle = self.filter.add_button(
             "Show the rest", lambda: sheet.show_filtered(not sheet.shows_filtered)
         )
@@ -79,7 +114,7 @@ class Banners(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        for banner in (self.filter, self.order, self.typos, self.levels):
+        for banner in (self.filter, self.order, self.typos, self.levels, self.suggestion):
             layout.addWidget(banner)
         sheet.changed.connect(self._update)
         sheet.session.opened.connect(self._ignored.clear)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject
 from blgui.data.readers import similar_levels
 from blgui.data.table import Column
 from blgui.project import table_edits
-from blgui.ui.messages import tell
+from blgui.ui.messages import ask, tell
 from blgui.ui.sheet.column_dialog import ColumnDialog
 from blgui.ui.sheet.computed_dialog import ComputedDialog
 from blgui.ui.sheet.contents import Heading
@@ -97,6 +97,11 @@ class Commands(QObject):
         """Those of the selected cases, wherever they were picked."""
         cases, request = self._session.selection, self._session.request
         text = f"deletion of {name_cases(cases) if len(cases) < 4 else count_of(len(cases), 'row')}"
+        if hidden := len(cases) - len(self._sheet.contents.lines_of(cases)):
+            rows = count_of(hidden, "selected row")
+            question = f"The filter hides {rows}. Delete the whole selection?"
+            if ask(self._view, "Delete rows", question, ["Delete"], destructive="Delete") is None:
+                return
         change = partial(table_edits.delete_rows, cases=cases)
         columns, excluded = len(request.table.columns), len(request.exclusions)
         self._editing.apply(text, change, columns, excluded // 20, holds_order=False)

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from blgui.data.row_filter import Condition
 from blgui.data.table import Kind
 from blgui.errors import InputError
+from blgui.project.table_edits import set_filter
 from blgui.ui.sheet.contents import Mark
 from blgui.ui.sheet.typed_values import split_codes
 from tests.ui.sheet.driver import SHIFT
@@ -175,3 +176,20 @@ def test_codes_are_split_as_people_write_them(sheet):
     assert split_codes("no answer; 9.5", are_numbers=True) == ["no answer", "9.5"]
     with pytest.raises(InputError, match="two ways"):
         split_codes("99,98", are_numbers=True)
+
+
+def test_a_likely_missing_code_is_pointed_out_and_declared(sheet):
+    sheet.open("age,y\n31,1\n-99,2\n45,3\n28,4\n52,5\n39,6\n")
+    assert "“age” has -99" in sheet.banners.suggestion.label.text()
+    sheet.press("Count as missing")
+    assert sheet.table.column("age").missing.tolist() == [False, True, *[False] * 4]
+    assert not sheet.banners.suggestion.isVisible()
+
+
+def test_rows_that_the_filter_hides_are_deleted_only_after_asking(sheet, dialogs):
+    sheet.open("x,y\n1,1\n2,2\n3,3\n")
+    sheet.session.edit("", lambda old: set_filter(old, (Condition("x", ">", "1"),)))
+    sheet.session.select([1])
+    dialogs.click("Cancel")
+    sheet.menus.delete_rows.trigger()
+    assert sheet.table.n_rows == 3
