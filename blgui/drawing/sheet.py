@@ -80,6 +80,7 @@ class Sheet(pg.GraphicsObject):  # type: ignore[misc]
         self.selected = Selected(NO_CASES)
         self.brush: QRectF | None = None
         self.hover: tuple[QPointF, Hit] | None = None
+        self.shows_focus = False
         self._rect = QRectF()
         self._style: Style | None = None
         self._name_of: Callable[[int], str] | None = None
@@ -154,6 +155,10 @@ class Sheet(pg.GraphicsObject):  # type: ignore[misc]
         return [layer for layer in (*layers, self._surround) if layer is not None]
 
     def _paint_pointer(self, painter: QPainter, style: Style) -> None:
+        if self.shows_focus:
+            painter.setPen(QPen(style.colour(style.palette.selection), 2))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRect(self._rect.adjusted(1, 1, -1, -1))
         if self.brush is not None:
             painter.setPen(QPen(style.colour(style.palette.selection), 1))
             painter.setBrush(style.colour(style.palette.selection, 0.12))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QFontInfo, QKeyEvent, QResizeEvent
+from PySide6.QtGui import QFocusEvent, QFontInfo, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
 
 from blgui.arrays import Ints
@@ -138,6 +138,15 @@ class FigureView(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange()
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        tabs = (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason)
+        self.sheet.shows_focus = event.reason() in tabs
+        self.sheet.update()
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self.sheet.shows_focus = False
+        self.sheet.update()
 
     def leaveEvent(self, event: QEvent) -> None:
         self._show_hover(None)

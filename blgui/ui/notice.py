@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
 from blgui.analysis.studies import STUDIES
@@ -15,7 +16,8 @@ Remedy = tuple[str, Callable[[], object]]
 
 class Notice(QWidget):
     def __init__(self, margin: int = 24) -> None:
-        super().__init__()
+        super().__init__(autoFillBackground=True)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
         self._title, self.text = heading(scale=1.15), text_label(muted=True)
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._buttons = QHBoxLayout()

@@ -1,10 +1,11 @@
 """Tabs that give up their padding before any is scrolled out of sight."""
 
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QStyle, QStyleOptionTab, QStylePainter, QTabBar
 
 _LEAST_PADDING = 10
+_KEYBOARD_IN_USE = Qt.WidgetAttribute.WA_KeyboardFocusChange
 
 
 class SnugTabBar(QTabBar):
@@ -31,3 +32,6 @@ class SnugTabBar(QTabBar):
             top = self.tabRect(self.currentIndex()).adjusted(2, 0, -2, 0)
             top.setHeight(2)
             painter.fillRect(top, self.palette().accent())
+            if self.hasFocus() and self.window().testAttribute(_KEYBOARD_IN_USE):
+                painter.setPen(self.palette().accent().color())
+                painter.drawRect(self.tabRect(self.currentIndex()).adjusted(2, 1, -3, -2))

@@ -85,6 +85,8 @@ class Workspace(QWidget):
         here = [i for i, (pane, _) in enumerate(stops) if focused and pane.isAncestorOf(focused)]
         if stops:
             following = stops[(here[0] + 1) % len(stops) if here else 0][1]
+            # Qt shows where the focus is only once the Tab key has moved it.
+            self.window().setAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange)
             following.setFocus(Qt.FocusReason.TabFocusReason)
 
     def reset_layout(self) -> None:

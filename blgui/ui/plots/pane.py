@@ -53,8 +53,6 @@ class PlotsPane(QWidget):
         self._caption = QWidget()
         self._caption.setLayout(row(self._question, self.add, stretch=0))
         self.notice = Notice()
-        self.notice.setAutoFillBackground(True)
-        self.notice.setBackgroundRole(QPalette.ColorRole.Base)
         self._stack = QStackedWidget()
         self._stack.addWidget(self.notice)
 
