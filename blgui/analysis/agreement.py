@@ -42,6 +42,8 @@ def agreement_findings(results: Results, inquiry: Inquiry, has_misfit: bool) -> 
         found = [comparison.without_suspects(), comparison.known_bias()]
     elif (pair := notes.get("ambiguous-pair")) and len(pair.cases) == len(suspects):
         found = []  # MM's choice between the two is arbitrary.
+    elif inquiry.dominant and inquiry.dominant.shifts is None:
+        found = []  # Every estimator must pass through that case.
     elif not any(each.matter for each in inquiry.found):
         found = [comparison.with_harmless_suspects()]
     else:
@@ -108,7 +110,8 @@ class _Comparison:
                 continue
             gap = shifts_between(fit, least_squares, alpha)[0]
             mm = self.majority.fit.coefficients[fit.terms.index(gap.term)]
-            if gap.size >= MATERIAL and (gap.before - gap.after) * (gap.before - mm) > 0:
+            # Where MM lies nearer to it than to least squares, bias is not the explanation.
+            if gap.size >= MATERIAL and (gap.before - mm) / (gap.before - gap.after) > 0.5:
                 text = (
                     f"{sentence_case(title)} gives {gap.values[0]} for {gap.subject}, against "
                     f"{gap.values[1]} by least squares. That is its known bias when the far cases "

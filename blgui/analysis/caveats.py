@@ -7,13 +7,20 @@ from blgui.analysis.studies import STUDIES
 from blgui.core.fit import Note
 from blgui.words import join_words
 
+_OF_EXACT_FITS = ("exact-fit", "zero-scale")
+
 
 def caveats(results: Results) -> list[Note]:
     """Warnings first. A note that several estimators share is given once, under all their names."""
     owners: dict[Note, list[str]] = {}
+    is_exact = results.least_squares.scale == 0
+    if is_exact:  # One statement then serves for every estimator.
+        owners = {note: [] for note in results.least_squares.notes if note.code == "exact-fit"}
 
     def add(owner: str, notes: tuple[Note, ...]) -> None:
         for note in notes:
+            if is_exact and note.code in _OF_EXACT_FITS:
+                continue
             owners.setdefault(note, []).append(owner)
 
     add("", results.notes)

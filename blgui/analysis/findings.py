@@ -179,6 +179,12 @@ def _group_finding(results: Results, group: Suspects) -> Finding:
 
 def _dominant_finding(results: Results, dominant: Suspects) -> Finding:
     position = dominant.positions[0]
+    if dominant.shifts is None:
+        text = (
+            f"A coefficient rests wholly on {named(results, dominant.positions)}: every fit must "
+            "pass through it, and no other case can check it. "
+        )
+        return finding_about(results, dominant.positions, "dominant", text + _without(dominant))
     text = (
         f"The fit leans heavily on {named(results, dominant.positions)} (leverage "
         f"{number(results.influence.leverage[position], 2)}, Cook's D "

@@ -23,6 +23,11 @@ _REGION_MEANINGS = {
     BAD_LEVERAGE: "It is a bad leverage point: its predictor values are far out, and it does not "
     "follow the pattern of the majority.",
 }
+_BEYOND_CHECKING = (
+    "Its predictor values are so far out that the other cases can hardly check its response. MM "
+    "sets it aside."
+)
+_NO_WEIGHT = 0.1
 _NOTABLE_COLLINEARITY_CHANGE = 0.25
 _LOW_WEIGHT = 0.5
 
@@ -36,6 +41,11 @@ def region_of(results: Results, position: int) -> str:
     if screen.outliers[position] or abs(screen.scores[position]) > MAP_RESIDUAL_LIMIT:
         return BAD_LEVERAGE if is_far else VERTICAL
     return GOOD_LEVERAGE if is_far else REGULAR
+
+
+def is_set_aside(results: Results, position: int) -> bool:
+    weights = results.majority.fit.residual_weights if results.majority else None
+    return weights is not None and bool(weights[position] < _NO_WEIGHT)
 
 
 def rules_passed(results: Results, position: int) -> list[tuple[str, float]]:
@@ -57,9 +67,13 @@ def reasons_for(results: Results, position: int) -> list[str]:
     region = region_of(results, position)
     # Chance puts one sound case in eighty past the map's line, so that alone earns no label.
     is_cleared = region == GOOD_LEVERAGE and not _named_in_findings(results, position)
-    if is_cleared or (region and tier == LOOK_FIRST):
+    passed = rules_passed(results, position)
+    is_disputed = region == VERTICAL and "leverage" in dict(passed)
+    if is_cleared and is_set_aside(results, position):
+        reasons.append(_BEYOND_CHECKING)
+    elif is_cleared or (region and tier == LOOK_FIRST and not is_disputed):
         reasons.append(_REGION_MEANINGS[region])
-    for key, value in rules_passed(results, position):
+    for key, value in passed:
         statistic, cutoff = STATISTICS[key], results.flags.cutoffs[key]
         reasons.append(
             f"{statistic.when_large}: {_in_sentence(statistic.title)} is {number(value)}, "
@@ -117,7 +131,7 @@ def describe_case(results: Results, case: int) -> tuple[str, list[str]]:
     sentences = reasons_for(results, position) or ["It is within every cut-off."]
     if named := _named_in_findings(results, position):
         sentences.insert(0, named[0])
-    elif tier and tier != LOOK_FIRST:
+    elif tier and tier != LOOK_FIRST and not is_set_aside(results, position):
         sentences.append("Rules of thumb flag many sound cases by chance, so this is no alarm.")
     sentences += _effects_of(results, position)
     return f"{heading}: {TIER_TITLES.get(tier, 'Not flagged').lower()}", sentences

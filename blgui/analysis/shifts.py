@@ -14,6 +14,7 @@ MATERIAL = 1.0
 LARGE = 2.0
 """Any coefficient has, by this many."""
 _MOST_TERMS_NAMED = 3
+_MUCH_WIDER = 5
 _CLOSE_CALL = 1.5  # The ratio of two p-values.
 
 
@@ -27,6 +28,8 @@ class Shift:
     was_significant: bool
     is_significant: bool
     p_values: tuple[float, float]
+    error_growth: float = 1.0
+    """The second standard error over the first."""
 
     @property
     def subject(self) -> str:
@@ -44,7 +47,12 @@ class Shift:
 
     @property
     def is_material(self) -> bool:
-        return self.size >= (MATERIAL if self.was_significant or self.is_significant else LARGE)
+        least = MATERIAL if self.was_significant or self.is_significant else LARGE
+        return self.size >= least or self.loses_precision
+
+    @property
+    def loses_precision(self) -> bool:
+        return self.error_growth >= _MUCH_WIDER
 
     @property
     def values(self) -> tuple[str, str]:
@@ -63,6 +71,8 @@ class Shift:
             evidence = "" if briefly else f" (p from {before} to {after})"
             close = max(self.p_values) < _CLOSE_CALL * min(self.p_values)
             return f"{text} and {verdict} significant{', by a hair' if close else ''}{evidence}"
+        if self.loses_precision:
+            return f"{text}, with a standard error {number(self.error_growth, 1)} times as large"
         return f"{text}, changing its sign" if self.changes_sign else text
 
 
@@ -94,7 +104,9 @@ def shifts_between(
         p_old, p_new = _p_value(before, i), _p_value(after, j)
         is_testable = not np.isnan(p_old + p_new)
         significant = (p_old < alpha, p_new < alpha) if is_testable else (False, False)
-        shifts.append(Shift(term, old, new, size, *significant, (p_old, p_new)))
+        earlier = 0.0 if yardsticks else _standard_error(before, term)
+        growth = _standard_error(after, term) / earlier if earlier else 1.0
+        shifts.append(Shift(term, old, new, size, *significant, (p_old, p_new), growth))
     if after.problem.has_constant and len(shifts) > 1:
         leads = shifts[0].size >= max(MATERIAL, 3 * max(each.size for each in shifts[1:]))
         shifts = shifts if leads else shifts[1:]
@@ -119,7 +131,11 @@ def _p_value(fit: Fit, column: int) -> float:
 def describe_shifts(shifts: list[Shift]) -> str:
     """A clause that names the moves that matter, or says that there are none."""
     least = shifts[0].size / 10
-    notable = [s for s in shifts if s.changes_verdict or (s.is_material and s.size >= least)]
+    notable = [
+        s
+        for s in shifts
+        if s.changes_verdict or s.loses_precision or (s.is_material and s.size >= least)
+    ]
     if not notable:
         return f"little changes: at most, {shifts[0].describe()}"
     notable.sort(key=lambda shift: not shift.changes_verdict)

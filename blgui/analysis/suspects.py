@@ -16,6 +16,7 @@ from blgui.arrays import Ints
 from blgui.core.estimators import fit_estimator
 from blgui.core.fit import Fit
 from blgui.core.groups import masking_group
+from blgui.core.problem import CONSTANT
 from blgui.core.remainder import Remainder
 from blgui.core.remote_values import Remote, remote_values
 from blgui.errors import InputError
@@ -23,6 +24,7 @@ from blgui.progress import Progress
 
 DOMINANT_COOKS_D = 1.0
 _ALONE = 1 - 1e-8
+_NO_EVIDENCE = 0.3  # A p-value.
 _DOMINANT_P = 0.025
 _DOMINANT_P_IF_DECISIVE = 0.05
 
@@ -76,7 +78,9 @@ def find_suspects(results: Results, look_for_group: bool, progress: Progress) ->
         group = None
     if group is not None and (masking := judged_without(results, group, late)).matter:
         return Inquiry(outliers, masking)
-    return Inquiry(outliers, None, None if outliers else _dominant_case(results, late.part(1, 1)))
+    if outliers:
+        return Inquiry(outliers)
+    return Inquiry(dominant=_sole_support(results) or _dominant_case(results, late.part(1, 1)))
 
 
 def judged_without(results: Results, positions: Ints, progress: Progress) -> Suspects:
@@ -139,11 +143,28 @@ def _dominant_case(results: Results, progress: Progress) -> Suspects | None:
     # Any case with this much leverage might have been the one, so allow for their number.
     rivals = np.count_nonzero(influence.leverage >= min(influence.leverage[top[0]], 0.5))
     p_value = 2 * rivals * special.stdtr(problem.n - problem.p - 1, -abs(t))
-    if not p_value < _DOMINANT_P_IF_DECISIVE or _leaves_a_lone_case(results, top):
+    if _leaves_a_lone_case(results, top):
         return None
     found = judged_without(results, top, progress)
-    decisive = any(each.changes_verdict for each in found.shifts or ())
-    return found if decisive or p_value < _DOMINANT_P else None
+    shifts = found.shifts or ()
+    limit = _DOMINANT_P_IF_DECISIVE if any(s.changes_verdict for s in shifts) else _DOMINANT_P
+    # Sound or not, a case that alone makes a coefficient significant must be named.
+    vanishes = any(
+        s.was_significant and s.p_values[1] > _NO_EVIDENCE and s.term != CONSTANT for s in shifts
+    )
+    return found if vanishes or p_value < limit else None
+
+
+def _sole_support(results: Results) -> Suspects | None:
+    """The one case in which a number varies. A category of one case is ordinary, and has a note."""
+    problem = results.problem
+    for position in np.flatnonzero(results.influence.leverage > _ALONE):
+        other = problem.X[position - 1]
+        for j in np.flatnonzero(problem.X[position] != other):
+            is_indicator = {problem.X[position, j], other[j]} == {0, 1}
+            if not is_indicator and np.count_nonzero(problem.X[:, j] != other[j]) == 1:
+                return Suspects(np.array([position]), None)
+    return None
 
 
 def wrongly_blamed(results: Results, suspects: Ints) -> Ints:
@@ -159,6 +180,8 @@ def wrongly_blamed(results: Results, suspects: Ints) -> Ints:
         & (results.flags.tiers == RULE_OF_THUMB)
     )
     is_good[suspects] = False
+    if (weights := results.majority.fit.residual_weights) is not None:
+        is_good &= weights > 0
     good = np.flatnonzero(is_good)
     blamed = np.count_nonzero(np.abs(results.influence.studentized_deleted[good]) > 2)
     return good if 2 * blamed >= max(len(good), 1) else none

@@ -15,6 +15,7 @@ from blgui.core.fit import Fit
 from blgui.core.influence import Influence
 from blgui.core.mm_estimation import follow_mm
 from blgui.core.problem import Problem
+from blgui.data.computed import recomputed
 from blgui.data.design import build_design
 from blgui.data.edits import with_column
 from blgui.data.table import Table
@@ -34,12 +35,12 @@ class Move:
     """By column, in the column's own units."""
 
     def applied_to(self, table: Table) -> Table:
-        row = table.row_of(self.case)
+        before, row = table, table.row_of(self.case)
         for name, value in self.values.items():
             values = table.column(name).values.copy()
             values[row] = value
             table = with_column(table, name, replace(table.column(name), values=values))
-        return table
+        return recomputed(table, before)
 
 
 @dataclass(frozen=True, eq=False)

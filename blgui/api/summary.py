@@ -106,7 +106,7 @@ def _flagged(results: Results) -> Iterator[str]:
                 f"    and {len(positions) - _MOST_LISTED:,} more; --flagged lists them all"
             )
         title = f"{TIER_TITLES[tier]}: {len(positions):,}"
-        if tier == RULE_OF_THUMB:
+        if tier == RULE_OF_THUMB and flags.expected_by_chance >= 0:  # NaN with too few cases.
             title += f" (about {flags.expected_by_chance:,.0f} expected by chance in clean data)"
         if lines:
             yield "\n".join([title, *lines])

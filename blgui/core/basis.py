@@ -58,9 +58,6 @@ class Basis:
     def coefficients(self, coordinates: Floats) -> Floats:
         return self.transform @ coordinates + self.offset
 
-    def covariance(self, of_coordinates: Floats) -> Floats:
-        return self.transform @ of_coordinates @ self.transform.T
-
 
 def orthogonalise(problem: Problem, progress: Progress) -> Basis:
     """Raises `InputError` where the coefficients cannot all be estimated."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from blgui.arrays import Floats
 from blgui.core.bisquare_descent import S_TUNING, Cases
+from blgui.core.factored_fit import matrix_root
 from blgui.core.losses import Bisquare
 from blgui.core.problem import Problem
 from blgui.core.selection import median
@@ -36,27 +37,30 @@ class Linearisation:
         self.scale_pull = (slopes * residuals) @ cases.z / max(sensitivity, 1e-300)
         """The fall in Σ psi z for each unit by which the S losses exceed their target."""
 
-    def covariance(self, progress: Progress) -> Floats | None:
+    def covariance_root(self, progress: Progress) -> Floats | None:
         """Of the coordinates, for a scale of 1 (Croux, Dhaene and Hoorelbeke 2003).
 
         It stays valid when the errors are skewed or their spread varies. For the S fit it is far
         too small short of thousands of cases, so that gets its variance under normal errors.
         """
         if self.s_inliers is not None:
-            inverse = definite_inverse(self.cases.grams(1.0 * self.s_inliers[None], progress)[0])
-            return None if inverse is None else inverse / _S_EFFICIENCY
+            inverse = definite_inverse(
+                self.cases.grams(self.s_inliers[None].astype(float), progress)[0]
+            )
+            return None if inverse is None else _root(inverse / _S_EFFICIENCY)
         if self.inverse_hessian is None:
             return None
         cases, pull = self.cases, self.scale_pull
         crossed = np.outer(pull, (self.psi * self.s_losses) @ cases.z)
         middle = cases.grams(np.square(self.psi)[None], progress)[0] - crossed - crossed.T
         middle += (self.s_losses @ self.s_losses - cases.n / 4) * np.outer(pull, pull)
-        covariance = self.inverse_hessian @ middle @ self.inverse_hessian
         # The formula is not a sum of squares, and in small samples can have a negative direction.
-        size = np.sqrt(np.maximum(np.abs(np.diag(covariance)), 1e-300))
-        variances, axes = np.linalg.eigh(covariance / np.outer(size, size))
-        root = size[:, None] * axes * np.sqrt(np.maximum(variances, 0))
-        return np.asarray(root @ root.T)
+        return _root(self.inverse_hessian @ middle @ self.inverse_hessian)
+
+
+def _root(covariance: Floats) -> Floats:
+    size = np.sqrt(np.maximum(np.abs(np.diag(covariance)), 1e-300))
+    return np.asarray(size[:, None] * matrix_root(covariance / np.outer(size, size)))
 
 
 def diagonal_scaling(matrix: Floats) -> Floats:

@@ -37,8 +37,10 @@ class ForwardSearch:
     """Among the cases outside. NaN at the end, and while the subset fits exactly."""
     envelopes: Mapping[float, Floats]
     """Pointwise quantiles of that minimum under normal errors."""
-    entering: Ints
+    nearest: Ints
     """The row with that minimum, or −1."""
+    entering: Ints
+    """The row that the next subset adds, or −1; of several, the furthest from the fit."""
     notes: tuple[Note, ...] = ()
 
 
@@ -57,11 +59,14 @@ def forward_search(
     sizes = _sizes(problem.n, problem.p)
     solutions = np.empty((len(sizes), problem.p))
     minimum = np.full(len(sizes), np.nan)
-    entering = np.full(len(sizes), -1)
+    nearest, entering = np.full((2, len(sizes)), -1)
+    inside = np.zeros(problem.n, dtype=bool)
     peak = np.zeros(problem.n)
     for step, size in enumerate(sizes.tolist()):
         progress.report(0.2 + 0.7 * step / len(sizes))
-        inside, triangle = data.closest(distances, size)
+        earlier, (inside, triangle) = inside, data.closest(distances, size)
+        if step:
+            entering[step - 1] = np.argmax(np.where(inside & ~earlier, distances, -1))
         solutions[step], scale = data.solve(triangle, size)
         distances = np.abs(data.residuals(solutions[step]))
         if 2 * size >= problem.n:
@@ -70,7 +75,7 @@ def forward_search(
             # After a leap the subset lags behind its own fit; single steps would have caught up.
             inside = smallest(distances, size)
         if size < problem.n:
-            entering[step], least = data.nearest_outside(triangle, distances, inside)
+            nearest[step], least = data.nearest_outside(triangle, distances, inside)
             minimum[step] = least / scale if scale > 0 else np.nan
 
     rows = _path_rows(peak, full, entering, seed)
@@ -81,6 +86,7 @@ def forward_search(
         coefficient_paths=data.coefficients(solutions),
         minimum_deletion_residual=minimum,
         envelopes=minimum_envelopes(problem, sizes, seed, progress.part(0.9, 1)),
+        nearest=nearest,
         entering=entering,
         notes=_notes(problem, sizes, minimum, rows),
     )

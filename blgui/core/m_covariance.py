@@ -49,10 +49,10 @@ def sandwich_root(
     # The fit at a far case is itself uncertain, by this many σ, which blurs its chance of
     # going unclipped. And a far case that is plainly an outlier does not steady the fit at all.
     meat = weighted_gram(q, squares, progress) * n / (n - p)
-    fit_root = np.eye(p)
+    fit_root: Floats = np.eye(p)
     if np.min(cutoffs) < 1:  # Tightly clipped cases steady the fit less; a first sandwich says how.
         steadiness = weighted_gram(q, _tabulated(pooled.share_within, cutoffs), progress)
-        fit_root = np.linalg.solve(steadiness, matrix_root(meat))
+        fit_root = np.asarray(np.linalg.solve(steadiness, matrix_root(meat)))
     blur = np.empty(n)
     for rows in row_blocks(q, progress):
         blur[rows] = np.sqrt(1 + squared_lengths(times(q[rows], fit_root)) / shrinkage[rows] ** 2)

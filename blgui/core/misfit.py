@@ -1,6 +1,6 @@
 """Signs that the model, rather than a few cases, is at fault.
 
-Every check runs on the core: the cases close to the robust fit. Outliers beyond a gap leave no
+The checks run on the core: the cases close to the robust fit. Outliers beyond a gap leave no
 trace there, while skewness, fanning and curvature go right through it.
 """
 
@@ -27,6 +27,11 @@ _LENIENCY = 10
 """Outliers that trail off from the bulk, with no gap, already hint at a misfit. Clean data hardly
 ever have two, so each check may then speak this many times as readily."""
 _FEWEST_DF = 15
+_SMALL = 60
+_FEWEST_DF_OF_CURVE = 5
+_BEYOND_DOUBT = 1e-4
+_SHOWS = 0.02
+_OF_THE_MEAN = ("curved", "s-shaped", "interacting", "no-constant")
 _PILE = 0.25
 _MOST_ROWS = 20_000
 _WORK = 100_000_000
@@ -135,6 +140,38 @@ def find_misfit(problem: Problem, robust: Fit, outliers: Mask) -> tuple[Misfit, 
         return (pile,)
     if robust.scale <= 0:
         return ()
+    found = _misfit_of_core(problem, robust, outliers)
+    if problem.n <= _SMALL and not any(each.kind in _OF_THE_MEAN for each in found):
+        return _plain_curve(problem, robust, outliers) or found
+    return found
+
+
+def _plain_curve(problem: Problem, robust: Fit, outliers: Mask) -> tuple[Misfit, ...]:
+    """In a small sample the ends of a curve fall outside the core, and too little of it is left.
+
+    So the square must be beyond doubt in all the cases, and show without the outliers too.
+    """
+    rows = np.flatnonzero(~_detached(problem.predictors))
+    sound = rows[~outliers[rows]]
+    if len(sound) - problem.p < _FEWEST_DF_OF_CURVE:
+        return ()
+    everyone, trusted = _Core(problem, robust, rows), _Core(problem, robust, sound)
+    for name, values in everyone.predictors.items():
+        square = (values - values.mean()) ** 2
+        if not everyone.lacks(square):
+            continue
+        added = everyone.unexplained(everyone.root * square)
+        explained = float(added @ everyone.residuals) ** 2 / float(added @ added)
+        left = float(everyone.residuals @ everyone.residuals) - explained
+        limit = special.stdtrit(everyone.df - 1, _BEYOND_DOUBT / 2)
+        if explained * (everyone.df - 1) > limit**2 * left:
+            share, direction = _term_effect(trusted, trusted.root * square[~outliers[rows]], _SHOWS)
+            if share >= _CURVE_SHARE:
+                return (Misfit("curved", name, direction),)
+    return ()
+
+
+def _misfit_of_core(problem: Problem, robust: Fit, outliers: Mask) -> tuple[Misfit, ...]:
     rows = np.arange(problem.n)
     most = max(min(_MOST_ROWS, _WORK // problem.p**2), 4 * problem.p)
     if problem.n > most:

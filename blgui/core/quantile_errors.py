@@ -60,7 +60,8 @@ def quantile_covariance(simplex: Simplex, others: Floats, tau: float) -> Floats 
     inverse = np.linalg.inv(weighted_gram(simplex.q, densities, simplex.progress)) / mean_density
     # A response in steps moves the fit in steps, which adds the variance of rounding to a step.
     variance = tau * (1 - tau) + ties**2 / (12 * len(residuals))
-    return simplex.problem.basis.covariance(variance * inverse @ inverse)
+    root = math.sqrt(variance) * simplex.problem.basis.transform @ inverse
+    return np.asarray(root @ root.T)
 
 
 def _hall_sheather(tau: float) -> float:

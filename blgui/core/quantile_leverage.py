@@ -31,6 +31,7 @@ CUTOFF_TITLES: Mapping[str, str] = {
     "published": "Published c, for 20 cases",
 }
 
+_MANY_FLAGGED = 0.25
 _PUBLISHED_N = 20
 _PUBLISHED_C = {3: 4, 4: 7, 5: 15, 6: 21, 7: 26, 8: 34}
 _MARGIN = 1e-8  # In a balanced design every T equals the cut-off; rounding must not flag it.
@@ -92,6 +93,12 @@ def quantile_leverage(
         notes.append(Note("simulated-design", text))
     neg_log_t = -log_leverage(eigenvalues, problem.n)
     flagged = neg_log_t < cutoffs[rule] - _MARGIN
+    if rule == "simulated" and flagged.mean() > _MANY_FLAGGED:
+        text = (
+            f"{flagged.mean():.0%} of the solutions are flagged, against 5% for normal predictors. "
+            "A skewed predictor does that by itself, so it need not mean that any case is wrong."
+        )
+        notes.append(Note("many-flagged", text))
     return QuantileLeverage(
         neg_log_t=neg_log_t,
         log_omega=np.log(eigenvalues).sum(axis=1),

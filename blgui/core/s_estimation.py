@@ -105,14 +105,14 @@ def bisquare_fit(
     residuals = problem.unweighted(weighted)
     s_residuals = search.cases.residuals(search.solutions.points[0]) / scale
     linear = Linearisation(search.cases, weighted / scale, s_residuals, c, progress)
-    covariance = linear.covariance(progress)
-    to_units = scale * search.basis.transform
+    root = linear.covariance_root(progress)
+    root = None if root is None else scale * search.basis.transform @ root
     converged = bool(found.converged[0] and search.solutions.converged[0])
     notes = _limits_of(search, starts)
     if not converged:
         text = "The fit had not settled at the iteration limit. Raise the limit before using it."
         notes.insert(0, Note("not-converged", text, warning=True))
-    elif covariance is None:
+    elif root is None:
         text = (
             "There are no standard errors, because the cases that this fit keeps do not determine "
             "every coefficient. Merge rare categories or drop a term."
@@ -124,7 +124,7 @@ def bisquare_fit(
         search.basis.coefficients(point),
         residuals,
         scale,
-        covariance=None if covariance is None else to_units @ covariance @ to_units.T,
+        covariance=None if root is None else root @ root.T,
         converged=converged,
         iterations=int(found.iterations[0]),
         residual_weights=weights,

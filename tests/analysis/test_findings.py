@@ -7,6 +7,7 @@ from scipy import stats
 
 from benchmarks.look_first import request_for
 from benchmarks.problems import clean, contaminated
+from blgui.analysis.caveats import caveats
 from blgui.analysis.examples import EXAMPLES
 from blgui.analysis.run import run_analysis
 from blgui.data.formula import parse_formula
@@ -107,12 +108,23 @@ def test_most_clean_data_get_the_all_clear(design):
     assert sum(each.text.startswith("Nothing stands out") for each in firsts) >= 9
 
 
-def test_the_all_clear_says_when_significance_rests_on_one_sound_case():
+def test_significance_that_rests_on_one_sound_case_is_no_all_clear():
     # Pedhazur's Table 3.3.
-    first = analysed("y ~ x", x=np.r_[2, 3, 3, 4, 4, 5, 8], y=np.r_[2, 3, 1, 1, 3, 2, 8])
-    text = first.findings[0].text
-    assert "case 7 (Cook's D 6.25)" in text
-    assert "from 1.01 to 0 and is no longer significant" in text
+    found = by_kind(analysed("y ~ x", x=np.r_[2, 3, 3, 4, 4, 5, 8], y=np.r_[2, 3, 1, 1, 3, 2, 8]))
+    assert list(found) == ["dominant", "followed", "advice"]
+    assert "from 1.01 to 0 and is no longer significant" in found["dominant"].text
+
+
+def test_a_slope_that_one_case_makes(e):
+    found = by_kind(analysed("y ~ x", x=np.where(np.arange(11) == 7, 19, 8), y=e[:11]))
+    assert list(found) == ["dominant", "advice"]
+    assert "rests wholly on case 8" in found["dominant"].text
+
+
+@pytest.mark.parametrize("n", [11, 15, 19])
+def test_a_plain_curve_in_few_cases(e, n):
+    x = np.linspace(0, 10, n)
+    assert "curve along x" in analysed("y ~ x", x=x, y=x**2 + e[:n]).findings[0].text
 
 
 def test_the_bias_of_bounded_leverage_is_no_alarm():
@@ -170,6 +182,7 @@ def test_a_missing_value_code_is_named_though_no_residual_shows_it(x, e, codes):
     assert found["remote"].cases == tuple(range(1, len(codes) + 1))
     assert "from 1.05 to 9.99" in found["remote"].text
     assert not {"all-clear", "known-bias"} & set(found)
+    assert "little changes" not in found["remote"].text
 
 
 def test_a_gross_response_does_not_round_the_sound_coefficient_away(x, e):
@@ -205,7 +218,9 @@ def test_what_cannot_be_checked_says_why(x, e):
 
 def test_exact_fits(x):
     y = 2 * x + 1
-    assert list(by_kind(analysed("y ~ x", x=x, y=y))) == ["exact-fit"]
+    exact = analysed("y ~ x", x=x, y=y)
+    assert list(by_kind(exact)) == ["exact-fit"]
+    assert [note.code for note in caveats(exact) if note.warning] == ["exact-fit"]
     y[[2, 3]] += 0.01, -0.02
     outliers = by_kind(analysed("y ~ x", x=x, y=y))["outliers"]
     assert outliers.cases == (3, 4) and "follow exactly" in outliers.text

@@ -27,7 +27,9 @@ def test_each_step_is_a_refit_on_the_closest_cases(kind):
         h = np.einsum("ij,jk,ik->i", X[outside], np.linalg.inv(inside.T @ inside), X[outside])
         deletion = np.abs(y - X @ b)[outside] / (scale * np.sqrt(1 + h))
         assert search.minimum_deletion_residual[step] == pytest.approx(deletion.min())
-        assert search.entering[step] == outside[deletion.argmin()]
+        assert search.nearest[step] == outside[deletion.argmin()]
+        staying_out = np.argsort(np.abs(residuals[:, step]))[search.sizes[step] + 1 :]
+        assert search.entering[step] in set(outside) - set(staying_out)
     assert search.coefficient_paths[-1] == pytest.approx(refit(problem)[0])
     assert np.isnan(search.minimum_deletion_residual[-1]) and search.entering[-1] == -1
 

@@ -112,7 +112,7 @@ def _minimum(results: Results, _chosen: Chosen, progress: Progress) -> Figure:
     (low, lower), (_, median), (high, upper) = (
         (share, limit[steps]) for share, limit in sorted(search.envelopes.items())
     )
-    rows = search.entering[steps]
+    rows = search.nearest[steps]
     cases, excess = results.cases[rows], minima / upper
     names = tuple(
         (int(step), short_name(results, int(cases[step])))
