@@ -8,12 +8,10 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from blgui.analysis.results import Results
-from blgui.ui.session import Session, Status
+from blgui.ui.session import MANY_ROWS, Session, Status
 
 _GRACE_MS = 250
 """Old results stay as they are for this long, so that a quick refit does not flash."""
-_MANY_ROWS = 200_000
-"""Past this, even a hidden pane lets go of old results at once, to make room for the new."""
 
 
 class Veil(QWidget):
@@ -78,7 +76,7 @@ class Follower(QObject):
         if results is not None and self._asked_for is not None and self._asked_for() is results:
             return
         self._is_behind = not self._pane.isVisible()
-        if results is None and self._session.request.table.n_rows > _MANY_ROWS:
+        if results is None and self._session.request.table.n_rows > MANY_ROWS:
             self._start_afresh()
             return
         if self._is_behind:

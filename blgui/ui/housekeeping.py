@@ -21,7 +21,8 @@ class Housekeeper(QObject):
         # One repaint calls Python hundreds of times, and each call waits this long for a worker.
         sys.setswitchinterval(_SWITCH_SECONDS)
         gc.disable()
-        _share_one_heap()
+        # With a heap for each thread, memory freed in one is lost to the others.
+        _call_glibc("mallopt", _M_ARENA_MAX, 1)
         self._ticks = 0
         self._timer = QTimer(self, interval=250)
         self._timer.timeout.connect(self._collect)
@@ -39,7 +40,11 @@ class Housekeeper(QObject):
         gc.collect(1 if self._ticks % _TICKS_BETWEEN_FULL_COLLECTIONS else 2)
 
 
-def _share_one_heap() -> None:
-    """glibc keeps a heap for each thread, and memory freed in one is lost to the others."""
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        mallopt(_M_ARENA_MAX, 1)
+def return_freed_memory() -> None:
+    """glibc holds on to it, though the large matrices that come next cannot use it."""
+    _call_glibc("malloc_trim", 0)
+
+
+def _call_glibc(name: str, *arguments: int) -> None:
+    if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
+        function(*arguments)

@@ -17,8 +17,11 @@ from blgui.data.edits import empty_table
 from blgui.errors import InputError
 from blgui.progress import Progress
 from blgui.project.document import Document
+from blgui.ui.housekeeping import return_freed_memory
 from blgui.ui.worker import Worker
 
+MANY_ROWS = 200_000
+"""Past this, old results are let go at once, to make room for the new."""
 _PATIENCE_MS = 400
 """Least squares is shown alone only if the rest takes longer, so that small data never flicker."""
 
@@ -185,6 +188,8 @@ class Session(QObject):
 
         if self._reusable is not None and not same_cases(self._reusable.request, request):
             self._reusable = None  # Free its memory before the new results claim theirs.
+        if request.table.n_rows > MANY_ROWS:
+            return_freed_memory()
 
         def on_quick(results: Results) -> None:
             self.analyst.post(partial(self._receive_quick, results))
