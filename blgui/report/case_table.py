@@ -46,10 +46,10 @@ class CaseTable:
         request, used = results.request, results.design.used
         table = request.table
         self._positions = np.where(used, np.cumsum(used) - 1, -1)
-        self._rows = (
-            np.flatnonzero(used)[results.flags.order] if flagged_only else np.arange(len(used))
-        )
         self._excluded = table.mask_of(request.exclusions)
+        # An excluded case is no longer flagged, yet it is the first that a reader asks about.
+        flagged = [np.flatnonzero(self._excluded), np.flatnonzero(used)[results.flags.order]]
+        self._rows = np.concatenate(flagged) if flagged_only else np.arange(len(used))
         self._missing = table.mask_of(results.design.missing)
         self._weightless = table.mask_of(results.design.weightless)
         grounds = singled_out(results)

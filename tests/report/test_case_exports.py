@@ -140,3 +140,8 @@ def test_a_workbook_with_no_flagged_case_and_no_estimator_still_opens(tmp_path):
 def test_the_reasons_name_a_masking_group(tmp_path):
     frame = read(write_cases(example("duncan"), tmp_path / "flagged.csv", True))
     assert frame[frame["Reasons"].str.startswith("Masked in a group")]["Case"].tolist() == [6, 16]
+
+
+def test_the_flagged_cases_begin_with_those_that_were_excluded(tmp_path):
+    frame = read(write_cases(example("davis", 115), tmp_path / "flagged.csv", True))
+    assert frame[["Case", "Status"]][:2].values.tolist() == [[115, "Excluded"], [12, "Look first"]]

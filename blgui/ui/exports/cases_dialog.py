@@ -37,8 +37,10 @@ class CasesDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Export cases")
         self._save = save
-        self._flagged_rows, self._all_rows = len(results.flags.order), results.request.table.n_rows
-        self.flagged = QRadioButton(f"&Flagged cases ({self._flagged_rows:,})")
+        excluded, self._all_rows = len(results.request.exclusions), results.request.table.n_rows
+        self._flagged_rows = len(results.flags.order) + excluded
+        which = "&Flagged and excluded cases" if excluded else "&Flagged cases"
+        self.flagged = QRadioButton(f"{which} ({self._flagged_rows:,})")
         self.everyone = QRadioButton(f"&All cases ({self._all_rows:,})")
         self.workbook = QRadioButton("&Excel workbook (.xlsx)")
         self.csv = QRadioButton("CS&V (.csv)")
