@@ -35,6 +35,8 @@ class Axis:
     names: tuple[str, ...] = ()
     """For categories, which stand at 0, 1, 2 and so on."""
     whole: bool = False
+    dated: bool = False
+    """Whether its places are days since 1970."""
     knee: float = 0.0
     """Above 0, the axis is linear up to about this size and logarithmic beyond it."""
 

@@ -1,10 +1,11 @@
 """What an entry in the list of plots holds."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from blgui.analysis.results import Results
 from blgui.analysis.studies import STUDIES
+from blgui.data.table import Kind, Table
 from blgui.errors import InputError
 from blgui.figures.builders.excluded import within_reach
 from blgui.figures.figure import Figure
@@ -63,4 +64,15 @@ class Plot:
                 wanted if wanted in dict(setting.choices) else setting.choices[0][0]
             )
         drawn = within_reach(results) if len(results.excluded.cases) else results
-        return self.builder(drawn, valid, progress)
+        return _with_dates(self.builder(drawn, valid, progress), results.request.table)
+
+
+def _with_dates(figure: Figure, table: Table) -> Figure:
+    """An axis that bears the name of a column of dates is labelled with dates."""
+    names = {column.name for column in table.columns if column.kind is Kind.DATE}
+    axes = {axis for panel in figure.panels for axis in (panel.x, panel.y) if axis.title in names}
+    if not axes:
+        return figure
+    dated = {axis: replace(axis, dated=True) for axis in axes}
+    panels = (replace(p, x=dated.get(p.x, p.x), y=dated.get(p.y, p.y)) for p in figure.panels)
+    return replace(figure, panels=tuple(panels))

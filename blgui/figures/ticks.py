@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from blgui.data.table import FIRST_DAY, LAST_DAY
 from blgui.figures.density import Span
 from blgui.figures.figure import Axis, compress
 from blgui.words import MINUS
@@ -18,6 +19,8 @@ def ticks_of(axis: Axis, span: Span, most: int) -> list[Tick]:
     if axis.names:
         return [(float(row), name) for row, name in enumerate(axis.names) if low <= row <= high]
     most = max(most, 2)
+    if axis.dated and FIRST_DAY < low < high - 2 < LAST_DAY - 400:
+        return _dates(low, high, most)
     first, last = axis.value_at(low), axis.value_at(high)
     if axis.knee and last - first > 2 * (high - low):
         spread = _logarithmic(axis, low, high, most)
@@ -37,6 +40,20 @@ def _step(low: float, high: float, most: int, whole: bool) -> float:
     usable = [(step, count) for step, count in zip(steps, counts, strict=True) if count >= 2]
     step = next((step for step, count in usable if count <= most), usable[-1][0])
     return max(step, 1.0) if whole else step
+
+
+def _dates(low: float, high: float, most: int) -> list[Tick]:
+    """The starts of years, months or days: the longest of which two are in view."""
+    ends = np.array([math.ceil(low), math.floor(high)], dtype="datetime64[D]")
+    for unit, origin in (("Y", 1970), ("M", 0), ("D", 0)):
+        first, last = ends.astype(f"datetime64[{unit}]").astype(int) + origin
+        first += unit != "D"  # It began before the view does.
+        if first < last:
+            break
+    step = int(_step(first, last, most, whole=True))
+    counts = np.arange(-(-first // step) * step, last + 1, step) - origin
+    starts = counts.astype(f"datetime64[{unit}]")
+    return [(float(start.astype("datetime64[D]").astype(int)), str(start)) for start in starts]
 
 
 def _logarithmic(axis: Axis, low: float, high: float, most: int) -> list[Tick]:

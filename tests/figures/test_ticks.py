@@ -55,3 +55,15 @@ def test_a_compressed_axis_is_labelled_with_real_values():
     assert {"0", "10", "100", "1000"} <= {text for _, text in ticks}
     for place, text in ticks:
         assert place == pytest.approx(2.5 * np.arcsinh(read(text) / 2.5))
+
+
+@pytest.mark.parametrize(
+    ("span", "ticks"),
+    [
+        ((-10, 800), [(0, "1970"), (365, "1971"), (730, "1972")]),
+        ((20, 100), [(31, "1970-02"), (59, "1970-03"), (90, "1970-04")]),
+        ((0.5, 3.5), [(1, "1970-01-02"), (2, "1970-01-03"), (3, "1970-01-04")]),
+    ],
+)
+def test_dates_are_marked_by_years_months_or_days(span, ticks):
+    assert ticks_of(Axis("when", *span, dated=True), span, 4) == ticks
