@@ -54,4 +54,4 @@ class Option:
         return int(amount) if whole else amount
 
     def _refusal(self, value: object, wanted: str) -> InputError:
-        return InputError(f"The option {self.key} must be {wanted}, not “{value}”.")
+        return InputError(f"{self.title}: the option {self.key} must be {wanted}, not “{value}”.")

@@ -35,7 +35,7 @@ _LIGHT_AND_DARK = {
 }
 _DISABLED_TEXT = ("#9aa0a9", "#6f757e")
 # Fusion outlines these in a darkened window colour, which in the dark hides an empty tick box.
-_OUTLINED = ("QCheckBox", "QRadioButton", "QLineEdit", "QListWidget", "TickList")
+_OUTLINED = ("QCheckBox", "QRadioButton", "QLineEdit", "QListWidget", "TickList", "QMenu")
 _DARK_OUTLINE = "#8d939c"
 
 

@@ -44,6 +44,8 @@ class PlotPage(QMainWindow):
         self._end_fill()
         self._follows_model = True
         self._arrange(self.group.defaults)
+        for card in self._pool:
+            card.view.reset_zoom()
         self._follow_model()
 
     def add_plot(self, key: str) -> None:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 from blgui.analysis.flags import LOOK_FIRST
 from blgui.analysis.reasons import describe_case
 from blgui.analysis.results import Results
-from blgui.arrays import Ints
+from blgui.arrays import Ints, are_among
 from blgui.figures.tables import case_grid, flagged_summary_grid, selection_grid
 from blgui.figures.tables.grid import Grid, RowKind
 from blgui.progress import Progress
@@ -167,7 +167,10 @@ def _account_of(results: Results, cases: Ints, progress: Progress) -> _Account:
             if left_out == len(cases)
             else f"{left_out:,} of them {'is' if left_out == 1 else 'are'}"
         )
-        remark = f"{count} not in the fit: excluded, filtered out or incomplete."
+        excluded = np.fromiter(results.request.exclusions, np.int64)
+        are_excluded = np.count_nonzero(are_among(excluded, cases)) == left_out
+        why = "excluded" if are_excluded else "left out: excluded, filtered out or incomplete"
+        remark = f"{count} {why}."
         return _Account(_title_of(cases), (remark,) * bool(left_out), without)
     title, sentences = describe_case(results, int(cases[0]))
     return _Account(title, tuple(sentences), without, case_grid(results, int(cases[0])))

@@ -42,6 +42,7 @@ class TablesPane(QWidget):
         self._pages.addWidget(self.notice)
         self._pages.addWidget(self._area)
         self.follower = Follower(self, session, self._follow)
+        session.opened.connect(lambda: self._area.verticalScrollBar().setValue(0))
 
         self.sections: dict[str, TableSection] = {}
         self._stand_ins: dict[str, Notice] = {}

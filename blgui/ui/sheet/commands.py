@@ -99,12 +99,14 @@ class Commands(QObject):
         text = f"deletion of {name_cases(cases) if len(cases) < 4 else count_of(len(cases), 'row')}"
         if hidden := len(cases) - len(self._sheet.contents.lines_of(cases)):
             rows = count_of(hidden, "selected row")
-            question = f"The filter hides {rows}. Delete the whole selection?"
-            if ask(self._view, "Delete rows", question, ["Delete"], destructive="Delete") is None:
+            if not self._may_delete(f"The filter hides {rows}. Delete the whole selection?"):
                 return
         change = partial(table_edits.delete_rows, cases=cases)
         columns, excluded = len(request.table.columns), len(request.exclusions)
         self._editing.apply(text, change, columns, excluded // 20, holds_order=False)
+
+    def _may_delete(self, question: str) -> bool:
+        return ask(self._view, "Delete", question, ["Delete"], destructive="Delete") is not None
 
     def add_column(self, offset: int) -> None:
         """Before the column under the cursor with an offset of 0, after it with 1."""
@@ -120,6 +122,10 @@ class Commands(QObject):
 
     def delete_columns(self) -> None:
         names = self.selected_names()
+        if not self._view.isVisible():  # The user cannot see which columns are selected.
+            question = f"Delete {join_words([f'“{name}”' for name in names], 3)} from the data?"
+            if not self._may_delete(question):
+                return
         change = partial(table_edits.delete_columns, names=names)
         self._editing.apply(f"deletion of {join_words(names, 3)}", change, texts=len(names))
 
