@@ -17,6 +17,7 @@ from blgui.figures.search import NO_CASES, Hit, Selected
 
 _SECONDS_A_TURN = 0.012
 _MOST_PANELS_AT_ONCE = 12
+_MANY_SELECTED = 50_000
 
 
 class _Turn:
@@ -27,7 +28,7 @@ class _Turn:
 
     def add(self, seconds: float) -> None:
         if not self.spent:
-            QTimer.singleShot(0, self._end)
+            QTimer.singleShot(2, self._end)  # At 0, it could end before the next painting.
         self.spent += seconds
 
     def _end(self) -> None:
@@ -114,6 +115,8 @@ class Sheet(pg.GraphicsObject):  # type: ignore[misc]
 
     def select(self, selected: Selected) -> None:
         self.selected = selected
+        if len(selected.cases) > _MANY_SELECTED:  # Making the selection has used up this turn.
+            _TURN.add(math.inf)
         for tile in self._tiles:
             tile.select(selected, self._name_of)
         self.update()

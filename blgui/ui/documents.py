@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QCoreApplication, QEventLoop, QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from blgui.analysis.examples import EXAMPLES
@@ -20,7 +20,7 @@ from blgui.ui.autosaver import Autosaver, autosave_folder
 from blgui.ui.file_dialogs import choose_open_path, choose_save_path
 from blgui.ui.messages import ask, tell
 from blgui.ui.preferences import forget_file, remember_file
-from blgui.ui.session import Session
+from blgui.ui.session import MANY_ROWS, Session
 from blgui.ui.tasks import run_task
 
 Layout = dict[str, Any]
@@ -143,6 +143,8 @@ class Documents(QObject):
 
     def _show(self, document: Document, layout: Layout | None = None) -> None:
         self._session.open(document)
+        if document.request.table.n_rows > MANY_ROWS:  # Both steps at once would stall the window.
+            QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
         self.shown.emit(layout or {})
 
     def _write(self, path: Path) -> bool:

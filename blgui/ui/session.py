@@ -21,7 +21,7 @@ from blgui.ui.housekeeping import return_freed_memory
 from blgui.ui.worker import Worker
 
 MANY_ROWS = 200_000
-"""Past this, old results are let go at once, to make room for the new."""
+"""Past this, memory and pauses need care: old results, for one, are let go at once."""
 _PATIENCE_MS = 400
 """Least squares is shown alone only if the rest takes longer, so that small data never flicker."""
 

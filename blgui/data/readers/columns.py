@@ -222,7 +222,7 @@ def likely_code(column: Column) -> float | None:
     for code in (np.fmin.reduce(values, initial=0), np.fmax.reduce(values, initial=0)):
         if abs(code) in _NINES and code not in column.missing_codes:
             rest = values[(values != code) & np.isfinite(values)]
-            if len(rest) > 4 and abs(code) > 2 * np.abs(rest).max():
+            if len(rest) > 4 and abs(code) / 2 > np.abs(rest).max():
                 return float(code)
             if len(rest) > 4 and code < 0 <= rest.min():
                 return float(code)
