@@ -129,6 +129,8 @@ def describe_case(results: Results, case: int) -> tuple[str, list[str]]:
         return f"{heading}: {status}", sentences
     tier = int(results.flags.tiers[position])
     sentences = reasons_for(results, position) or ["It is within every cut-off."]
+    if not tier and region_of(results, position) not in ("", REGULAR):
+        sentences.append("It is past a line of the outlier map, which alone flags no case.")
     if named := _named_in_findings(results, position):
         sentences.insert(0, named[0])
     elif tier and tier != LOOK_FIRST and not is_set_aside(results, position):
