@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from blgui.analysis.design_notes import design_notes
 from blgui.analysis.findings import write_findings
 from blgui.analysis.flags import flag_cases, with_look_first
 from blgui.analysis.request import EstimatorChoice, Request
@@ -146,7 +147,7 @@ def _with_majority(
 ) -> Results:
     """The robust view behind the 'look first' tier and the outlier map."""
     problem = results.problem
-    notes = list(results.influence.notes)
+    notes = [*results.influence.notes, *design_notes(results)]
     mm = fitter.outcome(problem, EstimatorChoice("mm"), progress.part(0, 0.5, "Robust fit"))
 
     distances = earlier.mcd if earlier else None

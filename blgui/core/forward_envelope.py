@@ -4,6 +4,7 @@ import numpy as np
 from scipy import special
 
 from blgui.arrays import Floats, Ints, Mask
+from blgui.core.fit import Note
 from blgui.core.problem import Problem
 from blgui.core.starts import draw_elemental_sets
 from blgui.progress import Progress
@@ -12,6 +13,7 @@ QUANTILES = (0.01, 0.5, 0.99)
 _WORK = 1_200_000_000  # Multiplications, so that the answer does not depend on the machine.
 _MOST_SEARCHES = 1000
 _FEWEST_SEARCHES = 300
+_CASES_FOR_FORMULA = 80  # For each coefficient.
 _STARTS = 200
 _CONCENTRATION_STEPS = 4
 _RIDGE = 1e-10
@@ -25,13 +27,29 @@ def minimum_envelopes(
     The formula is too narrow with few cases to a coefficient, so small problems are simulated.
     """
     n, p = problem.n, problem.p
-    count = min(_MOST_SEARCHES, _WORK // (n * (n * (p * p + 50) + p**3)))
-    if count >= _FEWEST_SEARCHES and len(sizes) == n - p:
+    if count := _searches_to_simulate(problem, sizes):
         minima = _Searches(problem.basis.q, count, seed).minima(progress)
         limits = list(np.quantile(minima, QUANTILES, axis=1, method="weibull"))
     else:
         limits = [_by_formula(n, p, sizes[:-1], each) for each in QUANTILES]
     return {each: np.append(limit, np.nan) for each, limit in zip(QUANTILES, limits, strict=True)}
+
+
+def envelope_notes(problem: Problem, sizes: Ints) -> list[Note]:
+    if _searches_to_simulate(problem, sizes) or problem.n >= _CASES_FOR_FORMULA * problem.p:
+        return []
+    text = (
+        "With this few cases for each coefficient, the envelope is too narrow until the last "
+        "fifth of the search. An earlier crossing is no sign of outliers."
+    )
+    return [Note("narrow-envelope", text)]
+
+
+def _searches_to_simulate(problem: Problem, sizes: Ints) -> int:
+    """0 where the formula must do."""
+    n, p = problem.n, problem.p
+    count = min(_MOST_SEARCHES, _WORK // (n * (n * (p * p + 50) + p**3)))
+    return count if count >= _FEWEST_SEARCHES and len(sizes) == n - p else 0
 
 
 def smallest(values: Floats, count: int) -> Mask:

@@ -9,7 +9,7 @@ from scipy import linalg
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.estimators import DEFAULT_SEED, fit_estimator
 from blgui.core.fit import Note
-from blgui.core.forward_envelope import minimum_envelopes, smallest
+from blgui.core.forward_envelope import envelope_notes, minimum_envelopes, smallest
 from blgui.core.problem import Problem
 from blgui.core.remainder import Remainder, largest_first, robust_centre_and_spread
 from blgui.core.row_blocks import squared_lengths
@@ -216,7 +216,7 @@ def _path_rows(peak: Floats, full: Remainder, entering: Ints, seed: int) -> Ints
 
 
 def _notes(problem: Problem, sizes: Ints, minimum: Floats, rows: Ints) -> tuple[Note, ...]:
-    notes = []
+    notes = envelope_notes(problem, sizes)
     if len(sizes) < problem.n - problem.p:
         text = f"The search took {len(sizes):,} steps, adding many cases at a time until the last."
         notes.append(Note("batched", text))

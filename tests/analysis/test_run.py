@@ -152,3 +152,10 @@ def test_a_choice_is_read_written_and_titled(text, title):
 def test_a_bad_choice_is_explained(text, message):
     with pytest.raises(InputError, match=message):
         EstimatorChoice.parse(text)
+
+
+def test_collinear_predictors_get_a_note_with_the_published_factor():
+    """The largest VIF of the Hald data is 282.5, as R's car::vif also gives."""
+    notes = {note.code: note.text for note in caveats(example_results("hald"))}
+    assert "reaches 283" in notes["collinear"]
+    assert "collinear" not in [note.code for note in caveats(example_results("davis"))]
