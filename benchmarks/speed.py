@@ -7,6 +7,7 @@ import argparse
 import json
 import math
 import os
+import statistics
 import subprocess
 import time
 import tracemalloc
@@ -126,11 +127,10 @@ def _table(title: str, *headings: str) -> None:
 
 def compare(
     design: str, size: int, keys: Sequence[str], timer: Timer, known: dict[str, Answer]
-) -> dict[str, float]:
-    """Print one table, and return our times."""
+) -> None:
     title = f"{size:,} cases, {DESIGNS[design][2]}"
     _table(title, "Job", "Ours", "R", "Ratio", "Target", "Our answer beside R's")
-    shared, times = sample_for(design, size), {}
+    shared = sample_for(design, size)
     for key in keys:
         job, name, n, sample = JOBS[key], JOBS[key].title, size, shared
         if key == "process" and size > PROCESS_SIZE:
@@ -140,7 +140,6 @@ def compare(
             name += f", {n:,} cases"
         theirs = timer.theirs(job, sample, f"{design} {n}", known)
         ours, answer = timer.ours(job, sample)
-        times[key] = ours
         if "error" in theirs:
             _row(name, duration(ours), "fails", "", "", " ".join(theirs["error"].split()))
             continue
@@ -148,16 +147,17 @@ def compare(
         ratio, verdict = f"{seconds / ours:.1f}×", _verdict(job, design, n, ours, seconds)
         quality = job.quality(sample, answer, theirs)
         _row(name, duration(ours), duration(seconds), ratio, verdict, quality)
-    return times
 
 
-def growth(large: dict[str, float], huge: dict[str, float]) -> None:
+def growth(keys: Sequence[str], timer: Timer) -> None:
+    """The two sizes take turns, since a shared machine changes speed from minute to minute."""
     title = f"Growth from {LARGE:,} to {HUGE:,} cases"
     _table(title, "Job", "Time", "Memory", "Peak at a million", f"At most {MOST_GROWTH}×")
     samples = sample_for("normal", LARGE), sample_for("normal", HUGE)
-    for key, seconds in huge.items():
+    for key in (key for key in keys if key != "process"):
+        turns = [[timer.ours(JOBS[key], sample)[0] for sample in samples] for _ in range(3)]
         before, after = (peak_bytes(JOBS[key], sample) for sample in samples)
-        ratios = seconds / large[key], after / before
+        ratios = statistics.median(huge / large for large, huge in turns), after / before
         verdict = "met" if max(ratios) <= MOST_GROWTH else "MISSED"
         _row(JOBS[key].title, *(f"{r:.1f}×" for r in ratios), f"{after / 1e6:.0f} MB", verdict)
 
@@ -181,9 +181,10 @@ def main() -> None:
         known = json.loads(timer.cache.read_text(encoding="utf-8"))
     for design in options.designs:
         sizes = options.sizes or ((SMALL, LARGE, HUGE) if design == "normal" else (LARGE,))
-        times = {n: compare(design, n, options.jobs, timer, known) for n in sizes}
-        if design == "normal" and LARGE in times and HUGE in times:
-            growth(times[LARGE], times[HUGE])
+        for size in sizes:
+            compare(design, size, options.jobs, timer, known)
+        if design == "normal" and {LARGE, HUGE} <= set(sizes):
+            growth(options.jobs, timer)
 
 
 if __name__ == "__main__":
