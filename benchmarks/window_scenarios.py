@@ -68,7 +68,9 @@ def small(user: Driver, dialogs: DialogRobot, path: Path) -> None:
     times = []
     for case in range(1, 22):
         start = time.perf_counter()
-        user.session.edit("", lambda old, case=case: set_cells(old, np.array([case]), {"y": ["9"]}))
+        user.session.edit(
+            "", lambda old, case=case: set_cells(old, np.array([case]), {"x1": ["3"]})
+        )
         user.settle()
         user.window.repaint()
         times.append(1000 * (time.perf_counter() - start))

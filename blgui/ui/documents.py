@@ -142,10 +142,14 @@ class Documents(QObject):
         return request is not None
 
     def _show(self, document: Document, layout: Layout | None = None) -> None:
+        def breathe() -> None:
+            if document.request.table.n_rows > MANY_ROWS:  # All at once would stall the window.
+                QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+
         self._session.open(document)
-        if document.request.table.n_rows > MANY_ROWS:  # Both steps at once would stall the window.
-            QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+        breathe()
         self.shown.emit(layout or {})
+        breathe()
 
     def _write(self, path: Path) -> bool:
         self._session.finish_edits()

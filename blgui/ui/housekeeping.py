@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, QTimer
 _SWITCH_SECONDS = 0.0002
 _YOUNG_OBJECTS = 2000
 _TICKS_BETWEEN_FULL_COLLECTIONS = 240
-_M_ARENA_MAX = -8
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
 
 class Housekeeper(QObject):
@@ -23,6 +23,9 @@ class Housekeeper(QObject):
         gc.disable()
         # With a heap for each thread, memory freed in one is lost to the others.
         _call_glibc("mallopt", _M_ARENA_MAX, 1)
+        # Large arrays go back to the system when freed, and small ones stay at hand.
+        _call_glibc("mallopt", _M_MMAP_THRESHOLD, 4 * 2**20)
+        _call_glibc("mallopt", _M_TRIM_THRESHOLD, 64 * 2**20)
         self._ticks = 0
         self._timer = QTimer(self, interval=250)
         self._timer.timeout.connect(self._collect)

@@ -1,5 +1,7 @@
 """Running jobs off the GUI thread. The latest job wins, and a stale result is never delivered."""
 
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -16,6 +18,7 @@ T = TypeVar("T")
 
 THREAD_NAME = "blgui-worker"
 _STACK_BYTES = 16 * 2**20  # macOS gives a thread 512 kB, which LAPACK can overrun.
+_NICENESS = 5
 _SECONDS_BETWEEN_REPORTS = 0.05
 _OUT_OF_MEMORY = "There is not enough memory. Close other programs, or use fewer rows or terms."
 
@@ -93,6 +96,8 @@ class Worker(QObject):
             self._thread.join()
 
     def _serve(self) -> None:
+        if sys.platform == "linux":  # There it lowers this thread alone, so the window comes first.
+            os.nice(_NICENESS)
         while True:
             with self._lock:
                 self._running, self._waiting = self._waiting, None

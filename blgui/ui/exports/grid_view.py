@@ -129,8 +129,12 @@ class GridView(QAbstractScrollArea):
             return
         if self._table is None or width != self._laid_out_for:
             self._laid_out_for = width
-            face = self._face = self._fitting_face(self.grid)
+            face = self._face_at(1)
             self._table = GridPainter(self.grid, face, width)
+            if self._table.width > self.width() + 0.5:
+                face = self._fitting_face(self.grid)
+                self._table = GridPainter(self.grid, face, width)
+            self._face = face
             room = width - 2 * face.ruler.padding
             self._title = face.wrap(self.grid.title, room, bold=True) * self._show_title
             self._notes = face.wrap(" ".join(self.grid.notes), room) * bool(self.grid.notes)

@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QHideEvent, QPalette, QShowEvent
 from PySide6.QtWidgets import (
     QLabel,
@@ -30,6 +30,7 @@ from blgui.ui.what_if.readout import readout
 from blgui.ui.what_if.sensitivity import SensitivityView
 from blgui.ui.widgets import Choices, column, named, row, text_label, tooltip
 
+_TABLE_REST_MS = 120
 _HINT = "Drag any point, or type a value. The data change only if you keep it."
 _WITHOUT_RESULTS = {
     Status.NO_MODEL: "Choose a response and predictors. Then you can move a case here.",
@@ -44,6 +45,9 @@ class WhatIfPane(QWidget):
         self._session = session
         self._results: Results | None = None
         self._tabled: object = None
+        # Nobody can read numbers at every frame of a drag, and laying them out slows it.
+        self._table_rest = QTimer(self, singleShot=True, interval=_TABLE_REST_MS)
+        self._table_rest.timeout.connect(self._show_table)
         self.experiment = Experiment(session.new_worker(), self)
         self.view = FigureView(movable=True)
         self.table = GridView(show_title=False)
@@ -227,15 +231,21 @@ class WhatIfPane(QWidget):
         )
         self.view.set_selection([case])
         self._show_controls(results, case)
-        tabled = (experiment.now, self.sensitivity.term.value)
-        if tabled != self._tabled:
-            self._tabled = tabled
-            self.table.show_grid(readout(results, tabled[1], experiment.before, experiment.now))
+        if not (experiment.is_dragging and self._table_rest.isActive()):
+            self._show_table()
         # Its marker waits for the end of a drag, which leaves each frame one plot to paint.
         if experiment.is_settled:
             self.sensitivity.follow(results, case, experiment.values)
         else:
             self.sensitivity.pause()
+
+    def _show_table(self) -> None:
+        stage, before, now = self.experiment.stage, self.experiment.before, self.experiment.now
+        tabled = (now, self.sensitivity.term.value)
+        if stage is not None and before and now and tabled != self._tabled:
+            self._tabled = tabled
+            self.table.show_grid(readout(stage.results, tabled[1], before, now))
+            self._table_rest.start()
 
     def _show_controls(self, results: Results, case: int) -> None:
         experiment, fields = self.experiment, self._fields()
