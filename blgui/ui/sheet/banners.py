@@ -62,7 +62,7 @@ class SuggestionBanner(Banner):
         self._session, self._worker = session, session.new_worker()
         self._found: list[Suggestion] = []
         self._declined: set[str] = set()
-        self._accept_button = self.add_button("", self._accept)
+        self._accept_button = self.add_button("Yes", self._accept)
         self.add_button("No", self._decline).setAccessibleName("Decline the suggestion")
         session.opened.connect(self._declined.clear)
         session.opened.connect(lambda: self._offer([]))
@@ -76,7 +76,7 @@ class SuggestionBanner(Banner):
     def _offer(self, found: list[Suggestion]) -> None:
         self._found = [each for each in found if each.text not in self._declined]
         self.say(self._found[0].text if self._found else "")
-        self._accept_button.setText(self._found[0].answer if self._found else "")
+        self._accept_button.setText(self._found[0].answer if self._found else "Yes")
         self.setEnabled(True)
 
     def _accept(self) -> None:
