@@ -9,7 +9,7 @@ from blgui.core.row_blocks import squared_lengths
 from blgui.core.selection import kth_smallest
 from blgui.progress import SILENT, Progress
 
-_MOST_CASES = 2000
+_MOST_CASES = 300
 _FEWEST_CASES = 20
 _WORK_IN_ALL = 4e8  # In units of p³, the cost of one case.
 _WORK_IN_BATCH = 1e7

@@ -142,14 +142,20 @@ class Documents(QObject):
         return request is not None
 
     def _show(self, document: Document, layout: Layout | None = None) -> None:
-        def breathe() -> None:
-            if document.request.table.n_rows > MANY_ROWS:  # All at once would stall the window.
-                QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
-
-        self._session.open(document)
-        breathe()
-        self.shown.emit(layout or {})
-        breathe()
+        if document.request.table.n_rows <= MANY_ROWS:
+            self._session.open(document)
+            self.shown.emit(layout or {})
+            return
+        # Opening, laying out and painting in one turn of the event loop would stall the window.
+        try:
+            self._window.setUpdatesEnabled(False)
+            self._session.open(document)
+            _take_a_turn()
+            self.shown.emit(layout or {})
+            _take_a_turn()
+        finally:
+            self._window.setUpdatesEnabled(True)
+        _take_a_turn()
 
     def _write(self, path: Path) -> bool:
         self._session.finish_edits()
@@ -167,3 +173,7 @@ class Documents(QObject):
         self.autosaver.follow_document()
         self.saved.emit()
         return True
+
+
+def _take_a_turn() -> None:
+    QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from blgui.analysis.results import Results
 from blgui.ui.session import MANY_ROWS, Session, Status
 
-_GRACE_MS = 250
+_GRACE_MS = 350
 """Old results stay as they are for this long, so that a quick refit does not flash."""
 
 

@@ -24,7 +24,7 @@ class Housekeeper(QObject):
         # With a heap for each thread, memory freed in one is lost to the others.
         _call_glibc("mallopt", _M_ARENA_MAX, 1)
         # Large arrays go back to the system when freed, and small ones stay at hand.
-        _call_glibc("mallopt", _M_MMAP_THRESHOLD, 4 * 2**20)
+        _call_glibc("mallopt", _M_MMAP_THRESHOLD, 7 * 2**20)
         _call_glibc("mallopt", _M_TRIM_THRESHOLD, 64 * 2**20)
         self._ticks = 0
         self._timer = QTimer(self, interval=250)
