@@ -11,7 +11,9 @@ from pathlib import Path
 
 from blgui.errors import InputError
 
-RESOURCES = Path(__file__).parent / "resources"
+_PACKAGE = Path(__file__).parent
+# A wheel or a bundle has them inside the package, and a checkout beside it.
+RESOURCES = (_PACKAGE if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent) / "resources"
 
 _SCRATCH = ".blgui-{}.part"
 _SECONDS_TO_WRITE = 3600

@@ -17,7 +17,7 @@ package = contents.ROOT / "blgui"
 analysis = Analysis(
     [str(contents.ROOT / "main.py")],
     pathex=[str(contents.ROOT)],
-    datas=[(str(package / "resources"), "blgui/resources")],
+    datas=[(str(contents.ROOT / "resources"), "blgui/resources")],
     hiddenimports=[
         # Estimators are loaded by name, and compiled modules hide their imports.
         *(

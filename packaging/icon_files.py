@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QIODevice
 
-from blgui.ui.icons import application_image
+from blgui.ui.kit.icons import application_image
 
 SIZES = (16, 24, 32, 48, 64, 128, 256)
 # Qt's own writers put only one size in a file. Both formats are a list of PNG images.

@@ -26,7 +26,7 @@ def try_build(command: Sequence[str], folder: Path) -> None:
         return done.stdout
 
     print(run("self-test"), end="", flush=True)
-    shutil.copyfile(contents.ROOT / "blgui/resources/examples/gesell.csv", folder / _DATA)
+    shutil.copyfile(contents.ROOT / "resources/examples/gesell.csv", folder / _DATA)
     if "Least squares" not in run("analyze", _DATA, *_MODEL, "--save", "saved.blproj"):
         sys.exit("The command line printed no summary.")
     answer = json.loads(run("analyze", "saved.blproj", "--json", "--report", "report.pdf"))

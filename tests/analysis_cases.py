@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from blgui.analysis.examples import EXAMPLES
-from blgui.analysis.request import EstimatorChoice, Request
-from blgui.analysis.run import run_analysis
+from blgui.analysis.request.examples import EXAMPLES
+from blgui.analysis.request.request import EstimatorChoice, Request
+from blgui.analysis.run.run import run_analysis
 from blgui.data.edits import set_cells
 from blgui.data.formula import parse_formula
 from blgui.data.table import Column, Kind, Table, text_column

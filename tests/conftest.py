@@ -28,9 +28,9 @@ def own_folder(tmp_path_factory, monkeypatch, request):
 @pytest.fixture
 def gui(qtbot):
     """Qt set up as the application does it, and a check that no worker outlives the test."""
-    from blgui.ui.housekeeping import Housekeeper
-    from blgui.ui.theme import apply_theme
-    from blgui.ui.worker import THREAD_NAME
+    from blgui.ui.kit.theme import apply_theme
+    from blgui.ui.runtime.housekeeping import Housekeeper
+    from blgui.ui.runtime.worker import THREAD_NAME
 
     apply_theme()
     housekeeper = Housekeeper()
@@ -42,8 +42,8 @@ def gui(qtbot):
 
 @pytest.fixture
 def dialogs(gui):
-    """Answers modal dialogs: see `blgui.ui.robot.DialogRobot`."""
-    from blgui.ui.robot import DialogRobot
+    """Answers modal dialogs: see `blgui.ui.selftest.robot.DialogRobot`."""
+    from blgui.ui.selftest.robot import DialogRobot
 
     robot = DialogRobot()
     yield robot
@@ -54,7 +54,7 @@ def dialogs(gui):
 @pytest.fixture
 def session(gui):
     """Open with `session.open(Document(request))`; wait for `not session.is_busy`."""
-    from blgui.ui.session import Session
+    from blgui.ui.state.session import Session
 
     made = Session()
     yield made
@@ -65,7 +65,7 @@ def session(gui):
 def window(gui, dialogs):
     from PySide6.QtCore import QCoreApplication, QEvent
 
-    from blgui.ui.main_window import MainWindow
+    from blgui.ui.shell.main_window import MainWindow
 
     made = MainWindow()
     made.resize(1366, 740)
@@ -78,7 +78,7 @@ def window(gui, dialogs):
 
 @pytest.fixture
 def user(window):
-    """Clicks and types in the window: see `blgui.ui.driver.Driver`."""
-    from blgui.ui.driver import Driver
+    """Clicks and types in the window: see `blgui.ui.selftest.driver.Driver`."""
+    from blgui.ui.selftest.driver import Driver
 
     return Driver(window)

@@ -5,10 +5,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from blgui.core.problem import problem_from_arrays
+from blgui.core.model.problem import problem_from_arrays
 
 ROOT = Path(__file__).parents[1]
-EXAMPLES = ROOT / "blgui" / "resources" / "examples"
+EXAMPLES = ROOT / "resources" / "examples"
 OUTSIDE = ROOT.parent / "shared" / "outside"
 
 RESPONSE_AND_PREDICTORS = {

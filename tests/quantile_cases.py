@@ -5,7 +5,7 @@ import json
 import numpy as np
 from scipy.optimize import linprog
 
-from blgui.core.problem import problem_from_arrays
+from blgui.core.model.problem import problem_from_arrays
 from tests.datasets import ROOT
 
 QUANTREG = json.loads((ROOT / "tests" / "reference" / "quantile.json").read_text())

@@ -5,10 +5,10 @@ from functools import cache
 
 import numpy as np
 
-from blgui.analysis.examples import EXAMPLES
-from blgui.analysis.request import EstimatorChoice, Request, Source
-from blgui.analysis.run import run_analysis
-from blgui.analysis.studies import STUDIES
+from blgui.analysis.evidence.studies import STUDIES
+from blgui.analysis.request.examples import EXAMPLES
+from blgui.analysis.request.request import EstimatorChoice, Request, Source
+from blgui.analysis.run.run import run_analysis
 from blgui.core.estimators import ESTIMATORS
 from blgui.data.formula import parse_formula
 from blgui.data.table import Column, Kind, Table, text_column

@@ -7,12 +7,13 @@ from numpy.typing import ArrayLike
 
 from blgui.api.threads import one_blas_thread
 from blgui.arrays import Floats
-from blgui.core import mcd as core_mcd
-from blgui.core import quantile_process as core_process
-from blgui.core.estimators import DEFAULT_SEED, SEED, fit_estimator
-from blgui.core.fit import Fit
-from blgui.core.influence import Influence
-from blgui.core.problem import Problem, problem_from_arrays
+from blgui.core.estimators import SEED, fit_estimator
+from blgui.core.mcd import estimation as core_mcd
+from blgui.core.model.fit import Fit
+from blgui.core.model.options import DEFAULT_SEED
+from blgui.core.model.problem import Problem, problem_from_arrays
+from blgui.core.ols.influence import Influence
+from blgui.core.quantile import process as core_process
 from blgui.data.design import refuse_extreme, refuse_too_few
 from blgui.errors import InputError
 from blgui.words import count_of, name_cases

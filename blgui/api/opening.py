@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from blgui.analysis.command_line import parse_rules
-from blgui.analysis.request import EstimatorChoice, Request, Source
-from blgui.analysis.results import Results
-from blgui.analysis.run import run_analysis
-from blgui.analysis.studies import STUDIES
+from blgui.analysis.evidence.studies import STUDIES
+from blgui.analysis.formats.command_line import parse_rules
+from blgui.analysis.request.request import EstimatorChoice, Request, Source
+from blgui.analysis.results.results import Results
+from blgui.analysis.run.run import run_analysis
 from blgui.core.estimators import SEED
-from blgui.core.options import Option
+from blgui.core.model.options import Option
 from blgui.data.formula import parse_formula
 from blgui.data.readers import ImportOptions, Notice, read_file, table_from_frame
 from blgui.data.table import Table

@@ -4,12 +4,12 @@ import math
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from blgui.analysis.caveats import caveats
-from blgui.analysis.flags import LOOK_FIRST, RULE_OF_THUMB, TIER_TITLES
-from blgui.analysis.reasons import account_of_cases, brief_reasons
-from blgui.analysis.results import Outcome, Results
-from blgui.analysis.studies import STUDIES, all_findings, fragility_sentence
-from blgui.core.fit import Fit
+from blgui.analysis.evidence.studies import STUDIES, all_findings, fragility_sentence
+from blgui.analysis.results.flags import LOOK_FIRST, RULE_OF_THUMB, TIER_TITLES
+from blgui.analysis.results.results import Outcome, Results
+from blgui.analysis.wording.caveats import caveats
+from blgui.analysis.wording.reasons import account_of_cases, brief_reasons
+from blgui.core.model.fit import Fit
 from blgui.words import MINUS, name_cases, number
 
 _WIDTH = 96

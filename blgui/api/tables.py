@@ -7,8 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from blgui.analysis.results import Results
-from blgui.analysis.to_json import Json, results_to_json
+from blgui.analysis.formats.to_json import Json, results_to_json
+from blgui.analysis.results.results import Results
 from blgui.api.opening import Settings, open_data, run
 from blgui.api.summary import summarise
 from blgui.api.threads import one_blas_thread

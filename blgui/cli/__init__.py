@@ -45,7 +45,7 @@ def _dispatch(arguments: list[str]) -> int:
     if arguments[:1] == ["self-test"]:
         about = "Drive the window through an example and every export. Exit 0 if all is right."
         Parser("blgui self-test", description=about).parse_args(arguments[1:])
-        from blgui.ui import self_test
+        from blgui.ui.selftest import steps as self_test
 
         return self_test.run()
     path = _file_to_open(arguments)

@@ -4,8 +4,8 @@ import json
 from argparse import Namespace
 from pathlib import Path
 
-from blgui.analysis.results import Results
-from blgui.analysis.to_json import results_to_json
+from blgui.analysis.formats.to_json import results_to_json
+from blgui.analysis.results.results import Results
 from blgui.api.opening import Opened, open_data, run
 from blgui.api.summary import summarise
 from blgui.cli.arguments import build_parser, import_options_from, settings_from

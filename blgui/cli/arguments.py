@@ -5,12 +5,13 @@ import textwrap
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from pathlib import Path
 
-from blgui.analysis.command_line import DECIMAL_NAMES, DELIMITER_NAMES
-from blgui.analysis.rules import RULE_SETS
-from blgui.analysis.studies import STUDIES
+from blgui.analysis.evidence.studies import STUDIES
+from blgui.analysis.formats.command_line import DECIMAL_NAMES, DELIMITER_NAMES
+from blgui.analysis.request.rules import RULE_SETS
 from blgui.api.opening import Settings
 from blgui.cli.console import Parser
-from blgui.core.estimators import DEFAULT_ESTIMATORS, DEFAULT_SEED, ESTIMATORS
+from blgui.core.estimators import DEFAULT_ESTIMATORS, ESTIMATORS
+from blgui.core.model.options import DEFAULT_SEED
 from blgui.data.limits import MAX_ROWS
 from blgui.data.readers import ImportOptions
 from blgui.errors import InputError

@@ -4,14 +4,13 @@ import pkgutil
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from blgui.core.fit import Fit
-from blgui.core.options import Option, OptionValue
-from blgui.core.problem import Problem
+from blgui.core.model.fit import Fit
+from blgui.core.model.options import DEFAULT_SEED, Option, OptionValue
+from blgui.core.model.problem import Problem
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 from blgui.words import join_words
 
-DEFAULT_SEED = 1983
 DEFAULT_ESTIMATORS = ("ols", "huber", "bounded-leverage", "mm")
 
 SEED = Option(
@@ -138,7 +137,7 @@ _ALL = (
         "ols",
         "Least squares",
         CLASSICAL,
-        "least_squares:fit_least_squares",
+        "ols.least_squares:fit_least_squares",
         "The usual fit. Best on clean data, but one case can move it anywhere.",
         "0%",
         "100%",
@@ -157,7 +156,7 @@ _ALL = (
         "huber",
         "Huber",
         RESIDUAL,
-        "m_estimation:fit_huber",
+        "m.estimation:fit_huber",
         "Discounts large residuals. Cases with extreme predictors can still pull it.",
         "0%",
         "95%",
@@ -168,7 +167,7 @@ _ALL = (
         "bisquare",
         "Bisquare",
         RESIDUAL,
-        "m_estimation:fit_bisquare",
+        "m.estimation:fit_bisquare",
         "Ignores very large residuals. Cases with extreme predictors can still pull it.",
         "0%",
         "95%",
@@ -179,7 +178,7 @@ _ALL = (
         "hampel",
         "Hampel",
         RESIDUAL,
-        "m_estimation:fit_hampel",
+        "m.estimation:fit_hampel",
         "Full weight for ordinary residuals, falling in stages to none for extreme ones.",
         "0%",
         "99%",
@@ -195,7 +194,7 @@ _ALL = (
         "bounded-leverage",
         "Bounded leverage",
         LEVERAGE,
-        "bounded_leverage:fit_bounded_leverage",
+        "m.bounded_leverage:fit_bounded_leverage",
         "Pulls far-out predictors in, then fits Huber. It overstates slopes when the far cases "
         "are sound, so compare it with Mallows.",
         "low",
@@ -207,7 +206,7 @@ _ALL = (
         "mallows",
         "Mallows",
         LEVERAGE,
-        "bounded_leverage:fit_mallows",
+        "m.bounded_leverage:fit_mallows",
         "Gives far-out cases less weight and leaves the data alone, so it is unbiased. It "
         "discounts sound far cases too.",
         "low",
@@ -219,7 +218,7 @@ _ALL = (
         "krasker-welsch",
         "Krasker-Welsch",
         LEVERAGE,
-        "krasker_welsch:fit_krasker_welsch",
+        "m.krasker_welsch:fit_krasker_welsch",
         "Discounts a case by its residual and its leverage together.",
         "low",
         "depends on the predictors",
@@ -230,7 +229,7 @@ _ALL = (
         "lts",
         "LTS",
         BREAKDOWN,
-        "trimmed:fit_lts",
+        "trimmed.estimation:fit_lts",
         "Least trimmed squares: fits the best half of the cases, then takes back all that agree.",
         "50%",
         "7% before reweighting",
@@ -244,7 +243,7 @@ _ALL = (
         "lms",
         "LMS",
         BREAKDOWN,
-        "trimmed:fit_lms",
+        "trimmed.estimation:fit_lms",
         "Least median of squares: the narrowest band round half the cases. For exploring only.",
         "50%",
         "0%",
@@ -255,7 +254,7 @@ _ALL = (
         "lta",
         "LTA",
         BREAKDOWN,
-        "trimmed:fit_lta",
+        "trimmed.estimation:fit_lta",
         "Least trimmed absolute deviations: like LTS, with absolute residuals. For exploring only.",
         "50%",
         "5%",
@@ -266,7 +265,7 @@ _ALL = (
         "s",
         "S",
         BREAKDOWN,
-        "s_estimation:fit_s",
+        "mm.s_estimation:fit_s",
         "The fit with the smallest robust spread. Very resistant but imprecise; MM starts from it.",
         "50%",
         "29%",
@@ -277,7 +276,7 @@ _ALL = (
         "mm",
         "MM",
         BREAKDOWN,
-        "mm_estimation:fit_mm",
+        "mm.estimation:fit_mm",
         "Resists many outliers of any kind and loses little on clean data. The one to start with.",
         "50%",
         "95%",
@@ -288,7 +287,7 @@ _ALL = (
         "quantile",
         "Quantile",
         QUANTILE,
-        "quantile:fit_quantile",
+        "quantile.estimation:fit_quantile",
         "Fits the median, or another quantile, of the response. Far-out cases can still pull it.",
         "0%",
         "64% at the median",
@@ -325,11 +324,11 @@ def fit_estimator(
     fit: Fit = solver(problem, progress.part(0, 0.05 if samples else 1), **own)
     fit = replace(fit, estimator=key, options=resolved)
     if not samples:
-        from blgui.core.short_intervals import short_interval_notes
+        from blgui.core.inference.short_intervals import short_interval_notes
 
         return replace(fit, notes=fit.notes + short_interval_notes(fit))
 
-    from blgui.core.bootstrap import with_bootstrap
+    from blgui.core.inference.bootstrap import with_bootstrap
 
     def refit(resample: Problem) -> Fit:
         quiet = Progress(is_cancelled=progress.is_cancelled)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from blgui.arrays import Floats, Ints, Mask
-from blgui.core.problem import Problem, Product, has_many_values, select_columns
+from blgui.core.model.problem import Problem, Product, has_many_values, select_columns
 from blgui.data.encoding import Encoding, Moments, is_factor, learn_encoding
 from blgui.data.model import Model, Variable
 from blgui.data.table import Column, Kind, Table

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from blgui.arrays import Floats, Ints, Mask
-from blgui.core.problem import CONSTANT
+from blgui.core.model.problem import CONSTANT
 from blgui.data.limits import MAX_CELLS, MAX_TERMS
 from blgui.data.model import Model, Term, Variable
 from blgui.data.table import Column, Kind, Table

@@ -9,7 +9,7 @@ import shiboken6
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
-from blgui.analysis.flags import EXCLUDED, LOOK_FIRST, ORDINARY, RULE_OF_THUMB
+from blgui.analysis.results.flags import EXCLUDED, LOOK_FIRST, ORDINARY, RULE_OF_THUMB
 from blgui.arrays import Floats, Ints
 from blgui.drawing.style import Palette, Style
 from blgui.drawing.viewport import FAR

@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from blgui.analysis.flags import EXCLUDED, LOOK_FIRST, ORDINARY, RULE_OF_THUMB
+from blgui.analysis.results.flags import EXCLUDED, LOOK_FIRST, ORDINARY, RULE_OF_THUMB
 from blgui.arrays import Floats, Ints
 from blgui.drawing.labels import Labeller
 from blgui.drawing.layout import Frame

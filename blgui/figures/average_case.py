@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from blgui.arrays import Floats
-from blgui.core.problem import Problem
+from blgui.core.model.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from blgui.analysis.flags import EXCLUDED, LOOK_FIRST, Tiers
+from blgui.analysis.results.flags import EXCLUDED, LOOK_FIRST, Tiers
 from blgui.arrays import Floats, Ints
 
 Span = tuple[float, float]

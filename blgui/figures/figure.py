@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from blgui.analysis.flags import Tiers
+from blgui.analysis.results.flags import Tiers
 from blgui.arrays import Floats, Ints
 from blgui.figures.density import Thinned
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
-from blgui.analysis.results import Results
-from blgui.analysis.studies import STUDIES
+from blgui.analysis.evidence.studies import STUDIES
+from blgui.analysis.results.results import Results
 from blgui.data.table import Kind, Table
 from blgui.errors import InputError
 from blgui.figures.builders.excluded import within_reach

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from blgui.analysis.results import Results
+from blgui.analysis.results.results import Results
 from blgui.figures.builders import (
     checks,
     coefficients,

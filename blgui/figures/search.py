@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from blgui.analysis.flags import TIER_TITLES
+from blgui.analysis.results.flags import TIER_TITLES
 from blgui.arrays import Floats, Ints, Mask
 from blgui.figures.density import Span
 from blgui.figures.figure import Axis, Figure, Panel, Paths, Points

@@ -1,6 +1,6 @@
 """The cases that the findings name on other grounds than their own residuals."""
 
-from blgui.analysis.results import Results
+from blgui.analysis.results.results import Results
 
 _GROUNDS = {
     "masking": "Masked in a group",

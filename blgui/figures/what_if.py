@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from blgui.analysis.flags import EXCLUDED
-from blgui.analysis.request import EstimatorChoice
-from blgui.analysis.results import Results
+from blgui.analysis.request.request import EstimatorChoice
+from blgui.analysis.results.flags import EXCLUDED
+from blgui.analysis.results.results import Results
 from blgui.arrays import Floats
-from blgui.core.problem import Problem
+from blgui.core.model.problem import Problem
 from blgui.data.model import Variable
 from blgui.figures.average_case import AverageCase
 from blgui.figures.builders.choices import keys_of, strokes_of
@@ -21,7 +21,7 @@ from blgui.figures.figure import INK, Axis, Figure, Guide, Line, Panel, Points, 
 from blgui.progress import Progress
 
 if TYPE_CHECKING:
-    from blgui.analysis.what_if import Sensitivity
+    from blgui.analysis.run.what_if import Sensitivity
 
 Place = tuple[float, float]
 Coefficients = Sequence[tuple[EstimatorChoice, Floats]]

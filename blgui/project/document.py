@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from blgui.analysis.request import Request
+from blgui.analysis.request.request import Request
 
 _MOST_STEPS = 500
 _MOST_UNDO_BYTES = 400_000_000

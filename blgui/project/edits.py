@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import combinations
 
-from blgui.analysis.request import EstimatorChoice, Request
+from blgui.analysis.request.request import EstimatorChoice, Request
 from blgui.arrays import Ints
 from blgui.core.estimators import ESTIMATORS
 from blgui.data.model import Model, Term, Variable

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile, ZipFile
 
-from blgui.analysis.request import Request
+from blgui.analysis.request.request import Request
 from blgui.errors import InputError
 from blgui.files import atomic_write, explained_reading
 from blgui.progress import SILENT, Progress

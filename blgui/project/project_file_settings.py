@@ -3,9 +3,9 @@
 from collections.abc import Collection, Mapping
 from dataclasses import asdict
 
-from blgui.analysis.request import EstimatorChoice, Request, Source
-from blgui.analysis.rules import Rule, RuleSet
-from blgui.analysis.studies import STUDIES
+from blgui.analysis.evidence.studies import STUDIES
+from blgui.analysis.request.request import EstimatorChoice, Request, Source
+from blgui.analysis.request.rules import Rule, RuleSet
 from blgui.core.estimators import SEED
 from blgui.data.model import MAX_POWER, Model, Variable
 from blgui.data.readers import ImportOptions

@@ -17,7 +17,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from blgui.analysis.request import Request
+from blgui.analysis.request.request import Request
 from blgui.errors import Cancelled, InputError
 from blgui.progress import SILENT, Progress
 from blgui.project.project_file import SUFFIX, Project, load_layout, load_project, save_project

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from weakref import WeakKeyDictionary
 
-from blgui.analysis.request import Request
+from blgui.analysis.request.request import Request
 from blgui.data.edits import converted, unused_name
 from blgui.data.readers.columns import likely_code
 from blgui.data.readers.numbers import read_number

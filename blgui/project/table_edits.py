@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from blgui.analysis.request import Request
+from blgui.analysis.request.request import Request
 from blgui.arrays import Ints
 from blgui.data import edits
 from blgui.data.computed import recomputed, require_editable, with_input_renamed

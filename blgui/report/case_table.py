@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from blgui.analysis.flags import LOOK_FIRST, RULE_OF_THUMB, TIER_TITLES, ruled_values
-from blgui.analysis.results import Results
-from blgui.analysis.statistics import STATISTICS, Statistic, available_statistics
+from blgui.analysis.results.flags import LOOK_FIRST, RULE_OF_THUMB, TIER_TITLES, ruled_values
+from blgui.analysis.results.results import Results
+from blgui.analysis.results.statistics import STATISTICS, Statistic, available_statistics
 from blgui.arrays import Floats, Ints, Mask
 from blgui.data.table import Column, Kind
 from blgui.figures.singled_out import singled_out

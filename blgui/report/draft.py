@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
-from blgui.analysis.results import Results
+from blgui.analysis.results.results import Results
 from blgui.drawing.render import natural_size
 from blgui.errors import InputError
 from blgui.figures.plots import GROUPS, PLOTS, default_plots

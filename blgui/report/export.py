@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
-from blgui.analysis.results import Results
+from blgui.analysis.results.results import Results
 from blgui.errors import InputError
 from blgui.files import atomic_write
 from blgui.progress import SILENT, Progress

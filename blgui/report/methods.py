@@ -5,10 +5,10 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from blgui.analysis.results import Results
-from blgui.analysis.statistics import STATISTICS
+from blgui.analysis.results.results import Results
+from blgui.analysis.results.statistics import STATISTICS
 from blgui.core.estimators import ESTIMATORS
-from blgui.core.fit import Fit
+from blgui.core.model.fit import Fit
 from blgui.data.model import term_title
 from blgui.figures.tables.coefficients import level_text
 from blgui.report import references as works

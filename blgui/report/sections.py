@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
-from blgui.analysis.caveats import caveats
-from blgui.analysis.results import Results
-from blgui.analysis.studies import STUDIES, all_findings, fragility_sentence, run_study
+from blgui.analysis.evidence.studies import STUDIES, all_findings, fragility_sentence, run_study
+from blgui.analysis.results.results import Results
+from blgui.analysis.wording.caveats import caveats
 from blgui.errors import InputError
 from blgui.figures.tables import cells, checks, coefficients, flagged, studies, summaries
 from blgui.figures.tables.grid import Grid, headings, row

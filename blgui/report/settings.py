@@ -5,10 +5,10 @@ import json
 
 import numpy as np
 
-from blgui.analysis.command_line import equivalent_command, needs_project
-from blgui.analysis.request import Request
-from blgui.analysis.results import Outcome, Results
-from blgui.analysis.statistics import STATISTICS
+from blgui.analysis.formats.command_line import equivalent_command, needs_project
+from blgui.analysis.request.request import Request
+from blgui.analysis.results.results import Outcome, Results
+from blgui.analysis.results.statistics import STATISTICS
 from blgui.data.table import Table
 from blgui.figures.tables.coefficients import level_text
 from blgui.progress import SILENT, Progress

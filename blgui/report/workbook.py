@@ -13,9 +13,9 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import numpy as np
 import xlsxwriter
 
-from blgui.analysis.caveats import caveats
-from blgui.analysis.results import Results
-from blgui.analysis.studies import all_findings
+from blgui.analysis.evidence.studies import all_findings
+from blgui.analysis.results.results import Results
+from blgui.analysis.wording.caveats import caveats
 from blgui.errors import InputError
 from blgui.figures.tables.coefficients import estimates_of, level_text
 from blgui.progress import Progress

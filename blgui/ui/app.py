@@ -8,12 +8,12 @@ from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
-from blgui.ui.error_guard import ErrorGuard
-from blgui.ui.housekeeping import Housekeeper
-from blgui.ui.icons import application_icon
-from blgui.ui.main_window import MainWindow
-from blgui.ui.theme import apply_theme
-from blgui.ui.warm_up import warm_up
+from blgui.ui.kit.error_guard import ErrorGuard
+from blgui.ui.kit.icons import application_icon
+from blgui.ui.kit.theme import apply_theme
+from blgui.ui.runtime.housekeeping import Housekeeper
+from blgui.ui.shell.main_window import MainWindow
+from blgui.ui.shell.warm_up import warm_up
 from blgui.version import PRODUCT_NAME, __version__
 
 

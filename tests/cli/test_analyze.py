@@ -12,12 +12,12 @@ import numpy as np
 import pytest
 
 import blgui
-from blgui.analysis.command_line import command_arguments, equivalent_command, needs_project
-from blgui.analysis.examples import EXAMPLES as EXAMPLE_MODELS
-from blgui.analysis.request import EstimatorChoice, Request, Source
-from blgui.analysis.rules import Rule, RuleSet
-from blgui.analysis.run import run_analysis
-from blgui.analysis.to_json import results_to_json
+from blgui.analysis.formats.command_line import command_arguments, equivalent_command, needs_project
+from blgui.analysis.formats.to_json import results_to_json
+from blgui.analysis.request.examples import EXAMPLES as EXAMPLE_MODELS
+from blgui.analysis.request.request import EstimatorChoice, Request, Source
+from blgui.analysis.request.rules import Rule, RuleSet
+from blgui.analysis.run.run import run_analysis
 from blgui.cli import main
 from blgui.data.formula import parse_formula
 from blgui.data.readers import ImportOptions, read_file
@@ -254,7 +254,7 @@ def test_a_legacy_console_or_none_at_all(monkeypatch):
 
 def test_the_window_and_the_self_test_are_reached(monkeypatch, folder):
     monkeypatch.setattr("blgui.ui.app.run", lambda path: 10 if path is None else len(path.name))
-    monkeypatch.setattr("blgui.ui.self_test.run", lambda: 12)
+    monkeypatch.setattr("blgui.ui.selftest.steps.run", lambda: 12)
     calls = ([], ["hbk.csv"], ["self-test"], ["absent.csv"])
     assert list(map(main, calls)) == [10, 7, 12, 2]
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import stats
 
-from blgui.core.problem import problem_from_arrays
+from blgui.core.model.problem import problem_from_arrays
 
 KINDS = ("plain", "weighted", "no-constant", "constant-only", "rare-levels", "gross-x", "gross-y")
 

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from blgui.core.estimators import ESTIMATORS, fit_estimator
-from blgui.core.problem import problem_from_arrays
+from blgui.core.model.problem import problem_from_arrays
 from blgui.errors import Cancelled, InputError
 from blgui.progress import Progress
 from tests.core.refits import KINDS, assert_explained, awkward_problem

@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QColor, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
-from blgui.analysis.flags import LOOK_FIRST
+from blgui.analysis.results.flags import LOOK_FIRST
 from blgui.drawing.style import DARK, LIGHT
 from blgui.drawing.view import FigureView
 from blgui.figures.builders.scatter import axis_round, thinned

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from blgui.analysis.flags import LOOK_FIRST, RULE_OF_THUMB
+from blgui.analysis.results.flags import LOOK_FIRST, RULE_OF_THUMB
 from blgui.figures.density import Grain, thin
 
 GRAIN = Grain.for_panels(1)

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from blgui.analysis.examples import EXAMPLES
-from blgui.analysis.flags import EXCLUDED, LOOK_FIRST
-from blgui.analysis.request import EstimatorChoice
-from blgui.analysis.results import Outcome
-from blgui.analysis.rules import CUSTOM, Rule
-from blgui.analysis.run import run_analysis
+from blgui.analysis.request.examples import EXAMPLES
+from blgui.analysis.request.request import EstimatorChoice
+from blgui.analysis.request.rules import CUSTOM, Rule
+from blgui.analysis.results.flags import EXCLUDED, LOOK_FIRST
+from blgui.analysis.results.results import Outcome
+from blgui.analysis.run.run import run_analysis
 from blgui.core.estimators import ESTIMATORS
 from blgui.errors import InputError
 from blgui.figures.builders.choices import strokes_of

@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from blgui.analysis.examples import EXAMPLES
-from blgui.analysis.run import run_analysis
+from blgui.analysis.request.examples import EXAMPLES
+from blgui.analysis.run.run import run_analysis
 from blgui.data.row_filter import Condition
 from blgui.figures.tables import (
     RESULT_TABLES,

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from blgui.analysis.request import Request
+from blgui.analysis.request.request import Request
 from blgui.data.table import Column, Kind, Table
 from blgui.project.project_file import load_project, save_project
 from blgui.project.recovery import Autosave, abandoned

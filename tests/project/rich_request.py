@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from blgui.analysis.request import EstimatorChoice, Request, Source
-from blgui.analysis.rules import Rule, RuleSet
+from blgui.analysis.request.request import EstimatorChoice, Request, Source
+from blgui.analysis.request.rules import Rule, RuleSet
 from blgui.data.model import Model, Variable
 from blgui.data.readers import ImportOptions
 from blgui.data.row_filter import Condition

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from blgui.analysis.request import Request
+from blgui.analysis.request.request import Request
 from blgui.data.edits import empty_table, with_column
 from blgui.project import document as document_module
 from blgui.project.document import Document

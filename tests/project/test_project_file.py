@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from blgui.analysis.request import Request
-from blgui.analysis.run import run_analysis
+from blgui.analysis.request.request import Request
+from blgui.analysis.run.run import run_analysis
 from blgui.data.edits import delete_rows, empty_table
 from blgui.data.readers import read_text
 from blgui.data.table import Table, text_column

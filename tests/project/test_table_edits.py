@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from blgui.analysis.request import Request
+from blgui.analysis.request.request import Request
 from blgui.data.computed import compute_column
 from blgui.data.edits import converted
 from blgui.data.formula import parse_formula

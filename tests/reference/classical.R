@@ -2,7 +2,7 @@
 #   Rscript tests/reference/classical.R
 suppressMessages({ library(car); library(MASS); library(sandwich); library(jsonlite) })
 
-example <- function(name) read.csv(file.path("blgui/resources/examples", paste0(name, ".csv")))
+example <- function(name) read.csv(file.path("resources/examples", paste0(name, ".csv")))
 plain <- function(x) if (is.matrix(x)) unname(x[, , drop = FALSE]) else I(as.vector(x))
 
 least_squares <- function(model) {

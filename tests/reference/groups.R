@@ -1,5 +1,5 @@
 # Writes groups.json. Run from the repository's root: Rscript tests/reference/groups.R
-example <- function(name) read.csv(file.path("blgui/resources/examples", paste0(name, ".csv")))
+example <- function(name) read.csv(file.path("resources/examples", paste0(name, ".csv")))
 
 box_cox <- function(formula, data) {
   profile <- MASS::boxcox(formula, data = data, lambda = seq(-5, 5, 0.0005),

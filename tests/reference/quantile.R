@@ -11,7 +11,7 @@ models <- list(
 taus <- c(0.1, 0.25, 0.5, 0.9)
 
 answer <- function(name) {
-  frame <- model.frame(models[[name]], read.csv(sprintf("blgui/resources/examples/%s.csv", name)))
+  frame <- model.frame(models[[name]], read.csv(sprintf("resources/examples/%s.csv", name)))
   y <- frame[[1]]
   X <- as.matrix(frame[-1])
   precision <- 1 + seq_along(y) %% 3

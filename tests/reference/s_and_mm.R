@@ -1,8 +1,8 @@
-# R's answers for tests/core/test_s_and_mm.py. From the repository's root:
+# R's answers for tests/core/mm/test_s_and_mm.py. From the repository's root:
 #   Rscript tests/reference/s_and_mm.R
 suppressMessages({library(robustbase); library(jsonlite)})
 
-example <- function(name) read.csv(sprintf("blgui/resources/examples/%s.csv", name))
+example <- function(name) read.csv(sprintf("resources/examples/%s.csv", name))
 models <- list(
   gesell = gesell ~ age, pedhazur = y ~ x, duncan = prestige ~ income + education,
   hald = y ~ x1 + x2 + x3 + x4, hbk = Y ~ X1 + X2 + X3, stars = log_light ~ log_temperature,

@@ -1,4 +1,4 @@
-# R's answers for tests/core/test_trimmed_against_r.py. From the repository's root:
+# R's answers for tests/core/trimmed/test_trimmed_against_r.py. From the repository's root:
 #   Rscript tests/reference/trimmed.R
 suppressMessages({library(robustbase); library(MASS); library(jsonlite)})
 
@@ -10,7 +10,7 @@ models <- list(
 )
 
 answer <- function(name) {
-  frame <- model.frame(models[[name]], read.csv(sprintf("blgui/resources/examples/%s.csv", name)))
+  frame <- model.frame(models[[name]], read.csv(sprintf("resources/examples/%s.csv", name)))
   y <- frame[[1]]
   X <- as.matrix(frame[-1])
   trimmed <- function(alpha) {

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 
-from blgui.analysis.rules import RuleSet
-from blgui.analysis.run import run_analysis
+from blgui.analysis.request.rules import RuleSet
+from blgui.analysis.run.run import run_analysis
 from blgui.data.table import Column, Kind
 from blgui.errors import Cancelled, InputError
 from blgui.progress import Progress

@@ -16,11 +16,11 @@ import pypdf
 import pytest
 from PySide6.QtGui import QFontDatabase
 
-from blgui.analysis.caveats import caveats
-from blgui.analysis.examples import EXAMPLES
-from blgui.analysis.request import EstimatorChoice
-from blgui.analysis.run import run_analysis
-from blgui.analysis.studies import STUDIES, all_findings
+from blgui.analysis.evidence.studies import STUDIES, all_findings
+from blgui.analysis.request.examples import EXAMPLES
+from blgui.analysis.request.request import EstimatorChoice
+from blgui.analysis.run.run import run_analysis
+from blgui.analysis.wording.caveats import caveats
 from blgui.core.estimators import ESTIMATORS
 from blgui.data.table import Column, Kind, Table, text_column
 from blgui.errors import Cancelled, InputError

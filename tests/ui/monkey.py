@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 
 from blgui.drawing.view import FigureView
 from blgui.ui.exports.grid_view import GridView
-from blgui.ui.theme import choose_theme
+from blgui.ui.kit.theme import choose_theme
 
 LEFT, PLAIN, CTRL = (
     Qt.MouseButton.LeftButton,

@@ -9,11 +9,11 @@ import os
 import numpy as np
 import pytest
 
-from blgui.analysis.run import run_analysis
+from blgui.analysis.run.run import run_analysis
 from blgui.errors import InputError
 from blgui.figures.tables import RESULT_TABLES
-from blgui.ui.driver import pause
-from blgui.ui.session import Status
+from blgui.ui.selftest.driver import pause
+from blgui.ui.state.session import Status
 from tests.ui.monkey import Monkey
 
 SEEDS = [int(seed) for seed in os.environ.get("BLGUI_RANDOM_SEEDS", "1 2").split()]

@@ -7,8 +7,8 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
 
 from blgui.figures.plots import PLOTS
-from blgui.ui.driver import Driver
-from blgui.ui.main_window import MainWindow
+from blgui.ui.selftest.driver import Driver
+from blgui.ui.shell.main_window import MainWindow
 from tests.datasets import example_frame
 
 

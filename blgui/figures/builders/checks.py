@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from blgui.analysis.results import Results
+from blgui.analysis.results.results import Results
 from blgui.arrays import Floats
 from blgui.figures.average_case import AverageCase
 from blgui.figures.builders.choices import (
@@ -44,7 +44,7 @@ def _t_quantiles(shares: Floats, df: int) -> Floats:
 
 
 def _quantile_quantile(results: Results, _chosen: Chosen, progress: Progress) -> Figure:
-    from blgui.core.envelope import residual_envelope
+    from blgui.core.checks.envelope import residual_envelope
 
     problem, request, deleted = (
         results.problem,

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
-from blgui.analysis.request import EstimatorChoice
-from blgui.analysis.results import Results
+from blgui.analysis.request.request import EstimatorChoice
+from blgui.analysis.results.results import Results
 from blgui.core.estimators import ESTIMATORS
-from blgui.core.fit import Fit
+from blgui.core.model.fit import Fit
 from blgui.figures.figure import Key, Stroke
 from blgui.figures.plot import Setting
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from blgui.analysis.flags import EXCLUDED
-from blgui.analysis.results import Results
-from blgui.core.fit import Fit
+from blgui.analysis.results.flags import EXCLUDED
+from blgui.analysis.results.results import Results
+from blgui.core.model.fit import Fit
 from blgui.figures.builders.choices import chosen_terms, term_setting, unfitted_note
 from blgui.figures.builders.scatter import axis_round, finite_range
 from blgui.figures.figure import Axis, Figure, Guide, Interval, Key, Panel

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from blgui.analysis.results import Results
+from blgui.analysis.results.results import Results
 from blgui.arrays import Floats
 
 _WILD = 1e25

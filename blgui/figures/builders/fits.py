@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from blgui.analysis.results import Results
-from blgui.analysis.rules import box_half_width
+from blgui.analysis.request.rules import box_half_width
+from blgui.analysis.results.results import Results
 from blgui.arrays import Floats, Ints, Mask
-from blgui.core.problem import Problem
+from blgui.core.model.problem import Problem
 from blgui.figures.builders.choices import (
     chosen_fit,
     estimator_setting,

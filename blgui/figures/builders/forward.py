@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from blgui.analysis.flags import LOOK_FIRST, RULE_OF_THUMB, TIER_TITLES
-from blgui.analysis.results import Results
+from blgui.analysis.results.flags import LOOK_FIRST, RULE_OF_THUMB, TIER_TITLES
+from blgui.analysis.results.results import Results
 from blgui.arrays import Ints
 from blgui.figures.builders.choices import chosen_terms, term_pages
 from blgui.figures.builders.refits import refit_panels
@@ -39,7 +39,7 @@ from blgui.progress import Progress
 from blgui.words import number
 
 if TYPE_CHECKING:
-    from blgui.core.forward_search import ForwardSearch
+    from blgui.core.outliers.forward_search import ForwardSearch
 
 _STUDY = "forward-search"
 _MOST_STEPS = 70

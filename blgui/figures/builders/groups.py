@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from blgui.analysis.flags import EXCLUDED, ORDINARY
-from blgui.analysis.results import GroupStudy, Results
+from blgui.analysis.results.flags import EXCLUDED, ORDINARY
+from blgui.analysis.results.results import GroupStudy, Results
 from blgui.figures.builders.choices import chosen_terms, term_pages
 from blgui.figures.builders.coefficients import category_axis
 from blgui.figures.builders.refits import refit_panels

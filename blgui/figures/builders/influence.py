@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from blgui.analysis.results import Results
-from blgui.analysis.statistics import Statistic, available_statistics
+from blgui.analysis.results.results import Results
+from blgui.analysis.results.statistics import Statistic, available_statistics
 from blgui.figures.builders.choices import (
     LEAST_SQUARES,
     chosen_terms,
@@ -127,7 +127,7 @@ def _index(results: Results, chosen: Chosen, progress: Progress) -> Figure:
 
 
 def _added_variable(results: Results, chosen: Chosen, progress: Progress) -> Figure:
-    from blgui.core.partial import added_variable
+    from blgui.core.checks.partial import added_variable
 
     problem, fit, excluded = results.problem, results.least_squares, results.excluded
     columns, note = chosen_terms(results, chosen["terms"])

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from blgui.analysis.results import Results
+from blgui.analysis.results.results import Results
 from blgui.figures.builders.choices import (
     Fitted,
     on_page,

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from blgui.analysis.flags import ORDINARY, RULE_OF_THUMB
-from blgui.analysis.request import EstimatorChoice
-from blgui.analysis.results import QuantileStudy, Results
+from blgui.analysis.request.request import EstimatorChoice
+from blgui.analysis.results.flags import ORDINARY, RULE_OF_THUMB
+from blgui.analysis.results.results import QuantileStudy, Results
 from blgui.arrays import Floats
 from blgui.figures.builders.choices import LEAST_SQUARES, chosen_terms, strokes_of, term_pages
 from blgui.figures.builders.influence import case_numbers
@@ -128,7 +128,7 @@ def _coefficients(results: Results, chosen: Chosen, progress: Progress) -> Figur
 
 
 def _leverage(results: Results, chosen: Chosen, progress: Progress) -> Figure:
-    from blgui.core.quantile_leverage import CUTOFF_TITLES
+    from blgui.core.quantile.leverage import CUTOFF_TITLES
 
     study = _study(results)
     leverage, lines, keys = study.leverage, [], []

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from blgui.analysis.results import Results
+from blgui.analysis.results.results import Results
 from blgui.arrays import Floats
 from blgui.figures.builders.choices import LEAST_SQUARES, strokes_of
 from blgui.figures.builders.scatter import axis_round

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from blgui.analysis.reasons import (
+from blgui.analysis.results.flags import MAP_RESIDUAL_LIMIT
+from blgui.analysis.results.results import Results
+from blgui.analysis.wording.reasons import (
     BAD_LEVERAGE,
     GOOD_LEVERAGE,
-    MAP_RESIDUAL_LIMIT,
     REGULAR,
     VERTICAL,
 )
-from blgui.analysis.results import Results
 from blgui.arrays import Floats
 from blgui.figures.builders.choices import Fitted, chosen_fit, estimator_setting
 from blgui.figures.builders.excluded import distances, excluded_statistics

@@ -8,8 +8,8 @@ from unicodedata import east_asian_width
 
 import numpy as np
 
-from blgui.analysis.flags import EXCLUDED, LOOK_FIRST, RULE_OF_THUMB, TIER_TITLES
-from blgui.analysis.results import Results
+from blgui.analysis.results.flags import EXCLUDED, LOOK_FIRST, RULE_OF_THUMB, TIER_TITLES
+from blgui.analysis.results.results import Results
 from blgui.arrays import Floats, Ints
 from blgui.figures.density import Grain, thin
 from blgui.figures.figure import Axis, Figure, Key, Panel, Points, compress

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from blgui.analysis.results import Results
+from blgui.analysis.results.results import Results
 from blgui.figures.tables import checks, coefficients, left_out, studies, summaries
 from blgui.figures.tables.flagged import flagged_grid, flagged_summary_grid
 from blgui.figures.tables.grid import Grid

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from blgui.analysis.request import Request
-from blgui.analysis.results import Results
+from blgui.analysis.request.request import Request
+from blgui.analysis.results.results import Results
 from blgui.arrays import Ints
 from blgui.figures.tables import cells
 from blgui.figures.tables.coefficients import Estimate, estimates_of, shared_decimals

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from blgui.analysis.chance import share_flagged_by_chance
-from blgui.analysis.flags import RULE_OF_THUMB, ruled_values
-from blgui.analysis.results import Results
-from blgui.analysis.rules import RuleSet
-from blgui.analysis.statistics import STATISTICS
+from blgui.analysis.request.rules import RuleSet
+from blgui.analysis.results.chance import share_flagged_by_chance
+from blgui.analysis.results.flags import RULE_OF_THUMB, ruled_values
+from blgui.analysis.results.results import Results
+from blgui.analysis.results.statistics import STATISTICS
 from blgui.figures.tables import cells
 from blgui.figures.tables.grid import Cell, Grid, Row, RowKind, headings, row
 from blgui.words import count_of
@@ -51,7 +51,7 @@ def _expected(count: float) -> Cell:
 
 
 def outlier_tests_grid(results: Results) -> Grid | None:
-    from blgui.core.influence import anscombe_limit, bonferroni_limit
+    from blgui.core.ols.influence import anscombe_limit, bonferroni_limit
 
     problem, influence = results.problem, results.influence
     deleted = influence.studentized_deleted

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blgui.analysis.request import EstimatorChoice
-from blgui.analysis.results import Outcome, Results
-from blgui.core.fit import Fit
+from blgui.analysis.request.request import EstimatorChoice
+from blgui.analysis.results.results import Outcome, Results
+from blgui.core.model.fit import Fit
 from blgui.figures.tables import cells
 from blgui.figures.tables.grid import Cell, Grid, Heading, Row, RowKind, headings, row, section
 from blgui.words import join_words, name_cases

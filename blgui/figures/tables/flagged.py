@@ -4,16 +4,16 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from blgui.analysis.flags import LOOK_FIRST, TIER_TITLES
-from blgui.analysis.reasons import (
+from blgui.analysis.results.flags import LOOK_FIRST, TIER_TITLES
+from blgui.analysis.results.results import Results
+from blgui.analysis.results.statistics import STATISTICS
+from blgui.analysis.wording.reasons import (
     GOOD_LEVERAGE,
     brief_reasons,
     chance_sentence,
     region_of,
     rules_passed,
 )
-from blgui.analysis.results import Results
-from blgui.analysis.statistics import STATISTICS
 from blgui.arrays import Ints
 from blgui.figures.singled_out import singled_out
 from blgui.figures.tables import cells

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from blgui.analysis.results import Results
+from blgui.analysis.results.results import Results
 from blgui.data.row_filter import passing_rows
 from blgui.data.table import position_of
 from blgui.figures.tables import cells
@@ -17,7 +17,7 @@ from blgui.words import count_of, join_words
 
 def left_out_grid(results: Results, limit: int = 50) -> Grid | None:
     """`limit` is for each kind of reason. The rows that a filter leaves out are only counted."""
-    from blgui.analysis.predictions import predict_left_out  # It loads SciPy.
+    from blgui.analysis.evidence.predictions import predict_left_out  # It loads SciPy.
 
     request, design = results.request, results.design
     if design.used.all():

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from blgui.analysis.results import Results
-from blgui.analysis.statistics import STATISTICS
+from blgui.analysis.results.results import Results
+from blgui.analysis.results.statistics import STATISTICS
 from blgui.arrays import Ints
 from blgui.errors import InputError
 from blgui.figures.tables import cells
@@ -68,7 +68,7 @@ def _weight_rows(results: Results, position: int) -> list[Row]:
 
 def selection_grid(results: Results, cases: Sequence[int] | Ints) -> Grid | None:
     """Least squares without those of the cases that are in the fit; None if none is."""
-    from blgui.core.groups import group_influence  # It loads SciPy.
+    from blgui.core.deletion.groups import group_influence  # It loads SciPy.
 
     positions = np.flatnonzero(results.request.table.mask_of(cases)[results.design.used])
     if not len(positions):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from blgui.analysis.results import Results
+from blgui.analysis.results.results import Results
 from blgui.arrays import Floats
 from blgui.figures.tables import cells
 from blgui.figures.tables.flagged import case_cells, case_headings
@@ -18,7 +18,7 @@ def quantile_solutions_grid(results: Results, limit: int = 200) -> Grid | None:
     study = results.studies.quantiles
     if study is None:
         return None
-    from blgui.core.quantile_leverage import CUTOFF_TITLES  # It loads SciPy.
+    from blgui.core.quantile.leverage import CUTOFF_TITLES  # It loads SciPy.
 
     process, leverage = study.process, study.leverage
     cutoffs = leverage.cutoffs[leverage.rule]

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from blgui.analysis.results import Results
-from blgui.core.fit import Fit
+from blgui.analysis.results.results import Results
+from blgui.core.model.fit import Fit
 from blgui.figures.tables import cells
 from blgui.figures.tables.grid import Cell, Grid, Heading, RowKind, headings, row
 from blgui.words import number
@@ -35,7 +35,7 @@ def fit_summary_grid(results: Results) -> Grid | None:
 
 
 def fit_figures(fit: Fit) -> dict[str, Cell]:
-    from blgui.core.least_squares import anova  # SciPy loads after the window is up.
+    from blgui.core.ols.least_squares import anova  # SciPy loads after the window is up.
 
     figures = {"Scale": cells.measured(fit.scale)}
     if fit.estimator == "ols":
@@ -64,7 +64,7 @@ def fit_figures(fit: Fit) -> dict[str, Cell]:
 
 
 def anova_grid(results: Results) -> Grid | None:
-    from blgui.core.least_squares import anova
+    from blgui.core.ols.least_squares import anova
 
     table = anova(results.least_squares)
     if not table.regression_df:
@@ -100,8 +100,8 @@ def anova_grid(results: Results) -> Grid | None:
 
 
 def collinearity_grid(results: Results) -> Grid | None:
-    from blgui.core.collinearity import condition_indices, variance_inflation
-    from blgui.core.least_squares import standardized_coefficients
+    from blgui.core.checks.collinearity import condition_indices, variance_inflation
+    from blgui.core.ols.least_squares import standardized_coefficients
 
     problem, fit = results.problem, results.least_squares
     columns = range(problem.has_constant, problem.p)

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox
 
-from blgui.ui.widgets import plain_buttons
+from blgui.ui.kit.widgets import plain_buttons
 
 
 def save_buttons(dialog: QDialog) -> QDialogButtonBox:

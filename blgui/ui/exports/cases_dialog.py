@@ -12,11 +12,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from blgui.analysis.results import Results
+from blgui.analysis.results.results import Results
 from blgui.report.workbook import why_too_large
 from blgui.ui.exports.buttons import save_buttons
 from blgui.ui.help.dialogs import offer_help
-from blgui.ui.widgets import heading, text_label
+from blgui.ui.kit.widgets import heading, text_label
 
 _WORKBOOK = "The workbook also has sheets for the coefficients and the settings."
 _CSV = "The file has one row for each case, with its data and every statistic."

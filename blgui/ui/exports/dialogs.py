@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
-from blgui.analysis.results import Results
+from blgui.analysis.results.results import Results
 from blgui.progress import Progress
 from blgui.report.export import CASE_KINDS, REPORT_KINDS, write_cases, write_report
-from blgui.ui.file_dialogs import choose_save_path
-from blgui.ui.messages import tell
-from blgui.ui.session import Session, Status
-from blgui.ui.tasks import run_task
-from blgui.ui.widgets import run_dialog
+from blgui.ui.kit.file_dialogs import choose_save_path
+from blgui.ui.kit.messages import tell
+from blgui.ui.kit.tasks import run_task
+from blgui.ui.kit.widgets import run_dialog
+from blgui.ui.state.session import Session, Status
 
 if TYPE_CHECKING:
     from blgui.figures.figure import Figure

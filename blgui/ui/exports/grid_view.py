@@ -23,7 +23,7 @@ from blgui.figures.tables.grid import Grid
 from blgui.report.grid_painter import GridPainter, Inks, Typeface
 from blgui.ui.exports.clipboard import copy_grid, copy_grid_as_latex
 from blgui.ui.exports.column_window import ColumnWindow
-from blgui.ui.theme import is_dark
+from blgui.ui.kit.theme import is_dark
 from blgui.words import count_of
 
 _WIDEST = 60  # In ems. Past this, the eye loses the row.

@@ -15,8 +15,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from blgui.analysis.results import Results
-from blgui.analysis.studies import STUDIES
+from blgui.analysis.evidence.studies import STUDIES
+from blgui.analysis.results.results import Results
 from blgui.errors import InputError
 from blgui.figures.plots import GROUPS, PLOTS
 from blgui.progress import Progress
@@ -27,9 +27,9 @@ from blgui.report.sections import ALWAYS, SECTIONS, build_report, default_sectio
 from blgui.ui.exports.buttons import save_buttons
 from blgui.ui.exports.preview import PagePreview
 from blgui.ui.help.dialogs import offer_help
-from blgui.ui.preferences import preferences
-from blgui.ui.widgets import Choices, heading, resize_within_screen, row, text_label, tooltip
-from blgui.ui.worker import Worker
+from blgui.ui.kit.widgets import Choices, heading, resize_within_screen, row, text_label, tooltip
+from blgui.ui.runtime.preferences import preferences
+from blgui.ui.runtime.worker import Worker
 from blgui.words import count_of
 
 _KEY = Qt.ItemDataRole.UserRole

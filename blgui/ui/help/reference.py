@@ -9,10 +9,10 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from blgui.analysis.rules import CHOICES, DEFAULT_RULES
-from blgui.analysis.statistics import STATISTICS
+from blgui.analysis.request.rules import CHOICES, DEFAULT_RULES
+from blgui.analysis.results.statistics import STATISTICS
 from blgui.core.estimators import ESTIMATORS
-from blgui.core.options import Option
+from blgui.core.model.options import Option
 from blgui.figures.plots import GROUPS
 from blgui.ui.help.manual import FOLDER, REFERENCE_SUFFIX
 

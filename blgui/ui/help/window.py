@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
 )
 
 from blgui.ui.help import manual
-from blgui.ui.icons import icon
-from blgui.ui.widgets import resize_within_screen
+from blgui.ui.kit.icons import icon
+from blgui.ui.kit.widgets import resize_within_screen
 from blgui.version import PRODUCT_NAME
 
 _TOPIC = Qt.ItemDataRole.UserRole

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from blgui.analysis.request import Request, Source
+from blgui.analysis.request.request import Request, Source
 from blgui.data.readers import Notice
 from blgui.errors import InputError
 from blgui.ui.help.dialogs import offer_help
@@ -20,8 +20,8 @@ from blgui.ui.importing.loading import PREVIEW_ROWS, DataSource, Loader, Reading
 from blgui.ui.importing.notices import Questions, Remarks, open_questions
 from blgui.ui.importing.options_form import OptionsForm
 from blgui.ui.importing.preview_table import PreviewTable
+from blgui.ui.kit.widgets import named, plain_buttons, resize_within_screen, text_label
 from blgui.ui.sheet.banners import Banner
-from blgui.ui.widgets import named, plain_buttons, resize_within_screen, text_label
 from blgui.words import count_of
 
 _Button = QDialogButtonBox.StandardButton

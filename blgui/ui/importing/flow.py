@@ -6,11 +6,11 @@ from pathlib import Path
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QWidget
 
-from blgui.analysis.request import Request
+from blgui.analysis.request.request import Request
 from blgui.ui.importing.dialog import ImportDialog
 from blgui.ui.importing.loading import DataSource, first_reading
-from blgui.ui.messages import tell
-from blgui.ui.tasks import run_task
+from blgui.ui.kit.messages import tell
+from blgui.ui.kit.tasks import run_task
 
 
 def open_data_file(parent: QWidget | None, path: Path) -> Request | None:

@@ -13,7 +13,7 @@ from blgui.data.readers.options import DETECT
 from blgui.errors import InputError
 from blgui.progress import Progress
 from blgui.ui.importing.column_types import ColumnType, retyped
-from blgui.ui.worker import Worker
+from blgui.ui.runtime.worker import Worker
 
 PREVIEW_ROWS = 100
 NO_SEPARATOR = "\x1f"

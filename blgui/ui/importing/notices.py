@@ -7,10 +7,10 @@ from PySide6.QtCore import QSize, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from blgui.data.readers import Imported, ImportOptions, Notice
-from blgui.ui.icons import icon
 from blgui.ui.importing.loading import NO_SEPARATOR
+from blgui.ui.kit.icons import icon
+from blgui.ui.kit.widgets import clear_layout
 from blgui.ui.sheet.banners import Banner
-from blgui.ui.widgets import clear_layout
 from blgui.words import count_of
 
 _MOST_REMARKS = 200

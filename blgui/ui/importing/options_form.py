@@ -11,8 +11,8 @@ from blgui.data.readers import Imported, ImportOptions
 from blgui.data.readers.encoding import CODE_PAGES
 from blgui.data.table import Kind
 from blgui.ui.importing.loading import NO_SEPARATOR, Reading
+from blgui.ui.kit.widgets import Choices, named
 from blgui.ui.sheet.typed_values import split_codes
-from blgui.ui.widgets import Choices, named
 
 _PAUSE_MS = 500
 _PER_ROW = 4

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPoint, QPointF, QRect, QSize, Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QHeaderView, QMenu, QTableView
 
-from blgui.analysis.request import Request
+from blgui.analysis.request.request import Request
 from blgui.data.table import Table
 from blgui.ui.importing.column_types import COLUMN_TYPES
 from blgui.ui.importing.loading import PREVIEW_ROWS

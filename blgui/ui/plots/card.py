@@ -6,17 +6,13 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QGuiApplication, QPalette
 from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QMenu, QStackedLayout, QWidget
 
-from blgui.analysis.results import Results
+from blgui.analysis.results.results import Results
 from blgui.errors import InputError
 from blgui.figures.figure import Figure
 from blgui.figures.plots import PLOTS, Group, Plot, Setting
 from blgui.ui.exports.clipboard import copy_figure
-from blgui.ui.follower import Follower
-from blgui.ui.icons import icon
-from blgui.ui.notice import Notice
-from blgui.ui.plots.linked_view import LinkedView
-from blgui.ui.session import Session
-from blgui.ui.widgets import (
+from blgui.ui.kit.icons import icon
+from blgui.ui.kit.widgets import (
     Choices,
     clear_layout,
     column,
@@ -28,6 +24,10 @@ from blgui.ui.widgets import (
     tool_button,
     tooltip,
 )
+from blgui.ui.plots.linked_view import LinkedView
+from blgui.ui.state.follower import Follower
+from blgui.ui.state.notice import Notice
+from blgui.ui.state.session import Session
 
 
 class PlotCard(QDockWidget):

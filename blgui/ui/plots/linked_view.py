@@ -4,8 +4,8 @@ from PySide6.QtCore import QEvent
 from PySide6.QtGui import QShowEvent
 
 from blgui.drawing.view import FigureView
-from blgui.ui.session import Session
-from blgui.ui.theme import is_dark
+from blgui.ui.kit.theme import is_dark
+from blgui.ui.state.session import Session
 
 
 class LinkedView(FigureView):

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMainWindow
 
 from blgui.figures.plots import PLOTS, Group, default_plots
 from blgui.ui.plots.card import PlotCard
-from blgui.ui.session import Session
+from blgui.ui.state.session import Session
 
 MOST_PLOTS = 6
 _AREA = Qt.DockWidgetArea.LeftDockWidgetArea

@@ -8,11 +8,8 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QMenu, QScrollArea, QStackedWidget, QWidget
 
 from blgui.figures.plots import GROUPS
-from blgui.ui.notice import Notice
-from blgui.ui.plots.page import PlotPage
-from blgui.ui.session import Session, Status
-from blgui.ui.tab_bar import SnugTabBar
-from blgui.ui.widgets import (
+from blgui.ui.kit.tab_bar import SnugTabBar
+from blgui.ui.kit.widgets import (
     column,
     menu_button,
     row,
@@ -21,6 +18,9 @@ from blgui.ui.widgets import (
     text_label,
     tooltip,
 )
+from blgui.ui.plots.page import PlotPage
+from blgui.ui.state.notice import Notice
+from blgui.ui.state.session import Session, Status
 
 WHAT_IF = "what-if"
 _FEWEST_CHARACTERS = 44

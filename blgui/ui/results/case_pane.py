@@ -6,21 +6,29 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 
-from blgui.analysis.flags import LOOK_FIRST
-from blgui.analysis.reasons import describe_case
-from blgui.analysis.results import Results
+from blgui.analysis.results.flags import LOOK_FIRST
+from blgui.analysis.results.results import Results
+from blgui.analysis.wording.reasons import describe_case
 from blgui.arrays import Ints, are_among
 from blgui.figures.tables import case_grid, flagged_summary_grid, selection_grid
 from blgui.figures.tables.grid import Grid, RowKind
 from blgui.progress import Progress
 from blgui.project.edits import with_reason
-from blgui.ui.exclusion import count_excluded, exclude_selected, restore_selected
-from blgui.ui.follower import Follower
-from blgui.ui.icons import icon
+from blgui.ui.kit.icons import icon
+from blgui.ui.kit.widgets import (
+    column,
+    heading,
+    row,
+    scrolled,
+    set_help_topic,
+    text_label,
+    tool_button,
+)
 from blgui.ui.results.section import TableSection, linked_grid_view
 from blgui.ui.results.sentences import Sentence, Sentences
-from blgui.ui.session import Session
-from blgui.ui.widgets import column, heading, row, scrolled, set_help_topic, text_label, tool_button
+from blgui.ui.state.exclusion import count_excluded, exclude_selected, restore_selected
+from blgui.ui.state.follower import Follower
+from blgui.ui.state.session import Session
 from blgui.words import count_of, name_cases, sentence_case
 
 _SHORT_LIST = 10

@@ -2,16 +2,24 @@
 
 from functools import partial
 
-from blgui.analysis.caveats import caveats
-from blgui.analysis.results import Results
-from blgui.analysis.studies import all_findings
+from blgui.analysis.evidence.studies import all_findings
+from blgui.analysis.results.results import Results
+from blgui.analysis.wording.caveats import caveats
 from blgui.figures.tables import RESULT_TABLES, ResultTable, flagged_grid, flagged_summary_grid
 from blgui.figures.tables.before_edits import Baseline, before_edits_grid
+from blgui.ui.kit.widgets import (
+    Link,
+    heading,
+    row,
+    run_dialog,
+    set_help_topic,
+    text_label,
+    tool_button,
+)
 from blgui.ui.results.section import Section
 from blgui.ui.results.sentences import Sentence, Sentences
 from blgui.ui.results.tables_pane import TablesPane
-from blgui.ui.session import Session, Status
-from blgui.ui.widgets import Link, heading, row, run_dialog, set_help_topic, text_label, tool_button
+from blgui.ui.state.session import Session, Status
 
 _ABOUT_FLAGS = ("rules", "outlier-tests", "left-out")
 _MOST_LISTED = 200

@@ -7,15 +7,15 @@ from PySide6.QtCore import QLocale, Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
 
-from blgui.analysis.predictions import predict_at
-from blgui.analysis.results import Results
+from blgui.analysis.evidence.predictions import predict_at
+from blgui.analysis.results.results import Results
 from blgui.arrays import Floats
 from blgui.data.encoding import is_factor, sorted_levels
 from blgui.data.readers import parse_date, parse_number
 from blgui.data.table import Column, Kind
 from blgui.errors import InputError
 from blgui.ui.help.dialogs import offer_help
-from blgui.ui.widgets import Choices, close_button, column, named, scrolled, text_label
+from blgui.ui.kit.widgets import Choices, close_button, column, named, scrolled, text_label
 from blgui.words import number
 
 _SAMPLED_ROWS = 10_001

@@ -5,9 +5,9 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
 
 from blgui.ui.exports.grid_view import GridView
-from blgui.ui.icons import icon
-from blgui.ui.session import Session
-from blgui.ui.widgets import column, row, tool_button
+from blgui.ui.kit.icons import icon
+from blgui.ui.kit.widgets import column, row, tool_button
+from blgui.ui.state.session import Session
 
 _ICON = 14
 

@@ -7,9 +7,9 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
 
-from blgui.ui.icons import icon
-from blgui.ui.session import Session
-from blgui.ui.widgets import Link, clear_layout, column, row, spaced, text_label
+from blgui.ui.kit.icons import icon
+from blgui.ui.kit.widgets import Link, clear_layout, column, row, spaced, text_label
+from blgui.ui.state.session import Session
 from blgui.words import count_of, name_cases
 
 _MOST_NAMED = 4

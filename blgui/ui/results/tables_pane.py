@@ -5,16 +5,16 @@ from functools import partial
 
 from PySide6.QtWidgets import QStackedLayout, QWidget
 
-from blgui.analysis.results import Results
+from blgui.analysis.results.results import Results
 from blgui.errors import InputError
 from blgui.figures.tables import ResultTable
 from blgui.figures.tables.grid import Grid
 from blgui.progress import Progress
-from blgui.ui.follower import Follower
-from blgui.ui.notice import Notice
+from blgui.ui.kit.widgets import column, scrolled
 from blgui.ui.results.section import TableSection
-from blgui.ui.session import Session
-from blgui.ui.widgets import column, scrolled
+from blgui.ui.state.follower import Follower
+from blgui.ui.state.notice import Notice
+from blgui.ui.state.session import Session
 
 Grids = dict[str, Grid | None]
 _NOTHING = "There is nothing to list for this model."

@@ -4,12 +4,12 @@ from PySide6.QtCore import QEvent, QRectF, Qt
 from PySide6.QtGui import QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QCheckBox
 
-from blgui.analysis.request import EstimatorChoice
+from blgui.analysis.request.request import EstimatorChoice
 from blgui.core.estimators import Estimator
 from blgui.drawing.style import themed
 from blgui.project.edits import with_estimator
-from blgui.ui.session import Session
-from blgui.ui.theme import is_dark
+from blgui.ui.kit.theme import is_dark
+from blgui.ui.state.session import Session
 
 
 class EstimatorBox(QCheckBox):

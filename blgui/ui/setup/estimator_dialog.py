@@ -7,9 +7,7 @@ from PySide6.QtWidgets import QDialog, QGridLayout, QWidget
 
 from blgui.core.estimators import ESTIMATORS
 from blgui.ui.help.dialogs import offer_help
-from blgui.ui.session import Session
-from blgui.ui.setup.estimator_box import EstimatorBox
-from blgui.ui.widgets import (
+from blgui.ui.kit.widgets import (
     close_button,
     column,
     heading,
@@ -17,6 +15,8 @@ from blgui.ui.widgets import (
     scrolled,
     text_label,
 )
+from blgui.ui.setup.estimator_box import EstimatorBox
+from blgui.ui.state.session import Session
 
 _ADVICE = (
     "Keep least squares, and compare it with MM. If they agree, report least squares. If they "

@@ -3,11 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from blgui.core.estimators import DEFAULT_ESTIMATORS, ESTIMATORS, Estimator
-from blgui.ui.session import Session
-from blgui.ui.setup.estimator_box import EstimatorBox
-from blgui.ui.setup.estimator_dialog import EstimatorDialog
-from blgui.ui.setup.option_form import OptionForm
-from blgui.ui.widgets import (
+from blgui.ui.kit.widgets import (
     Link,
     column,
     heading,
@@ -17,6 +13,10 @@ from blgui.ui.widgets import (
     tool_button,
     tooltip,
 )
+from blgui.ui.setup.estimator_box import EstimatorBox
+from blgui.ui.setup.estimator_dialog import EstimatorDialog
+from blgui.ui.setup.option_form import OptionForm
+from blgui.ui.state.session import Session
 
 
 class EstimatorRow(QWidget):

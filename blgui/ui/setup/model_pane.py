@@ -7,11 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from blgui.data.table import Kind
 from blgui.project.edits import with_response
-from blgui.ui.session import Session
-from blgui.ui.setup.form import panel_form
-from blgui.ui.setup.predictor_list import PredictorList
-from blgui.ui.setup.terms_dialog import TermsDialog
-from blgui.ui.widgets import (
+from blgui.ui.kit.widgets import (
     Choices,
     Link,
     column,
@@ -22,6 +18,10 @@ from blgui.ui.widgets import (
     tool_button,
     tooltip,
 )
+from blgui.ui.setup.form import panel_form
+from blgui.ui.setup.predictor_list import PredictorList
+from blgui.ui.setup.terms_dialog import TermsDialog
+from blgui.ui.state.session import Session
 
 _LONGEST_FORMULA = 160
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from blgui.core.estimators import SEED
-from blgui.ui.session import Session
+from blgui.ui.kit.widgets import Choices, column, named, set_help_topic, tooltip
 from blgui.ui.setup.estimator_pane import EstimatorPane
 from blgui.ui.setup.form import panel_form
 from blgui.ui.setup.model_pane import ModelPane
-from blgui.ui.widgets import Choices, column, named, set_help_topic, tooltip
+from blgui.ui.state.session import Session
 
 _LEVELS = (0.9, 0.95, 0.99, 0.999)
 

@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QLineEdit, QListView, QWidget
 
 from blgui.data.table import Column, Kind
 from blgui.project.edits import with_predictors
-from blgui.ui.session import Session
-from blgui.ui.widgets import Link, column, row, text_label, tooltip
+from blgui.ui.kit.widgets import Link, column, row, text_label, tooltip
+from blgui.ui.state.session import Session
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole

@@ -5,15 +5,15 @@ from functools import partial
 
 from PySide6.QtWidgets import QDialog, QGridLayout, QLineEdit, QWidget
 
-from blgui.analysis.request import Request
-from blgui.analysis.rules import CHOICES, CUSTOM, RULE_SETS, Rule, RuleSet
-from blgui.analysis.statistics import STATISTICS
-from blgui.core.quantile_leverage import CUTOFF_TITLES
+from blgui.analysis.request.request import Request
+from blgui.analysis.request.rules import CHOICES, CUSTOM, RULE_SETS, Rule, RuleSet
+from blgui.analysis.results.statistics import STATISTICS
+from blgui.core.quantile.leverage import CUTOFF_TITLES
 from blgui.data.readers import parse_number
 from blgui.errors import InputError
 from blgui.ui.help.dialogs import offer_help
-from blgui.ui.session import Session
-from blgui.ui.widgets import Choices, close_button, column, named, text_label, tooltip
+from blgui.ui.kit.widgets import Choices, close_button, column, named, text_label, tooltip
+from blgui.ui.state.session import Session
 
 _OWN_SET = "Your own"
 

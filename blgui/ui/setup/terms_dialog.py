@@ -20,8 +20,7 @@ from blgui.data.model import Model, Term, Variable, term_title
 from blgui.data.transforms import AS_FACTOR, TRANSFORMS
 from blgui.project.edits import with_interaction, with_model
 from blgui.ui.help.dialogs import offer_help
-from blgui.ui.session import Session
-from blgui.ui.widgets import (
+from blgui.ui.kit.widgets import (
     Choices,
     clear_layout,
     close_button,
@@ -33,6 +32,7 @@ from blgui.ui.widgets import (
     scrolled,
     text_label,
 )
+from blgui.ui.state.session import Session
 
 _DEGREES = {1: "Straight line", 2: "Quadratic", 3: "Cubic", 4: "Quartic", 5: "Quintic"}
 

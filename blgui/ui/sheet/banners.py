@@ -15,11 +15,11 @@ from blgui.data.table import Column, Kind
 from blgui.progress import Progress
 from blgui.project.suggestions import Suggestion, suggestions_for
 from blgui.project.table_edits import set_filter
-from blgui.ui.session import Session
+from blgui.ui.kit.widgets import text_label
 from blgui.ui.sheet.cell_text import decimal_mark
 from blgui.ui.sheet.look import Colours, blend
 from blgui.ui.sheet.model import SheetModel
-from blgui.ui.widgets import text_label
+from blgui.ui.state.session import Session
 from blgui.words import count_of, join_words
 
 Groups = list[list[str]]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
-from blgui.analysis.request import Request
+from blgui.analysis.request.request import Request
 from blgui.data.edits import converted, missing_codes_from
 from blgui.data.encoding import sorted_levels
 from blgui.data.limits import MAX_TERMS
@@ -13,14 +13,14 @@ from blgui.data.readers.options import quote
 from blgui.data.table import Column, Kind
 from blgui.errors import InputError
 from blgui.project.table_edits import replace_column
-from blgui.ui.session import Session
+from blgui.ui.kit.tasks import run_task
+from blgui.ui.kit.widgets import Choices, text_label
 from blgui.ui.sheet.cell_text import decimal_mark
 from blgui.ui.sheet.contents import KIND_TITLES
 from blgui.ui.sheet.entries import decimal_clues
 from blgui.ui.sheet.form_dialog import Change, FormDialog
 from blgui.ui.sheet.typed_values import number_text, split_codes
-from blgui.ui.tasks import run_task
-from blgui.ui.widgets import Choices, text_label
+from blgui.ui.state.session import Session
 
 _SAMPLE = 20_000
 

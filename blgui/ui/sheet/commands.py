@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject
 from blgui.data.readers import similar_levels
 from blgui.data.table import Column
 from blgui.project import table_edits
-from blgui.ui.messages import ask, tell
+from blgui.ui.kit.messages import ask, tell
 from blgui.ui.sheet.column_dialog import ColumnDialog
 from blgui.ui.sheet.computed_dialog import ComputedDialog
 from blgui.ui.sheet.contents import Heading

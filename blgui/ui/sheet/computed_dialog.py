@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QLabel, QLineEdit, QPushButton, QWidget
 
-from blgui.analysis.request import Request
+from blgui.analysis.request.request import Request
 from blgui.arrays import Ints
 from blgui.data.computed import OPERATIONS, compute_column
 from blgui.data.design import build_design
@@ -20,12 +20,12 @@ from blgui.errors import InputError
 from blgui.progress import Progress
 from blgui.project.edits import with_response
 from blgui.project.table_edits import add_column
-from blgui.ui.messages import tell
-from blgui.ui.session import Session
+from blgui.ui.kit.messages import tell
+from blgui.ui.kit.widgets import Choices, text_label
+from blgui.ui.runtime.worker import Worker
 from blgui.ui.sheet.form_dialog import Change, FormDialog
 from blgui.ui.sheet.typed_values import number_text, typed_number
-from blgui.ui.widgets import Choices, text_label
-from blgui.ui.worker import Worker
+from blgui.ui.state.session import Session
 from blgui.words import name_cases, number
 
 BOX_COX = "box-cox"
@@ -41,7 +41,7 @@ _USUAL_NAMES = {
 
 def suggest_power(request: Request, name: str, progress: Progress) -> tuple[float, str]:
     """The Box-Cox power for the plain column `name` as the response, and the advice in words."""
-    from blgui.core.box_cox import box_cox
+    from blgui.core.checks.box_cox import box_cox
 
     table = request.table
     wanted = passing_rows(table, request.row_filter) & ~table.mask_of(request.exclusions)

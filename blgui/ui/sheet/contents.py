@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from blgui.analysis import flags
-from blgui.analysis.request import Request
-from blgui.analysis.results import Results
+from blgui.analysis.request.request import Request
+from blgui.analysis.results import flags
+from blgui.analysis.results.results import Results
 from blgui.arrays import Ints, Mask
 from blgui.data.table import Column, Kind, Table
 

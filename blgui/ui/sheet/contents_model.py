@@ -4,9 +4,9 @@ import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 
 from blgui.arrays import Ints
+from blgui.ui.kit.widgets import tooltip
 from blgui.ui.sheet.cell_text import decimal_mark, describe_cell, shown_text
 from blgui.ui.sheet.contents import Contents, type_title
-from blgui.ui.widgets import tooltip
 
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole

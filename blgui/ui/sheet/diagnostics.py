@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from blgui.analysis.results import Results
-from blgui.analysis.statistics import available_statistics
+from blgui.analysis.results.results import Results
+from blgui.analysis.results.statistics import available_statistics
 from blgui.data.table import Column, Kind
 from blgui.progress import Progress
 from blgui.ui.sheet.contents import Diagnostic

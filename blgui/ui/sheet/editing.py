@@ -8,19 +8,19 @@ from typing import TypeVar
 import numpy as np
 from PySide6.QtCore import QObject
 
-from blgui.analysis.request import Request
+from blgui.analysis.request.request import Request
 from blgui.arrays import Ints
 from blgui.data.readers import parse_number
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 from blgui.project import table_edits
-from blgui.ui.messages import ask
+from blgui.ui.kit.messages import ask
+from blgui.ui.kit.tasks import run_task
 from blgui.ui.sheet.cell_text import decimal_mark
 from blgui.ui.sheet.clipboard import PastedText, block_text, put_on_clipboard
 from blgui.ui.sheet.entries import Answers, Rows, Survey, is_blank, survey_entries, write_entries
 from blgui.ui.sheet.selection import Area, Block, enclosing
 from blgui.ui.sheet.view import SheetView
-from blgui.ui.tasks import run_task
 from blgui.words import count_of
 
 T = TypeVar("T")

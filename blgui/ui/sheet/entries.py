@@ -7,7 +7,7 @@ from itertools import islice, zip_longest
 
 import numpy as np
 
-from blgui.analysis.request import Request
+from blgui.analysis.request.request import Request
 from blgui.arrays import Ints
 from blgui.data.edits import unused_name
 from blgui.data.limits import check_table_size

@@ -10,13 +10,13 @@ from blgui.data.row_filter import OPERATORS, WITHOUT_VALUE, Condition, operators
 from blgui.data.table import Kind, Table
 from blgui.errors import InputError
 from blgui.project.table_edits import set_filter
-from blgui.ui.icons import icon
-from blgui.ui.session import Session
+from blgui.ui.kit.icons import icon
+from blgui.ui.kit.widgets import Choices, text_label, tool_button
 from blgui.ui.sheet.cell_text import decimal_mark
 from blgui.ui.sheet.column_dialog import level_choices
 from blgui.ui.sheet.form_dialog import Change, FormDialog
 from blgui.ui.sheet.typed_values import typed_number
-from blgui.ui.widgets import Choices, text_label, tool_button
+from blgui.ui.state.session import Session
 
 _MOST_CONDITIONS = 12
 

@@ -6,11 +6,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QWidget
 
+from blgui.ui.kit.widgets import text_label, tool_button
 from blgui.ui.sheet.cell_text import decimal_mark
 from blgui.ui.sheet.contents import Heading
 from blgui.ui.sheet.searching import Match, find_next, holding
 from blgui.ui.sheet.view import SheetView
-from blgui.ui.widgets import text_label, tool_button
 
 
 class FindBar(QWidget):

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLayout, QVBoxLayout, QWidget
 
-from blgui.analysis.request import Request
+from blgui.analysis.request.request import Request
 from blgui.errors import InputError
 from blgui.ui.help.dialogs import offer_help
-from blgui.ui.session import Session
-from blgui.ui.tasks import run_task
-from blgui.ui.widgets import plain_buttons, text_label
+from blgui.ui.kit.tasks import run_task
+from blgui.ui.kit.widgets import plain_buttons, text_label
+from blgui.ui.state.session import Session
 
 Change = Callable[[Request], Request]
 _Button = QDialogButtonBox.StandardButton

@@ -7,10 +7,10 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
+from blgui.ui.kit.widgets import tooltip
 from blgui.ui.sheet.contents import MARK_TITLES, Mark
 from blgui.ui.sheet.look import mark_icon
 from blgui.ui.sheet.view import SheetView
-from blgui.ui.widgets import tooltip
 
 _SHORT_TITLES = {
     Mark.LOOK_FIRST: "look first",

@@ -7,16 +7,16 @@ from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QWidget
 
-from blgui.analysis.statistics import STATISTICS, available_statistics
+from blgui.analysis.results.statistics import STATISTICS, available_statistics
 from blgui.data.computed import OPERATIONS
 from blgui.data.table import Kind
-from blgui.ui.exclusion import count_excluded, exclude_selected, restore_selected
-from blgui.ui.icons import icon
+from blgui.ui.kit.icons import icon
+from blgui.ui.kit.widgets import menu_text, tooltip
 from blgui.ui.sheet.commands import Commands
 from blgui.ui.sheet.computed_dialog import BOX_COX
 from blgui.ui.sheet.editing import Editing
 from blgui.ui.sheet.view import SheetView
-from blgui.ui.widgets import menu_text, tooltip
+from blgui.ui.state.exclusion import count_excluded, exclude_selected, restore_selected
 
 Entries = list[QAction | None]
 """None is a separator."""

@@ -5,16 +5,16 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import Signal
 
-from blgui.analysis.request import Request
+from blgui.analysis.request.request import Request
 from blgui.arrays import Ints, Mask
 from blgui.data.row_filter import passing_rows
 from blgui.data.table import Column
 from blgui.errors import InputError
-from blgui.ui.session import Session, Status
 from blgui.ui.sheet.contents import Contents, Diagnostic, Heading
 from blgui.ui.sheet.contents_model import ContentsModel
 from blgui.ui.sheet.diagnostics import NO_FIT, WAITING, blank_diagnostic, compute_diagnostics
 from blgui.ui.sheet.ordering import Sort, carried_over, sorted_rows
+from blgui.ui.state.session import Session, Status
 
 
 def _unarranged(request: Request) -> Contents:

@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
-from blgui.ui.session import Session
+from blgui.ui.kit.widgets import text_label, tool_button
 from blgui.ui.sheet.banners import Banners
 from blgui.ui.sheet.commands import Commands
 from blgui.ui.sheet.contents import Heading
@@ -18,7 +18,7 @@ from blgui.ui.sheet.menus import Menus
 from blgui.ui.sheet.model import SheetModel
 from blgui.ui.sheet.ordering import Sort
 from blgui.ui.sheet.view import SheetView
-from blgui.ui.widgets import text_label, tool_button
+from blgui.ui.state.session import Session
 from blgui.words import count_of
 
 _Standard = QKeySequence.StandardKey

@@ -9,9 +9,9 @@ from blgui.data.limits import MAX_ROWS
 from blgui.data.readers.options import quote, quote_all
 from blgui.errors import InputError
 from blgui.project import table_edits
-from blgui.ui.session import Session
+from blgui.ui.kit.widgets import text_label
 from blgui.ui.sheet.form_dialog import Change, FormDialog
-from blgui.ui.widgets import text_label
+from blgui.ui.state.session import Session
 from blgui.words import count_of
 
 _MOST_GROUPS = 2000

@@ -8,12 +8,12 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from blgui.analysis.results import Results
-from blgui.core.problem import Problem
+from blgui.analysis.results.results import Results
+from blgui.core.model.problem import Problem
 from blgui.errors import InputError
 from blgui.figures.what_if import Coefficients, Place, Stage
 from blgui.progress import Progress
-from blgui.ui.worker import Worker
+from blgui.ui.runtime.worker import Worker
 
 DIAGNOSTICS = ("leverage", "studentized_deleted", "cooks_d")
 _LONGEST_FRAME_MS = 50
@@ -47,7 +47,7 @@ def _prepare(results: Results, predictor: int | None, progress: Progress) -> Sta
 def _try(
     stage: Stage, position: int, values: Mapping[str, float], dragging: bool, progress: Progress
 ) -> tuple[Stage, Reading]:
-    from blgui.analysis.what_if import Move, try_move
+    from blgui.analysis.run.what_if import Move, try_move
 
     move = Move(int(stage.results.cases[position]), values)
     trial = try_move(stage.results, move, progress, dragging=dragging)

@@ -16,19 +16,19 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from blgui.analysis.results import Results
+from blgui.analysis.results.results import Results
 from blgui.data.table import Kind
 from blgui.drawing.view import FigureView
 from blgui.figures.builders.choices import term_order
 from blgui.project.table_edits import set_cells
 from blgui.ui.exports.grid_view import GridView
-from blgui.ui.session import Session, Status
+from blgui.ui.kit.theme import is_dark
+from blgui.ui.kit.widgets import Choices, column, named, row, text_label, tooltip
 from blgui.ui.sheet.cell_text import decimal_mark
-from blgui.ui.theme import is_dark
+from blgui.ui.state.session import Session, Status
 from blgui.ui.what_if.experiment import Experiment
 from blgui.ui.what_if.readout import readout
 from blgui.ui.what_if.sensitivity import SensitivityView
-from blgui.ui.widgets import Choices, column, named, row, text_label, tooltip
 
 _TABLE_REST_MS = 120
 _HINT = "Drag any point, or type a value. The data change only if you keep it."

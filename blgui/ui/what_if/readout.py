@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from blgui.analysis.results import Results
-from blgui.analysis.statistics import STATISTICS
+from blgui.analysis.results.results import Results
+from blgui.analysis.results.statistics import STATISTICS
 from blgui.figures.tables.grid import Cell, Grid, Heading, row
 from blgui.ui.what_if.experiment import DIAGNOSTICS, Reading
 from blgui.words import number

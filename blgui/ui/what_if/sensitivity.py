@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLabel, QPushButton, QWidget
 
-from blgui.analysis.results import Results
+from blgui.analysis.results.results import Results
 from blgui.drawing.view import FigureView
 from blgui.errors import InputError
 from blgui.figures.what_if import sensitivity_figure
 from blgui.progress import Progress
-from blgui.ui.widgets import Choices, column, row, text_label
-from blgui.ui.worker import Worker
+from blgui.ui.kit.widgets import Choices, column, row, text_label
+from blgui.ui.runtime.worker import Worker
 
 if TYPE_CHECKING:
-    from blgui.analysis.what_if import Sensitivity
+    from blgui.analysis.run.what_if import Sensitivity
 
 _QUICK_UP_TO = 25_000  # n × p. Beyond it the curve, which refits everything 26 times, waits.
 
@@ -26,7 +26,7 @@ def _sweep(
     results: Results, case: int, name: str, others: Mapping[str, float], progress: Progress
 ) -> "Sensitivity":
     """With the case's other cells at the values being tried."""
-    from blgui.analysis.what_if import Move, sweep_case
+    from blgui.analysis.run.what_if import Move, sweep_case
 
     request = replace(results.request, table=Move(case, others).applied_to(results.request.table))
     return sweep_case(replace(results, request=request), case, name, progress)

@@ -4,15 +4,15 @@ import pytest
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtWidgets import QDialog
 
-from blgui.analysis.statistics import STATISTICS
+from blgui.analysis.results.statistics import STATISTICS
 from blgui.core.estimators import ESTIMATORS
 from blgui.figures.plots import PLOTS
-from blgui.files import RESOURCES
 from blgui.ui.help import manual, reference
 from blgui.ui.help.dialogs import offer_help
 from blgui.ui.help.window import HelpWindow
-from blgui.ui.robot import button_named
-from blgui.ui.widgets import close_button, column
+from blgui.ui.kit.widgets import close_button, column
+from blgui.ui.selftest.robot import button_named
+from tests.datasets import ROOT
 
 LISTS = {"plot": PLOTS, "statistic": STATISTICS, "estimator": ESTIMATORS}
 ASKED_TOPIC = re.compile(r'(?:_help|set_help_topic)\((?:[\w.]+, )?"([-\w]+)"\)')
@@ -47,7 +47,7 @@ def test_every_entry_has_its_page_and_says_its_limits(kind):
 
 def test_the_contents_list_every_file_and_every_topic_that_the_window_asks_for():
     files = {path.stem for path in manual.FOLDER.glob("*.md") if path.name != manual.CONTENTS}
-    sources = (path.read_text(encoding="utf-8") for path in RESOURCES.parent.glob("ui/**/*.py"))
+    sources = (path.read_text(encoding="utf-8") for path in ROOT.glob("blgui/ui/**/*.py"))
     asked = {topic for source in sources for topic in ASKED_TOPIC.findall(source)}
     assert {"checks", "export", "import", "model"} <= asked <= files <= set(manual.pages())
 

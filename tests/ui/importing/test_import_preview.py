@@ -11,7 +11,7 @@ from blgui.data.readers import ImportOptions, read_file
 from blgui.data.table import Kind
 from blgui.ui.importing import loading
 from blgui.ui.importing.flow import open_data_file, open_pasted
-from blgui.ui.robot import button_named
+from blgui.ui.selftest.robot import button_named
 
 
 @pytest.fixture

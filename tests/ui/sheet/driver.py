@@ -6,13 +6,13 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from blgui.analysis.examples import EXAMPLES
-from blgui.analysis.request import EstimatorChoice, Request
+from blgui.analysis.request.examples import EXAMPLES
+from blgui.analysis.request.request import EstimatorChoice, Request
 from blgui.data.formula import parse_formula
 from blgui.data.model import Model
 from blgui.data.readers import read_text
 from blgui.project.document import Document
-from blgui.ui.robot import button_named
+from blgui.ui.selftest.robot import button_named
 from blgui.ui.sheet.contents import Mark
 from blgui.ui.sheet.pane import SheetPane
 

@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
-from blgui.analysis.request import Request
+from blgui.analysis.request.request import Request
 from blgui.data.edits import empty_table
 from blgui.data.table import Column, Kind, Table, text_column
 from blgui.ui.sheet import clipboard, entries

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit
 
-from blgui.analysis.request import Request
+from blgui.analysis.request.request import Request
 from blgui.data.row_filter import Condition
 from blgui.data.table import Column, Kind, Table
 from blgui.project.edits import exclude

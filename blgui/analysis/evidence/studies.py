@@ -1,0 +1,120 @@
+"""The further studies, which run when their view is shown or when they are asked for."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from blgui.analysis.results.results import Finding, GroupStudy, QuantileStudy, Results, Studies
+from blgui.errors import InputError
+from blgui.progress import SILENT, Progress
+from blgui.words import count_of, name_cases
+
+if TYPE_CHECKING:
+    from blgui.core.deletion.fragility import Fragility
+
+_FRAGILE_SHARE = 0.05
+
+
+@dataclass(frozen=True)
+class Study:
+    key: str
+    title: str
+    run: Callable[[Results, Progress], Studies]
+    """Each imports its method on first use, so that the window need not wait for SciPy."""
+    quick_up_to: int
+    """The n × p up to which it starts by itself when its view is shown."""
+
+    def is_quick(self, results: Results) -> bool:
+        return results.problem.n * results.problem.p <= self.quick_up_to
+
+
+def _quantiles(results: Results, progress: Progress) -> Studies:
+    from blgui.core.quantile.leverage import quantile_leverage
+    from blgui.core.quantile.process import quantile_band, quantile_process
+
+    problem, request = results.problem, results.request
+    process = quantile_process(problem, progress.part(0, 0.6))
+    band = quantile_band(problem, progress.part(0.6, 0.8), level=request.level)
+    leverage = quantile_leverage(
+        problem, process, progress.part(0.8, 1), rule=request.quantile_rule, seed=request.seed
+    )
+    return replace(results.studies, quantiles=QuantileStudy(process, band, leverage))
+
+
+def _groups(results: Results, progress: Progress) -> Studies:
+    from blgui.core.deletion.groups import search_groups
+    from blgui.core.deletion.sequential import sequential_deletion
+
+    search = search_groups(results.problem, progress.part(0, 0.7))
+    sequence = sequential_deletion(results.problem, progress.part(0.7, 1))
+    return replace(results.studies, groups=GroupStudy(search, sequence))
+
+
+def _fragility(results: Results, progress: Progress) -> Studies:
+    from blgui.core.deletion.fragility import fragility
+
+    errors = str(results.least_squares.options["errors"])
+    found = fragility(results.problem, progress, alpha=results.request.alpha, errors=errors)
+    return replace(results.studies, fragility=found)
+
+
+def _forward_search(results: Results, progress: Progress) -> Studies:
+    from blgui.core.outliers.forward_search import forward_search
+
+    found = forward_search(results.problem, progress, seed=results.request.seed)
+    return replace(results.studies, forward=found)
+
+
+STUDIES: Mapping[str, Study] = {
+    study.key: study
+    for study in (
+        Study("quantile-leverage", "Regression quantiles", _quantiles, 25_000),
+        Study("groups", "Groups of cases", _groups, 25_000),
+        Study("fragility", "Fragility", _fragility, 12_000),
+        Study("forward-search", "Forward search", _forward_search, 25_000),
+    )
+}
+
+
+def run_study(results: Results, key: str, progress: Progress = SILENT) -> Results:
+    """The results with this study added, or with the reason that it could not be done."""
+    if key in results.studies.tried:
+        return results
+    study = STUDIES[key]
+    try:
+        studies = study.run(results, progress.part(0, 1, study.title))
+    except InputError as error:
+        studies = replace(results.studies, failures={**results.studies.failures, key: str(error)})
+    return replace(results, studies=replace(studies, tried=studies.tried | {key}))
+
+
+def fragility_sentence(results: Results, found: "Fragility") -> str:
+    term = results.problem.terms[found.column]
+    if found.change == "sign":
+        effect = f"reverses the sign of {term}"
+    else:
+        effect = f"makes {term} {'no longer ' if found.was_significant else ''}significant"
+    if not found.searched_up_to:
+        return f"With these data there is no set to seek that {effect}."
+    if found.rows is None:
+        return f"No set of up to {count_of(found.searched_up_to, 'case')} was found that {effect}."
+    cases = results.cases[found.rows]
+    return f"Removing {len(cases):,} of {results.problem.n:,} cases ({name_cases(cases)}) {effect}."
+
+
+def all_findings(results: Results) -> tuple[Finding, ...]:
+    """The findings, then the most fragile significant slope where fragility has been studied."""
+    fragile = [
+        (found.rows, found)
+        for found in results.studies.fragility or ()
+        if found.rows is not None
+        and len(found.rows) <= max(1, _FRAGILE_SHARE * results.problem.n)
+        and found.change == "significance"
+        and found.was_significant
+        and found.column >= results.problem.has_constant
+    ]
+    if not fragile:
+        return results.findings
+    rows, found = min(fragile, key=lambda each: len(each[0]))
+    cases = tuple(results.cases[rows].tolist())
+    return (*results.findings, Finding(fragility_sentence(results, found), cases))

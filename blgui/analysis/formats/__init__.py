@@ -1,0 +1,1 @@
+"""Results and requests as text for programs."""

@@ -1,0 +1,199 @@
+"""The results as the documented JSON object. Its keys are a promise: add, never change."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from blgui.analysis.evidence.studies import all_findings, fragility_sentence
+from blgui.analysis.results.flags import TIER_KEYS
+from blgui.analysis.results.results import Outcome, Results
+from blgui.analysis.results.statistics import STATISTICS
+from blgui.analysis.wording.caveats import caveats
+from blgui.analysis.wording.reasons import reasons_for
+from blgui.arrays import Floats
+from blgui.core.model.fit import Fit
+from blgui.data.readers import Notice
+from blgui.version import __version__
+
+Json = dict[str, Any]
+
+INFLUENCE_KEYS = (
+    "leverage",
+    "standardized",
+    "studentized",
+    "studentized_deleted",
+    "bonferroni_p",
+    "cooks_d",
+    "dffits",
+    "dfbeta",
+    "dfbetas",
+    "covratio",
+)
+_FIT_NUMBERS = (
+    "coefficients",
+    "standard_errors",
+    "p_values",
+    "scale",
+    "objective",
+    "residuals",
+    "working_residuals",
+    "residual_weights",
+    "leverage_weights",
+)
+
+
+def results_to_json(results: Results, notices: Sequence[Notice] = ()) -> Json:
+    request = results.request
+    diagnostics = {key: _numbers(getattr(results.influence, key)) for key in INFLUENCE_KEYS}
+    for key in ("robust_distance", "robust_residual", "collinearity"):
+        diagnostics[key] = _numbers(STATISTICS[key].values(results))
+    return {
+        "version": __version__,
+        "model": request.model.formula,
+        "seed": request.seed,
+        "level": request.level,
+        "cases": results.cases.tolist(),
+        "missing": results.design.missing.tolist(),
+        "excluded": [
+            {"case": case, "reason": reason} for case, reason in sorted(request.exclusions.items())
+        ],
+        "terms": list(results.problem.terms),
+        "fits": [_outcome(outcome, request.level) for outcome in results.outcomes],
+        "diagnostics": diagnostics,
+        "cutoffs": {key: _numbers(cutoff.limit) for key, cutoff in results.flags.cutoffs.items()},
+        "flagged": flagged_cases(results),
+        "expected_by_chance": _numbers(results.flags.expected_by_chance),
+        "findings": [finding.text for finding in all_findings(results)],
+        "notes": [note.text for note in caveats(results)],
+        "import_notes": [notice.text for notice in notices],
+        "quantile_leverage": _quantile_leverage(results),
+        "groups": _groups(results),
+        "sequential_deletion": _sequential_deletion(results),
+        "fragility": _fragility(results),
+        "forward_search": _forward_search(results),
+    }
+
+
+def flagged_cases(results: Results) -> list[Json]:
+    return [
+        {
+            "case": case,
+            "label": results.request.label_of(case) or None,
+            "tier": TIER_KEYS[int(results.flags.tiers[position])],
+            "reasons": reasons_for(results, position),
+        }
+        for position, case in zip(
+            results.flags.order.tolist(), results.cases[results.flags.order].tolist(), strict=True
+        )
+    ]
+
+
+def _numbers(values: Floats | float | None) -> Any:
+    """Plain numbers and lists, with None for what is undefined or infinite."""
+    if values is None:
+        return None
+    array = np.asarray(values, dtype=np.float64)
+    finite = np.isfinite(array)
+    return (
+        array if finite.all() else np.where(finite, array.astype(object), np.array(None))
+    ).tolist()
+
+
+def _outcome(outcome: Outcome, level: float) -> Json:
+    fit = outcome.fit
+    return {
+        "estimator": outcome.choice.key,
+        "options": dict(fit.options if fit else outcome.choice.options),
+        **{key: fit and _numbers(getattr(fit, key)) for key in _FIT_NUMBERS},
+        "intervals": fit and _numbers(fit.intervals(level)),
+        "converged": fit is not None and bool(fit.converged),
+        "iterations": fit and int(fit.iterations),
+        "summary": fit and {name: _numbers(value) for name, value in fit.summary.items()},
+        "notes": [note.text for note in fit.notes] if fit else [outcome.failure],
+        "with_excluded": outcome.with_excluded and _brief(outcome.with_excluded),
+    }
+
+
+def _brief(fit: Fit) -> Json:
+    numbers = ("coefficients", "standard_errors", "p_values", "scale")
+    return {"terms": list(fit.terms), **{key: _numbers(getattr(fit, key)) for key in numbers}}
+
+
+def _quantile_leverage(results: Results) -> list[Json] | None:
+    study = results.studies.quantiles
+    if study is None:
+        return None
+    process, leverage = study.process, study.leverage
+    return [
+        {
+            "tau": _numbers(np.array([process.taus[index], process.tau_ends[index]])),
+            "cases": results.cases[rows].tolist(),
+            "coefficients": _numbers(process.coefficients[index]),
+            "neg_log_t": _numbers(leverage.neg_log_t[index]),
+            "log_omega": _numbers(leverage.log_omega[index]),
+            "norm_hj": _numbers(leverage.norm_hj[index]),
+            "norm_hi": _numbers(leverage.norm_hi[index]),
+            "flagged": bool(leverage.flagged[index]),
+        }
+        for index, rows in enumerate(process.sets)
+    ]
+
+
+def _groups(results: Results) -> list[Json] | None:
+    study = results.studies.groups
+    if study is None:
+        return None
+    return [
+        {
+            "cases": results.cases[group.rows].tolist(),
+            "cooks_d": _numbers(group.cooks_d),
+            "coefficients": _numbers(group.coefficients),
+            "exhaustive": bool(study.search.exhaustive[len(group.rows)]),
+        }
+        for group in study.search.groups
+    ]
+
+
+def _sequential_deletion(results: Results) -> list[Json] | None:
+    study = results.studies.groups
+    if study is None:
+        return None
+    return [
+        {
+            "case": int(results.cases[step.row]),
+            "cooks_d": _numbers(step.cooks_d),
+            "coefficients": _numbers(step.coefficients),
+        }
+        for step in study.sequence
+    ]
+
+
+def _fragility(results: Results) -> list[Json] | None:
+    """Only the changes for which a set was found."""
+    if results.studies.fragility is None:
+        return None
+    return [
+        {
+            "term": results.problem.terms[found.column],
+            "change": found.change,
+            "cases": results.cases[found.rows].tolist(),
+            "minimal": bool(found.minimal),
+            "text": fragility_sentence(results, found),
+        }
+        for found in results.studies.fragility
+        if found.rows is not None
+    ]
+
+
+def _forward_search(results: Results) -> Json | None:
+    search = results.studies.forward
+    if search is None:
+        return None
+    return {
+        "sizes": search.sizes.tolist(),
+        "entering": [int(results.cases[row]) if row >= 0 else None for row in search.entering],
+        "minimum_deletion_residual": _numbers(search.minimum_deletion_residual),
+        "envelopes": {f"{share:g}": _numbers(curve) for share, curve in search.envelopes.items()},
+        "coefficients": _numbers(search.coefficient_paths),
+    }

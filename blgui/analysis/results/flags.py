@@ -1,0 +1,82 @@
+"""Which cases are flagged, in two tiers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blgui.analysis.request.rules import Cutoff, RuleSet
+from blgui.analysis.results.chance import share_flagged_by_chance
+from blgui.arrays import Floats, Ints
+from blgui.core.model.problem import Problem
+from blgui.progress import SILENT, Progress
+
+if TYPE_CHECKING:
+    from blgui.core.ols.influence import Influence
+    from blgui.core.outliers.screen import Screen
+
+MAP_RESIDUAL_LIMIT = 2.5  # Of the outlier map: Rousseeuw and van Zomeren (1990).
+
+Tiers = NDArray[np.uint8]
+ORDINARY, RULE_OF_THUMB, LOOK_FIRST, EXCLUDED = range(4)
+TIER_KEYS = {LOOK_FIRST: "look-first", RULE_OF_THUMB: "rule-of-thumb"}
+TIER_TITLES = {
+    LOOK_FIRST: "Look first",
+    RULE_OF_THUMB: "Past a rule of thumb",
+    EXCLUDED: "Excluded",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Flags:
+    tiers: Tiers
+    order: Ints
+    """The flagged positions: 'look first' by robust residual, then the rest by Cook's D."""
+    cutoffs: Mapping[str, Cutoff]
+    expected_by_chance: float
+    """How many cases the rules flag in clean normal data of this size."""
+
+    @property
+    def look_first(self) -> Ints:
+        return np.flatnonzero(self.tiers == LOOK_FIRST)
+
+    def count(self, tier: int) -> int:
+        return int(np.count_nonzero(self.tiers == tier))
+
+
+def ruled_values(influence: "Influence", statistic: str) -> Floats:
+    """The one number a case that a rule is applied to."""
+    values: Floats = getattr(influence, "largest_dfbetas" if statistic == "dfbetas" else statistic)
+    return values
+
+
+def flag_cases(
+    problem: Problem, influence: "Influence", rules: RuleSet, progress: Progress = SILENT
+) -> Flags:
+    """The rules of thumb alone."""
+    tiers = np.zeros(problem.n, dtype=np.uint8)
+    cutoffs = {}
+    for rule in rules.rules:
+        progress.check()
+        values = ruled_values(influence, rule.statistic)
+        cutoffs[rule.statistic] = cutoff = rule.cutoff(values, problem.n, problem.p)
+        tiers[cutoff.exceeded(values)] = RULE_OF_THUMB
+    progress.check()
+    order = _largest_first(np.flatnonzero(tiers), influence.cooks_d)
+    share = share_flagged_by_chance(rules, problem.n, problem.p, problem.has_constant)
+    return Flags(tiers, order, cutoffs, share * problem.n)
+
+
+def with_look_first(flags: Flags, screen: "Screen") -> Flags:
+    """The same flags, with the screen's outliers raised to the first tier."""
+    tiers = flags.tiers.copy()
+    tiers[screen.outliers] = LOOK_FIRST
+    first = _largest_first(np.flatnonzero(screen.outliers), np.abs(screen.scores))
+    rest = flags.order[~screen.outliers[flags.order]]
+    return replace(flags, tiers=tiers, order=np.concatenate([first, rest]))
+
+
+def _largest_first(positions: Ints, sizes: Floats) -> Ints:
+    return positions[np.argsort(-sizes[positions], kind="stable")]

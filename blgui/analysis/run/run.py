@@ -1,0 +1,250 @@
+"""Running a request: the quick least-squares results first, then everything else."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from blgui.analysis.evidence.studies import STUDIES, run_study
+from blgui.analysis.request.request import EstimatorChoice, Request
+from blgui.analysis.results.flags import flag_cases, with_look_first
+from blgui.analysis.results.results import Excluded, Majority, Outcome, Results, Studies
+from blgui.analysis.wording.design_notes import design_notes
+from blgui.analysis.wording.findings import write_findings
+from blgui.arrays import Mask
+from blgui.core.checks.collinearity import collinearity_influence
+from blgui.core.estimators import SEED, fit_estimator
+from blgui.core.mcd.estimation import mcd
+from blgui.core.model.fit import Fit, Note
+from blgui.core.model.problem import Problem
+from blgui.core.ols.influence import Influence
+from blgui.core.outliers.screen import screen_outliers
+from blgui.data.design import Design, build_design
+from blgui.data.row_filter import passing_rows
+from blgui.errors import InputError
+from blgui.progress import SILENT, Progress
+from blgui.words import name_cases
+
+
+def run_analysis(
+    request: Request,
+    progress: Progress = SILENT,
+    earlier: Results | None = None,
+    on_quick: Callable[[Results], None] = lambda results: None,
+) -> Results:
+    """Whatever the change leaves valid in `earlier` is reused."""
+    if earlier is not None and not (earlier.complete and same_cases(earlier.request, request)):
+        earlier = None
+    wanted = [key for key in STUDIES if key in request.studies]
+    later, progress = progress.part(0.5, 1), progress.part(0, 0.5 if wanted else 1)
+    results = _quick_results(request, earlier, progress.part(0, 0.1, "Least squares"))
+    if earlier is None:
+        on_quick(results)
+    elif earlier.request.seed != request.seed:
+        earlier = None
+
+    fitter = _Fitter(request, earlier)
+    results = _with_majority(results, fitter, earlier, progress.part(0.1, 0.5))
+    results = _with_outcomes(results, fitter, progress.part(0.5, 0.9))
+    findings = write_findings(results, progress.part(0.9, 1, "Findings"))
+    results = replace(results, complete=True, findings=findings, studies=_kept(earlier, request))
+    for done, key in enumerate(wanted):
+        results = run_study(results, key, later.part(done / len(wanted), (done + 1) / len(wanted)))
+    return results
+
+
+def same_cases(old: Request, new: Request) -> bool:
+    """Whether both requests give the same regression problem."""
+
+    def settings(request: Request) -> object:
+        return request.model, request.weights, request.row_filter, request.exclusions.keys()
+
+    if settings(old) != settings(new) or old.table.cases is not new.table.cases:
+        return False
+    names = (*new.model.columns, *filter(None, [new.weights]), *(c.column for c in new.row_filter))
+    return all(old.table.column(name) is new.table.column(name) for name in names)
+
+
+def fit_choice(
+    problem: Problem, choice: EstimatorChoice, seed: int, progress: Progress = SILENT
+) -> Fit:
+    return fit_estimator(problem, choice.key, {SEED.key: seed, **choice.options}, progress)
+
+
+def _quick_results(request: Request, earlier: Results | None, progress: Progress) -> Results:
+    if request.label is not None:
+        request.table.column(request.label)
+    if earlier is None:
+        passing = passing_rows(request.table, request.row_filter)
+        excluded_rows = request.table.mask_of(request.exclusions)
+        design = build_design(
+            request.table, request.model, passing & ~excluded_rows, request.weights
+        )
+        progress.report(0.3)
+        excluded = _describe_excluded(request, design, passing & excluded_rows)
+        design.problem.prepare(progress)
+        influence = Influence(design.problem)
+    else:
+        design, excluded, influence = earlier.design, earlier.excluded, earlier.influence
+    # Findings and fragility judge significance by the kind of standard error that the user chose.
+    chosen = next((c.options for c in request.estimators if c.key == "ols"), {})
+    plain = EstimatorChoice("ols", {key: chosen[key] for key in chosen if key == "errors"})
+    least_squares = fit_choice(design.problem, plain, request.seed, progress.part(0.3, 0.6))
+    progress.report(0.6)
+    flags = flag_cases(design.problem, influence, request.rules, progress)
+    outcomes = (Outcome(plain, least_squares),)
+    return Results(request, design, excluded, least_squares, influence, flags, outcomes)
+
+
+def _describe_excluded(request: Request, design: Design, mask: Mask) -> Excluded:
+    table, encoding, rows = request.table, design.encoding, np.flatnonzero(mask)
+    assert request.model.response is not None
+    X, y = encoding.matrix(table, rows), encoding.values(table, rows, request.model.response)
+    by_title = {variable.title: variable for variable in request.model.variables}
+    predictors = np.empty((len(rows), len(design.problem.predictor_names)))
+    for position, name in enumerate(design.problem.predictor_names):
+        predictors[:, position] = encoding.values(table, rows, by_title[name])
+    weights = np.ones(len(rows))
+    if request.weights is not None:
+        column = table.column(request.weights)
+        weights = np.where(column.missing[rows], np.nan, column.values[rows])
+    known = np.isfinite(X).all(axis=1) & np.isfinite(y) & np.isfinite(weights) & (weights > 0)
+    return Excluded(
+        table.cases[rows][known], X[known], y[known], predictors[known], np.sqrt(weights[known])
+    )
+
+
+class _Fitter:
+    """Fits each estimator once, however often it is wanted, and remembers its refusals."""
+
+    def __init__(self, request: Request, earlier: Results | None):
+        self._seed = request.seed
+        self._known: dict[object, Outcome] = {}
+        if earlier is not None:
+            if earlier.majority is not None:
+                self.remember(Outcome(EstimatorChoice("mm"), earlier.majority.fit))
+            for outcome in earlier.outcomes:
+                self.remember(outcome)
+
+    def remember(self, outcome: Outcome) -> None:
+        self._known[self._identity(outcome.choice)] = outcome
+
+    def outcome(self, problem: Problem, choice: EstimatorChoice, progress: Progress) -> Outcome:
+        if self._identity(choice) not in self._known:
+            try:
+                self.remember(Outcome(choice, fit_choice(problem, choice, self._seed, progress)))
+            except InputError as error:
+                self.remember(Outcome(choice, None, str(error)))
+        return replace(self._known[self._identity(choice)], choice=choice)
+
+    def _identity(self, choice: EstimatorChoice) -> object:
+        options = choice.estimator.resolve({SEED.key: self._seed, **choice.options})
+        return choice.key, tuple(options.items())
+
+
+def _with_majority(
+    results: Results, fitter: _Fitter, earlier: Results | None, progress: Progress
+) -> Results:
+    """The robust view behind the 'look first' tier and the outlier map."""
+    problem = results.problem
+    notes = [*results.influence.notes, *design_notes(results)]
+    mm = fitter.outcome(problem, EstimatorChoice("mm"), progress.part(0, 0.5, "Robust fit"))
+
+    distances = earlier.mcd if earlier else None
+    if distances is None and problem.predictor_names:
+        part, seed = progress.part(0.5, 0.85, "Robust distances"), results.request.seed
+        try:
+            distances = mcd(problem.predictors, part, seed=seed, names=problem.predictor_names)
+        except InputError as error:
+            notes.append(Note("no-distances", f"There are no robust distances. {error}"))
+
+    majority = earlier.majority if earlier else None
+    if mm.fit is None:
+        text = f"No case could be checked against a robust fit. {mm.failure}"
+        notes.append(Note("no-majority", text, warning=True))
+    elif majority is None:
+        far_out = None if distances is None else distances.distances > distances.cutoff
+        part = progress.part(0.85, 0.95, "Outliers")
+        majority = Majority(mm.fit, screen_outliers(problem, mm.fit, part, far_out))
+
+    collinearity = earlier.collinearity_influence if earlier else None
+    if collinearity is None:
+        part = progress.part(0.95, 1, "Collinearity")
+        collinearity = collinearity_influence(problem, part, results.influence)
+    notes += majority.screen.notes if majority else ()
+    notes += distances.notes if distances else ()
+    return replace(
+        results,
+        majority=majority,
+        mcd=distances,
+        collinearity_influence=collinearity,
+        flags=with_look_first(results.flags, majority.screen) if majority else results.flags,
+        notes=tuple(notes),
+    )
+
+
+def _with_outcomes(results: Results, fitter: _Fitter, progress: Progress) -> Results:
+    request = results.request
+    if not request.exclusions:  # Otherwise an earlier outcome may hold the fit with them too.
+        fitter.remember(results.outcomes[0])
+    everyone, notes = _problem_with_excluded(results)
+    outcomes = []
+    for index, choice in enumerate(request.estimators):
+        count = len(request.estimators)
+        part = progress.part(index / count, (index + 1) / count, choice.title)
+        part.report(0)
+        outcome = fitter.outcome(results.problem, choice, part.part(0, 0.5 if everyone else 1))
+        if everyone is not None and outcome.with_excluded is None:
+            try:
+                fit = fit_choice(everyone, choice, request.seed, part.part(0.5, 1))
+                outcome = replace(outcome, with_excluded=fit.without_weights())
+            except InputError as error:
+                text = f"{choice.title} has no fit with the excluded cases. {error}"
+                notes.append(Note("no-fit-with-excluded", text))
+        outcomes.append(outcome)
+    return replace(results, outcomes=tuple(outcomes), notes=(*results.notes, *notes))
+
+
+def _problem_with_excluded(results: Results) -> tuple[Problem | None, list[Note]]:
+    """The problem with the excluded cases put back, but for those that cannot be used."""
+    request, design = results.request, results.design
+    if not request.exclusions:
+        return None, []
+    table, model = request.table, request.model
+    wanted = passing_rows(table, request.row_filter) & table.mask_of(request.exclusions)
+    numeric = [v for v in (model.response, *model.variables) if v in design.encoding.moments]
+    rows = np.flatnonzero(wanted)
+    usable = np.ones(len(rows), dtype=bool)
+    for variable in filter(None, numeric):
+        usable &= np.isfinite(design.encoding.values(table, rows, variable))
+    notes = []
+    if not usable.all():
+        wanted[rows[~usable]] = False
+        unusable = name_cases(table.cases[rows[~usable]])
+        text = (
+            f"The fit with the excluded cases cannot use {unusable}: a value is missing or "
+            "undefined."
+        )
+        notes.append(Note("unusable-excluded", text))
+    if not wanted.any():
+        return None, notes
+    moments = design.encoding.moments
+    try:
+        everyone = build_design(table, model, design.used | wanted, request.weights, moments)
+    except InputError as error:
+        return None, [
+            Note("no-fit-with-excluded", f"There is no fit with the excluded cases. {error}")
+        ]
+    return everyone.problem, notes
+
+
+def _kept(earlier: Results | None, request: Request) -> Studies:
+    """Studies outlive a change of labels or rules, but not one of what they depend on."""
+
+    def settings(each: Request) -> object:
+        errors = [choice.options.get("errors") for choice in each.estimators if choice.key == "ols"]
+        return each.level, each.quantile_rule, next(iter(errors), None)
+
+    if earlier is None or settings(earlier.request) != settings(request):
+        return Studies()
+    return earlier.studies

@@ -1,0 +1,56 @@
+"""Every note on a set of results, gathered once so that the window and reports say the same."""
+
+from dataclasses import replace
+
+from blgui.analysis.evidence.studies import STUDIES
+from blgui.analysis.results.results import Results
+from blgui.core.model.fit import Note
+from blgui.words import join_words
+
+_OF_EXACT_FITS = ("exact-fit", "zero-scale")
+
+
+def caveats(results: Results) -> list[Note]:
+    """Warnings first. A note that several estimators share is given once, under all their names."""
+    owners: dict[Note, list[str]] = {}
+    is_exact = results.least_squares.scale == 0
+    if is_exact:  # One statement then serves for every estimator.
+        owners = {note: [] for note in results.least_squares.notes if note.code == "exact-fit"}
+
+    def add(owner: str, notes: tuple[Note, ...]) -> None:
+        for note in notes:
+            if is_exact and note.code in _OF_EXACT_FITS:
+                continue
+            owners.setdefault(note, []).append(owner)
+
+    add("", results.notes)
+    for outcome in results.outcomes:
+        if outcome.fit is None:
+            add(outcome.title, (Note("no-fit", f"There is no fit. {outcome.failure}", True),))
+            continue
+        add(outcome.title, outcome.fit.notes)
+        if outcome.with_excluded is not None:
+            news = [n for n in outcome.with_excluded.notes if not outcome.fit.has_note(n.code)]
+            add(f"{outcome.title} with the excluded cases", tuple(n for n in news if n.warning))
+    if results.majority is not None and all(
+        f is not results.majority.fit for _, f in results.fitted
+    ):
+        warnings = tuple(note for note in results.majority.fit.notes if note.warning)
+        add("The MM fit behind the flags", warnings)
+
+    studies = results.studies
+    if studies.quantiles is not None:
+        notes = (*studies.quantiles.process.notes, *studies.quantiles.leverage.notes)
+        add(STUDIES["quantile-leverage"].title, notes)
+    if studies.groups is not None:
+        add(STUDIES["groups"].title, studies.groups.search.notes)
+    if studies.forward is not None:
+        add(STUDIES["forward-search"].title, studies.forward.notes)
+    for key, failure in studies.failures.items():
+        add(STUDIES[key].title, (Note("no-study", failure, True),))
+
+    def attributed(note: Note, names: list[str]) -> Note:
+        listed = join_words(list(dict.fromkeys(filter(None, names))), most=20)
+        return replace(note, text=f"{listed}: {note.text}") if listed else note
+
+    return sorted((attributed(*each) for each in owners.items()), key=lambda note: not note.warning)

@@ -1,0 +1,1 @@
+"""Signs that the model, rather than a few cases, is at fault."""

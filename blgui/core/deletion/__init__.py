@@ -1,0 +1,1 @@
+"""Influence: what changes when sets of cases are left out."""

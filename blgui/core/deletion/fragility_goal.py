@@ -1,0 +1,108 @@
+"""What counts as a changed conclusion, and how far many trial removals are from one."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import special
+
+from blgui.arrays import Floats, Ints, Mask
+from blgui.core.ols.downdated_fit import SINGULAR, Remainder
+
+Change = Literal["sign", "significance"]
+
+ZERO = 1e-10
+"""A coefficient below this share of the largest that the response allows is a rounded 0."""
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """Least squares after each of many removals of one size. The last axis is the coefficient."""
+
+    sizes: Floats
+    """Each coefficient as a share of the largest that the response allows, with its sign."""
+    t_values: Floats
+    """NaN where the remainder fits exactly. Both are NaN where it cannot estimate the model."""
+    df: int
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Drive one coefficient up (`direction` 1) or down (−1) until the change happens."""
+
+    column: int
+    change: Change
+    direction: int
+    was_significant: bool
+    alpha: float
+
+    def critical(self, df: int) -> float:
+        return float(-special.stdtrit(df, self.alpha / 2))
+
+    def distance(self, sizes: Floats, t_values: Floats, df: int) -> Floats:
+        """Negative once the change has happened, and infinite where that cannot be judged."""
+        if self.change == "sign":
+            gap = ZERO - self.direction * sizes
+        elif self.was_significant:
+            gap = np.abs(t_values) - self.critical(df)
+        else:
+            gap = self.critical(df) - self.direction * t_values
+        return np.where(np.isnan(gap), np.inf, gap)
+
+    def distance_of(self, trials: Trials) -> Floats:
+        column = self.column
+        return self.distance(trials.sizes[:, column], trials.t_values[:, column], trials.df)
+
+
+def error_weights(errors: str, residuals: Floats, room: Floats, df: int, p: int) -> Floats:
+    """Each case's estimate of its own error variance, for HC errors. `room` is 1 − h."""
+    if errors == "hc1":
+        return residuals**2 * ((df + p) / df)
+    power = {"hc0": 0, "hc2": 1, "hc3": 2}[errors]
+    return np.asarray(residuals**2 / np.maximum(room, SINGULAR) ** power)
+
+
+def response_length(full: Remainder, kept: Mask) -> Floats:
+    """The length of the centred response over the kept rows, for one mask or for many."""
+    return np.asarray(np.sqrt(kept @ full.problem.basis.y**2))
+
+
+class TrialFits:
+    """Refits without each of many sets at once. For small data: each costs n × p²."""
+
+    def __init__(self, full: Remainder, errors: str):
+        self.full, self.errors = full, errors
+        q = full.problem.basis.q
+        self._products = (q[:, :, None] * q[:, None, :]).reshape(len(q), -1)
+
+    def __call__(self, sets: Ints) -> Trials:
+        problem = self.full.problem
+        basis, p = problem.basis, problem.p
+        df = problem.n - sets.shape[1] - p
+        kept = np.ones((len(sets), problem.n), dtype=bool)
+        np.put_along_axis(kept, sets, False, axis=1)
+        gram = (kept @ self._products).reshape(-1, p, p)
+        singular = np.linalg.det(gram) <= SINGULAR
+        gram[singular] = np.eye(p)
+        inverse = np.linalg.inv(gram)
+        coordinates = np.einsum("sij,sj->si", inverse, (kept * basis.y) @ basis.q)
+        residuals = kept * (basis.y - coordinates @ basis.q.T)
+        coefficients = coordinates @ basis.transform.T + basis.offset
+        coefficients[singular] = np.nan
+
+        directions = basis.transform @ inverse
+        unscaled = np.einsum("sij,ij->si", directions, basis.transform)
+        rss = np.einsum("si,si->s", residuals, residuals)[:, None]
+        if self.errors == "classical":
+            variances = unscaled * rss / df
+        else:
+            room = 1 - inverse.reshape(-1, p * p) @ self._products.T
+            meat = error_weights(self.errors, residuals, room, df, p) @ self._products
+            variances = np.einsum("sij,sij->si", directions @ meat.reshape(-1, p, p), directions)
+        length = response_length(self.full, kept)[:, None]
+        testable = (variances > 0) & (rss > (ZERO * length) ** 2)
+        return Trials(
+            coefficients / np.sqrt(unscaled) / np.where(length > 0, length, np.inf),
+            coefficients / np.sqrt(np.where(testable, variances, np.nan)),
+            df,
+        )

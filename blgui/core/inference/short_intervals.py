@@ -1,0 +1,46 @@
+"""Saying where standard errors by formula are too small for their intervals to hold."""
+
+import numpy as np
+
+from blgui.core.model.fit import Fit, Note
+from blgui.core.model.predictor_space import quoted
+from blgui.core.numerics.row_blocks import squared_lengths
+
+_FEWEST_CASES = {"mm": 12, "hc0": 12, "hc1": 12, "hc2": 10, "hc3": 5}
+"""Below about this many effective cases, 95% intervals cover under 93% in simulations."""
+_SET_ASIDE = 0.1
+_MOST_NAMED = 4
+_OF_S = Note(
+    "approximate-errors",
+    "The standard errors assume normal errors, and with short tails or far-out predictors the "
+    "intervals are too short. Use MM for tests.",
+)
+
+
+def short_interval_notes(fit: Fit) -> tuple[Note, ...]:
+    if fit.estimator == "s" and fit.covariance is not None:
+        return (_OF_S,)
+    fewest = _FEWEST_CASES.get(str(fit.options.get("errors", fit.estimator)))
+    said = any(map(fit.has_note, ("short-intervals", "few-cases", "rare-level")))
+    if fewest is None or fit.covariance is None or said:
+        return ()
+    problem = fit.problem
+    if squared_lengths(problem.basis.q).max() * fewest < 1:
+        return ()  # No coefficient can then have so few.
+    q = problem.basis.q
+    if fit.residual_weights is not None:
+        q = q[fit.residual_weights > _SET_ASIDE]
+    # Each case's share in the variance of each coefficient.
+    shares = np.square(q @ (np.linalg.pinv(q.T @ q, hermitian=True) @ problem.basis.transform.T))
+    shares /= np.maximum(shares.sum(axis=0), np.finfo(float).tiny)
+    is_short = np.einsum("ij,ij->j", shares, shares) * fewest > 1
+    terms = [fit.terms[j] for j in np.flatnonzero(is_short) if j >= problem.has_constant]
+    if not terms:
+        return ()
+    which = quoted(terms) if len(terms) <= _MOST_NAMED else f"{len(terms):,} terms"
+    text = (
+        f"For {which}, a few cases decide the standard error: the furthest out, or a small "
+        "category. It is then often too small, and a 95% interval may cover only 80% to 92% of "
+        "the time. Read a borderline p-value with caution."
+    )
+    return (Note("short-intervals", text),)

@@ -1,0 +1,1 @@
+"""M-estimators, with and without a bound on leverage."""

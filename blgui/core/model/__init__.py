@@ -1,0 +1,1 @@
+"""What every estimator takes and gives: the problem, its basis and the fit."""

@@ -1,0 +1,116 @@
+"""The result of one estimator on one problem."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from blgui.arrays import Floats, Ints
+from blgui.core.model.options import OptionValue
+from blgui.core.model.problem import Problem
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something the reader of a result must know. Code tests `code`; people read `text`."""
+
+    code: str
+    text: str
+    warning: bool = False
+    cases: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A fitted model. Per-case arrays follow `cases`; None means that it does not apply."""
+
+    problem: Problem = field(repr=False)
+    coefficients: Floats
+    residuals: Floats = field(repr=False)
+    """y − x'b at the real x, in the response's units."""
+    scale: float
+    """The error standard deviation of a case of weight 1. Exactly 0 for an exact fit."""
+    covariance: Floats | None = field(default=None, repr=False)
+    objective: float | None = None
+    converged: bool = True
+    iterations: int = 0
+    residual_weights: Floats | None = field(default=None, repr=False)
+    leverage_weights: Floats | None = field(default=None, repr=False)
+    working_residuals: Floats | None = field(default=None, repr=False)
+    """The residuals that the fit itself used, where it moved the predictors."""
+    bounded_leverage: tuple[Floats, Floats, float] | None = field(default=None, repr=False)
+    """The leverages before and after bounding, and the bound."""
+    degrees_of_freedom: float | None = None
+    """Of the t distribution for tests and intervals, where that is not n − p."""
+    summary: Mapping[str, float] = field(default_factory=dict)
+    """Further figures under the names that users read, such as "Robust R²"."""
+    replicates: Floats | None = field(default=None, repr=False)
+    """Bootstrap coefficients, one row a resample. Intervals are then their percentiles."""
+    start: Floats | None = field(default=None, repr=False)
+    """The coefficients of the S fit from which MM began."""
+    notes: tuple[Note, ...] = ()
+    estimator: str = ""
+    options: Mapping[str, OptionValue] = field(default_factory=dict)
+
+    @property
+    def cases(self) -> Ints:
+        return self.problem.cases
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        return self.problem.terms
+
+    @property
+    def fitted(self) -> Floats:
+        return self.problem.y - self.residuals
+
+    @property
+    def df(self) -> float:
+        return self.degrees_of_freedom or self.problem.n - self.problem.p
+
+    @cached_property
+    def standard_errors(self) -> Floats | None:
+        return None if self.covariance is None else np.sqrt(np.diag(self.covariance))
+
+    @cached_property
+    def t_values(self) -> Floats | None:
+        """NaN where the standard error is zero or undefined."""
+        errors = self.standard_errors
+        if errors is None:
+            return None
+        return self.coefficients / np.where(errors > 0, errors, np.nan)
+
+    @cached_property
+    def p_values(self) -> Floats | None:
+        from scipy import special
+
+        if self.t_values is None:
+            return None
+        return np.asarray(2 * special.stdtr(self.df, -np.abs(self.t_values)))
+
+    def intervals(self, level: float = 0.95) -> Floats | None:
+        """p × 2 lower and upper confidence limits."""
+        from scipy import special
+
+        tail = (1 - level) / 2
+        if self.replicates is not None:
+            return np.asarray(np.quantile(self.replicates, [tail, 1 - tail], axis=0).T)
+        if self.standard_errors is None:
+            return None
+        margin = special.stdtrit(self.df, 1 - tail) * self.standard_errors
+        return np.column_stack([self.coefficients - margin, self.coefficients + margin])
+
+    def without_weights(self) -> "Fit":
+        """For a fit of which only the table of coefficients is shown, to spare memory."""
+        return replace(
+            self,
+            problem=replace(self.problem),  # Its basis is made again if it is ever wanted.
+            residual_weights=None,
+            leverage_weights=None,
+            working_residuals=None,
+            bounded_leverage=None,
+        )
+
+    def has_note(self, code: str) -> bool:
+        return any(note.code == code for note in self.notes)

@@ -1,0 +1,1 @@
+"""Least squares, and what leaving cases out does to it."""

@@ -1,0 +1,1 @@
+"""Suspicion: which cases are likely to be wrong."""

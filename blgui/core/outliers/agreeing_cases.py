@@ -1,0 +1,92 @@
+"""Least squares on the cases that agree with each other, grown from a trusted few."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from blgui.arrays import Floats, Mask
+from blgui.core.mm.bisquare_descent import Cases, add_ridge
+from blgui.core.mm.bisquare_inference import diagonal_scaling
+from blgui.core.numerics.frame import BLOCK
+from blgui.progress import Progress
+
+_TAKEN_BACK = 0.002
+"""A case rejoins unless its prediction error is as rare as this."""
+_ALONE = 1e-8
+_NEGLIGIBLE_SHARE = 2e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Agreement:
+    cases: Cases
+    kept: Mask
+    point: Floats
+    residuals: Floats
+    inverse: Floats
+    """Of the kept cases' cross products."""
+
+    @property
+    def degrees(self) -> int:
+        return max(int(np.count_nonzero(self.kept)) - self.cases.p, 2)
+
+    @property
+    def variance(self) -> float:
+        inside = np.where(self.kept, self.residuals, 0)
+        return float(inside @ inside) / self.degrees
+
+    def scores(self, least_variance: float, progress: Progress) -> tuple[Floats, Mask]:
+        """Deleted residuals, and the cases that have none because the fit must pass through them.
+
+        A kept case is scored by the fit to the other kept ones. Among ties, leaving one case out
+        can leave no spread; `least_variance` then stands in.
+        """
+        kept, degrees = self.kept, self.degrees
+        spread = 1 + np.where(kept, -1, 1) * _leverages(self.cases.z, self.inverse, progress)
+        alone = spread < _ALONE
+        scores = self.residuals / np.sqrt(np.where(alone, np.inf, spread))
+        progress.check()
+        squares = self.variance * degrees - np.square(np.where(kept, scores, 0))
+        return scores / np.sqrt(np.maximum(squares / (degrees - kept), least_variance)), alone
+
+
+def fit_kept(cases: Cases, kept: Mask, progress: Progress, gram: Floats | None = None) -> Agreement:
+    """`gram` is the kept cases' cross products, where they are known already."""
+    ridged = add_ridge(_gram(cases, kept, progress) if gram is None else gram.copy())[0]
+    size = diagonal_scaling(ridged)
+    inverse = np.asarray(np.linalg.inv(ridged / size) / size, dtype=np.float64)
+    point, residuals = np.zeros(cases.p), cases.y
+    for _ in range(2):  # The second pass mends the rounding that a very far case leaves.
+        progress.check()
+        step = inverse @ (np.where(kept, residuals, 0) @ cases.z)
+        point, residuals = point + step, residuals - cases.z @ step
+    return Agreement(cases, kept, point, residuals, inverse)
+
+
+def grow_agreement(cases: Cases, kept: Mask, progress: Progress) -> Agreement:
+    """Fit the `kept` cases, take back all that this fit predicts well enough, and repeat."""
+    gram = _gram(cases, kept, progress)
+    while True:
+        found = fit_kept(cases, kept, progress, gram)
+        outside = np.flatnonzero(~kept)
+        variances = found.variance * (1 + _leverages(cases.z[outside], found.inverse, progress))
+        reach = -special.stdtrit(found.degrees, _TAKEN_BACK / 2) * np.sqrt(variances)
+        back = outside[np.abs(found.residuals[outside]) <= reach]
+        if len(back) <= _NEGLIGIBLE_SHARE * cases.n:
+            return found
+        kept = kept.copy()
+        kept[back] = True
+        gram += cases.take(back).grams(np.ones((1, len(back))), progress)
+
+
+def _gram(cases: Cases, kept: Mask, progress: Progress) -> Floats:
+    return cases.grams(kept[None].astype(np.float64), progress)
+
+
+def _leverages(z: Floats, inverse: Floats, progress: Progress) -> Floats:
+    leverages = np.empty(len(z))
+    for start in range(0, len(z), BLOCK):
+        progress.check()
+        block = z[start : start + BLOCK].T
+        leverages[start : start + BLOCK] = np.einsum("ji,ji->i", inverse @ block, block)
+    return np.maximum(leverages, 0)

@@ -1,0 +1,208 @@
+"""The "Look first" rule: cases too far from the majority's fit to be put down to chance.
+
+MM picks the cases that agree, least squares is fitted to them, and each case is scored by its
+deleted residual from that fit. A raw MM residual would not do: in a small sample its chance
+extremes depend on the design, so that no one limit suits both normal and skewed predictors.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from blgui.arrays import Floats, Ints, Mask
+from blgui.core.mm.bisquare_descent import Cases
+from blgui.core.mm.s_starts import levels_of
+from blgui.core.model.bulk_basis import bulk_basis
+from blgui.core.model.fit import Fit, Note
+from blgui.core.model.problem import Problem, has_many_values
+from blgui.core.outliers.agreeing_cases import Agreement, fit_kept, grow_agreement
+from blgui.core.outliers.hidden_majority import hidden_majority
+from blgui.core.search.starts import spanning_sample
+from blgui.progress import Progress
+from blgui.words import count_of, name_cases
+
+_LEVEL = 0.045
+"""With the second look, about one clean data set in twenty has a flagged case."""
+_ALLOWANCE = 0.55
+"""Keeps crowded models near that rate; `python -m benchmarks.calibration.look_first` checks it."""
+_AGREES = 2.5
+_FEWEST_DEGREES = 3
+_SECOND_LOOK_CASES = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class Screen:
+    scores: Floats
+    """Signed distances from the majority's fit, in standard deviations of such a distance.
+
+    Always finite. Where most cases fit exactly, there is no such unit, and a note says so.
+    """
+    limit: float
+    """Infinite where no case can be judged."""
+    outliers: Mask
+    """The cases whose score is beyond the limit, on either side."""
+    notes: tuple[Note, ...] = ()
+    beyond_mm: bool = False
+    """Whether the outliers include a large group that MM itself did not set aside."""
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether all but the outliers lie exactly on one fit, so that the scores only rank."""
+        return any(note.code == "zero-scale" for note in self.notes)
+
+
+def score_limit(n: int, p: int) -> float:
+    """The Bonferroni limit, raised to allow for the data having chosen which cases to fit.
+
+    That choice is the freer the more slopes there are; with one, it makes no difference.
+    """
+    bonferroni = -float(special.stdtrit(n - p - 1, _LEVEL / (2 * n)))
+    return bonferroni * (1 + _ALLOWANCE * max(p - 2, 0) / (n - p))
+
+
+def screen_outliers(
+    problem: Problem, mm: Fit, progress: Progress, far_out: Mask | None = None
+) -> Screen:
+    """`mm` has the default options. `far_out` marks the cases past the robust distance cut-off."""
+    n, p = problem.n, problem.p
+    if n - p < _FEWEST_DEGREES:
+        scores = problem.weighted(mm.residuals) / (mm.scale or math.inf)
+        text = f"{_size_in_words(problem)} are too few to tell an outlier from chance."
+        return _screen(scores, math.inf, Note("too-few-cases", text, warning=True))
+    if mm.scale == 0:
+        return _exact_screen(problem, mm.residuals)
+
+    limit = score_limit(n, p)
+    scores, alone, misled = _deleted_scores(problem, mm, far_out, limit, progress)
+    if not has_many_values(problem.y):
+        return _screen(scores, math.inf, _TWO_VALUES)
+    notes = []
+    if len(paired := _share_within_pairs(problem, scores, limit, progress)):
+        text = (
+            f"Each of {name_cases(problem.cases[paired])} disagrees with the only other case in "
+            "its category. The data cannot say which of such a pair is the odd one."
+        )
+        notes.append(Note("ambiguous-pair", text, cases=tuple(problem.cases[paired].tolist())))
+    if len(unjudged := problem.cases[alone & (scores == 0)]):
+        text = (
+            f"No other case is enough like {name_cases(unjudged)} to check the response against: "
+            "a category has one case, or a predictor is far from all the rest."
+        )
+        notes.append(Note("cannot-judge", text, cases=tuple(unjudged.tolist())))
+    if n < 3 * p:
+        text = f"With {_size_in_words(problem)}, only a very large outlier can be told from chance."
+        notes.append(Note("few-cases", text))
+    return replace(_screen(scores, limit, *notes), beyond_mm=misled)
+
+
+def _screen(scores: Floats, limit: float, *notes: Note) -> Screen:
+    return Screen(scores, limit, np.abs(scores) > limit, notes)
+
+
+def _size_in_words(problem: Problem) -> str:
+    return f"{count_of(problem.n, 'case')} for {count_of(problem.p, 'coefficient')}"
+
+
+def _deleted_scores(
+    problem: Problem, mm: Fit, far_out: Mask | None, limit: float, progress: Progress
+) -> tuple[Floats, Mask, bool]:
+    """The scores, the cases that can have none, and whether it took a second look."""
+    residuals = problem.weighted(mm.residuals) / mm.scale
+    cases = Cases(bulk_basis(problem, progress).z, residuals, problem.n, 0.0)
+    found = grow_agreement(cases, np.abs(residuals) < _AGREES, progress)
+    other = _second_look(problem, mm, found, far_out, limit, progress)
+    if other is None:
+        return *found.scores(0.01, progress), False
+    return *other.scores(0.01 * other.variance + 1e-24, progress), True
+
+
+def _second_look(
+    problem: Problem,
+    mm: Fit,
+    first: Agreement,
+    far_out: Mask | None,
+    limit: float,
+    progress: Progress,
+) -> Agreement | None:
+    """A group large enough to mislead MM shows in a sample, so large data are judged by one."""
+    cases, size = first.cases, max(_SECOND_LOOK_CASES, 20 * problem.p)
+    rows = spanning_sample(cases.z, np.arange(cases.n), size, np.random.default_rng(0))
+    sampled = len(rows) < cases.n
+    if sampled:
+        first = fit_kept(cases.take(rows), first.kept[rows], progress)
+    start = mm.coefficients if mm.start is None else mm.start
+    s_residuals = problem.y[rows] - problem.X[rows] @ start
+    if problem.root_weights is not None:
+        s_residuals *= problem.root_weights[rows]
+    far_out = None if far_out is None else far_out[rows]
+    other = hidden_majority(first, problem.y[rows], s_residuals, far_out, limit, progress)
+    if other is None or not sampled:
+        return other
+    near = np.abs(cases.residuals(other.point)) <= _AGREES * math.sqrt(other.variance)
+    return grow_agreement(cases, near, progress)
+
+
+def _share_within_pairs(problem: Problem, scores: Floats, limit: float, progress: Progress) -> Ints:
+    """Where a category has two cases and MM has sided with one, give both the score, in place."""
+    paired: list[int] = []
+    for level in levels_of(problem, np.arange(problem.n), progress):
+        if len(level.rows) == 2:
+            near, far = level.rows[np.argsort(np.abs(scores[level.rows]))]
+            scores[near] = -scores[far]
+            paired += [near, far] if abs(scores[far]) > limit else []
+    return np.unique(np.array(paired, dtype=np.int64))
+
+
+_TWO_VALUES = Note(
+    "discrete-response",
+    "The response has only two values, so neither can be an outlier. A logistic regression suits "
+    "such a response better than a linear one.",
+    warning=True,
+)
+
+
+def _exact_screen(problem: Problem, residuals: Floats) -> Screen:
+    """Most cases lie exactly on the fit: the rest are outliers, unless ties are the reason."""
+    limit = score_limit(problem.n, problem.p)
+    off = residuals != 0
+    if not off.any():
+        return _screen(np.zeros(problem.n), limit)
+    unit = _step_of_tied_response(problem, residuals)
+    if unit is None:
+        # There is no spread to measure by, so the nearest of them is put at twice the limit.
+        scores = residuals / np.abs(residuals[off]).min() * 2 * limit
+        text = (
+            f"All but {name_cases(problem.cases[off])} lie exactly on one fit, so any distance "
+            "from it stands out. The scores show only which cases are farthest."
+        )
+        note = Note("zero-scale", text, cases=tuple(problem.cases[off].tolist()))
+        return _screen(scores, limit, note)
+    if not has_many_values(problem.y):
+        return _screen(residuals / unit, math.inf, _TWO_VALUES)
+    text = (
+        "The response takes few values or is heavily tied, so most cases lie exactly on one fit. "
+        "That does not make the others outliers: a case is named only if it is far out even "
+        "among them. A model for counts or ordered categories may suit this response better."
+    )
+    note = Note("discrete-response", text, warning=True)
+    return _screen(residuals / unit, limit, note)
+
+
+def _step_of_tied_response(problem: Problem, residuals: Floats) -> float | None:
+    """How far an ordinary case falls from an exact fit that is due to ties; None if it is not."""
+    values = np.unique(problem.y)
+    gaps = np.diff(values)
+    real = gaps[gaps > 1e-12 * np.abs(values[1:])]
+    misses = np.abs(residuals[residuals != 0])
+    if not len(real):
+        return float(misses.max())
+    gap = float(real.min())
+    # A fit can pass through any p distinct values, so doing so shows no exact relation.
+    saturated = len(np.unique(problem.y[residuals == 0])) <= problem.p
+    several = len(misses) > 3
+    by_one_step = np.mean(misses < 1.01 * gap) >= 0.25 and (several or 3 * len(values) <= problem.n)
+    if not saturated and not by_one_step:
+        return None
+    return max(gap, float(np.median(misses)) / 0.6745) if several else gap

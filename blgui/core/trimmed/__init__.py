@@ -1,0 +1,1 @@
+"""Least trimmed squares and its kin."""

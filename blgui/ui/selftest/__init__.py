@@ -1,0 +1,1 @@
+"""The check that an installed copy works, by driving its window."""

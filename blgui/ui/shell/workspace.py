@@ -1,0 +1,160 @@
+"""The panes of an open document, and their layout."""
+
+from contextlib import suppress
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QApplication, QSplitter, QTabWidget, QWidget
+
+from blgui.analysis.results.flags import LOOK_FIRST
+from blgui.ui.kit.tab_bar import SnugTabBar
+from blgui.ui.kit.widgets import column, scrolled, set_help_topic
+from blgui.ui.plots.pane import PlotsPane
+from blgui.ui.results.case_pane import CasePane
+from blgui.ui.results.panes import ChecksPane, FlaggedPane, ResultsPane
+from blgui.ui.runtime.preferences import preferences
+from blgui.ui.setup.panel import SetupPanel
+from blgui.ui.sheet.pane import SheetPane
+from blgui.ui.state.session import Session
+
+_TITLES = {
+    "data": "Data",
+    "results": "Results",
+    "flagged": "Flagged cases",
+    "checks": "Further checks",
+}
+_PANEL_CHARACTERS = 36
+_MIDDLE_SHARE, _CASE_SHARE = 0.48, 0.27
+_BAD_LAYOUT = (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError)
+
+
+class Workspace(QWidget):
+    def __init__(self, session: Session):
+        super().__init__()
+        self._session = session
+        self._awaits_model = False
+        self.setup, self.sheet = SetupPanel(session), SheetPane(session)
+        self.results, self.flagged = ResultsPane(session), FlaggedPane(session)
+        self.checks, self.case = ChecksPane(session), CasePane(session)
+        self.plots = PlotsPane(session)
+        set_help_topic(self.sheet, "data")
+        self._table_panes = {
+            "results": self.results,
+            "flagged": self.flagged,
+            "checks": self.checks,
+        }
+        self.tabs = QTabWidget()
+        self.tabs.setTabBar(SnugTabBar("Data and results"))
+        for pane, title in zip(
+            (self.sheet, *self._table_panes.values()), _TITLES.values(), strict=True
+        ):
+            self.tabs.addTab(pane, title)
+
+        self._panel = scrolled(self.setup, QPalette.ColorRole.Window)
+        scroll_bar = self._panel.verticalScrollBar().sizeHint().width()
+        self._panel.setMinimumWidth(self.setup.minimumSizeHint().width() + scroll_bar)
+        self._middle = _splitter(Qt.Orientation.Vertical, (self.tabs, 3), (self.case, 1))
+        self._across = _splitter(
+            Qt.Orientation.Horizontal, (self._panel, 0), (self._middle, 2), (self.plots, 3)
+        )
+        layout = column(self)
+        layout.setContentsMargins(0, 4, 4, 0)
+        layout.addWidget(self._across)
+
+        self.plots.fill_wanted.connect(self._give_plots_the_window)
+        session.cell_wanted.connect(lambda: self.show_tab("data"))
+        session.results_changed.connect(self._follow_results)
+
+    def show_tab(self, key: str) -> None:
+        self.tabs.setCurrentIndex(list(_TITLES).index(key))
+
+    def find_in_sheet(self) -> None:
+        self.show_tab("data")
+        self.sheet.find()
+
+    def focus_next_pane(self) -> None:
+        stops = [
+            (self._panel, self.setup.model.response),
+            (self.tabs, self.tabs.tabBar()),
+            (self.case, self.case.reason),
+            (self.plots, self.plots.tabs),
+        ]
+        stops = [(pane, first) for pane, first in stops if first.isVisible()]
+        focused = QApplication.focusWidget()
+        here = [i for i, (pane, _) in enumerate(stops) if focused and pane.isAncestorOf(focused)]
+        if stops:
+            following = stops[(here[0] + 1) % len(stops) if here else 0][1]
+            # Qt shows where the focus is only once the Tab key has moved it.
+            self.window().setAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange)
+            following.setFocus(Qt.FocusReason.TabFocusReason)
+
+    def reset_layout(self) -> None:
+        self.plots.reset_layout()
+        for pane in self._table_panes.values():
+            pane.unfold()
+        width, height = self.window().width(), self.window().height()
+        panel = _PANEL_CHARACTERS * self.fontMetrics().horizontalAdvance("n")
+        middle = round(_MIDDLE_SHARE * (width - panel))
+        self._across.setSizes([panel, middle, width - panel - middle])
+        self._middle.setSizes([round((1 - _CASE_SHARE) * height), round(_CASE_SHARE * height)])
+
+    def remember_sizes(self) -> None:
+        """For the next document that has no layout of its own."""
+        if self._middle.isVisible():
+            preferences().setValue("panes/across", self._across.saveState())
+            preferences().setValue("panes/middle", self._middle.saveState())
+
+    def state(self) -> dict[str, Any]:
+        return {
+            "tab": list(_TITLES)[self.tabs.currentIndex()],
+            "across": self._across.sizes(),
+            "middle": self._middle.sizes(),
+            "unfolded": {key: pane.unfolded() for key, pane in self._table_panes.items()},
+            "plots": self.plots.state(),
+            "sheet": self.sheet.state(),
+        }
+
+    def restore_state(self, state: dict[str, Any]) -> None:
+        """A layout is never worth refusing a project for: what cannot be read is passed over."""
+        self.reset_layout()
+        for name, splitter in (("across", self._across), ("middle", self._middle)):
+            with suppress(*_BAD_LAYOUT):
+                splitter.restoreState(preferences().value(f"panes/{name}"))
+            with suppress(*_BAD_LAYOUT):
+                if len(state[name]) == splitter.count() and min(state[name]) > 0:
+                    splitter.setSizes(state[name])
+        self._awaits_model = not self._session.request.model.terms
+        self.show_tab("data" if self._awaits_model else "results")
+        with suppress(*_BAD_LAYOUT):
+            self.show_tab(state["tab"])
+        for key, pane in self._table_panes.items():
+            with suppress(*_BAD_LAYOUT):
+                pane.unfold(list(state["unfolded"][key]))
+        with suppress(*_BAD_LAYOUT):
+            self.plots.restore_state(state["plots"])
+        with suppress(*_BAD_LAYOUT):
+            self.sheet.restore_state(state["sheet"])
+
+    def _follow_results(self) -> None:
+        results = self._session.results
+        if results is not None and self._awaits_model and results.request.model.terms:
+            self._awaits_model = False
+            if not self.sheet.isAncestorOf(QApplication.focusWidget() or self):
+                self.show_tab("results")
+        if results is not None or not self._session.analyst.is_busy:
+            count = results.flags.count(LOOK_FIRST) if results else 0
+            title = _TITLES["flagged"] + f" ({count:,})" * bool(count)
+            self.tabs.setTabText(self.tabs.indexOf(self.flagged), title)
+
+    def _give_plots_the_window(self, fills: bool) -> None:
+        self._panel.setVisible(not fills)
+        self._middle.setVisible(not fills)
+
+
+def _splitter(orientation: Qt.Orientation, *parts: tuple[QWidget, int]) -> QSplitter:
+    splitter = QSplitter(orientation, childrenCollapsible=False, handleWidth=6)
+    for index, (widget, stretch) in enumerate(parts):
+        splitter.addWidget(widget)
+        splitter.setStretchFactor(index, stretch)
+    return splitter

@@ -1,0 +1,174 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPointF, Qt
+
+from blgui.analysis.request.examples import EXAMPLES
+from blgui.analysis.request.request import EstimatorChoice
+from blgui.analysis.run.run import run_analysis
+from blgui.analysis.run.what_if import Move, try_move
+from blgui.data.transforms import TRANSFORMS
+from blgui.figures.what_if import Stage
+from blgui.progress import SILENT
+from blgui.project.document import Document
+from blgui.ui.what_if.pane import WhatIfPane
+from tests.drawing.mouse import drag
+from tests.plot_cases import request_of, sample
+
+QUICK = tuple(map(EstimatorChoice, ("ols", "bounded-leverage")))
+
+
+@pytest.fixture
+def pane(gui, session):
+    made = WhatIfPane(session)
+    gui.addWidget(made)
+    made.resize(560, 600)
+    made.show()
+
+    def settle():
+        gui.waitUntil(lambda: not session.is_busy, timeout=60_000)
+
+    def load(request):
+        session.open(Document(replace(request, estimators=QUICK)))
+        settle()
+
+    def enter(field, text):
+        field.selectAll()
+        gui.keyClicks(field, text)
+        gui.keyClick(field, Qt.Key.Key_Return)
+        settle()
+
+    made.settle, made.load, made.enter = settle, load, enter
+    load(EXAMPLES["gesell"].request())
+    return made
+
+
+def slopes(pane):
+    return [np.polyfit(line.x, line.y, 1)[0] for line in pane.view.figure.panels[0].lines]
+
+
+def tried_row(pane):
+    return [cell.value for cell in pane.table.grid.rows[1].cells[1:]]
+
+
+def cell(session, name, case):
+    return session.request.table.column(name).values[case - 1]
+
+
+def test_typing_gives_the_published_fits_and_leaves_the_data_alone(pane, session):
+    request = session.request
+    session.select([10])
+    pane.enter(pane.x_field, "50")
+    assert slopes(pane) == pytest.approx([-0.58, -1.19], abs=0.01)
+    assert tried_row(pane)[:3] == pytest.approx([0.523, 2.585, 2.824], abs=0.001)
+    assert session.request is request and cell(session, "age", 10) == 20
+    pane.reset.click()
+    assert slopes(pane) == pytest.approx([-1.13, -1.19], abs=0.01)
+    assert pane.x_field.text() == "20" and not pane.keep.isEnabled()
+
+
+def test_keeping_is_one_edit_that_can_be_undone(pane, session):
+    for case in (10, 6):
+        session.select([case])
+        pane.enter(pane.x_field, "50")
+        pane.keep.click()
+        pane.settle()
+    assert slopes(pane) == pytest.approx([-0.45, -1.19], abs=0.01)
+    session.undo()
+    assert (cell(session, "age", 6), cell(session, "age", 10)) == (20, 50)
+
+
+def test_dragging_selects_the_case_and_refits_at_the_place_where_it_is_dropped(pane, session):
+    port = pane.view.frames[0].viewport
+    drag(pane.view, pane.view.point_of(2), QPointF(port.x(35.0), port.y(110.0)))
+    pane.settle()
+    values = pane.experiment.values
+    assert session.selection.tolist() == [2]
+    assert (values["age"], values["gesell"]) == pytest.approx((35, 110), abs=0.6)
+    x, y = (session.request.table.column(name).values.copy() for name in ("age", "gesell"))
+    x[1], y[1] = values["age"], values["gesell"]
+    assert slopes(pane)[0] == pytest.approx(np.polyfit(x, y, 1)[0])
+
+
+def test_a_far_value_stays_in_view(pane, session):
+    pane.enter(pane.y_field, "5000")
+    case = int(pane.case.value())
+    assert pane.view.frames[0].viewport.rect.contains(pane.view.point_of(case))
+
+
+@pytest.mark.parametrize(("text", "said"), [("abc", "not a number"), ("-3", "undefined")])
+def test_a_bad_value_is_explained_and_the_last_good_one_stays(pane, text, said):
+    pane.load(request_of("y ~ log(a)", sample()))
+    pane.enter(pane.x_field, "4")
+    pane.enter(pane.x_field, text)
+    assert said in pane.message.text()
+    assert pane.experiment.values == {"a": 4} and pane.x_field.text() == "4"
+
+
+def test_values_of_several_predictors_add_up(pane, session, gui):
+    pane.load(EXAMPLES["duncan"].request())
+    session.select([6])
+    pane.enter(pane.x_field, "70")
+    gui.keyClick(pane.predictor, Qt.Key.Key_Down)
+    pane.settle()
+    pane.enter(pane.x_field, "30")
+    X, y = session.results.problem.X.copy(), session.results.problem.y
+    X[5, 1:] = 70, 30
+    assert slopes(pane)[0] == pytest.approx(np.linalg.lstsq(X, y)[0][2])
+
+
+def test_the_sensitivity_curve_is_a_line_for_least_squares_and_bounded_for_a_robust_fit(
+    pane, session
+):
+    session.select([10])
+    pane.enter(pane.x_field, "30")
+    plain, bounded = pane.sensitivity.view.figure.panels[0].lines
+    x, y = (session.request.table.column(name).values.copy() for name in ("age", "gesell"))
+    x[9], y[9] = 30, plain.x[-1]
+    assert plain.y[-1] == pytest.approx(np.polyfit(x, y, 1)[0])
+    assert bounded.y[-1] == pytest.approx(bounded.y[-2], abs=1e-4)
+
+
+def test_the_case_box_steps_over_cases_that_are_not_in_the_fit(pane, session):
+    pane.load(replace(session.request, exclusions={5: "", 6: ""}))
+    session.select([4])
+    pane.case.stepUp()
+    assert session.selection.tolist() == [7]
+    pane.case.stepDown()
+    assert session.selection.tolist() == [4]
+
+
+def test_with_no_numeric_predictor_only_the_response_moves(pane, session):
+    pane.load(request_of("y ~ g", sample()))
+    start = pane.view.point_of(5)
+    drag(pane.view, start, start + QPointF(40, 30))
+    pane.settle()
+    assert list(pane.experiment.values) == ["y"] and not pane.x_field.isVisible()
+
+
+def test_nothing_is_computed_while_it_is_hidden(pane, session):
+    pane.hide()
+    pane.load(EXAMPLES["stars"].request())
+    assert pane.experiment.stage is None and pane.view.figure is None
+    pane.show()
+    pane.settle()
+    assert pane.view.figure.panels[0].x.title == "log_temperature"
+
+
+def test_it_fits_a_small_pane(pane):
+    least = pane.minimumSizeHint()
+    assert least.width() <= 540 and least.height() <= 600
+
+
+@pytest.mark.parametrize("key", TRANSFORMS)
+def test_a_case_lands_where_it_is_put_whatever_the_transform(key):
+    request = request_of(f"{key}(y) ~ {key}(a) * b + g", sample(), estimators=QUICK[:1])
+    results = run_analysis(request)
+    stage, row = Stage.of(results, 0, SILENT), np.array([7])
+    (points,) = stage.panel.points
+    target = (float(np.median(points.x)), float(np.quantile(points.y, 0.9)))
+    values = stage.values_at(results.problem.take(row), target)
+    landed = stage.place_of(try_move(results, Move(8, values), SILENT).problem.take(row))
+    for axis, wanted, found in zip((stage.panel.x, stage.panel.y), target, landed, strict=True):
+        assert abs(found - wanted) < 0.005 * (axis.high - axis.low)
