@@ -21,7 +21,7 @@ from blgui.project.document import Document
 from blgui.project.table_edits import set_filter
 from blgui.ui.kit.theme import apply_theme
 from blgui.ui.runtime.housekeeping import Housekeeper
-from blgui.ui.sheet.contents import Heading
+from blgui.ui.sheet.contents import ColumnHeading
 from blgui.ui.sheet.ordering import Sort
 from blgui.ui.sheet.pane import SheetPane
 from blgui.ui.state.session import Session
@@ -85,12 +85,12 @@ def tasks(session, pane, rng):
     yield "Copy all", pane.copy
     yield "Paste all", pane.paste
     yield "Select a column", lambda: view.select_column(1, Qt.KeyboardModifier.NoModifier)
-    yield "Sort numbers", lambda: sheet.sort_by(Sort(Heading("x1"))), *[scroll] * 20
-    yield "Sort text", lambda: sheet.sort_by(Sort(Heading("id"))), *[scroll] * 20
+    yield "Sort numbers", lambda: sheet.sort_by(Sort(ColumnHeading("x1"))), *[scroll] * 20
+    yield "Sort text", lambda: sheet.sort_by(Sort(ColumnHeading("id"))), *[scroll] * 20
     yield "Pick 30% elsewhere", lambda: session.select(picked), *[scroll] * 5
     yield "Find", pane.find, lambda: pane.find_bar.field.setText("case 4")
     yield "Show a diagnostic", lambda: sheet.show_diagnostics({"cooks_d": "Cook's D"})
-    yield "Sort by it", lambda: sheet.sort_by(Sort(Heading("cooks_d", True), True))
+    yield "Sort by it", lambda: sheet.sort_by(Sort(ColumnHeading("cooks_d", True), True))
     yield "Edit a cell", type_in_cell
     yield "Filter, undo", filter_rows, session.undo
     yield "Delete 30%", lambda: session.select(picked), pane.menus.delete_rows.trigger

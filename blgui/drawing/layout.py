@@ -24,7 +24,7 @@ _SMALLEST = 12.0
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class PanelFrame:
     """A panel in its place. Labels that a neighbour shows for it are empty."""
 
     panel: Panel
@@ -34,17 +34,17 @@ class Frame:
 
 
 @dataclass(frozen=True)
-class Heading:
+class FigureHeading:
     box: QRectF
     text: str
     upright: bool = True
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class FigureLayout:
     rect: QRectF
-    frames: list[Frame]
-    headings: list[Heading]
+    frames: list[PanelFrame]
+    headings: list[FigureHeading]
     keys: list[tuple[float, float, Key, str]]
     """The left and top of each entry of the legend, and its text as it fits."""
     note: list[tuple[float, float, str]]
@@ -60,7 +60,7 @@ def sample_width(key: Key) -> float:
     return 26.0 if key.stroke is not None else 11.0
 
 
-def lay_out(figure: Figure, rect: QRectF, style: Style, zoom: Zoom) -> Layout:
+def lay_out(figure: Figure, rect: QRectF, style: Style, zoom: Zoom) -> FigureLayout:
     inner = rect.adjusted(_EDGE, _EDGE - 2, -_EDGE, 2 - _EDGE)
     keys = _legend(figure, inner, style)
     lines, note = style.wrap(figure.note, inner.width()), []
@@ -74,7 +74,7 @@ def lay_out(figure: Figure, rect: QRectF, style: Style, zoom: Zoom) -> Layout:
     inner.setBottom(inner.bottom() - len(lines) * style.line)
     note += [(inner.left(), inner.bottom() + 1 + i * style.line, s) for i, s in enumerate(lines)]
     grid = _Grid(figure.panels, inner, style, zoom)
-    return Layout(rect, grid.frames, grid.headings, keys, note)
+    return FigureLayout(rect, grid.frames, grid.headings, keys, note)
 
 
 def cells_of(panels: tuple[Panel, ...], width: float, height: float) -> list[Cell]:
@@ -119,7 +119,7 @@ class _Grid:
         self._one_y_title = len({panel.y.title for panel in panels}) == 1
         self._x_title = panels[0].x.title if self._one_x_title else ""
         self._y_title = panels[0].y.title if self._one_y_title else ""
-        self.headings: list[Heading] = []
+        self.headings: list[FigureHeading] = []
         rows = self._rows()
         # In a matrix too small for upright titles, each row is named in the space to its right.
         self._named_aside = panels[-1].cell not in (None, (0, 0)) and any(
@@ -132,7 +132,9 @@ class _Grid:
             (top, height), (left, width, margin) = rows[cell[0]], columns[cell[1]]
             rect = QRectF(left, top, width, height)
             viewport = Viewport(rect, self._span(panel.x), self._span(panel.y))
-            self.frames.append(Frame(panel, viewport, self._x_ticks(cell, width), y_ticks[cell]))
+            self.frames.append(
+                PanelFrame(panel, viewport, self._x_ticks(cell, width), y_ticks[cell])
+            )
             self._add_headings(cell, rect, margin)
         whole = QRectF(self.frames[0].viewport.rect)
         for frame in self.frames:
@@ -218,17 +220,17 @@ class _Grid:
         left, width = rect.left() - 2, rect.width() + 4
         if panel.title:
             self.headings.append(
-                Heading(QRectF(left, rect.top() - line - 1, width, line), panel.title)
+                FigureHeading(QRectF(left, rect.top() - line - 1, width, line), panel.title)
             )
         if not self._one_x_title and self._labels_x(cell):
             box = QRectF(left, rect.bottom() + TICK + line, width, line)
-            self.headings.append(Heading(box, panel.x.title))
+            self.headings.append(FigureHeading(box, panel.x.title))
         if self._named_aside:
             if (cell[0], cell[1] + 1) not in self._at:
                 self._name_aside(panel.y.title, rect)
         elif not self._one_y_title and self._labels_y(cell):
             box = QRectF(rect.left() - margin - line, rect.top() - 1, line, rect.height() + 2)
-            self.headings.append(Heading(box, panel.y.title, upright=False))
+            self.headings.append(FigureHeading(box, panel.y.title, upright=False))
 
     def _name_aside(self, title: str, rect: QRectF) -> None:
         style, left = self._style, rect.right() + 5
@@ -237,7 +239,7 @@ class _Grid:
         for index, text in enumerate(lines):
             top = rect.center().y() + (index - len(lines) / 2) * style.line
             self.headings.append(
-                Heading(QRectF(left, top, style.width(text) + 1, style.line), text)
+                FigureHeading(QRectF(left, top, style.width(text) + 1, style.line), text)
             )
 
     def _add_common_headings(self, whole: QRectF) -> None:
@@ -246,7 +248,7 @@ class _Grid:
             rects = [frame.viewport.rect for frame in self.frames]  # The last row may be short.
             right = max(rect.right() for rect in rects if rect.bottom() == whole.bottom())
             box = QRectF(whole.left(), whole.bottom() + TICK + line + 1, right - whole.left(), line)
-            self.headings.append(Heading(box, self._x_title))
+            self.headings.append(FigureHeading(box, self._x_title))
         if self._y_title:
             box = QRectF(self._inner.left() - 1, whole.top() - 6, line, whole.height() + 12)
-            self.headings.append(Heading(box, self._y_title, upright=False))
+            self.headings.append(FigureHeading(box, self._y_title, upright=False))

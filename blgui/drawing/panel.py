@@ -10,7 +10,7 @@ from PySide6.QtGui import QPainter, QPen
 from blgui.analysis.results.flags import EXCLUDED, LOOK_FIRST, ORDINARY, RULE_OF_THUMB
 from blgui.arrays import Floats, Ints
 from blgui.drawing.labels import Labeller
-from blgui.drawing.layout import Frame
+from blgui.drawing.layout import PanelFrame
 from blgui.drawing.marks import RING, Crowd, draw_density, draw_marks, polygon
 from blgui.drawing.style import Style
 from blgui.drawing.viewport import FAR, Places
@@ -38,7 +38,7 @@ _MOST_BOLD_PATHS = 25
 class PanelPainter:
     """Call `paint` first: the selection's names go round the labels that it has placed."""
 
-    def __init__(self, frame: Frame, style: Style):
+    def __init__(self, frame: PanelFrame, style: Style):
         self._frame, self._style = frame, style
         self._panel, self._view, self._rect = frame.panel, frame.viewport, frame.viewport.rect
         self.labeller = Labeller(self._rect, style)

@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QImage, QPainter, QPen
 
-from blgui.drawing.layout import Frame, Layout
+from blgui.drawing.layout import FigureLayout, PanelFrame
 from blgui.drawing.panel import PanelPainter
 from blgui.drawing.style import Style
 from blgui.drawing.surround import paint_surround
@@ -62,7 +62,7 @@ class _Layer:
 class _Tile:
     """One panel: its marks, and the selection over them."""
 
-    def __init__(self, frame: Frame, style: Style, earlier: "_Tile | None"):
+    def __init__(self, frame: PanelFrame, style: Style, earlier: "_Tile | None"):
         self.frame, self.style = frame, style
         self.painter = PanelPainter(frame, style)
         shown = earlier.marks if earlier else None
@@ -90,7 +90,9 @@ class Sheet(pg.GraphicsObject):  # type: ignore[misc]
         self._surround_shows: object = None
         self._ratio = 1.0
 
-    def show_layout(self, layout: Layout, style: Style, name_of: Callable[[int], str]) -> None:
+    def show_layout(
+        self, layout: FigureLayout, style: Style, name_of: Callable[[int], str]
+    ) -> None:
         """What has neither changed nor moved keeps its images."""
         self.prepareGeometryChange()
         self._rect, self._style, self.hover = layout.rect, style, None

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
-from blgui.drawing.layout import SAMPLE_GAP, TICK, Frame, Layout, sample_width
+from blgui.drawing.layout import SAMPLE_GAP, TICK, FigureLayout, PanelFrame, sample_width
 from blgui.drawing.marks import draw_mark
 from blgui.drawing.style import Style
 from blgui.figures.figure import INK, MUTED, Key, Stroke
@@ -14,7 +14,7 @@ from blgui.figures.figure import INK, MUTED, Key, Stroke
 _AXIS = Stroke(MUTED, (), 1.0)
 
 
-def paint_surround(painter: QPainter, layout: Layout, style: Style) -> None:
+def paint_surround(painter: QPainter, layout: FigureLayout, style: Style) -> None:
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, not style.on_screen)
     reached: dict[float, float] = {}
@@ -34,7 +34,7 @@ def paint_surround(painter: QPainter, layout: Layout, style: Style) -> None:
     painter.restore()
 
 
-def _axes(painter: QPainter, frame: Frame, style: Style) -> None:
+def _axes(painter: QPainter, frame: PanelFrame, style: Style) -> None:
     view, rect = frame.viewport, frame.viewport.rect
     painter.setPen(style.pen(_AXIS))
     painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -46,7 +46,7 @@ def _axes(painter: QPainter, frame: Frame, style: Style) -> None:
 
 
 def _tick_labels(
-    painter: QPainter, frame: Frame, style: Style, page: QRectF, clear: float
+    painter: QPainter, frame: PanelFrame, style: Style, page: QRectF, clear: float
 ) -> float:
     """Labels under the panel start to the right of `clear`. Returns where the last one ends."""
     view, rect = frame.viewport, frame.viewport.rect

@@ -10,7 +10,7 @@ from PySide6.QtGui import QFocusEvent, QFontInfo, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
 
 from blgui.arrays import Ints
-from blgui.drawing.layout import Frame, lay_out
+from blgui.drawing.layout import PanelFrame, lay_out
 from blgui.drawing.sheet import Sheet
 from blgui.drawing.style import DARK, LIGHT, Style
 from blgui.figures.density import Span
@@ -71,7 +71,7 @@ class FigureView(QWidget):
     def __init__(self, parent: QWidget | None = None, *, movable: bool = False):
         super().__init__(parent)
         self.figure: Figure | None = None
-        self.frames: list[Frame] = []
+        self.frames: list[PanelFrame] = []
         self._movable, self._holding, self._dark = movable, False, False
         self._zoom: dict[Axis, Span] = {}
         self._before_click = NO_CASES

@@ -17,11 +17,11 @@ from blgui.figures.builders import (
 )
 from blgui.figures.plot import Plot, Setting
 
-__all__ = ["GROUPS", "PLOTS", "Group", "Plot", "Setting", "default_plots"]
+__all__ = ["GROUPS", "PLOTS", "Plot", "PlotGroup", "Setting", "default_plots"]
 
 
 @dataclass(frozen=True)
-class Group:
+class PlotGroup:
     key: str
     title: str
     question: str
@@ -62,23 +62,23 @@ _ALL = (
 )
 PLOTS: Mapping[str, Plot] = {plot.key: plot for plot in _ALL}
 GROUPS = (
-    Group("overview", "Overview", "Do a few cases drive the fit?", ("data", "outlier-map")),
-    Group("influence", "Influence", "Which cases move least squares?", ("influence", "index")),
-    Group("robust", "Robust", "What do the robust fits say?", ("coefficients", "distances")),
-    Group("checks", "Checks", "Does the model suit the data?", ("residuals", "qq")),
-    Group(
+    PlotGroup("overview", "Overview", "Do a few cases drive the fit?", ("data", "outlier-map")),
+    PlotGroup("influence", "Influence", "Which cases move least squares?", ("influence", "index")),
+    PlotGroup("robust", "Robust", "What do the robust fits say?", ("coefficients", "distances")),
+    PlotGroup("checks", "Checks", "Does the model suit the data?", ("residuals", "qq")),
+    PlotGroup(
         "quantiles",
         "Quantiles",
         "Is the effect the same for low and high responses?",
         ("quantile-coefficients", "quantile-leverage"),
     ),
-    Group(
+    PlotGroup(
         "groups", "Groups", "Do some cases matter only together?", ("groups", "forward-residuals")
     ),
 )
 
 
-def default_plots(results: Results, group: Group) -> tuple[str, ...]:
+def default_plots(results: Results, group: PlotGroup) -> tuple[str, ...]:
     """Decided by the model alone, so that the view holds still when the robust fits arrive."""
     stand_ins = {}
     if fits.DATA.why_not(results):

@@ -19,7 +19,7 @@ _CELLS_IN_BLOCK = 30_000
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class CaseBlock:
     """One column's share of some rows. A text, where there is one, stands in for the number."""
 
     numbers: Floats | None = None
@@ -35,7 +35,7 @@ class Block:
 @dataclass(frozen=True)
 class CaseColumn:
     title: str
-    read: Callable[[Ints], Block]
+    read: Callable[[Ints], CaseBlock]
     """From positions among the rows of the data table."""
     width: int = 12
 
@@ -58,7 +58,7 @@ class CaseTable:
             for ground in dict.fromkeys(grounds.values())
         }
 
-        own = [CaseColumn("Case", lambda rows: Block(table.cases[rows].astype(np.float64)), 8)]
+        own = [CaseColumn("Case", lambda rows: CaseBlock(table.cases[rows].astype(np.float64)), 8)]
         if request.label is not None:
             own.append(CaseColumn("Label", partial(self._labels, table.column(request.label)), 20))
         self.stub = len(own)
@@ -80,7 +80,7 @@ class CaseTable:
     def __len__(self) -> int:
         return len(self._rows)
 
-    def blocks(self, progress: Progress) -> Iterator[list[Block]]:
+    def blocks(self, progress: Progress) -> Iterator[list[CaseBlock]]:
         size = max(_CELLS_IN_BLOCK // len(self.columns), 1)
         for start in range(0, len(self), size):
             progress.report(start / len(self))
@@ -96,22 +96,22 @@ class CaseTable:
         cases = self._results.request.table.cases[rows].tolist()
         return {at: column.unreadable[c] for at, c in enumerate(cases) if c in column.unreadable}
 
-    def _as_texts(self, column: Column, rows: Ints, name: Callable[[float], str]) -> Block:
+    def _as_texts(self, column: Column, rows: Ints, name: Callable[[float], str]) -> CaseBlock:
         distinct, which = np.unique(column.values[rows], return_inverse=True)
         texts = np.array([*map(name, distinct.tolist())], dtype=object)[which].tolist()
         for at, typo in self._typos(column, rows).items():
             texts[at] = typo
-        return Block(texts=texts)
+        return CaseBlock(texts=texts)
 
-    def _labels(self, column: Column, rows: Ints) -> Block:
+    def _labels(self, column: Column, rows: Ints) -> CaseBlock:
         return self._as_texts(column, rows, column.level_name)
 
-    def _data(self, column: Column, rows: Ints) -> Block:
+    def _data(self, column: Column, rows: Ints) -> CaseBlock:
         if column.kind is Kind.NUMBER:
-            return Block(column.values[rows], typos=self._typos(column, rows))
+            return CaseBlock(column.values[rows], typos=self._typos(column, rows))
         return self._as_texts(column, rows, column.text_of)
 
-    def _statistic(self, statistic: Statistic, rows: Ints) -> Block:
+    def _statistic(self, statistic: Statistic, rows: Ints) -> CaseBlock:
         results = self._results
         everyone = statistic.values(results)
         assert everyone is not None
@@ -120,13 +120,13 @@ class CaseTable:
             marked = cutoff.exceeded(values)
         elif statistic.key == "robust_residual":
             marked = self._tiers(rows) == LOOK_FIRST
-        return Block(values, marked=marked)
+        return CaseBlock(values, marked=marked)
 
     def _tiers(self, rows: Ints) -> Ints:
         positions = self._positions[rows]
         return np.where(positions >= 0, self._results.flags.tiers[positions], 0).astype(np.int64)
 
-    def _statuses(self, rows: Ints) -> Block:
+    def _statuses(self, rows: Ints) -> CaseBlock:
         tiers = self._tiers(rows)
         statuses = {
             TIER_TITLES[LOOK_FIRST]: tiers == LOOK_FIRST,
@@ -137,9 +137,9 @@ class CaseTable:
             "Weight zero": self._weightless[rows],
         }
         texts = np.select(list(statuses.values()), list(statuses), "Filtered out").tolist()
-        return Block(texts=texts, marked=tiers == LOOK_FIRST)
+        return CaseBlock(texts=texts, marked=tiers == LOOK_FIRST)
 
-    def _reasons(self, rows: Ints) -> Block:
+    def _reasons(self, rows: Ints) -> CaseBlock:
         """Names each cut-off that is passed; the values are in the columns beside it."""
         results, request = self._results, self._results.request
         reasons: list[tuple[str, Mask]] = []
@@ -161,4 +161,4 @@ class CaseTable:
         joined = [text[2:] for text in texts.tolist()]
         for at in np.flatnonzero(self._excluded[rows]).tolist():
             joined[at] = request.exclusions[int(request.table.cases[rows[at]])]
-        return Block(texts=joined)
+        return CaseBlock(texts=joined)

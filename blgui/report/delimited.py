@@ -4,7 +4,7 @@ import csv
 from pathlib import Path
 
 from blgui.progress import Progress
-from blgui.report.case_table import Block, CaseTable
+from blgui.report.case_table import CaseBlock, CaseTable
 from blgui.report.plain_text import inert
 from blgui.words import MINUS
 
@@ -18,7 +18,7 @@ def write_csv(table: CaseTable, path: Path, decimal_comma: bool, progress: Progr
             writer.writerows(zip(*(_texts(each, decimal_comma) for each in blocks), strict=True))
 
 
-def _texts(block: Block, decimal_comma: bool) -> list[str]:
+def _texts(block: CaseBlock, decimal_comma: bool) -> list[str]:
     if block.numbers is None:
         safe = {text: inert(text) for text in set(block.texts or ())}
         return [safe[text] for text in block.texts or ()]

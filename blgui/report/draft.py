@@ -10,7 +10,7 @@ from blgui.figures.plots import GROUPS, PLOTS, default_plots
 from blgui.figures.tables.cells import STARS_NOTE
 from blgui.figures.tables.grid import Cell, Grid
 from blgui.progress import SILENT, Progress
-from blgui.report.structure import Block, FigureBlock, Span, Style, TableBlock, paragraph
+from blgui.report.structure import Block, FigureBlock, Span, TableBlock, TextStyle, paragraph
 
 PlotChoices = Mapping[str, Mapping[str, str]]
 """The chosen settings of each plot, by its key."""
@@ -46,7 +46,7 @@ class Draft:
     blocks: list[Block] = field(default_factory=list)
     _appendix: list[TableBlock] = field(default_factory=list)
 
-    def say(self, *parts: str | Span, style: Style = Style.BODY) -> None:
+    def say(self, *parts: str | Span, style: TextStyle = TextStyle.BODY) -> None:
         self.blocks.append(paragraph(*parts, style=style))
 
     def table(self, grid: Grid | None) -> None:
@@ -91,7 +91,7 @@ class Draft:
             try:
                 figure = plot.build(self.results, self.plots[key], part)
             except InputError as error:
-                self.say(f"The plot “{plot.title}” is left out. {error}", style=Style.NOTE)
+                self.say(f"The plot “{plot.title}” is left out. {error}", style=TextStyle.NOTE)
                 continue
             width, height = natural_size(figure, _FIGURE_WIDTH_MM)
             is_single = len(figure.panels) == 1 and not figure.panels[0].y.names

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from blgui.figures.tables.cells import split_at_point
-from blgui.figures.tables.columns import Column, fit_columns, measure_columns, split_to_fit
+from blgui.figures.tables.columns import MeasuredColumn, fit_columns, measure_columns, split_to_fit
 from blgui.figures.tables.grid import Cell, Grid, Heading, Row, RowKind, placed
 from blgui.report.plain_text import printable
 from blgui.report.times import times_ruler
@@ -87,11 +87,11 @@ def _table(grid: Grid, caption: str, is_long: bool) -> str:
     return "\n".join(lines)
 
 
-def _wraps(column: Column) -> bool:
+def _wraps(column: MeasuredColumn) -> bool:
     return not column.is_numeric and column.width < column.most
 
 
-def _column_type(column: Column) -> str:
+def _column_type(column: MeasuredColumn) -> str:
     if column.is_numeric:
         return "c"
     if not _wraps(column):
@@ -99,7 +99,7 @@ def _column_type(column: Column) -> str:
     return rf"p{{{_WIDER * (column.width - 2 * _RULER.padding) / _RULER.em:.1f}em}}"
 
 
-def _header(grid: Grid, columns: list[Column]) -> list[str]:
+def _header(grid: Grid, columns: list[MeasuredColumn]) -> list[str]:
     lines = []
     for headings in grid.header[:-1]:
         spanners = (rf"\multicolumn{{{each.span}}}{{c}}{{{_heading(each)}}}" for each in headings)
@@ -124,7 +124,7 @@ def _heading(heading: Heading) -> str:
     return rf"\emph{{{text}}}" if heading.italic else text
 
 
-def _row(grid: Grid, row: Row, columns: list[Column]) -> str:
+def _row(grid: Grid, row: Row, columns: list[MeasuredColumn]) -> str:
     if row.kind is RowKind.SECTION:
         title = escape_latex(row.cells[0].text)
         return rf"\multicolumn{{{grid.width}}}{{l}}{{\textbf{{{title}}}}} \\"
@@ -132,7 +132,7 @@ def _row(grid: Grid, row: Row, columns: list[Column]) -> str:
     return rule + " & ".join(map(_cell, row.cells, columns)) + r" \\"
 
 
-def _cell(cell: Cell, column: Column) -> str:
+def _cell(cell: Cell, column: MeasuredColumn) -> str:
     def styled(text: str) -> str:
         return rf"\textbf{{{escape_latex(text)}}}" if cell.marked else escape_latex(text)
 

@@ -34,8 +34,8 @@ from blgui.report.structure import (
     FigureBlock,
     Paragraph,
     Report,
-    Style,
     TableBlock,
+    TextStyle,
     kept_with_next,
     paper_size_mm,
 )
@@ -99,7 +99,7 @@ def _text_layout(block: Paragraph) -> QTextLayout:
 
 def _paragraph_strips(block: Paragraph) -> list[_Strip]:
     look, layout = LOOKS[block.style], _text_layout(block)
-    is_bullet, size = block.style is Style.BULLET, look.size * _POINT
+    is_bullet, size = block.style is TextStyle.BULLET, look.size * _POINT
     layout.beginLayout()
     while (line := layout.createLine()).isValid():
         indent = look.hanging * _POINT if line.lineNumber() or is_bullet else 0

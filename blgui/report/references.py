@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from blgui.report.structure import Paragraph, Span, Style, paragraph
+from blgui.report.structure import Paragraph, Span, TextStyle, paragraph
 
 
 @dataclass(frozen=True, order=True)
@@ -22,7 +22,9 @@ class Reference:
     @property
     def entry(self) -> Paragraph:
         start = f"{self.authors} ({self.year}). {self.before}"
-        return paragraph(start, Span(self.italic, italic=True), self.after, style=Style.REFERENCE)
+        return paragraph(
+            start, Span(self.italic, italic=True), self.after, style=TextStyle.REFERENCE
+        )
 
 
 def _article(authors: str, year: int, title: str, journal: str, place: str) -> Reference:

@@ -15,7 +15,7 @@ from blgui.progress import SILENT, Progress
 from blgui.report.draft import Draft, PlotChoices, default_report_plots
 from blgui.report.methods import Methods, cases_sentence, model_sentence
 from blgui.report.settings import how_to_repeat, settings_of
-from blgui.report.structure import Report, Span, Style
+from blgui.report.structure import Report, Span, TextStyle
 from blgui.words import join_words
 
 _SHORT_LIST = 25
@@ -38,13 +38,13 @@ class Section:
 
 def _findings(draft: Draft) -> None:
     for finding in all_findings(draft.results):
-        draft.say(finding.text, style=Style.BULLET)
+        draft.say(finding.text, style=TextStyle.BULLET)
 
 
 def _caveats(draft: Draft) -> None:
     for note in caveats(draft.results):
         lead = [Span("Warning. ", bold=True)] * note.warning
-        draft.say(*lead, note.text, style=Style.BULLET)
+        draft.say(*lead, note.text, style=TextStyle.BULLET)
 
 
 def _data(draft: Draft) -> None:
@@ -148,7 +148,7 @@ def _fragility(draft: Draft) -> None:
         if found.rows is not None and found.column >= results.problem.has_constant
     ]
     for _, sentence in sorted(slopes, key=lambda each: each[0])[:_MOST_SENTENCES]:
-        draft.say(sentence, style=Style.BULLET)
+        draft.say(sentence, style=TextStyle.BULLET)
     draft.table(studies.fragility_grid(results, _SHORT_LIST))
     draft.figures("fragility")
 
@@ -162,7 +162,7 @@ def _methods(draft: Draft) -> None:
     methods = Methods(draft.results, draft.studies - draft.results.studies.failures.keys())
     draft.say(methods.text)
     if methods.references:
-        draft.say("References", style=Style.SUBHEADING)
+        draft.say("References", style=TextStyle.SUBHEADING)
         draft.blocks += [reference.entry for reference in methods.references]
 
 
@@ -170,8 +170,8 @@ def _repeat(draft: Draft) -> None:
     rows = tuple(row(*setting) for setting in settings_of(draft.results, draft.progress))
     draft.table(Grid("Settings", (headings("Setting", "Value"),), rows))
     instruction, command = how_to_repeat(replace(draft.results.request, studies=draft.studies))
-    draft.say(instruction, style=Style.LEAD_IN)
-    draft.say(command, style=Style.CODE)
+    draft.say(instruction, style=TextStyle.LEAD_IN)
+    draft.say(command, style=TextStyle.CODE)
 
 
 def _has_both_fits(results: Results) -> bool:
@@ -236,16 +236,16 @@ def build_report(
         plots = default_report_plots(results)
     draft = Draft(results, frozenset(keys & STUDIES.keys()), plots, "appendix" in keys)
     title = f"Robust regression report: {results.response_title}"
-    draft.say(title, style=Style.TITLE)
+    draft.say(title, style=TextStyle.TITLE)
     source = results.request.source.name
-    draft.say(f"{source}, {results.problem.n:,} cases used", style=Style.SUBTITLE)
+    draft.say(f"{source}, {results.problem.n:,} cases used", style=TextStyle.SUBTITLE)
 
     chosen = [each for each in _ALL if each.key in keys and each.applies(results)]
     writing = progress.part(0.4, 1)
     for done, section in enumerate(chosen):
         draft.progress = writing.part(done / len(chosen), (done + 1) / len(chosen), section.title)
         draft.progress.report(0)
-        draft.say(section.title, style=Style.HEADING)
+        draft.say(section.title, style=TextStyle.HEADING)
         length = len(draft.blocks)
         section.write(draft)
         if len(draft.blocks) == length:

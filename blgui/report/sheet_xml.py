@@ -9,7 +9,7 @@ from html import escape
 
 import numpy as np
 
-from blgui.report.case_table import Block
+from blgui.report.case_table import CaseBlock
 from blgui.report.plain_text import printable
 from blgui.words import MINUS
 
@@ -19,13 +19,15 @@ _CHARACTER_CODE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 _EMPTY = "<c/>"
 
 
-def rows_xml(columns: Sequence[Block], first: int, marked_style: int, attributes: str = "") -> str:
+def rows_xml(
+    columns: Sequence[CaseBlock], first: int, marked_style: int, attributes: str = ""
+) -> str:
     """`first` counts from 1. Marked cells get the style with this index in the workbook."""
     rows = enumerate(zip(*(_cells(each, marked_style) for each in columns), strict=True), first)
     return "".join(f'<row r="{at}"{attributes}>{"".join(cells)}</row>' for at, cells in rows)
 
 
-def _cells(block: Block, marked_style: int) -> list[str]:
+def _cells(block: CaseBlock, marked_style: int) -> list[str]:
     if block.numbers is None:
         distinct = {text: _text_cell(text) for text in set(block.texts or ())}
         cells = [distinct[text] for text in block.texts or ()]

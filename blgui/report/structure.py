@@ -19,7 +19,7 @@ _UNBROKEN_SECTION = 7
 _SYMBOL = re.compile(r"((?<![^ *(])[np](?= [=<] ))")
 
 
-class Style(StrEnum):
+class TextStyle(StrEnum):
     TITLE = "title"
     SUBTITLE = "subtitle"
     HEADING = "heading"
@@ -47,17 +47,17 @@ class Look:
 
 
 LOOKS = {
-    Style.TITLE: Look(18, after=3, bold=True, keep_with_next=True),
-    Style.SUBTITLE: Look(11, after=8),
-    Style.HEADING: Look(13, before=14, after=5, bold=True, keep_with_next=True),
-    Style.SUBHEADING: Look(11, before=8, after=4, bold=True, keep_with_next=True),
-    Style.BODY: Look(11, after=6),
-    Style.LEAD_IN: Look(11, after=6, keep_with_next=True),
-    Style.BULLET: Look(11, after=4, hanging=18),
-    Style.REFERENCE: Look(10, after=3, hanging=24),
-    Style.CODE: Look(9, after=6, monospaced=True),
-    Style.CAPTION: Look(10.5, before=9, after=4, keep_with_next=True),
-    Style.NOTE: Look(9, before=4, after=9),
+    TextStyle.TITLE: Look(18, after=3, bold=True, keep_with_next=True),
+    TextStyle.SUBTITLE: Look(11, after=8),
+    TextStyle.HEADING: Look(13, before=14, after=5, bold=True, keep_with_next=True),
+    TextStyle.SUBHEADING: Look(11, before=8, after=4, bold=True, keep_with_next=True),
+    TextStyle.BODY: Look(11, after=6),
+    TextStyle.LEAD_IN: Look(11, after=6, keep_with_next=True),
+    TextStyle.BULLET: Look(11, after=4, hanging=18),
+    TextStyle.REFERENCE: Look(10, after=3, hanging=24),
+    TextStyle.CODE: Look(9, after=6, monospaced=True),
+    TextStyle.CAPTION: Look(10.5, before=9, after=4, keep_with_next=True),
+    TextStyle.NOTE: Look(9, before=4, after=9),
 }
 
 
@@ -73,27 +73,27 @@ class Span:
 @dataclass(frozen=True)
 class Paragraph:
     spans: tuple[Span, ...]
-    style: Style = Style.BODY
+    style: TextStyle = TextStyle.BODY
 
     @property
     def text(self) -> str:
         return "".join(span.text for span in self.spans)
 
 
-def paragraph(*parts: str | Span, style: Style = Style.BODY) -> Paragraph:
+def paragraph(*parts: str | Span, style: TextStyle = TextStyle.BODY) -> Paragraph:
     return Paragraph(tuple(Span(each) if isinstance(each, str) else each for each in parts), style)
 
 
 def _caption(label: str, title: str) -> Paragraph:
     spans = (Span(f"{label}. ", bold=True), Span(title, italic=True))
-    return Paragraph(spans, Style.CAPTION)
+    return Paragraph(spans, TextStyle.CAPTION)
 
 
 def _note(text: str) -> Paragraph:
     """With n and p in italics where they stand as symbols, as in n = 45."""
     pieces = enumerate(_SYMBOL.split(text))
     spans = (Span(piece, italic=bool(index % 2)) for index, piece in pieces if piece)
-    return paragraph(Span("Note. ", italic=True), *spans, style=Style.NOTE)
+    return paragraph(Span("Note. ", italic=True), *spans, style=TextStyle.NOTE)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 from jinja2 import Environment, StrictUndefined
 
 from blgui.drawing.render import to_svg
-from blgui.figures.tables.columns import Column, fit_columns, measure_columns, split_to_fit
+from blgui.figures.tables.columns import MeasuredColumn, fit_columns, measure_columns, split_to_fit
 from blgui.figures.tables.grid import Grid, placed
 from blgui.files import RESOURCES
 from blgui.progress import Progress
@@ -40,7 +40,7 @@ def write_web_page(report: Report, path: Path, progress: Progress) -> None:
     path.write_text(printable(page), encoding="utf-8")
 
 
-def _parts_of(grid: Grid) -> list[tuple[Grid, list[Column]]]:
+def _parts_of(grid: Grid) -> list[tuple[Grid, list[MeasuredColumn]]]:
     return [
         (part, fit_columns(measure_columns(part, _RULER), TEXT_WIDTH))
         for part in split_to_fit(grid, _RULER, TEXT_WIDTH)

@@ -27,25 +27,25 @@ from blgui.report.structure import (
     Look,
     Paragraph,
     Report,
-    Style,
     TableBlock,
+    TextStyle,
     paper_size_mm,
 )
 from blgui.report.word_table import RULER, TABLE_TEXT, table_element
 from blgui.version import PRODUCT_NAME
 
 _STYLE_NAMES = {
-    Style.TITLE: "Title",
-    Style.SUBTITLE: "Subtitle",
-    Style.HEADING: "Heading 1",
-    Style.SUBHEADING: "Heading 2",
-    Style.BODY: "Normal",
-    Style.LEAD_IN: "Lead-in",
-    Style.BULLET: "List Bullet",
-    Style.REFERENCE: "Bibliography",
-    Style.CODE: "Command",
-    Style.CAPTION: "Caption",
-    Style.NOTE: "Note",
+    TextStyle.TITLE: "Title",
+    TextStyle.SUBTITLE: "Subtitle",
+    TextStyle.HEADING: "Heading 1",
+    TextStyle.SUBHEADING: "Heading 2",
+    TextStyle.BODY: "Normal",
+    TextStyle.LEAD_IN: "Lead-in",
+    TextStyle.BULLET: "List Bullet",
+    TextStyle.REFERENCE: "Bibliography",
+    TextStyle.CODE: "Command",
+    TextStyle.CAPTION: "Caption",
+    TextStyle.NOTE: "Note",
 }
 _FIGURE = "Figure"
 
@@ -134,7 +134,7 @@ def _add_caption(
     document: Document, kind: str, number: int, title: str, series: str = "", repeat: bool = False
 ) -> None:
     """The number is a field, so that Word renumbers it in the user's own paper."""
-    caption = document.add_paragraph(style=_STYLE_NAMES[Style.CAPTION])
+    caption = document.add_paragraph(style=_STYLE_NAMES[TextStyle.CAPTION])
     caption.add_run(f"{kind} {series}").bold = True
     if repeat:
         caption.add_run(str(number)).bold = True
@@ -149,7 +149,7 @@ def _add_table(document: Document, block: TableBlock) -> None:
         title = block.caption(continued=index > 0).spans[-1].text
         _add_caption(document, "Table", block.number, title, block.series, repeat=index > 0)
         document.element.body.sectPr.addprevious(table_element(part))
-    _add_paragraph(document, block.note or Paragraph((), Style.NOTE))
+    _add_paragraph(document, block.note or Paragraph((), TextStyle.NOTE))
 
 
 def _add_figure(document: Document, block: FigureBlock) -> None:

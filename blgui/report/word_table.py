@@ -6,7 +6,7 @@ from typing import Any
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 
-from blgui.figures.tables.columns import Column, fit_columns, measure_columns
+from blgui.figures.tables.columns import MeasuredColumn, fit_columns, measure_columns
 from blgui.figures.tables.grid import Cell, Grid, RowKind, placed
 from blgui.report.plain_text import printable
 from blgui.report.structure import TABLE_SIZE, TEXT_WIDTH, kept_with_next
@@ -40,7 +40,7 @@ def table_element(grid: Grid) -> Any:
     )
 
 
-def _cell(columns: list[Column], content: str, layout: str, properties: str = "") -> str:
+def _cell(columns: list[MeasuredColumn], content: str, layout: str, properties: str = "") -> str:
     span = f'<w:gridSpan w:val="{len(columns)}"/>' if len(columns) > 1 else ""
     width = sum(_twips(column.width) for column in columns)
     return (
@@ -54,7 +54,7 @@ def _run(text: str, bold: bool = False, italic: bool = False) -> str:
     return f'<w:r>{emphasis}<w:t xml:space="preserve">{escape(printable(text))}</w:t></w:r>'
 
 
-def _header(grid: Grid, columns: list[Column]) -> str:
+def _header(grid: Grid, columns: list[MeasuredColumn]) -> str:
     rows = []
     for headings in grid.header:
         is_last = headings is grid.header[-1]
@@ -69,7 +69,7 @@ def _header(grid: Grid, columns: list[Column]) -> str:
     return "".join(rows)
 
 
-def _body(grid: Grid, columns: list[Column]) -> str:
+def _body(grid: Grid, columns: list[MeasuredColumn]) -> str:
     rows, indent = [], RULER.indent(grid)
     for row, is_kept in zip(grid.rows, kept_with_next(grid), strict=True):
         layout = "<w:keepNext/>" * is_kept
@@ -92,7 +92,7 @@ def _body(grid: Grid, columns: list[Column]) -> str:
     return "".join(rows)
 
 
-def _alignment(cell: Cell, column: Column, indent: float) -> str:
+def _alignment(cell: Cell, column: MeasuredColumn, indent: float) -> str:
     """Indents line the decimals up. A decimal tab would look for the reader's own decimal mark."""
     if not cell.is_number:
         return _CENTRED if column.is_numeric else f'<w:ind w:left="{_twips(indent)}"/>'

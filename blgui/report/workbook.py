@@ -19,7 +19,7 @@ from blgui.analysis.wording.caveats import caveats
 from blgui.errors import InputError
 from blgui.figures.tables.coefficients import estimates_of, level_text
 from blgui.progress import Progress
-from blgui.report.case_table import Block, CaseTable
+from blgui.report.case_table import CaseBlock, CaseTable
 from blgui.report.settings import how_to_repeat, settings_of
 from blgui.report.sheet_xml import rows_xml
 
@@ -47,7 +47,7 @@ class _Sheet:
     """Each column's title and width."""
     rows: int
     stub: int
-    blocks: Callable[[Progress], Iterable[Sequence[Block]]]
+    blocks: Callable[[Progress], Iterable[Sequence[CaseBlock]]]
 
 
 class _Shell:
@@ -74,7 +74,7 @@ class _Shell:
     def fill(self, part: str, sheet: _Sheet, out: IO[bytes], progress: Progress) -> None:
         before, after = re.split(rb"(?s)(?<=<sheetData>).*(?=</sheetData>)", self.parts[part])
         lines = min(4, max(math.ceil(1.3 * len(title) / width) for title, width in sheet.header))
-        titles = [Block(texts=[title], marked=np.ones(1, bool)) for title, _ in sheet.header]
+        titles = [CaseBlock(texts=[title], marked=np.ones(1, bool)) for title, _ in sheet.header]
         height = f' ht="{15 * lines}" customHeight="1"'
         out.write(before + rows_xml(titles, 1, self._header_style, height).encode())
         first = 2
@@ -114,7 +114,9 @@ def _small_sheet(
     name: str, header: Sequence[tuple[str, int]], rows: Sequence[Sequence[str | float]], stub: int
 ) -> _Sheet:
     columns = [
-        Block(texts=list(values)) if isinstance(values[0], str) else Block(np.array(values, float))
+        CaseBlock(texts=list(values))
+        if isinstance(values[0], str)
+        else CaseBlock(np.array(values, float))
         for values in zip(*rows, strict=True)
     ]
     return _Sheet(name, header, len(rows), stub, lambda _: [columns] if rows else [])

@@ -35,8 +35,8 @@ from blgui.report.structure import (
     TEXT_WIDTH,
     FigureBlock,
     Paragraph,
-    Style,
     TableBlock,
+    TextStyle,
     kept_with_next,
 )
 from tests.datasets import EXAMPLES as EXAMPLE_FOLDER
@@ -71,7 +71,9 @@ def squeezed(text):
 
 
 def headings_of(report):
-    return [b.text for b in report.blocks if isinstance(b, Paragraph) and b.style is Style.HEADING]
+    return [
+        b.text for b in report.blocks if isinstance(b, Paragraph) and b.style is TextStyle.HEADING
+    ]
 
 
 @pytest.mark.parametrize("suffix", ["docx", "html"])

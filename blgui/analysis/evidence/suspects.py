@@ -16,7 +16,7 @@ from blgui.core.deletion.groups import masking_group
 from blgui.core.estimators import fit_estimator
 from blgui.core.model.fit import Fit
 from blgui.core.model.problem import CONSTANT
-from blgui.core.ols.downdated_fit import Remainder
+from blgui.core.ols.downdated_fit import DowndatedFit
 from blgui.core.outliers.remote_values import Remote, remote_values
 from blgui.errors import InputError
 from blgui.progress import Progress
@@ -40,7 +40,7 @@ class Suspects:
 
 
 @dataclass(frozen=True, eq=False)
-class Inquiry:
+class SuspectSearch:
     outliers: Suspects | None = None
     """The 'look first' cases."""
     group: Suspects | None = None
@@ -63,23 +63,25 @@ class Inquiry:
         return np.unique(np.concatenate([np.empty(0, dtype=np.int64), *parts]))
 
 
-def find_suspects(results: Results, look_for_group: bool, progress: Progress) -> Inquiry:
+def find_suspects(results: Results, look_for_group: bool, progress: Progress) -> SuspectSearch:
     positions = results.flags.look_first
     outliers = judged_without(results, positions, progress.part(0, 0.4)) if len(positions) else None
     progress.report(0.4)
     if remote := remote_values(results.problem, positions):
         # Such values swamp every other measure of influence, so they must be settled first.
         suspects = judged_without(results, remote.rows, progress.part(0.4, 1))
-        return Inquiry(outliers, remote=(remote, suspects))
+        return SuspectSearch(outliers, remote=(remote, suspects))
     group = _hidden_group(results, progress.part(0.4, 0.8)) if look_for_group else None
     late = progress.part(0.8, 1)
     if group is not None and _leaves_a_lone_case(results, group):
         group = None
     if group is not None and (masking := judged_without(results, group, late)).matter:
-        return Inquiry(outliers, masking)
+        return SuspectSearch(outliers, masking)
     if outliers:
-        return Inquiry(outliers)
-    return Inquiry(dominant=_sole_support(results) or _dominant_case(results, late.part(1, 1)))
+        return SuspectSearch(outliers)
+    return SuspectSearch(
+        dominant=_sole_support(results) or _dominant_case(results, late.part(1, 1))
+    )
 
 
 def judged_without(results: Results, positions: Ints, progress: Progress) -> Suspects:
@@ -96,7 +98,7 @@ def _least_squares_without(fit: Fit, positions: Ints, progress: Progress) -> Fit
         rest = problem.take(np.delete(np.arange(problem.n), positions))
         return fit_estimator(rest, "ols", fit.options, progress)
     # Classical errors need no second copy of the data, which large data could ill afford.
-    left = Remainder.of(problem).without(positions)
+    left = DowndatedFit.of(problem).without(positions)
     root = left.scale * left.transform
     residuals = problem.y - problem.X @ left.coefficients
     return Fit(
@@ -107,7 +109,7 @@ def _least_squares_without(fit: Fit, positions: Ints, progress: Progress) -> Fit
 def _leaves_a_lone_case(results: Results, positions: Ints) -> bool:
     """Then only one other case of their category speaks against them, and it may be the odd one."""
     try:
-        left = Remainder.of(results.problem).without(positions)
+        left = DowndatedFit.of(results.problem).without(positions)
     except InputError:
         return False
     before = np.count_nonzero(results.influence.leverage > _ALONE)

@@ -16,7 +16,7 @@ _BULK_WIDTH = 2.5  # The bulk lies within this many robust standard deviations.
 
 
 @dataclass(frozen=True)
-class Sample:
+class RuleInputs:
     """What a cut-off may depend on. `distances` are sizes: |value|, or |COVRATIO − 1|."""
 
     n: int
@@ -27,7 +27,7 @@ class Sample:
 @dataclass(frozen=True)
 class Choice:
     title: str
-    limit: Callable[[Sample], float]
+    limit: Callable[[RuleInputs], float]
 
 
 def robust_spread(residuals: Floats) -> float:
@@ -40,25 +40,25 @@ def box_half_width(residuals: Floats) -> float:
     return float(sizes.max(where=sizes <= _BULK_WIDTH * robust_spread(sizes), initial=0.0))
 
 
-def _bonferroni(sample: Sample) -> float:
+def _bonferroni(sample: RuleInputs) -> float:
     from blgui.core.ols.influence import bonferroni_limit  # SciPy loads after the window is up.
 
     return bonferroni_limit(sample.n, sample.p)
 
 
-def _anscombe(sample: Sample) -> float:
+def _anscombe(sample: RuleInputs) -> float:
     from blgui.core.ols.influence import anscombe_limit
 
     return anscombe_limit(sample.n, sample.p)
 
 
-def _lower_f_point(sample: Sample) -> float:
+def _lower_f_point(sample: RuleInputs) -> float:
     from scipy import special
 
     return float(special.fdtri(sample.p, sample.n - sample.p, 0.1))
 
 
-def _top_five_percent(sample: Sample) -> float:
+def _top_five_percent(sample: RuleInputs) -> float:
     known = sample.distances[~np.isnan(sample.distances)]
     if len(known) < 2:
         return math.nan
@@ -146,7 +146,7 @@ class Rule:
     def cutoff(self, values: Floats, n: int, p: int) -> "Cutoff":
         if self.choice == CUSTOM:
             return Cutoff(self, self.value)
-        sample = Sample(n, p, np.abs(values - self.centre))
+        sample = RuleInputs(n, p, np.abs(values - self.centre))
         defined = not np.isnan(values).all()
         return Cutoff(
             self, CHOICES[self.statistic][self.choice].limit(sample) if defined else math.nan

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from blgui.analysis.evidence.shifts import LARGE, MATERIAL, Shift, shifts_between
-from blgui.analysis.evidence.suspects import Inquiry
+from blgui.analysis.evidence.suspects import SuspectSearch
 from blgui.analysis.results.results import Finding, Majority, Results
 from blgui.analysis.wording.naming import finding_about, named
 from blgui.arrays import Floats, Ints
@@ -29,10 +29,10 @@ _TIES = Finding(
 )
 
 
-def agreement_findings(results: Results, inquiry: Inquiry, has_misfit: bool) -> list[Finding]:
+def agreement_findings(results: Results, search: SuspectSearch, has_misfit: bool) -> list[Finding]:
     if results.majority is None or not np.isfinite(results.majority.screen.limit):
         return []
-    comparison, suspects = _Comparison(results, results.majority), inquiry.positions
+    comparison, suspects = _Comparison(results, results.majority), search.positions
     notes = {note.code: note for note in results.majority.screen.notes}
     if "discrete-response" in notes:
         return [] if has_misfit else [_TIES]
@@ -42,9 +42,9 @@ def agreement_findings(results: Results, inquiry: Inquiry, has_misfit: bool) -> 
         found = [comparison.without_suspects(), comparison.known_bias()]
     elif (pair := notes.get("ambiguous-pair")) and len(pair.cases) == len(suspects):
         found = []  # MM's choice between the two is arbitrary.
-    elif inquiry.dominant and inquiry.dominant.shifts is None:
+    elif search.dominant and search.dominant.shifts is None:
         found = []  # Every estimator must pass through that case.
-    elif not any(each.matter for each in inquiry.found):
+    elif not any(each.matter for each in search.found):
         found = [comparison.with_harmless_suspects()]
     else:
         found = [comparison.with_suspects(suspects)]

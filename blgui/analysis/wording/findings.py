@@ -50,24 +50,24 @@ def write_findings(results: Results, progress: Progress) -> tuple[Finding, ...]:
     progress.report(0.2)
     # Under a wrong model, neighbouring far cases err together as a matter of course.
     wrong_model = any(misfit.kind != "heavy-tailed" for misfit in misfits)
-    inquiry = find_suspects(results, not wrong_model, progress.part(0.2, 0.9))
-    suspects = inquiry.positions
+    search = find_suspects(results, not wrong_model, progress.part(0.2, 0.9))
+    suspects = search.positions
 
-    findings = [_remote_finding(results, *inquiry.remote)] if inquiry.remote else []
+    findings = [_remote_finding(results, *search.remote)] if search.remote else []
     findings += [misfit_finding(results, misfits)] if misfits else []
-    if outliers := inquiry.outliers:
+    if outliers := search.outliers:
         findings.append(_outlier_finding(results, outliers.positions, bool(misfits)))
         findings.append(finding_about(results, outliers.positions, "without", _without(outliers)))
         if not misfits and len(good := wrongly_blamed(results, suspects)):
             findings.append(_good_leverage_finding(results, good))
-    if inquiry.group:
-        findings.append(_group_finding(results, inquiry.group))
-    if inquiry.dominant:
-        findings.append(_dominant_finding(results, inquiry.dominant))
+    if search.group:
+        findings.append(_group_finding(results, search.group))
+    if search.dominant:
+        findings.append(_dominant_finding(results, search.dominant))
     if not findings:
         findings.append(_all_clear(results, progress.part(0.9, 0.9)))
     progress.report(0.9)
-    findings += agreement_findings(results, inquiry, wrong_model)
+    findings += agreement_findings(results, search, wrong_model)
     findings += _exclusion_findings(results)
     if len(suspects) and not misfits:
         findings.append(_CHECK_FIRST)

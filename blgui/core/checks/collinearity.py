@@ -43,24 +43,24 @@ def collinearity_influence(
     rows = np.flatnonzero(influence.leverage >= kth_smallest(influence.leverage, n - count))
     rows = rows[np.argsort(influence.leverage[rows], kind="stable")[-count:]]
     progress.check()
-    slack = influence.deletions.slack
+    one_minus_h = influence.deletions.one_minus_h
     progress.check()
-    without = np.where(np.isnan(slack), np.inf, np.nan)
+    without = np.where(np.isnan(one_minus_h), np.inf, np.nan)
 
     # Below two spare cases there is no refit to be had, and the update must do.
-    gross = (slack[rows] < CANCELLATION) & (n - p > 1)
+    gross = (one_minus_h[rows] < CANCELLATION) & (n - p > 1)
     for row in rows[gross]:
         progress.check()
         without[row] = condition_indices(problem.take(np.arange(n) != row))[-1]
 
-    rows = rows[~gross & ~np.isnan(slack[rows])]
+    rows = rows[~gross & ~np.isnan(one_minus_h[rows])]
     size = max(int(_WORK_IN_BATCH / p**3), 1)
     for start in range(0, len(rows), size):
         progress.report(start / len(rows))
         batch = rows[start : start + size]
         # X₍ᵢ₎′X₍ᵢ₎ = R′(I − qq′)R, and I − qq′ is the square of I − qq′ / (1 + √(1 − h)).
         q = basis.q[batch]
-        shrunk = q / (1 + np.sqrt(slack[batch]))[:, None]
+        shrunk = q / (1 + np.sqrt(one_minus_h[batch]))[:, None]
         roots = basis.triangle - shrunk[:, :, None] * (q @ basis.triangle)[:, None, :]
         without[batch] = _condition_numbers(roots)
     progress.check()

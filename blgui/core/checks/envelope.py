@@ -37,13 +37,13 @@ def residual_envelope(
     q = problem.basis.q
     if problem.n - problem.p < 2:
         raise InputError("Deleted residuals need at least two more cases than coefficients.")
-    room = 1 - squared_lengths(q)
-    usable = room > SINGULAR
+    one_minus_h = 1 - squared_lengths(q)
+    usable = one_minus_h > SINGULAR
     count = int(usable.sum())
     ranks = _ranks(count)
     tails = np.array([(1 - level) / 2, (1 + level) / 2])
     if problem.n <= _SIMULATED_UP_TO:
-        sorted_residuals = _simulate(q, room, usable, np.random.default_rng(seed), progress)
+        sorted_residuals = _simulate(q, one_minus_h, usable, np.random.default_rng(seed), progress)
         # With this definition a new sample falls beyond a limit with just the stated probability.
         lower, upper = np.quantile(sorted_residuals[:, ranks], tails, axis=0, method="weibull")
     else:
@@ -60,7 +60,7 @@ def _ranks(count: int) -> Ints:
 
 
 def _simulate(
-    q: Floats, room: Floats, usable: Mask, rng: np.random.Generator, progress: Progress
+    q: Floats, one_minus_h: Floats, usable: Mask, rng: np.random.Generator, progress: Progress
 ) -> Floats:
     n, p = q.shape
     samples, batches = min(4000, _DRAWS // n), 8
@@ -70,7 +70,7 @@ def _simulate(
         residuals = rng.standard_normal((samples // batches, n))
         residuals -= (residuals @ q) @ q.T
         rss = squared_lengths(residuals)[:, None]
-        scaled = residuals.compress(usable, axis=1) / np.sqrt(room[usable])
+        scaled = residuals.compress(usable, axis=1) / np.sqrt(one_minus_h[usable])
         scaled.sort(axis=1)
         results.append(scaled * np.sqrt((n - p - 1) / np.maximum(rss - scaled**2, 1e-15 * rss)))
     return np.vstack(results)

@@ -99,7 +99,7 @@ class _Core:
         values, vectors = np.linalg.eigh(design.T @ design)
         spanned = values > 1e-13 * values[-1]
         self.q = design @ (vectors[:, spanned] / np.sqrt(values[spanned]))
-        self.room = 1 - squared_lengths(self.q)
+        self.one_minus_h = 1 - squared_lengths(self.q)
         self.df = len(rows) - self.q.shape[1]
         self.residuals = self.unexplained(self.root * robust.residuals[rows])
         self.fitted = problem.y[rows] - self.residuals / self.root
@@ -113,7 +113,7 @@ class _Core:
             if j not in numeric and "]:" not in problem.terms[j]
         ][:_MOST_CANDIDATES]
         """Each with the name of its variable."""
-        self.free = self.room > 0.01  # A case alone in its level says nothing about the errors.
+        self.free = self.one_minus_h > 0.01  # A case alone in its level says nothing.
 
     def unexplained(self, values: Floats) -> Floats:
         return np.asarray(values - self.q @ (self.q.T @ values))
@@ -123,7 +123,7 @@ class _Core:
         return bool(np.linalg.norm(self.unexplained(weighted)) > 1e-5 * np.linalg.norm(weighted))
 
     def studentized(self) -> Floats:
-        return np.asarray(self.residuals[self.free] / np.sqrt(self.room[self.free]))
+        return np.asarray(self.residuals[self.free] / np.sqrt(self.one_minus_h[self.free]))
 
     def axes(self, level: float) -> list[tuple[str | None, Floats, float]]:
         """What the errors may vary along, each with its share of the level."""
@@ -313,7 +313,7 @@ def _term_effect(core: _Core, term: Floats, level: float) -> tuple[float, int]:
     effect = float(added @ core.residuals)
     left = core.residuals - effect * added
     rss = float(left @ left)
-    robust_variance = np.sum((added * left / np.maximum(core.room - added**2, 0.01)) ** 2)
+    robust_variance = np.sum((added * left / np.maximum(core.one_minus_h - added**2, 0.01)) ** 2)
     error = math.sqrt(max(rss / (core.df - 1), robust_variance))
     if abs(effect) <= -special.stdtrit(core.df - 1, level / 2) * error:
         return 0.0, 1

@@ -14,7 +14,7 @@ from blgui.core.deletion.subsets import all_subsets, distinct, extended, shorten
 from blgui.core.estimators import fit_estimator
 from blgui.core.model.fit import Fit
 from blgui.core.model.problem import Problem
-from blgui.core.ols.downdated_fit import Remainder, has_gross_predictor, largest_first
+from blgui.core.ols.downdated_fit import DowndatedFit, has_gross_predictor, largest_first
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 
@@ -71,7 +71,7 @@ class _Search:
         self.problem, self.alpha, self.progress = problem, alpha, progress
         self.fit = fit_estimator(problem, "ols", {"errors": errors})
         self.errors = str(self.fit.options["errors"])
-        self.full = Remainder.of(problem)
+        self.full = DowndatedFit.of(problem)
         n, p = problem.n, problem.p
         self.limit = min(n // 2, n - p - 1, max(1000, n // 100))
         self.greedy = Greedy(self.full, self.errors, self.limit, progress)

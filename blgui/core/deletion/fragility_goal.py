@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from blgui.arrays import Floats, Ints, Mask
-from blgui.core.ols.downdated_fit import SINGULAR, Remainder
+from blgui.core.ols.downdated_fit import SINGULAR, DowndatedFit
 
 Change = Literal["sign", "significance"]
 
@@ -22,7 +22,7 @@ class Trials:
     sizes: Floats
     """Each coefficient as a share of the largest that the response allows, with its sign."""
     t_values: Floats
-    """NaN where the remainder fits exactly. Both are NaN where it cannot estimate the model."""
+    """NaN where the downdated fits exactly. Both are NaN where it cannot estimate the model."""
     df: int
 
 
@@ -54,15 +54,15 @@ class Goal:
         return self.distance(trials.sizes[:, column], trials.t_values[:, column], trials.df)
 
 
-def error_weights(errors: str, residuals: Floats, room: Floats, df: int, p: int) -> Floats:
-    """Each case's estimate of its own error variance, for HC errors. `room` is 1 − h."""
+def error_weights(errors: str, residuals: Floats, one_minus_h: Floats, df: int, p: int) -> Floats:
+    """Each case's estimate of its own error variance, for HC errors."""
     if errors == "hc1":
         return residuals**2 * ((df + p) / df)
     power = {"hc0": 0, "hc2": 1, "hc3": 2}[errors]
-    return np.asarray(residuals**2 / np.maximum(room, SINGULAR) ** power)
+    return np.asarray(residuals**2 / np.maximum(one_minus_h, SINGULAR) ** power)
 
 
-def response_length(full: Remainder, kept: Mask) -> Floats:
+def response_length(full: DowndatedFit, kept: Mask) -> Floats:
     """The length of the centred response over the kept rows, for one mask or for many."""
     return np.asarray(np.sqrt(kept @ full.problem.basis.y**2))
 
@@ -70,7 +70,7 @@ def response_length(full: Remainder, kept: Mask) -> Floats:
 class TrialFits:
     """Refits without each of many sets at once. For small data: each costs n × p²."""
 
-    def __init__(self, full: Remainder, errors: str):
+    def __init__(self, full: DowndatedFit, errors: str):
         self.full, self.errors = full, errors
         q = full.problem.basis.q
         self._products = (q[:, :, None] * q[:, None, :]).reshape(len(q), -1)
@@ -96,8 +96,8 @@ class TrialFits:
         if self.errors == "classical":
             variances = unscaled * rss / df
         else:
-            room = 1 - inverse.reshape(-1, p * p) @ self._products.T
-            meat = error_weights(self.errors, residuals, room, df, p) @ self._products
+            one_minus_h = 1 - inverse.reshape(-1, p * p) @ self._products.T
+            meat = error_weights(self.errors, residuals, one_minus_h, df, p) @ self._products
             variances = np.einsum("sij,sij->si", directions @ meat.reshape(-1, p, p), directions)
         length = response_length(self.full, kept)[:, None]
         testable = (variances > 0) & (rss > (ZERO * length) ** 2)

@@ -7,7 +7,7 @@ import numpy as np
 from blgui.arrays import Floats, Ints
 from blgui.core.deletion.fragility_goal import Goal, error_weights, response_length
 from blgui.core.numerics.row_blocks import row_blocks, squared_lengths
-from blgui.core.ols.downdated_fit import SINGULAR, Remainder, largest_first
+from blgui.core.ols.downdated_fit import SINGULAR, DowndatedFit, largest_first
 from blgui.errors import InputError
 from blgui.progress import Progress
 
@@ -18,7 +18,7 @@ _REFUSALS = 10
 class Greedy:
     """Removes the cases that help most, refitting as it goes."""
 
-    def __init__(self, full: Remainder, errors: str, limit: int, progress: Progress):
+    def __init__(self, full: DowndatedFit, errors: str, limit: int, progress: Progress):
         self.full, self.errors, self.limit, self.progress = full, errors, limit, progress
         problem = full.problem
         self._leverage, self._residuals = full.leverage_and_residuals()
@@ -26,7 +26,7 @@ class Greedy:
         # With p coefficients to search and n p² for a refit, wide or long data take bigger steps.
         self._steps = int(np.clip(_SINGLE_STEPS_WORK // (self._watched * problem.p**2), 4, 200))
 
-    def search(self, goal: Goal, start: Remainder) -> Ints | None:
+    def search(self, goal: Goal, start: DowndatedFit) -> Ints | None:
         """The rows removed, from `start` on, when the goal is reached; None if it is not."""
         watched = self._watch(goal)
         current, previous, refusals = start, None, 0
@@ -68,7 +68,7 @@ class Greedy:
         return max(1, min(needed, 4 * removed + 4) * 2 // min(self._steps, 16))
 
     @staticmethod
-    def _remove_some(current: Remainder, batch: Ints) -> Remainder | None:
+    def _remove_some(current: DowndatedFit, batch: Ints) -> DowndatedFit | None:
         """Without the batch, or as much of its front as leaves the model estimable."""
         while batch.size:
             with suppress(InputError):
@@ -77,7 +77,7 @@ class Greedy:
         return None
 
     def _first_reached(
-        self, goal: Goal, watched: Ints, previous: Remainder | None, current: Remainder
+        self, goal: Goal, watched: Ints, previous: DowndatedFit | None, current: DowndatedFit
     ) -> Ints:
         """Bisect the last batch, which may have gone further than was needed."""
         if previous is None:
@@ -93,27 +93,27 @@ class Greedy:
                 short = middle
         return current.removed[:enough]
 
-    def _distances(self, goal: Goal, current: Remainder, rows: Ints) -> tuple[float, Floats]:
+    def _distances(self, goal: Goal, current: DowndatedFit, rows: Ints) -> tuple[float, Floats]:
         """The distance from the goal now, and after the removal of each of these rows."""
         q, residuals = current.at(rows)
-        room = 1 - squared_lengths(q)
-        room[room <= SINGULAR] = np.nan
+        one_minus_h = 1 - squared_lengths(q)
+        one_minus_h[one_minus_h <= SINGULAR] = np.nan
         direction = current.transform[goal.column]
         pulls = q @ direction
         # The first entry of each array is the present fit.
-        values = current.coefficients[goal.column] - np.append(0.0, pulls * residuals / room)
-        unscaled = direction @ direction + np.append(0.0, pulls**2 / room)
+        values = current.coefficients[goal.column] - np.append(0.0, pulls * residuals / one_minus_h)
+        unscaled = direction @ direction + np.append(0.0, pulls**2 / one_minus_h)
         df_after = max(current.df - 1, 1)
         if goal.change == "sign":
             length = float(response_length(self.full, current.kept)) or np.inf
             sizes = t_values = values / np.sqrt(unscaled[0]) / length
         else:
             if self.errors == "classical":
-                rss = current.rss - np.append(0.0, residuals**2 / room)
+                rss = current.rss - np.append(0.0, residuals**2 / one_minus_h)
                 variances = unscaled * rss / np.append(current.df, np.full(len(rows), df_after))
             else:  # To first order in the other cases' residuals.
                 terms = pulls**2 * error_weights(
-                    self.errors, residuals, room, current.df, q.shape[1]
+                    self.errors, residuals, one_minus_h, current.df, q.shape[1]
                 )
                 total = self._robust_variance(current, goal.column, rows, terms)
                 variances = (total - np.append(0.0, terms)) * (unscaled / unscaled[0]) ** 2
@@ -122,14 +122,16 @@ class Greedy:
         now = goal.distance(sizes[:1], t_values[:1], current.df)
         return float(now[0]), goal.distance(sizes[1:], t_values[1:], df_after)
 
-    def _robust_variance(self, current: Remainder, column: int, rows: Ints, terms: Floats) -> float:
+    def _robust_variance(
+        self, current: DowndatedFit, column: int, rows: Ints, terms: Floats
+    ) -> float:
         total = float(np.nansum(terms))
         unwatched = current.kept.copy()
         unwatched[rows] = False
         others = np.flatnonzero(unwatched)
         for block in row_blocks(current.problem.X[: len(others)], self.progress):
             q, residuals = current.at(others[block])
-            room = 1 - squared_lengths(q)
-            weights = error_weights(self.errors, residuals, room, current.df, q.shape[1])
+            one_minus_h = 1 - squared_lengths(q)
+            weights = error_weights(self.errors, residuals, one_minus_h, current.df, q.shape[1])
             total += float((q @ current.transform[column]) ** 2 @ weights)
         return total

@@ -8,7 +8,7 @@ import numpy as np
 
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.deletion.subsets import distinct, extended
-from blgui.core.ols.downdated_fit import SINGULAR, Remainder, has_gross_predictor, largest_first
+from blgui.core.ols.downdated_fit import SINGULAR, DowndatedFit, has_gross_predictor, largest_first
 from blgui.errors import InputError
 from blgui.progress import Progress
 
@@ -38,10 +38,10 @@ def solve_blocks(hat: Floats, residuals: Floats, sets: Ints) -> tuple[Floats, Ma
     return solution, determinant <= SINGULAR
 
 
-class Pool:
+class GroupPool:
     """Up to `count` candidate rows. Sets are given as positions in `rows`."""
 
-    def __init__(self, full: Remainder, count: int, progress: Progress):
+    def __init__(self, full: DowndatedFit, count: int, progress: Progress):
         self.full, self.progress = full, progress
         leverage, residuals = full.leverage_and_residuals()
         influence = residuals**2 * leverage / np.maximum(1 - leverage, SINGULAR) ** 2
@@ -53,7 +53,7 @@ class Pool:
         self.q, self.residuals = full.at(self.rows)
         self.hat = self.q @ self.q.T
         self.skipped_some = False
-        self._refits: dict[tuple[int, ...], Remainder | None] = {}
+        self._refits: dict[tuple[int, ...], DowndatedFit | None] = {}
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -112,7 +112,7 @@ class Pool:
             values[alike] = np.where(singular, -1.0, rest.cooks_d_after(moves))
         return values
 
-    def _without(self, members: Ints) -> Remainder | None:
+    def _without(self, members: Ints) -> DowndatedFit | None:
         key = tuple(members.tolist())
         if key not in self._refits:
             # Each refit holds a copy of the design, so large data afford only one or two.

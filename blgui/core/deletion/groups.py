@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from blgui.arrays import Floats, Ints
-from blgui.core.deletion.group_pool import Pool, best_sets
+from blgui.core.deletion.group_pool import GroupPool, best_sets
 from blgui.core.deletion.masking import masked_rows
 from blgui.core.deletion.subsets import all_subsets, distinct, extended, shortened
 from blgui.core.model.fit import Note
 from blgui.core.model.problem import Problem
-from blgui.core.ols.downdated_fit import SINGULAR, Remainder
+from blgui.core.ols.downdated_fit import SINGULAR, DowndatedFit
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 from blgui.words import join_words
@@ -50,19 +50,19 @@ def group_influence(problem: Problem, rows: Ints) -> Group:
     rows = np.asarray(rows, dtype=np.int64)
     if rows.size == 0 or rows.min() < 0 or rows.max() >= problem.n:
         raise InputError("Select one or more of the cases that the model uses.")
-    full = Remainder.of(problem)
+    full = DowndatedFit.of(problem)
     if full.rss == 0:
         raise InputError(_EXACT_FIT)
     return _group(full, np.flatnonzero(np.bincount(rows)))
 
 
-def _group(full: Remainder, rows: Ints) -> Group:
+def _group(full: DowndatedFit, rows: Ints) -> Group:
     problem = full.problem
     rest = full.without(rows)
     leverage, residuals = (each[rows] for each in full.leverage_and_residuals())
-    room = np.maximum(1 - leverage, SINGULAR)
-    single = (residuals / (room * full.scale)) ** 2 * leverage / problem.p
-    for member in np.flatnonzero(room <= SINGULAR):
+    one_minus_h = np.maximum(1 - leverage, SINGULAR)
+    single = (residuals / (one_minus_h * full.scale)) ** 2 * leverage / problem.p
+    for member in np.flatnonzero(one_minus_h <= SINGULAR):
         single[member] = full.without(rows[[member]]).cooks_d
     return Group(rows, rest.cooks_d, rest.coefficients, single)
 
@@ -73,7 +73,7 @@ def search_groups(
     """The `keep` groups with the greatest joint Cook's D, for each size from 2 to `largest`."""
     if largest < 2 or keep < 1:
         raise InputError("Search for at least one group, of at least two cases.")
-    full = Remainder.of(problem)
+    full = DowndatedFit.of(problem)
     if full.rss == 0:
         return GroupSearch((), {}, (Note("exact-fit", _EXACT_FIT, warning=True),))
     sizes = range(2, min(largest, full.df - 1, _POOL) + 1)
@@ -81,7 +81,7 @@ def search_groups(
         text = "There are too few cases to fit the model without a group of them."
         return GroupSearch((), {}, (Note("too-few-cases", text, warning=True),))
 
-    pool = Pool(full, _POOL, progress)
+    pool = GroupPool(full, _POOL, progress)
     width = max(_BEAM, keep)
     groups: list[Group] = []
     exhaustive: dict[int, bool] = {}
@@ -101,7 +101,7 @@ def search_groups(
     return GroupSearch(tuple(groups), exhaustive, _search_notes(exhaustive))
 
 
-def _guided(pool: Pool, smaller: Ints, width: int) -> Ints:
+def _guided(pool: GroupPool, smaller: Ints, width: int) -> Ints:
     """Grow the best smaller sets and try the front of the pool in full, then exchange members."""
     size = smaller.shape[1] + 1
     front = size
@@ -132,6 +132,6 @@ def _search_notes(exhaustive: Mapping[int, bool]) -> tuple[Note, ...]:
 
 def masking_group(problem: Problem, progress: Progress = SILENT) -> Group | None:
     """A group whose members mask each other, with a joint influence beyond chance."""
-    full = Remainder.of(problem)
+    full = DowndatedFit.of(problem)
     rows = masked_rows(full, progress)
     return None if rows is None else _group(full, rows)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from blgui.arrays import Floats, Ints, Mask
-from blgui.core.deletion.group_pool import Pool, best_sets
+from blgui.core.deletion.group_pool import GroupPool, best_sets
 from blgui.core.deletion.subsets import all_subsets, shortened
 from blgui.core.model.options import DEFAULT_SEED
-from blgui.core.ols.downdated_fit import SINGULAR, Remainder
+from blgui.core.ols.downdated_fit import SINGULAR, DowndatedFit
 from blgui.progress import Progress
 
 # The share of clean data sets allowed a group as influential, for each size of group.
@@ -20,12 +20,12 @@ _SIMULATION_WORK = 4_000_000
 _BATCH = 250
 
 
-def masked_rows(full: Remainder, progress: Progress) -> Ints | None:
+def masked_rows(full: DowndatedFit, progress: Progress) -> Ints | None:
     """The rows, in rising order, of the largest group that passes the rule."""
     sizes = [size for size in _LEVELS if 2 * size < full.df]
     if full.rss == 0 or not sizes:
         return None
-    pool = Pool(full, _POOL, progress)
+    pool = GroupPool(full, _POOL, progress)
     suspects: list[Ints] = []
     sets = all_subsets(len(pool), 2)
     for size in sizes:
@@ -39,7 +39,7 @@ def masked_rows(full: Remainder, progress: Progress) -> Ints | None:
     return None
 
 
-def _mask_each_other(pool: Pool, sets: Ints) -> Mask:
+def _mask_each_other(pool: GroupPool, sets: Ints) -> Mask:
     """Together they move the fit further than their own moves add up to, and each is needed."""
     size = sets.shape[1]
     joint = pool.cooks_d(sets)
@@ -50,7 +50,7 @@ def _mask_each_other(pool: Pool, sets: Ints) -> Mask:
     return np.asarray((joint >= _MATERIAL) & (joint > added_up) & needed)
 
 
-def _gains(pool: Pool, sets: Ints) -> Floats:
+def _gains(pool: GroupPool, sets: Ints) -> Floats:
     """For each set, the matrix G with p s² D = r'G r; zero where the set is indispensable."""
     hat = pool.hat[sets[:, :, None], sets[:, None, :]]
     rest = np.eye(sets.shape[1]) - hat
@@ -60,7 +60,7 @@ def _gains(pool: Pool, sets: Ints) -> Floats:
     return np.asarray(inverse @ hat @ inverse)
 
 
-def _rivals(pool: Pool, size: int, least: float) -> Ints:
+def _rivals(pool: GroupPool, size: int, least: float) -> Ints:
     """The sets with the greatest expected p D, if above `least`. It depends on the design alone."""
 
     def expected(sets: Ints) -> Floats:
@@ -73,7 +73,7 @@ def _rivals(pool: Pool, size: int, least: float) -> Ints:
     return best_sets(sets, lambda each: expected(each) - least, _RIVALS)
 
 
-def _beyond_chance(pool: Pool, members: Ints) -> bool:
+def _beyond_chance(pool: GroupPool, members: Ints) -> bool:
     """Whether normal errors on this very design seldom give any group of the size so large a D."""
     full = pool.full
     if not _gains(pool, members[None]).any():

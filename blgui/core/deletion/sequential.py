@@ -9,7 +9,7 @@ from scipy import special
 
 from blgui.arrays import Floats
 from blgui.core.model.problem import Problem
-from blgui.core.ols.downdated_fit import SINGULAR, Remainder, has_gross_predictor
+from blgui.core.ols.downdated_fit import SINGULAR, DowndatedFit, has_gross_predictor
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 
@@ -36,7 +36,7 @@ def sequential_deletion(
     A case that the model cannot do without stays. It ends early at an exact fit, or when only
     one degree of freedom is left.
     """
-    current = Remainder.of(problem)
+    current = DowndatedFit.of(problem)
     taken: list[DeletionStep] = []
     while len(taken) < steps and current.df > 1 and current.rss > 0:
         progress.report(len(taken) / steps)
@@ -48,7 +48,7 @@ def sequential_deletion(
     return tuple(taken)
 
 
-def _removals(current: Remainder) -> list[tuple[DeletionStep, Remainder]]:
+def _removals(current: DowndatedFit) -> list[tuple[DeletionStep, DowndatedFit]]:
     """The best removal by formula, and those of gross cases, for which the formula fails."""
     leverage, residuals = current.leverage_and_residuals()
     doubtful = np.flatnonzero(1 - leverage <= SINGULAR)
@@ -67,7 +67,7 @@ def _removals(current: Remainder) -> list[tuple[DeletionStep, Remainder]]:
 
 
 def _step(
-    before: Remainder, after: Remainder, row: int, leverage: float, residual: float
+    before: DowndatedFit, after: DowndatedFit, row: int, leverage: float, residual: float
 ) -> DeletionStep:
     problem = before.problem
     if 1 - leverage > SINGULAR:

@@ -90,8 +90,10 @@ def _newton_step(sums: _Sums, damping: float, target: float) -> tuple[Floats, fl
     hessian = sums.curvature + damping * np.eye(len(sums.curvature))
     inner_step, outer_step = np.linalg.solve(hessian, sums.pulls.T).T
     inner_ss = max(float(sums.squares[0] - sums.pulls[0] @ inner_step), 0.0)
-    room = target - float(sums.squares[1] + sums.pulls[1] @ outer_step)
-    ratio = float(np.clip(np.sqrt(inner_ss / room), _MOST_SHRINKAGE, 4)) if room > 0 else 4.0
+    shortfall = target - float(sums.squares[1] + sums.pulls[1] @ outer_step)
+    ratio = (
+        float(np.clip(np.sqrt(inner_ss / shortfall), _MOST_SHRINKAGE, 4)) if shortfall > 0 else 4.0
+    )
     return inner_step + ratio * outer_step, ratio - 1
 
 

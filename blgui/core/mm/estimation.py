@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from blgui.core.mm.rival_solution import rival_notes
 from blgui.core.mm.s_estimation import bisquare_fit, exact_fit, refine
-from blgui.core.mm.s_search import Search, search_near, search_s
+from blgui.core.mm.s_search import ScaleSearch, search_near, search_s
 from blgui.core.model.fit import Fit
 from blgui.core.model.problem import Problem
 from blgui.progress import Progress
@@ -27,7 +27,7 @@ def follow_mm(problem: Problem, earlier: Fit, progress: Progress) -> Fit:
 
 
 def _fit_from(
-    search: Search, c: float, starts: int, max_iterations: int, progress: Progress
+    search: ScaleSearch, c: float, starts: int, max_iterations: int, progress: Progress
 ) -> Fit:
     if exact := exact_fit(search, progress):
         return replace(exact, objective=None)

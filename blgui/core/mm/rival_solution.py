@@ -4,7 +4,7 @@ import numpy as np
 
 from blgui.arrays import Floats, Mask
 from blgui.core.mm.bisquare_descent import MM_TUNING
-from blgui.core.mm.s_search import Search
+from blgui.core.mm.s_search import ScaleSearch
 from blgui.core.model.fit import Note
 from blgui.words import join_words, name_cases, number
 
@@ -13,7 +13,7 @@ _DISPUTED_SHARE = 0.1
 _APART = 1.5  # Scales, for the typical case.
 
 
-def rival_notes(search: Search, refined: Floats, shown: Floats) -> list[Note]:
+def rival_notes(search: ScaleSearch, refined: Floats, shown: Floats) -> list[Note]:
     """A warning about the best rival, if there is one.
 
     `refined` has the MM fit from each of the search's solutions. Clean data have many S solutions
@@ -34,7 +34,7 @@ def rival_notes(search: Search, refined: Floats, shown: Floats) -> list[Note]:
     return _two_groups(search)
 
 
-def _two_groups(search: Search) -> list[Note]:
+def _two_groups(search: ScaleSearch) -> list[Note]:
     """Two halves inflate the scale until neither looks outlying, and MM may settle between them."""
     cases, found = search.cases, search.solutions
     for other in found.points[1:]:
@@ -48,12 +48,14 @@ def _two_groups(search: Search) -> list[Note]:
     return []
 
 
-def _listed(search: Search, point: Floats) -> str:
+def _listed(search: ScaleSearch, point: Floats) -> str:
     values = zip(search.problem.terms, search.basis.coefficients(point), strict=True)
     return join_words([f"{term} {number(value)}" for term, value in values])
 
 
-def _describe(search: Search, point: Floats, ratio: float, restored: Mask, dropped: Mask) -> Note:
+def _describe(
+    search: ScaleSearch, point: Floats, ratio: float, restored: Mask, dropped: Mask
+) -> Note:
     problem = search.problem
     differences = [
         sentence.format(name_cases(problem.cases[mask]))

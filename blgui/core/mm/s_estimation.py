@@ -9,7 +9,7 @@ from blgui.core.losses import Bisquare
 from blgui.core.mm.bisquare_descent import MM_TUNING, S_TUNING, Solutions, descend
 from blgui.core.mm.bisquare_inference import Linearisation, robust_r_squared, weight_summary
 from blgui.core.mm.rival_solution import rival_notes
-from blgui.core.mm.s_search import Search, search_s
+from blgui.core.mm.s_search import ScaleSearch, search_s
 from blgui.core.model.fit import Fit, Note
 from blgui.core.model.problem import Problem
 from blgui.core.numerics.frame import BLOCK
@@ -34,13 +34,13 @@ def fit_s(
     return replace(fit, objective=fit.scale)
 
 
-def refine(search: Search, c: float, limit: int, progress: Progress) -> Solutions:
+def refine(search: ScaleSearch, c: float, limit: int, progress: Progress) -> Solutions:
     """The M step from each S solution, at the best one's scale."""
     found = search.solutions
     return descend(search.cases, found.points, limit, progress, tuning=c, scale=found.scales[0])
 
 
-def exact_fit(search: Search, progress: Progress) -> Fit | None:
+def exact_fit(search: ScaleSearch, progress: Progress) -> Fit | None:
     """The result where so many cases lie on one plane that the S scale is zero."""
     problem, point = search.problem, search.solutions.points[0]
     coefficients = search.basis.coefficients(point)
@@ -82,7 +82,7 @@ def exact_fit(search: Search, progress: Progress) -> Fit | None:
 
 
 def _within_rounding(
-    search: Search, coefficients: Floats, residuals: Floats, progress: Progress
+    search: ScaleSearch, coefficients: Floats, residuals: Floats, progress: Progress
 ) -> Mask:
     problem = search.problem
     sizes = np.abs(problem.y)
@@ -95,7 +95,7 @@ def _within_rounding(
 
 
 def bisquare_fit(
-    search: Search, found: Solutions, c: float, starts: int, progress: Progress
+    search: ScaleSearch, found: Solutions, c: float, starts: int, progress: Progress
 ) -> Fit:
     """The first of `found` as a result, with the search's scale and the tuning constant `c`."""
     problem, point = search.problem, found.points[0]
@@ -133,7 +133,7 @@ def bisquare_fit(
     )
 
 
-def _limits_of(search: Search, starts: int) -> list[Note]:
+def _limits_of(search: ScaleSearch, starts: int) -> list[Note]:
     """What the size and design of the data keep this method from doing."""
     problem, notes = search.problem, []
     if problem.n < 3 * problem.p:

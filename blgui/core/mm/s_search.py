@@ -14,7 +14,7 @@ from blgui.core.mm.bisquare_descent import (
     rough_scales,
     s_scales,
 )
-from blgui.core.mm.s_starts import Level, deterministic_starts, level_shifts, levels_of
+from blgui.core.mm.s_starts import MovableLevel, deterministic_starts, level_shifts, levels_of
 from blgui.core.model.bulk_basis import BulkBasis, bulk_basis
 from blgui.core.model.problem import Problem
 from blgui.core.numerics.frame import content_order
@@ -35,16 +35,18 @@ _REFINE_ALL_FROM = 2**6
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class ScaleSearch:
     problem: Problem
     basis: BulkBasis
     cases: Cases
-    levels: list[Level]
+    levels: list[MovableLevel]
     solutions: Solutions
     """Distinct local minima, the best first."""
 
 
-def search_s(problem: Problem, starts: int, limit: int, seed: int, progress: Progress) -> Search:
+def search_s(
+    problem: Problem, starts: int, limit: int, seed: int, progress: Progress
+) -> ScaleSearch:
     n, p = problem.n, problem.p
     rng = np.random.default_rng(seed)
     basis, cases = _cases_of(problem, progress)
@@ -71,16 +73,18 @@ def search_s(problem: Problem, starts: int, limit: int, seed: int, progress: Pro
 
     late = replace(progress, start=early.end)
     found = descend(cases, found.points, limit, late.part(0, 0.7))
-    search = Search(problem, basis, cases, list(levels_of(problem, order, progress)), found)
+    search = ScaleSearch(problem, basis, cases, list(levels_of(problem, order, progress)), found)
     found = _with_levels_shifted(search, limit, late.part(0.7, 1))
     return replace(search, solutions=_finalists(found, n, 1e-3, 8))
 
 
-def search_near(problem: Problem, coefficients: Floats, limit: int, progress: Progress) -> Search:
+def search_near(
+    problem: Problem, coefficients: Floats, limit: int, progress: Progress
+) -> ScaleSearch:
     """Only the local minimum below those coefficients."""
     basis, cases = _cases_of(problem, progress)
     point = np.linalg.solve(basis.transform, coefficients - basis.offset).astype(np.float64)
-    return Search(problem, basis, cases, [], descend(cases, point[None], limit, progress))
+    return ScaleSearch(problem, basis, cases, [], descend(cases, point[None], limit, progress))
 
 
 def _cases_of(problem: Problem, progress: Progress) -> tuple[BulkBasis, Cases]:
@@ -162,7 +166,7 @@ def _finalists(found: Solutions, n: int, apart: float, most: int) -> Solutions:
     return found.take(ranked[_distinct(found.points[ranked], apart * best * np.sqrt(n), most)])
 
 
-def _with_levels_shifted(search: Search, limit: int, progress: Progress) -> Solutions:
+def _with_levels_shifted(search: ScaleSearch, limit: int, progress: Progress) -> Solutions:
     problem, cases, found = search.problem, search.cases, search.solutions
     levels = [level for level in search.levels if len(level.rows) > 1]
     if not levels:

@@ -59,7 +59,7 @@ def _central_cases(values: Floats) -> list[Mask]:
 
 
 @dataclass(frozen=True, eq=False)
-class Level:
+class MovableLevel:
     """Cases whose fitted values the model can move together, leaving all others where they are."""
 
     rows: Ints
@@ -67,7 +67,7 @@ class Level:
     """The change in the coefficients that raises those fitted values by 1."""
 
 
-def levels_of(problem: Problem, order: Ints, progress: Progress) -> Iterator[Level]:
+def levels_of(problem: Problem, order: Ints, progress: Progress) -> Iterator[MovableLevel]:
     """The level of each indicator, and the reference level of each run of exclusive indicators."""
     numeric = {product.column for product in problem.products}
     unit = np.eye(problem.p)
@@ -83,18 +83,18 @@ def levels_of(problem: Problem, order: Ints, progress: Progress) -> Iterator[Lev
         if not two_values or (low != 0 and not problem.has_constant):
             continue
         direction = (unit[j] - low * unit[0]) / (high - low)
-        yield Level(order[inside[order]], direction)
+        yield MovableLevel(order[inside[order]], direction)
         if problem.has_constant:
             if (taken & inside).any():
-                yield Level(order[~taken[order]], rest)
+                yield MovableLevel(order[~taken[order]], rest)
                 taken, rest = np.zeros(problem.n, dtype=bool), unit[0]
             taken, rest = taken | inside, rest - direction
     if taken.any():
-        yield Level(order[~taken[order]], rest)
+        yield MovableLevel(order[~taken[order]], rest)
 
 
 def level_shifts(
-    levels: list[Level], residuals: Floats, roots: Floats, scale: float, progress: Progress
+    levels: list[MovableLevel], residuals: Floats, roots: Floats, scale: float, progress: Progress
 ) -> Floats:
     """The change in the coefficients that moves each level to where most of its cases agree.
 

@@ -25,9 +25,9 @@ def tall_matrix(n: int, p: int) -> Floats:
     """
     if n * p < _HUGE_PAGE:
         return np.empty((n, p), order="F")
-    room = np.empty(n * p + 2 * _HUGE_PAGE)
-    start = -(room.ctypes.data // 8) % _HUGE_PAGE
-    return room[start : start + n * p].reshape((n, p), order="F")
+    buffer = np.empty(n * p + 2 * _HUGE_PAGE)
+    start = -(buffer.ctypes.data // 8) % _HUGE_PAGE
+    return buffer[start : start + n * p].reshape((n, p), order="F")
 
 
 def row_blocks(matrix: Floats, progress: Progress = SILENT) -> Iterator[slice]:

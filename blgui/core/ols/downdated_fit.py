@@ -54,7 +54,7 @@ def _anchor(part: Problem, rows: Ints) -> _Anchor:
 
 
 @dataclass(frozen=True, eq=False)
-class Remainder:
+class DowndatedFit:
     """The least-squares fit without the rows `removed`. Residuals are times √weight."""
 
     problem: Problem
@@ -67,7 +67,7 @@ class Remainder:
     _shift: Floats
 
     @classmethod
-    def of(cls, problem: Problem) -> "Remainder":
+    def of(cls, problem: Problem) -> "DowndatedFit":
         """The fit to all the cases."""
         full = _anchor(problem, np.arange(problem.n))
         none = np.empty(0, dtype=np.int64)
@@ -93,7 +93,7 @@ class Remainder:
 
     @cached_property
     def transform(self) -> Floats:
-        """Maps coordinates to coefficients; times its transpose, it is the remainder's (X'X)⁻¹."""
+        """Maps coordinates to coefficients; times its transpose, it is this fit's (X'X)⁻¹."""
         return self._anchor.transform @ self._rotation
 
     @property
@@ -127,7 +127,7 @@ class Remainder:
         leverage[self.removed] = residuals[self.removed] = 0.0
         return leverage, residuals
 
-    def without(self, rows: Ints) -> "Remainder":
+    def without(self, rows: Ints) -> "DowndatedFit":
         """Leave out further rows. Raises `InputError` if the rest cannot estimate the model."""
         problem, anchor = self.problem, self._anchor
         removed = np.concatenate([self.removed, rows])
@@ -147,13 +147,13 @@ class Remainder:
             step = pull @ rotation
             rss = anchor.rss - lost - float(step @ step)
             if rss > _DOWNDATE_FLOOR * anchor.rss:
-                return Remainder(
+                return DowndatedFit(
                     problem, removed, rss, self._full, anchor, rotation, rotation @ step
                 )
         # The rows hold nearly all of some direction, or of the error: subtraction leaves no digits.
         return self._refit(removed)
 
-    def _refit(self, removed: Ints) -> "Remainder":
+    def _refit(self, removed: Ints) -> "DowndatedFit":
         problem, full = self.problem, self._full
         rows = np.delete(full.rows, removed)
         try:
@@ -166,7 +166,7 @@ class Remainder:
             to_full=problem.basis.triangle @ anchor.transform,
             moved=problem.basis.triangle @ (full.coefficients - anchor.coefficients),
         )
-        return Remainder(problem, removed, anchor.rss, full, anchor, full.to_full, full.moved)
+        return DowndatedFit(problem, removed, anchor.rss, full, anchor, full.to_full, full.moved)
 
     def _positions(self, rows: Ints) -> Ints:
         return rows if self._anchor is self._full else np.searchsorted(self._anchor.rows, rows)

@@ -26,7 +26,7 @@ _VECTORS = 9  # The statistics with one value a case, and the two behind them.
 class Deletions:
     """The quantities behind every deletion statistic. Residuals carry √weight."""
 
-    slack: Floats
+    one_minus_h: Floats
     """1 − leverage, accurate however small; NaN where the leverage is 1."""
     residuals: Floats
     scale_without: Floats
@@ -53,7 +53,7 @@ class Influence:
         q = self.problem.basis.q
         leverage: Floats = np.einsum("ij,ij->i", q, q, out=self._vector())
         high = np.flatnonzero(leverage > 1 - CANCELLATION)
-        leverage[high] = 1 - self._small_slack(high)
+        leverage[high] = 1 - self._small_one_minus_h(high)
         return leverage
 
     @cached_property
@@ -62,7 +62,7 @@ class Influence:
 
     @cached_property
     def studentized(self) -> Floats:
-        spreads = np.sqrt(self.deletions.slack, out=self._vector())
+        spreads = np.sqrt(self.deletions.one_minus_h, out=self._vector())
         spreads *= self.scale or math.nan
         return np.divide(self.deletions.residuals, spreads, out=spreads)
 
@@ -86,13 +86,13 @@ class Influence:
     def cooks_d(self) -> Floats:
         values = np.square(self.studentized, out=self._vector())
         values *= self.leverage
-        values /= self.deletions.slack
+        values /= self.deletions.one_minus_h
         values /= self.problem.p
         return values
 
     @cached_property
     def dffits(self) -> Floats:
-        odds = np.divide(self.leverage, self.deletions.slack, out=self._vector())
+        odds = np.divide(self.leverage, self.deletions.one_minus_h, out=self._vector())
         with np.errstate(invalid="ignore"):
             return np.multiply(np.sqrt(odds, out=odds), self.studentized_deleted, out=odds)
 
@@ -101,14 +101,16 @@ class Influence:
         deletions, values = self.deletions, self._vector()
         for rows in row_blocks(self.problem.X):
             ratio = deletions.scale_without[rows] / (self.scale or math.nan)
-            np.divide(_power(ratio, 2 * self.problem.p), deletions.slack[rows], out=values[rows])
+            np.divide(
+                _power(ratio, 2 * self.problem.p), deletions.one_minus_h[rows], out=values[rows]
+            )
         return values
 
     @cached_property
     def dfbeta(self) -> Floats:
         basis, deletions = self.problem.basis, self.deletions
         changes = self._rows_times(
-            basis.transform.T, lambda rows: deletions.residuals[rows] / deletions.slack[rows]
+            basis.transform.T, lambda rows: deletions.residuals[rows] / deletions.one_minus_h[rows]
         )
         for row, change in deletions.refitted.items():
             changes[row] = change
@@ -144,7 +146,7 @@ class Influence:
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         notes = []
-        if alone := self._cases(np.isnan(self.deletions.slack)):
+        if alone := self._cases(np.isnan(self.deletions.one_minus_h)):
             text = (
                 f"The leverage is 1 for {name_cases(alone)}: the fit passes through such a case "
                 "whatever its response, and cannot be made without it, so its deletion statistics "
@@ -175,32 +177,32 @@ class Influence:
         problem, total = self.problem, self._solution.residual_ss
         df_without = problem.n - problem.p - 1
         residuals = self._solution.residuals
-        slack = np.subtract(1, self.leverage, out=self._vector())
-        high = np.flatnonzero(slack < CANCELLATION)
-        slack[high] = self._small_slack(high)
-        alone = high[slack[high] == 0]
+        one_minus_h = np.subtract(1, self.leverage, out=self._vector())
+        high = np.flatnonzero(one_minus_h < CANCELLATION)
+        one_minus_h[high] = self._small_one_minus_h(high)
+        alone = high[one_minus_h[high] == 0]
         if len(alone):
             residuals = residuals.copy()
-            slack[alone], residuals[alone] = np.nan, 0.0
+            one_minus_h[alone], residuals[alone] = np.nan, 0.0
         if total == 0 or df_without == 0:
-            return Deletions(slack, residuals, np.full(problem.n, np.nan), {})
+            return Deletions(one_minus_h, residuals, np.full(problem.n, np.nan), {})
 
         remaining = np.square(residuals, out=self._vector())
-        remaining /= slack
+        remaining /= one_minus_h
         np.subtract(total, remaining, out=remaining)
         limit = CANCELLATION * total
-        doubtful = np.flatnonzero(remaining < 2 * limit / np.fmin.reduce(slack))
-        doubtful = doubtful[remaining[doubtful] * slack[doubtful] < limit]
+        doubtful = np.flatnonzero(remaining < 2 * limit / np.fmin.reduce(one_minus_h))
+        doubtful = doubtful[remaining[doubtful] * one_minus_h[doubtful] < limit]
         remaining[doubtful] = np.nan
         remaining /= df_without
         if len(doubtful):
             residuals = residuals.copy()  # The refits mend those that have lost their digits.
-        deletions = Deletions(slack, residuals, np.sqrt(remaining, out=remaining), {})
+        deletions = Deletions(one_minus_h, residuals, np.sqrt(remaining, out=remaining), {})
         for row in doubtful.tolist():
             self._refit_without(row, deletions)
         return deletions
 
-    def _small_slack(self, rows: Ints) -> Floats:
+    def _small_one_minus_h(self, rows: Ints) -> Floats:
         """1 − h where h is near 1, from the rest of the hat matrix's row: Σⱼ hᵢⱼ² = h(1 − h)."""
         q = self.problem.basis.q
         sums = np.zeros(len(rows))
@@ -218,13 +220,13 @@ class Influence:
         try:
             solution = solve_least_squares(rest)
         except InputError:  # The other cases cannot determine the model.
-            deletions.slack[row], deletions.residuals[row] = np.nan, 0.0
+            deletions.one_minus_h[row], deletions.residuals[row] = np.nan, 0.0
             return
         root = 1.0 if problem.root_weights is None else problem.root_weights[row]
         x = root * problem.X[row]
-        slack = 1 / (1 + np.sum(np.square(x @ rest.basis.transform)))
-        deletions.slack[row] = slack
-        deletions.residuals[row] = slack * (root * problem.y[row] - x @ solution.coefficients)
+        one_minus_h = 1 / (1 + np.sum(np.square(x @ rest.basis.transform)))
+        deletions.one_minus_h[row] = one_minus_h
+        deletions.residuals[row] = one_minus_h * (root * problem.y[row] - x @ solution.coefficients)
         deletions.scale_without[row] = solution.scale
         deletions.refitted[row] = self._solution.coefficients - solution.coefficients
 
@@ -260,7 +262,7 @@ class Influence:
         return self.problem.basis.transform.T / self._errors
 
     def _dfbetas_lengths(self, rows: slice) -> Floats:
-        lengths = self.studentized_deleted[rows] / np.sqrt(self.deletions.slack[rows])
+        lengths = self.studentized_deleted[rows] / np.sqrt(self.deletions.one_minus_h[rows])
         lengths[np.isinf(lengths)] = 0.0  # Such a case was refitted, and is filled in apart.
         return lengths
 

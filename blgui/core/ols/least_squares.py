@@ -17,7 +17,7 @@ from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 from blgui.words import join_words, name_cases
 
-_POWER_OF_SLACK = {"hc0": 0, "hc1": 0, "hc2": 1, "hc3": 2}
+_POWER_OF_ONE_MINUS_H = {"hc0": 0, "hc1": 0, "hc2": 1, "hc3": 2}
 
 
 @dataclass(frozen=True)
@@ -77,15 +77,15 @@ def _sandwich_root(
     problem: Problem, errors: str, progress: Progress
 ) -> tuple[Floats, tuple[Note, ...]]:
     basis, deletions = problem.basis, Influence(problem).deletions
-    power = _POWER_OF_SLACK[errors]
-    alone = np.flatnonzero(np.isnan(deletions.slack))
-    variances = np.square(deletions.residuals) / deletions.slack**power
+    power = _POWER_OF_ONE_MINUS_H[errors]
+    alone = np.flatnonzero(np.isnan(deletions.one_minus_h))
+    variances = np.square(deletions.residuals) / deletions.one_minus_h**power
     # A gross case would drown the others' digits in the sum, so it gets a column of its own.
     variances[[*alone, *deletions.refitted]] = 0.0
     root = np.column_stack(
         [basis.transform @ matrix_root(weighted_gram(basis.q, variances, progress))]
         + [
-            change * deletions.slack[row] ** (1 - power / 2)
+            change * deletions.one_minus_h[row] ** (1 - power / 2)
             for row, change in deletions.refitted.items()
         ]
     )

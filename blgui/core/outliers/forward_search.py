@@ -12,7 +12,7 @@ from blgui.core.model.fit import Note
 from blgui.core.model.options import DEFAULT_SEED
 from blgui.core.model.problem import Problem
 from blgui.core.numerics.row_blocks import squared_lengths
-from blgui.core.ols.downdated_fit import Remainder, largest_first, robust_centre_and_spread
+from blgui.core.ols.downdated_fit import DowndatedFit, largest_first, robust_centre_and_spread
 from blgui.core.outliers.forward_envelope import envelope_notes, minimum_envelopes, smallest
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
@@ -49,7 +49,7 @@ def forward_search(
     problem: Problem, progress: Progress = SILENT, *, seed: int = DEFAULT_SEED
 ) -> ForwardSearch:
     """Starts from the cases that least trimmed squares fits best."""
-    full = Remainder.of(problem)
+    full = DowndatedFit.of(problem)
     if full.rss == 0:
         raise InputError("The model fits every case exactly, so there is no order to search for.")
     if full.df < 2:
@@ -201,7 +201,7 @@ def _sizes(n: int, p: int) -> Ints:
     return np.unique(np.concatenate([evenly, from_end, np.arange(n - 5, n)]))
 
 
-def _path_rows(peak: Floats, full: Remainder, entering: Ints, seed: int) -> Ints:
+def _path_rows(peak: Floats, full: DowndatedFit, entering: Ints, seed: int) -> Ints:
     """The cases furthest out in the second half, the last in, the far ones, and a sample."""
     n = len(peak)
     if n <= _MOST_PATHS:

@@ -1,4 +1,4 @@
-"""A second look for a group of outliers so large that it has drawn MM to itself.
+"""The search for a group of outliers so large that it has drawn MM to itself.
 
 Past about a quarter of the cases, outliers inflate MM's scale until they look ordinary, and a
 batch of far-out cases can tilt it sooner than that. So the agreeing cases are grown again from

@@ -24,12 +24,12 @@ from blgui.progress import Progress
 from blgui.words import count_of, name_cases
 
 _LEVEL = 0.045
-"""With the second look, about one clean data set in twenty has a flagged case."""
+"""With the search for a hidden majority, about one clean data set in twenty has a flagged case."""
 _ALLOWANCE = 0.55
 """Keeps crowded models near that rate; `python -m benchmarks.calibration.look_first` checks it."""
 _AGREES = 2.5
 _FEWEST_DEGREES = 3
-_SECOND_LOOK_CASES = 5000
+_HIDDEN_MAJORITY_CASES = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,17 +108,17 @@ def _size_in_words(problem: Problem) -> str:
 def _deleted_scores(
     problem: Problem, mm: Fit, far_out: Mask | None, limit: float, progress: Progress
 ) -> tuple[Floats, Mask, bool]:
-    """The scores, the cases that can have none, and whether it took a second look."""
+    """The scores, the cases that can have none, and whether the majority was hidden."""
     residuals = problem.weighted(mm.residuals) / mm.scale
     cases = Cases(bulk_basis(problem, progress).z, residuals, problem.n, 0.0)
     found = grow_agreement(cases, np.abs(residuals) < _AGREES, progress)
-    other = _second_look(problem, mm, found, far_out, limit, progress)
+    other = _hidden_majority_fit(problem, mm, found, far_out, limit, progress)
     if other is None:
         return *found.scores(0.01, progress), False
     return *other.scores(0.01 * other.variance + 1e-24, progress), True
 
 
-def _second_look(
+def _hidden_majority_fit(
     problem: Problem,
     mm: Fit,
     first: Agreement,
@@ -127,7 +127,7 @@ def _second_look(
     progress: Progress,
 ) -> Agreement | None:
     """A group large enough to mislead MM shows in a sample, so large data are judged by one."""
-    cases, size = first.cases, max(_SECOND_LOOK_CASES, 20 * problem.p)
+    cases, size = first.cases, max(_HIDDEN_MAJORITY_CASES, 20 * problem.p)
     rows = spanning_sample(cases.z, np.arange(cases.n), size, np.random.default_rng(0))
     sampled = len(rows) < cases.n
     if sampled:

@@ -12,7 +12,7 @@ from scipy import special
 from blgui.arrays import Floats, Mask
 from blgui.core.numerics.frame import triangular_factor
 from blgui.core.numerics.small_matrices import solutions
-from blgui.core.search import contiguous_subsets as windows
+from blgui.core.search import contiguous_subsets
 from blgui.core.search.concentration import (
     Criterion,
     Sample,
@@ -118,7 +118,7 @@ class TrimmedSquares(TrimmedRegression):
         return math.sqrt(value / h / trimmed_variance(h / n))
 
     def best_location(self, ordered: Floats, h: int) -> float:
-        first = windows.least_squares_run(ordered, h)
+        first = contiguous_subsets.least_squares_run(ordered, h)
         return float(ordered[first : first + h].mean())
 
 
@@ -148,7 +148,7 @@ class TrimmedAbsolutes(TrimmedRegression):
         return value / n / (math.sqrt(2 / math.pi) * -math.expm1(-(edge**2) / 2))
 
     def best_location(self, ordered: Floats, h: int) -> float:
-        return float(ordered[windows.least_absolute_run(ordered, h) + (h - 1) // 2])
+        return float(ordered[contiguous_subsets.least_absolute_run(ordered, h) + (h - 1) // 2])
 
 
 class MedianSquare(TrimmedRegression):
@@ -212,5 +212,5 @@ class MedianSquare(TrimmedRegression):
         return math.sqrt(value) / normal_limit(n, h)
 
     def best_location(self, ordered: Floats, h: int) -> float:
-        first = windows.shortest_run(ordered, h)
+        first = contiguous_subsets.shortest_run(ordered, h)
         return float(ordered[first] + ordered[first + h - 1]) / 2

@@ -21,7 +21,7 @@ from blgui.progress import Progress
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
+class TrimmedDesign:
     problem: Problem
     frame: Frame
     rows: Floats
@@ -61,7 +61,7 @@ class Design:
         return 2e-15 * problem.weighted(given) / self.residual_unit + 1e-12 * (own + 1)
 
 
-def prepare(problem: Problem, progress: Progress) -> Design:
+def prepare(problem: Problem, progress: Progress) -> TrimmedDesign:
     problem.prepare(progress)  # It refuses what cannot be fitted, as for every estimator.
     y = problem.y
     order = content_order(problem.X, y[:, None], progress=progress)
@@ -84,4 +84,4 @@ def prepare(problem: Problem, progress: Progress) -> Design:
     if problem.root_weights is not None:
         typical_root = middle_value(problem.root_weights)
         rows *= (problem.root_weights / typical_root)[:, None]
-    return Design(problem, frame, rows, order, level, unit, unit * typical_root)
+    return TrimmedDesign(problem, frame, rows, order, level, unit, unit * typical_root)

@@ -22,10 +22,10 @@ from blgui.core.trimmed.criteria import (
     least_squares,
     residuals_of,
 )
-from blgui.core.trimmed.design import Design, prepare
+from blgui.core.trimmed.design import TrimmedDesign, prepare
 from blgui.core.trimmed.levels import turn_to_more_cases
 from blgui.core.trimmed.rivals import rival_margin, rival_notes
-from blgui.core.trimmed.search import Plan, Solution, solve
+from blgui.core.trimmed.search import Plan, TrimmedSolution, solve
 from blgui.progress import SILENT, Progress
 
 REWEIGHT_LIMIT = 2.5
@@ -94,7 +94,7 @@ fit_lta = partial(_fit, TrimmedAbsolutes)
 
 
 def _fit_at(
-    design: Design, coordinates: Floats, residuals: Floats, scale: float, used: Mask
+    design: TrimmedDesign, coordinates: Floats, residuals: Floats, scale: float, used: Mask
 ) -> Fit:
     problem, unit = design.problem, design.residual_unit
     return Fit(
@@ -107,7 +107,7 @@ def _fit_at(
 
 
 def _reweighted(
-    design: Design, whole: Sample, raw: Fit, start: Floats, kept: Mask, progress: Progress
+    design: TrimmedDesign, whole: Sample, raw: Fit, start: Floats, kept: Mask, progress: Progress
 ) -> Fit:
     """Least squares on the kept cases, with errors that allow for how those were chosen."""
     n, p, h = whole.n, whole.width - 1, whole.h
@@ -156,7 +156,11 @@ def reweighting_inflation(share: float) -> float:
 
 
 def _exact_fit(
-    design: Design, coordinates: Floats, on_plane: Mask, solution: Solution, progress: Progress
+    design: TrimmedDesign,
+    coordinates: Floats,
+    on_plane: Mask,
+    solution: TrimmedSolution,
+    progress: Progress,
 ) -> Fit:
     whole = Sample(design.rows, 0)
     for _ in range(design.problem.p):
@@ -173,10 +177,10 @@ def _exact_fit(
 
 
 def _rival_notes(
-    design: Design,
+    design: TrimmedDesign,
     criterion: TrimmedRegression,
     whole: Sample,
-    solution: Solution,
+    solution: TrimmedSolution,
     residuals: Floats,
     scale: float,
     progress: Progress,

@@ -13,7 +13,7 @@ from blgui.arrays import Floats, Ints, Mask
 from blgui.core.numerics.frame import free_directions
 from blgui.core.search.concentration import Sample
 from blgui.core.trimmed.criteria import TrimmedRegression, residuals_of
-from blgui.core.trimmed.design import Design
+from blgui.core.trimmed.design import TrimmedDesign
 from blgui.progress import Progress
 
 _MOST_CASES = 1000
@@ -21,7 +21,11 @@ _MOST_SHIFTS = 64
 
 
 def shift_levels(
-    design: Design, criterion: TrimmedRegression, sample: Sample, fit: Floats, progress: Progress
+    design: TrimmedDesign,
+    criterion: TrimmedRegression,
+    sample: Sample,
+    fit: Floats,
+    progress: Progress,
 ) -> Floats:
     """`fit` with each level, and each direction that its subset leaves free, at its best place."""
     groups = _groups(design)
@@ -61,7 +65,9 @@ def shift_levels(
     return fit
 
 
-def turn_to_more_cases(design: Design, fit: Floats, on_plane: Mask) -> tuple[Floats, Mask] | None:
+def turn_to_more_cases(
+    design: TrimmedDesign, fit: Floats, on_plane: Mask
+) -> tuple[Floats, Mask] | None:
     """An exact fit that more cases lie on, where those on this one leave it free to turn.
 
     With repeated predictors, h cases can lie on many planes, and most name sound cases as outliers.
@@ -86,7 +92,7 @@ def turn_to_more_cases(design: Design, fit: Floats, on_plane: Mask) -> tuple[Flo
     return (fit, reached) if gained else None
 
 
-def _groups(design: Design) -> Iterator[tuple[Floats, Ints, Floats]]:
+def _groups(design: TrimmedDesign) -> Iterator[tuple[Floats, Ints, Floats]]:
     """Combinations of columns that move only some cases: the combination, the cases, how fast."""
     problem = design.problem
     for combination, members in _levels(design):
@@ -102,7 +108,7 @@ def _groups(design: Design) -> Iterator[tuple[Floats, Ints, Floats]]:
             yield combination, np.flatnonzero(differs), column[differs] - usual
 
 
-def _levels(design: Design) -> Iterator[tuple[Floats, Mask]]:
+def _levels(design: TrimmedDesign) -> Iterator[tuple[Floats, Mask]]:
     """Each level as a combination of columns and as its cases, the reference levels included."""
     problem = design.problem
     numeric = {product.column for product in problem.products}

@@ -7,7 +7,7 @@ from blgui.core.model.fit import Note
 from blgui.core.model.problem import Problem
 from blgui.core.numerics.order_statistics import middle_value
 from blgui.core.search.starts import on_fewer_starts
-from blgui.core.trimmed.search import Plan, Solution
+from blgui.core.trimmed.search import Plan, TrimmedSolution
 from blgui.words import count_of, join_words, number
 
 NO_ERRORS = Note(
@@ -23,7 +23,7 @@ UNDETERMINED = Note(
 _MOST_CASES = 1000
 
 
-def on_search(solution: Solution, plan: Plan, p: int) -> tuple[Note, ...]:
+def on_search(solution: TrimmedSolution, plan: Plan, p: int) -> tuple[Note, ...]:
     if solution.exact:
         return (Note("exact-search", "The search was exhaustive, so this is the exact minimum."),)
     notes = on_fewer_starts(plan.starts, p) if plan.steps else ()

@@ -22,7 +22,7 @@ def minimax_changes(design: Floats, residuals: Floats, masks: Mask, progress: Pr
     # Indicator columns tie the ratio test, and ties can cycle. A slight tilt breaks them.
     cost = np.append(1e-11 * np.cos(np.arange(p)), 1.0)
     points = np.zeros((count, p + 1))
-    slack = 1e-12 * np.abs(residuals * masks).max(axis=1)
+    tolerance = 1e-12 * np.abs(residuals * masks).max(axis=1)
     active = np.arange(count)
     for _ in range(_PIVOTS_PER_TERM * (p + 1)):
         progress.check()
@@ -31,7 +31,7 @@ def minimax_changes(design: Floats, residuals: Floats, masks: Mask, progress: Pr
         worst = np.abs(left).argmax(axis=1)
         signed = left[np.arange(len(active)), worst]
         excess = np.abs(signed) - points[active, p]
-        going = excess > slack[active]
+        going = excess > tolerance[active]
         if not going.all():
             active, residuals, masks = active[going], residuals[going], masks[going]
             inverses, worst, signed = inverses[going], worst[going], signed[going]

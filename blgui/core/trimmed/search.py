@@ -11,7 +11,7 @@ from blgui.core.search.starts import starts_used
 from blgui.core.search.subset_search import Search
 from blgui.core.trimmed import exact as trimmed_exact
 from blgui.core.trimmed.criteria import TrimmedRegression, TrimmedSquares, least_squares
-from blgui.core.trimmed.design import Design
+from blgui.core.trimmed.design import TrimmedDesign
 from blgui.core.trimmed.levels import shift_levels
 from blgui.errors import InputError
 from blgui.progress import Progress
@@ -30,7 +30,7 @@ class Plan:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class TrimmedSolution:
     coordinates: Floats
     others: Floats
     """The other finalists, one a row."""
@@ -40,12 +40,12 @@ class Solution:
 
 
 def solve(
-    design: Design, criterion: TrimmedRegression, h: int, plan: Plan, progress: Progress
-) -> Solution:
+    design: TrimmedDesign, criterion: TrimmedRegression, h: int, plan: Plan, progress: Progress
+) -> TrimmedSolution:
     whole = Sample(design.rows, h)
     may_be_exact = plan.search == "exact" or (plan.search == "auto" and plan.steps > 0)
     if may_be_exact and (direct := _direct(design, criterion, whole, progress)) is not None:
-        return Solution(direct, np.empty((0, len(direct))), exact=True)
+        return TrimmedSolution(direct, np.empty((0, len(direct))), exact=True)
 
     allowance = trimmed_exact.PATIENT if plan.search == "exact" else trimmed_exact.QUICK
     exhaust = may_be_exact and trimmed_exact.within_reach(criterion, whole, allowance)
@@ -57,7 +57,7 @@ def solve(
     starts = starts_used(plan.starts, design.problem.p) if plan.steps else plan.starts
     search = Search(criterion, whole, design.order, starts, plan.steps, rng)
     pool = _from_starts(design, criterion, search, progress.part(0, 0.1 if exhaust else 1))
-    found = Solution(
+    found = TrimmedSolution(
         pool.candidates[0],
         pool.candidates[1:],
         steps=int(pool.steps[0]),
@@ -70,7 +70,7 @@ def solve(
         criterion, ordered, found.coordinates, allowance, progress.part(0.1, 1)
     )
     if best is not None:
-        return Solution(best, pool.candidates, exact=True, steps=found.steps)
+        return TrimmedSolution(best, pool.candidates, exact=True, steps=found.steps)
     if plan.search == "exact":
         raise _too_large(design, criterion)
     return found
@@ -87,7 +87,7 @@ def _has_settled(
 
 
 def _direct(
-    design: Design, criterion: TrimmedRegression, whole: Sample, progress: Progress
+    design: TrimmedDesign, criterion: TrimmedRegression, whole: Sample, progress: Progress
 ) -> Floats | None:
     """The exact solution where it needs no search: for a constant alone, or with no trimming."""
     problem = design.problem
@@ -101,7 +101,7 @@ def _direct(
 
 
 def _from_starts(
-    design: Design, criterion: TrimmedRegression, search: Search, progress: Progress
+    design: TrimmedDesign, criterion: TrimmedRegression, search: Search, progress: Progress
 ) -> Pool:
     if not search.steps:
         return search.elemental_only(progress)
@@ -124,7 +124,7 @@ def _from_starts(
     return pool
 
 
-def _all_case_starts(design: Design, rng: np.random.Generator, progress: Progress) -> Floats:
+def _all_case_starts(design: TrimmedDesign, rng: np.random.Generator, progress: Progress) -> Floats:
     """Fits that need no luck, which random starts run out of when there are many terms.
 
     They are least squares on all the cases, on the half with the most central responses (Olive and
@@ -151,7 +151,7 @@ def _all_case_starts(design: Design, rng: np.random.Generator, progress: Progres
     return np.vstack([plain, fits])
 
 
-def _too_large(design: Design, criterion: TrimmedRegression) -> InputError:
+def _too_large(design: TrimmedDesign, criterion: TrimmedRegression) -> InputError:
     return InputError(
         f"An exact {criterion.key.upper()} search of {count_of(design.problem.n, 'case')} with "
         f"{count_of(design.problem.p, 'coefficient')} would take too long. Set the option search "

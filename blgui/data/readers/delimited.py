@@ -14,7 +14,7 @@ from blgui.data.readers.chunks import Chunk, Row, cell_text
 from blgui.data.readers.columns import TextNeeded
 from blgui.data.readers.dialect import SEP_LINE, detect_delimiter, split_lines
 from blgui.data.readers.footer import FOOTER_ROWS
-from blgui.data.readers.grid import Grid, NumberedRow
+from blgui.data.readers.grid import CellGrid, NumberedRow
 from blgui.data.readers.layout import row_text
 from blgui.data.readers.options import Imported, ImportOptions, Notice, quote
 from blgui.errors import InputError
@@ -173,7 +173,7 @@ def read_delimited(
         rows = source.rows(to_the_end=True)
         if SEP_LINE.match(start):
             rows = ((line, row if line > 1 else []) for line, row in rows)
-        grid = Grid(rows, replace(options, delimiter=delimiter), progress, max_rows)
+        grid = CellGrid(rows, replace(options, delimiter=delimiter), progress, max_rows)
         if delimiter == "," and grid.layout.has_row_names and not start.startswith('"'):
             _refuse_split_numbers(grid.sample)
         if size < BULK_FROM or max_rows is not None or not delimiter.isascii():
@@ -218,7 +218,7 @@ def _refuse_split_numbers(rows: Sequence[Row]) -> None:
 
 
 def _read_in_bulk(
-    source: _Source, grid: Grid, options: ImportOptions, as_text: Set[int], progress: Progress
+    source: _Source, grid: CellGrid, options: ImportOptions, as_text: Set[int], progress: Progress
 ) -> None:
     from blgui.data.readers.bulk import BulkParser
 

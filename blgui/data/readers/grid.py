@@ -25,7 +25,7 @@ _BATCH_CELLS = 50_000
 _TOP_CELLS = 20_000
 
 
-class Grid:
+class CellGrid:
     """Finds the layout in the first rows, gathers the rest, and holds the last few back."""
 
     def __init__(

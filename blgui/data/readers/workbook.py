@@ -29,7 +29,7 @@ from blgui.data.readers.extent import (
     check_ods_sheets,
     check_xlsx_sheet,
 )
-from blgui.data.readers.grid import Grid, NumberedRow
+from blgui.data.readers.grid import CellGrid, NumberedRow
 from blgui.data.readers.options import Imported, ImportOptions, Notice, quote, quote_all
 from blgui.data.table import Kind, Table
 from blgui.errors import InputError
@@ -189,7 +189,7 @@ def _read_sheet(
 
     rows = numbered()
     try:
-        grid = Grid(rows, options, progress, max_rows)
+        grid = CellGrid(rows, options, progress, max_rows)
         grid.add_rows(rows)
         return grid.finish(progress.part(0.9, 1.0))
     except InputError as error:

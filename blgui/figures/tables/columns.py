@@ -36,7 +36,7 @@ class Ruler:
 
 
 @dataclass(frozen=True)
-class Column:
+class MeasuredColumn:
     squeezed: float
     """With long words broken and the widest numbers out of line, to avoid a split."""
     least: float
@@ -61,7 +61,7 @@ class Column:
         return self.width - self.start_of(before, after) - before - after
 
 
-def measure_columns(grid: Grid, ruler: Ruler) -> list[Column]:
+def measure_columns(grid: Grid, ruler: Ruler) -> list[MeasuredColumn]:
     columns = [_measure(grid, index, ruler) for index in range(grid.width)]
     for headings in grid.header[:-1]:
         for start, heading in placed(headings):
@@ -81,7 +81,7 @@ def _longest_word(text: str, ruler: Ruler) -> float:
     return min(longest, _LONGEST_UNBROKEN * ruler.em)
 
 
-def _measure(grid: Grid, index: int, ruler: Ruler) -> Column:
+def _measure(grid: Grid, index: int, ruler: Ruler) -> MeasuredColumn:
     left = right = number = line = swatch = 0.0
     words = set()
     for cell in grid.column(index):
@@ -107,12 +107,12 @@ def _measure(grid: Grid, index: int, ruler: Ruler) -> Column:
     squeezed = max(
         number, min(aligned, _SQUEEZED * ruler.em), broken, _longest_word(heading, ruler)
     )
-    return Column(
+    return MeasuredColumn(
         squeezed + margin, least + margin, most + margin, is_numeric, left, right, ruler.padding
     )
 
 
-def fit_columns(columns: list[Column], available: float) -> list[Column]:
+def fit_columns(columns: list[MeasuredColumn], available: float) -> list[MeasuredColumn]:
     """Widths that fill `available`, or the least that the columns need where that is more."""
     widths = [column.least for column in columns]
     spare = available - sum(widths)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QMenu, QStackedLayout, Q
 from blgui.analysis.results.results import Results
 from blgui.errors import InputError
 from blgui.figures.figure import Figure
-from blgui.figures.plots import PLOTS, Group, Plot, Setting
+from blgui.figures.plots import PLOTS, Plot, PlotGroup, Setting
 from blgui.ui.exports.clipboard import copy_figure
 from blgui.ui.kit.icons import icon
 from blgui.ui.kit.widgets import (
@@ -26,7 +26,7 @@ from blgui.ui.kit.widgets import (
 )
 from blgui.ui.plots.linked_view import LinkedView
 from blgui.ui.state.follower import Follower
-from blgui.ui.state.notice import Notice
+from blgui.ui.state.notice import NoticeBar
 from blgui.ui.state.session import Session
 
 
@@ -35,7 +35,7 @@ class PlotCard(QDockWidget):
     docked = Signal()
     fill_wanted = Signal(bool)
 
-    def __init__(self, session: Session, group: Group, name: str):
+    def __init__(self, session: Session, group: PlotGroup, name: str):
         super().__init__()
         self.setObjectName(name)
         self._session, self._group = session, group
@@ -45,7 +45,7 @@ class PlotCard(QDockWidget):
         self.figure: Figure | None = None
         self.settings: dict[Setting, Choices] = {}
 
-        self.view, self.notice = LinkedView(session), Notice(margin=16)
+        self.view, self.notice = LinkedView(session), NoticeBar(margin=16)
         self._body = QWidget(autoFillBackground=True)
         self._body.setBackgroundRole(QPalette.ColorRole.Base)
         self._body.setMinimumSize(QSize(240, 150))

@@ -8,7 +8,7 @@ from PySide6.QtCore import QByteArray, Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMainWindow
 
-from blgui.figures.plots import PLOTS, Group, default_plots
+from blgui.figures.plots import PLOTS, PlotGroup, default_plots
 from blgui.ui.plots.card import PlotCard
 from blgui.ui.state.session import Session
 
@@ -22,7 +22,7 @@ class PlotPage(QMainWindow):
     fill_wanted = Signal(bool)
     changed = Signal()
 
-    def __init__(self, session: Session, group: Group):
+    def __init__(self, session: Session, group: PlotGroup):
         super().__init__()
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setDockOptions(QMainWindow.DockOption.AllowNestedDocks)

@@ -19,7 +19,7 @@ from blgui.ui.kit.widgets import (
     tooltip,
 )
 from blgui.ui.plots.page import PlotPage
-from blgui.ui.state.notice import Notice
+from blgui.ui.state.notice import NoticeBar
 from blgui.ui.state.session import Session, Status
 
 WHAT_IF = "what-if"
@@ -52,7 +52,7 @@ class PlotsPane(QWidget):
         self.add.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self._caption = QWidget()
         self._caption.setLayout(row(self._question, self.add, stretch=0))
-        self.notice = Notice()
+        self.notice = NoticeBar()
         self._stack = QStackedWidget()
         self._stack.addWidget(self.notice)
 

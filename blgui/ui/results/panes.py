@@ -16,7 +16,7 @@ from blgui.ui.kit.widgets import (
     text_label,
     tool_button,
 )
-from blgui.ui.results.section import Section
+from blgui.ui.results.section import FoldingSection
 from blgui.ui.results.sentences import Sentence, Sentences
 from blgui.ui.results.tables_pane import TablesPane
 from blgui.ui.state.session import Session, Status
@@ -40,7 +40,7 @@ class ResultsPane(TablesPane):
         set_help_topic(self, "results")
         self.findings, self.warnings, self.notes = (Sentences(session) for _ in range(3))
         self._resume = Link("Run the rest", session.analyse)
-        self._notes_section = Section("Notes")
+        self._notes_section = FoldingSection("Notes")
         self._notes_section.body.addWidget(self.notes)
         help_button = tool_button(
             "help", "Help on the results", lambda: session.ask_help("results")

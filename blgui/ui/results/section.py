@@ -37,7 +37,7 @@ class _Header(QAbstractButton):
             painter.drawText(area, Qt.AlignmentFlag.AlignVCenter, text)
 
 
-class Section(QWidget):
+class FoldingSection(QWidget):
     toggled = Signal(bool)
 
     def __init__(self, title: str, is_open: bool = False):
@@ -76,7 +76,7 @@ def linked_grid_view(session: Session, *, show_title: bool = False) -> GridView:
     return view
 
 
-class TableSection(Section):
+class TableSection(FoldingSection):
     def __init__(self, session: Session, title: str, is_open: bool = False):
         super().__init__(title, is_open)
         self.view = linked_grid_view(session)

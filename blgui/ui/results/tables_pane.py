@@ -13,7 +13,7 @@ from blgui.progress import Progress
 from blgui.ui.kit.widgets import column, scrolled
 from blgui.ui.results.section import TableSection
 from blgui.ui.state.follower import Follower
-from blgui.ui.state.notice import Notice
+from blgui.ui.state.notice import NoticeBar
 from blgui.ui.state.session import Session
 
 Grids = dict[str, Grid | None]
@@ -34,7 +34,7 @@ class TablesPane(QWidget):
         self._tables = {table.key: table for table in tables}
         self._unfolded_at_first = unfolded
         self._worker = session.new_worker()
-        self.notice = Notice()
+        self.notice = NoticeBar()
         content = QWidget()
         self.content = column(content, margin=12, spacing=2)
         self._area = scrolled(content)
@@ -45,11 +45,11 @@ class TablesPane(QWidget):
         session.opened.connect(lambda: self._area.verticalScrollBar().setValue(0))
 
         self.sections: dict[str, TableSection] = {}
-        self._stand_ins: dict[str, Notice] = {}
+        self._stand_ins: dict[str, NoticeBar] = {}
         for key, table in self._tables.items():
             section = self.sections[key] = TableSection(session, table.title, key in unfolded)
             section.toggled.connect(self.follower.refresh)
-            self._stand_ins[key] = Notice(margin=6)
+            self._stand_ins[key] = NoticeBar(margin=6)
             self._stand_ins[key].hide()
             section.body.addWidget(self._stand_ins[key])
             self.content.addWidget(section)

@@ -10,7 +10,7 @@ from blgui.project import table_edits
 from blgui.ui.kit.messages import ask, tell
 from blgui.ui.sheet.column_dialog import ColumnDialog
 from blgui.ui.sheet.computed_dialog import ComputedDialog
-from blgui.ui.sheet.contents import Heading
+from blgui.ui.sheet.contents import ColumnHeading
 from blgui.ui.sheet.editing import Editing
 from blgui.ui.sheet.filter_dialog import FilterDialog
 from blgui.ui.sheet.ordering import Sort
@@ -42,7 +42,7 @@ class Commands(QObject):
         if contents.line_of(case) is None and contents.table.row_of(case) is not None:
             self._sheet.show_filtered(True)
         contents = self._sheet.contents
-        line, place = contents.line_of(case), contents.place_of(Heading(name))
+        line, place = contents.line_of(case), contents.place_of(ColumnHeading(name))
         place = self.place if place is None else place
         if line is None:
             self._view.show_column(place)

@@ -35,7 +35,7 @@ MARK_TITLES = {
 }
 
 
-class Heading(NamedTuple):
+class ColumnHeading(NamedTuple):
     """Names a column of the sheet: one of the table's, or a statistic by its key."""
 
     name: str
@@ -76,14 +76,14 @@ class Contents:
         return (*(each.column for each in self.diagnostics), *self.table.columns)
 
     @cached_property
-    def headings(self) -> tuple[Heading, ...]:
-        computed = (Heading(each.key, is_diagnostic=True) for each in self.diagnostics)
-        return (*computed, *map(Heading, self.table.names))
+    def headings(self) -> tuple[ColumnHeading, ...]:
+        computed = (ColumnHeading(each.key, is_diagnostic=True) for each in self.diagnostics)
+        return (*computed, *map(ColumnHeading, self.table.names))
 
     def is_diagnostic(self, place: int) -> bool:
         return place < len(self.diagnostics)
 
-    def place_of(self, heading: Heading | None) -> int | None:
+    def place_of(self, heading: ColumnHeading | None) -> int | None:
         return self.headings.index(heading) if heading in self.headings else None
 
     def case_on(self, line: int) -> int:

@@ -18,7 +18,14 @@ from blgui.ui.kit.messages import ask
 from blgui.ui.kit.tasks import run_task
 from blgui.ui.sheet.cell_text import decimal_mark
 from blgui.ui.sheet.clipboard import PastedText, block_text, put_on_clipboard
-from blgui.ui.sheet.entries import Answers, Rows, Survey, is_blank, survey_entries, write_entries
+from blgui.ui.sheet.entries import (
+    Answers,
+    EntrySurvey,
+    Rows,
+    is_blank,
+    survey_entries,
+    write_entries,
+)
 from blgui.ui.sheet.selection import Area, Block, enclosing
 from blgui.ui.sheet.view import SheetView
 from blgui.words import count_of
@@ -180,7 +187,7 @@ class Editing(QObject):
         is_done = self._commit(title, changed, holds_order=True)
         return (survey.n_rows - answers.has_names, survey.width) if is_done else None
 
-    def _ask(self, survey: Survey, may_name: bool) -> Answers | None:
+    def _ask(self, survey: EntrySurvey, may_name: bool) -> Answers | None:
         """None if the user cancels."""
         decimal, day_first, has_names = decimal_mark(), True, False
         if may_name:

@@ -51,7 +51,7 @@ class Clues:
 
 
 @dataclass
-class Survey:
+class EntrySurvey:
     n_rows: int = 0
     top: list[Sequence[str]] = field(default_factory=list)
     """The first two rows."""
@@ -90,9 +90,11 @@ def _batches(rows: Iterator[Sequence[str]]) -> Iterator[list[tuple[str, ...]]]:
         yield list(zip_longest(*batch, fillvalue=""))
 
 
-def survey_entries(rows: Rows, targets: Sequence[Column], mark: str, progress: Progress) -> Survey:
+def survey_entries(
+    rows: Rows, targets: Sequence[Column], mark: str, progress: Progress
+) -> EntrySurvey:
     """`targets` are the columns that the text goes into, as far as they exist."""
-    survey = Survey(top=list(islice(rows(), 2)))
+    survey = EntrySurvey(top=list(islice(rows(), 2)))
     foreign = "," if mark == "." else "."
     kinds: list[Kind] = []
     for batch in _batches(rows()):
@@ -133,7 +135,7 @@ def _kind_for(target: Column | None, texts: Sequence[str]) -> Kind:
 def write_entries(
     request: Request,
     rows: Rows,
-    survey: Survey,
+    survey: EntrySurvey,
     cases: Ints,
     position: int,
     answers: Answers,

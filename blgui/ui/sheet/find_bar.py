@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QWidget
 
 from blgui.ui.kit.widgets import text_label, tool_button
 from blgui.ui.sheet.cell_text import decimal_mark
-from blgui.ui.sheet.contents import Heading
+from blgui.ui.sheet.contents import ColumnHeading
 from blgui.ui.sheet.searching import Match, find_next, holding
 from blgui.ui.sheet.view import SheetView
 
@@ -63,7 +63,7 @@ class FindBar(QWidget):
             self.count.setText("Not in the rows shown" if hides_rows else "Not found")
             return
         self.count.setText(f"{match.number:,} of {match.total:,}")
-        line, place = contents.line_of(match.case), contents.place_of(Heading(match.column))
+        line, place = contents.line_of(match.case), contents.place_of(ColumnHeading(match.column))
         if line is not None and place is not None:
             self._view.reveal(line, place)
 

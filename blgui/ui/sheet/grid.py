@@ -8,7 +8,7 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton, QFrame, QTableView
 
-from blgui.ui.sheet.contents import Heading
+from blgui.ui.sheet.contents import ColumnHeading
 from blgui.ui.sheet.headers import CaseHeader, ColumnHeader
 from blgui.ui.sheet.look import Colours
 from blgui.ui.sheet.model import SheetModel
@@ -31,7 +31,7 @@ class SheetGrid(QTableView):
         super().__init__()
         self.sheet, self._session = sheet, sheet.session
         self._is_quiet = self._had_cells = False
-        self._cursor: tuple[int, Heading | None, int, int] = (0, None, 0, 0)
+        self._cursor: tuple[int, ColumnHeading | None, int, int] = (0, None, 0, 0)
         self.names, self.numbers = ColumnHeader(sheet, self.areas), CaseHeader(sheet)
         self.setHorizontalHeader(self.names)
         self.setVerticalHeader(self.numbers)

@@ -22,7 +22,7 @@ Entries = list[QAction | None]
 """None is a separator."""
 
 
-class Menus(QObject):
+class SheetMenus(QObject):
     def __init__(self, view: SheetView, editing: Editing, commands: Commands):
         super().__init__(view)
         self._view, self._editing, self._commands = view, editing, commands

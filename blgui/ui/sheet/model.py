@@ -10,7 +10,7 @@ from blgui.arrays import Ints, Mask
 from blgui.data.row_filter import passing_rows
 from blgui.data.table import Column
 from blgui.errors import InputError
-from blgui.ui.sheet.contents import Contents, Diagnostic, Heading
+from blgui.ui.sheet.contents import ColumnHeading, Contents, Diagnostic
 from blgui.ui.sheet.contents_model import ContentsModel
 from blgui.ui.sheet.diagnostics import NO_FIT, WAITING, blank_diagnostic, compute_diagnostics
 from blgui.ui.sheet.ordering import Sort, carried_over, sorted_rows
@@ -143,7 +143,9 @@ class SheetModel(ContentsModel):
         if place is None:
             same = (c for c in contents.table.columns if last and c.values is last.values)
             renamed = next(same, None)
-            self.sort_by(Sort(Heading(renamed.name), self.sorting.descending) if renamed else None)
+            self.sort_by(
+                Sort(ColumnHeading(renamed.name), self.sorting.descending) if renamed else None
+            )
         elif contents.is_diagnostic(place) and contents.diagnostics[place].why_empty:
             self._sorter.cancel()
             self._sorted_column = None

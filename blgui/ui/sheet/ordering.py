@@ -10,7 +10,7 @@ import numpy as np
 from blgui.arrays import Floats, Ints
 from blgui.data.table import Column, Kind, Table
 from blgui.progress import Progress
-from blgui.ui.sheet.contents import Heading
+from blgui.ui.sheet.contents import ColumnHeading
 
 _DIGITS = re.compile(r"[0-9]+")
 _LEVELS_AT_ONCE = 10_000
@@ -18,7 +18,7 @@ _LEVELS_AT_ONCE = 10_000
 
 @dataclass(frozen=True)
 class Sort:
-    heading: Heading
+    heading: ColumnHeading
     descending: bool = False
 
 

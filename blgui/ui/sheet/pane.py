@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QVB
 from blgui.ui.kit.widgets import text_label, tool_button
 from blgui.ui.sheet.banners import Banners
 from blgui.ui.sheet.commands import Commands
-from blgui.ui.sheet.contents import Heading
+from blgui.ui.sheet.contents import ColumnHeading
 from blgui.ui.sheet.editing import Editing
 from blgui.ui.sheet.find_bar import FindBar
 from blgui.ui.sheet.legend import Legend
-from blgui.ui.sheet.menus import Menus
+from blgui.ui.sheet.menus import SheetMenus
 from blgui.ui.sheet.model import SheetModel
 from blgui.ui.sheet.ordering import Sort
 from blgui.ui.sheet.view import SheetView
@@ -31,7 +31,7 @@ class SheetPane(QWidget):
         self.view = SheetView(self.sheet)
         self._editing = Editing(self.view)
         self._commands = commands = Commands(self.view, self._editing)
-        self.menus = Menus(self.view, self._editing, commands)
+        self.menus = SheetMenus(self.view, self._editing, commands)
         self.find_bar = FindBar(self.view)
         self.banners = Banners(self.sheet)
         self.legend = Legend(self.view)
@@ -124,7 +124,7 @@ class SheetPane(QWidget):
         self.sheet.show_filtered(state.get("show_filtered") is True)
         match state.get("sort"):
             case [str(name), bool(is_diagnostic), bool(descending)]:
-                self.sheet.sort_by(Sort(Heading(name, is_diagnostic), descending))
+                self.sheet.sort_by(Sort(ColumnHeading(name, is_diagnostic), descending))
             case _:
                 self.sheet.sort_by(None)
         widths = stored if isinstance(stored := state.get("widths"), dict) else {}

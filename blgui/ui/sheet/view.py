@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 
 from blgui.ui.sheet.cell_text import decimal_mark, exact_text
-from blgui.ui.sheet.contents import Heading
+from blgui.ui.sheet.contents import ColumnHeading
 from blgui.ui.sheet.editor import CellEditor
 from blgui.ui.sheet.grid import CONTROL, SHIFT, SheetGrid
 from blgui.ui.sheet.model import SheetModel
@@ -52,7 +52,7 @@ class SheetView(SheetGrid):
             return
         contents, (case, name) = self.sheet.contents, self.editor.cell
         line = contents.line_of(case) if case else contents.n_lines
-        place = contents.place_of(Heading(name))
+        place = contents.place_of(ColumnHeading(name))
         if line is None or place is None:
             self.editor.finish(keep=False)
             return

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from PySide6.QtCore import QObject
 
-from blgui.ui.sheet.contents import Heading
+from blgui.ui.sheet.contents import ColumnHeading
 from blgui.ui.sheet.headers import ColumnHeader
 from blgui.ui.sheet.painting import fitted_width
 
@@ -15,7 +15,7 @@ class ColumnWidths(QObject):
     def __init__(self, header: ColumnHeader):
         super().__init__(header)
         self._header = header
-        self._widths: dict[Heading, int] = {}
+        self._widths: dict[ColumnHeading, int] = {}
         self._is_fitting = False
         self.chosen: dict[str, int] = {}
         """The widths that the user gave the table's columns, by name."""
@@ -24,7 +24,7 @@ class ColumnWidths(QObject):
 
     def restore(self, chosen: Mapping[str, int]) -> None:
         self.chosen = dict(chosen)
-        self._widths = {Heading(name): width for name, width in chosen.items()}
+        self._widths = {ColumnHeading(name): width for name, width in chosen.items()}
         self.apply()
 
     def apply(self) -> None:

@@ -14,7 +14,7 @@ from blgui.ui.state.session import Session, Status
 Remedy = tuple[str, Callable[[], object]]
 
 
-class Notice(QWidget):
+class NoticeBar(QWidget):
     def __init__(self, margin: int = 24) -> None:
         super().__init__(autoFillBackground=True)
         self.setBackgroundRole(QPalette.ColorRole.Base)

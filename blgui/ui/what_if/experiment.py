@@ -20,7 +20,7 @@ _LONGEST_FRAME_MS = 50
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class TrialReading:
     """What is kept of a fit with one case at some values."""
 
     values: Mapping[str, float]
@@ -30,8 +30,8 @@ class Reading:
     diagnostics: Mapping[str, float]
 
 
-def _as_in_data(results: Results, position: int) -> Reading:
-    return Reading(
+def _as_in_data(results: Results, position: int) -> TrialReading:
+    return TrialReading(
         {},
         results.problem.take(np.array([position])),
         [(choice, fit.coefficients) for choice, fit in results.fitted],
@@ -46,7 +46,7 @@ def _prepare(results: Results, predictor: int | None, progress: Progress) -> Sta
 
 def _try(
     stage: Stage, position: int, values: Mapping[str, float], dragging: bool, progress: Progress
-) -> tuple[Stage, Reading]:
+) -> tuple[Stage, TrialReading]:
     from blgui.analysis.run.what_if import Move, try_move
 
     move = Move(int(stage.results.cases[position]), values)
@@ -55,7 +55,7 @@ def _try(
     if not dragging and not stage.holds(place := stage.place_of(case)):
         stage = stage.stretched_to(place, progress)
     fits = [(choice, fit.coefficients) for choice, fit in trial.fits]
-    return stage, Reading(values, case, fits, trial.diagnostics)
+    return stage, TrialReading(values, case, fits, trial.diagnostics)
 
 
 class Experiment(QObject):
@@ -66,8 +66,8 @@ class Experiment(QObject):
         self.worker = worker
         self.stage: Stage | None = None
         self.position = 0
-        self.before: Reading | None = None
-        self.now: Reading | None = None
+        self.before: TrialReading | None = None
+        self.now: TrialReading | None = None
         self.values: Mapping[str, float] = {}
         """The latest asked for; `now` may lag behind them."""
         self.held_at: Place | None = None
@@ -170,7 +170,7 @@ class Experiment(QObject):
         else:
             self.reset()
 
-    def _receive(self, outcome: tuple[Stage, Reading]) -> None:
+    def _receive(self, outcome: tuple[Stage, TrialReading]) -> None:
         (self.stage, self.now), self.refusal = outcome, ""
         self._carry_on()
 

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from blgui.analysis.results.results import Results
 from blgui.analysis.results.statistics import STATISTICS
 from blgui.figures.tables.grid import Cell, Grid, Heading, row
-from blgui.ui.what_if.experiment import DIAGNOSTICS, Reading
+from blgui.ui.what_if.experiment import DIAGNOSTICS, TrialReading
 from blgui.words import number
 
 
-def readout(results: Results, column: int, before: Reading, now: Reading) -> Grid:
+def readout(results: Results, column: int, before: TrialReading, now: TrialReading) -> Grid:
     choices, case = [choice for choice, _ in before.fits], int(before.case.cases[0])
 
-    def cells(reading: Reading) -> Iterator[Cell]:
+    def cells(reading: TrialReading) -> Iterator[Cell]:
         for key in DIAGNOSTICS:
             value, cutoff = reading.diagnostics[key], results.flags.cutoffs.get(key)
             past = cutoff is not None and abs(value) > cutoff.limit
