@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from blgui.api.threads import one_blas_thread
 from blgui.arrays import Floats
-from blgui.core.estimators import SEED, fit_estimator
+from blgui.core.estimators import fit_estimator
 from blgui.core.mcd import estimation as core_mcd
+from blgui.core.model.estimator import SEED
 from blgui.core.model.fit import Fit
 from blgui.core.model.options import DEFAULT_SEED
 from blgui.core.model.problem import Problem, problem_from_arrays

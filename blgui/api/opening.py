@@ -1,21 +1,27 @@
 """From a file or data frame and the caller's settings to results, with nobody there to ask."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from blgui.analysis.evidence.studies import STUDIES
 from blgui.analysis.formats.command_line import parse_rules
-from blgui.analysis.request.request import EstimatorChoice, Request, Source
+from blgui.analysis.request.request import EstimatorChoice, NamedModel, Request, Source
 from blgui.analysis.results.results import Results
 from blgui.analysis.run.run import run_analysis
-from blgui.core.estimators import SEED
+from blgui.core.model.estimator import SEED
+from blgui.core.model.families import LOGISTIC
 from blgui.core.model.options import Option
+from blgui.data.encoding import is_factor
 from blgui.data.formula import parse_formula
+from blgui.data.limits import MAX_ROWS
 from blgui.data.readers import ImportOptions, Notice, read_file, table_from_frame
+from blgui.data.response import has_two_values
+from blgui.data.structure import COLUMN_ROLES
 from blgui.data.table import Table
 from blgui.errors import InputError
+from blgui.project.model_edits import with_family
 from blgui.project.project_file import is_project, load_project
 from blgui.words import count_of, join_words, name_cases
 
@@ -23,6 +29,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _LEVEL = Option("level", "Confidence level", 0.95, "Of the intervals.", 0.5, 0.9999)
+_TEST_TYPE = Option("test_type", "Tests of terms", 2, "Type II or III.", 2, 3)
+_LAG = Option("lag", "Lag", 0, "Of Newey-West errors.", 0, MAX_ROWS)
 _LAYOUT_OPTIONS = ("sheet", "encoding", "delimiter", "skip_rows", "header")
 
 
@@ -39,6 +47,11 @@ class Settings:
     rules: str | None = None
     level: float | str | None = None
     seed: int | str | None = None
+    focus: Sequence[str] = ()
+    versus: Sequence[str] = ()
+    test_type: int | str | None = None
+    structure: Mapping[str, str | int | None] = field(default_factory=dict)
+    """By the name of a field of `Structure`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +87,7 @@ def run(opened: Opened, settings: Settings, answers: Mapping[str, str]) -> Resul
         request = _configured(opened.request, settings)
     except InputError as error:
         raise _with_its_notices(error, opened) from error
-    used = {None, request.weights, *request.model.columns}
+    used = {None, *request.columns, *(name for v in request.versus for name in v.model.columns)}
     for notice in opened.notices:
         if notice.needs_answer and notice.column in used:
             text = notice.text.replace("It was read", "It would be read")
@@ -104,9 +117,15 @@ def _configured(request: Request, settings: Settings) -> Request:
         raise InputError(
             f"State a model, such as “y ~ a + b”. The columns are {join_words(table.names)}."
         )
+    request = _with_structure(replace(request, model=model), settings)
+    versus = [parse_formula(text, _columns_for_dot(request, settings)) for text in settings.versus]
+    test_type = request.test_type if settings.test_type is None else settings.test_type
     request = replace(
         request,
-        model=model,
+        focus=tuple(settings.focus) or request.focus,
+        versus=tuple(NamedModel(f"Model {i}", each) for i, each in enumerate(versus, 2))
+        or request.versus,
+        test_type=int(_TEST_TYPE.accept(test_type)),
         label=settings.label or request.label,
         weights=settings.weights or request.weights,
         estimators=tuple(map(EstimatorChoice.parse, settings.estimators)) or request.estimators,
@@ -116,13 +135,32 @@ def _configured(request: Request, settings: Settings) -> Request:
         level=request.level if settings.level is None else float(_LEVEL.accept(settings.level)),
         seed=request.seed if settings.seed is None else int(SEED.accept(settings.seed)),
     )
-    for name in filter(None, (*model.columns, request.label, request.weights)):
+    others = (name for each in versus for name in each.columns)
+    for name in filter(None, (*request.columns, request.label, *others)):
         table.column(name)
     return request
 
 
+def _with_structure(request: Request, settings: Settings) -> Request:
+    given: dict[str, Any] = {k: v for k, v in settings.structure.items() if v is not None}
+    for key in given.keys() & {"family", "errors"}:
+        given[key] = given[key].strip().lower()
+    if "lag" in given:
+        given["lag"] = _LAG.accept(given["lag"])
+    response = request.model.response
+    assert response is not None
+    column = request.table.column(response.column)
+    if "family" not in given and is_factor(request.table, response) and has_two_values(column):
+        given["family"] = LOGISTIC.key
+    request = with_family(request, given.get("family", request.structure.family))
+    if "cluster" in given and "errors" not in given:
+        given |= {"errors": None, "lag": None}  # The default for clusters, whatever a project had.
+    return replace(request, structure=replace(request.structure, **given))
+
+
 def _columns_for_dot(request: Request, settings: Settings) -> list[str]:
-    others = (settings.label or request.label, settings.weights or request.weights)
+    roles = (*request.structure.columns, *map(settings.structure.get, COLUMN_ROLES))
+    others = (settings.label or request.label, settings.weights or request.weights, *roles)
     return [name for name in request.table.names if name not in others]
 
 

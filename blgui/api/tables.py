@@ -66,6 +66,18 @@ def analyze(
     rules: str | None = None,
     level: float | None = None,
     seed: int | None = None,
+    focus: Iterable[str] = (),
+    versus: Iterable[str] = (),
+    test_type: int | None = None,
+    errors: str | None = None,
+    cluster: str | None = None,
+    absorb: str | None = None,
+    time: str | None = None,
+    lag: int | None = None,
+    family: str | None = None,
+    event: str | float | None = None,
+    trials: str | None = None,
+    exposure: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
@@ -87,12 +99,37 @@ def analyze(
         raise InputError("The data must be the path of a file, or a pandas data frame.")
     if not all(isinstance(text, str | None) for text in (model, label, weights, rules, sheet)):
         raise InputError("Give the model, label, weights, rules and sheet as text, by name.")
+    structure = {
+        "errors": errors,
+        "cluster": cluster,
+        "absorb": absorb,
+        "time": time,
+        "family": family,
+        "trials": trials,
+        "exposure": exposure,
+    }
+    for name, text in structure.items():
+        if not isinstance(text, str | None):
+            raise InputError(f"Give {name} as text, by name.")
+    level_name = None if event is None else str(event).removesuffix(".0" * isinstance(event, float))
     lists = _texts(missing), _texts(as_text), _texts(as_number)
     options = ImportOptions(
         sheet, encoding, delimiter, decimal, skip_rows, header, day_first, *lists
     )
     settings = Settings(
-        model, _texts(estimators), exclude, label, weights, _texts(studies), rules, level, seed
+        model,
+        _texts(estimators),
+        exclude,
+        label,
+        weights,
+        _texts(studies),
+        rules,
+        level,
+        seed,
+        _texts(focus),
+        _texts(versus),
+        test_type,
+        {**structure, "event": level_name, "lag": lag},
     )
     opened = open_data(data, options)
     with one_blas_thread:

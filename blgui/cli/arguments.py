@@ -3,6 +3,7 @@
 import re
 import textwrap
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from dataclasses import fields
 from pathlib import Path
 
 from blgui.analysis.evidence.studies import STUDIES
@@ -11,9 +12,12 @@ from blgui.analysis.request.rules import RULE_SETS
 from blgui.api.opening import Settings
 from blgui.cli.console import Parser
 from blgui.core.estimators import DEFAULT_ESTIMATORS, ESTIMATORS
+from blgui.core.model.error_kinds import ERROR_KINDS
+from blgui.core.model.families import FAMILIES
 from blgui.core.model.options import DEFAULT_SEED
 from blgui.data.limits import MAX_ROWS
 from blgui.data.readers import ImportOptions
+from blgui.data.structure import Structure
 from blgui.errors import InputError
 
 
@@ -29,6 +33,7 @@ def build_parser() -> ArgumentParser:
         "file", type=Path, metavar="FILE", help="a data file, or a project (which needs no --model)"
     )
     _add_analysis(parser)
+    _add_structure(parser)
     _add_reading(parser)
     _add_output(parser)
     return parser
@@ -44,6 +49,21 @@ def _add_analysis(parser: ArgumentParser) -> None:
         metavar="NAME[:key=value,...]",
         help=f"may be repeated; the default is {', '.join(DEFAULT_ESTIMATORS)}",
     )
+    add(
+        "--focus",
+        action="append",
+        default=[],
+        metavar="TERM",
+        help="what the conclusion is about; may be repeated",
+    )
+    add(
+        "--versus",
+        action="append",
+        default=[],
+        metavar="FORMULA",
+        help="another model to compare; may be repeated",
+    )
+    add("--test-type", metavar="2|3", help="Type II (the default) or Type III tests of terms")
     add("--exclude", action="append", default=[], metavar="6,16", help="cases to leave out")
     add("--label", metavar="COLUMN", help="the column that names the cases")
     add("--weights", metavar="COLUMN", help="the column of precision weights")
@@ -58,6 +78,19 @@ def _add_analysis(parser: ArgumentParser) -> None:
     add("--rules", help=f"the cut-offs: {', '.join(RULE_SETS)}, or changes such as cooks_d=1")
     add("--level", metavar="0.95", help="the confidence level")
     add("--seed", metavar=str(DEFAULT_SEED), help="fixes the random draws")
+
+
+def _add_structure(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("the kind of model").add_argument
+    add("--errors", metavar="KIND", help=f"for every estimator: {', '.join(ERROR_KINDS)}")
+    add("--cluster", metavar="COLUMN", help="what the cases belong to; the errors are then cr3")
+    add("--absorb", metavar="COLUMN", help="give each of its groups a separate level")
+    add("--time", metavar="COLUMN", help="the column that puts the cases in time order")
+    add("--lag", metavar="N", help="the longest lag of newey-west errors")
+    add("--family", metavar="NAME", help=", ".join(FAMILIES))
+    add("--event", metavar="LEVEL", help="the value of a yes-or-no response that counts as yes")
+    add("--trials", metavar="COLUMN", help="the number of trials behind a count of successes")
+    add("--exposure", metavar="COLUMN", help="the time or size over which a count was taken")
 
 
 def _add_reading(parser: ArgumentParser) -> None:
@@ -122,6 +155,10 @@ def settings_from(given: Namespace) -> Settings:
         rules=given.rules,
         level=given.level,
         seed=given.seed,
+        focus=given.focus,
+        versus=given.versus,
+        test_type=given.test_type,
+        structure={each.name: getattr(given, each.name) for each in fields(Structure)},
     )
 
 

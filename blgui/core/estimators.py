@@ -1,66 +1,19 @@
 """The one list of estimators. The selector, forms, command line and help are built from it."""
 
-import pkgutil
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from blgui.core import solvers
+from blgui.core.model.estimator import BOOTSTRAP, SEED, Estimator
+from blgui.core.model.families import LINEAR, why_not_offered
 from blgui.core.model.fit import Fit
-from blgui.core.model.options import DEFAULT_SEED, Option, OptionValue
+from blgui.core.model.options import Option
 from blgui.core.model.problem import Problem
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 from blgui.words import join_words
 
-DEFAULT_ESTIMATORS = ("ols", "huber", "bounded-leverage", "mm")
-
-SEED = Option(
-    "seed", "Seed", DEFAULT_SEED, "Fixes the random draws, so that results repeat.", 0, 2**31 - 1
-)
-BOOTSTRAP = Option(
-    "bootstrap",
-    "Bootstrap samples",
-    0,
-    "Resample the cases this many times for standard errors and intervals; 0 uses the formula.",
-    0,
-    100_000,
-)
-
-
-@dataclass(frozen=True)
-class Estimator:
-    key: str
-    title: str
-    family: str
-    solver: str
-    """`module:function` in this package, loaded on first use so that the window opens quickly.
-
-    It is called as `function(problem, progress, **own_options)` and returns a `Fit`.
-    """
-    guidance: str
-    breakdown: str
-    efficiency: str
-    """At the normal distribution, with the default options."""
-    colour: str
-    own_options: tuple[Option, ...] = ()
-
-    @property
-    def is_random(self) -> bool:
-        return SEED in self.own_options
-
-    @property
-    def options(self) -> tuple[Option, ...]:
-        """Its own options, and those of the bootstrap, which every estimator has."""
-        return (*self.own_options, BOOTSTRAP) + (() if self.is_random else (SEED,))
-
-    def resolve(self, given: Mapping[str, object]) -> dict[str, OptionValue]:
-        """Every option, checked, with the defaults filled in."""
-        known = {option.key: option for option in self.options}
-        for key in given:
-            if key not in known:
-                raise InputError(
-                    f"{self.key} has no option “{key}”. Its options are {join_words(list(known))}."
-                )
-        return {key: option.accept(given.get(key, option.default)) for key, option in known.items()}
+DEFAULT_ESTIMATORS = LINEAR.default_estimators
 
 
 def _tuning(default: float, key: str = "c", title: str = "Tuning constant") -> Option:
@@ -137,7 +90,7 @@ _ALL = (
         "ols",
         "Least squares",
         CLASSICAL,
-        "ols.least_squares:fit_least_squares",
+        solvers.least_squares,
         "The usual fit. Best on clean data, but one case can move it anywhere.",
         "0%",
         "100%",
@@ -156,7 +109,7 @@ _ALL = (
         "huber",
         "Huber",
         RESIDUAL,
-        "m.estimation:fit_huber",
+        solvers.huber,
         "Discounts large residuals. Cases with extreme predictors can still pull it.",
         "0%",
         "95%",
@@ -167,7 +120,7 @@ _ALL = (
         "bisquare",
         "Bisquare",
         RESIDUAL,
-        "m.estimation:fit_bisquare",
+        solvers.bisquare,
         "Ignores very large residuals. Cases with extreme predictors can still pull it.",
         "0%",
         "95%",
@@ -178,7 +131,7 @@ _ALL = (
         "hampel",
         "Hampel",
         RESIDUAL,
-        "m.estimation:fit_hampel",
+        solvers.hampel,
         "Full weight for ordinary residuals, falling in stages to none for extreme ones.",
         "0%",
         "99%",
@@ -194,7 +147,7 @@ _ALL = (
         "bounded-leverage",
         "Bounded leverage",
         LEVERAGE,
-        "m.bounded_leverage:fit_bounded_leverage",
+        solvers.bounded_leverage,
         "Pulls far-out predictors in, then fits Huber. It overstates slopes when the far cases "
         "are sound, so compare it with Mallows.",
         "low",
@@ -206,7 +159,7 @@ _ALL = (
         "mallows",
         "Mallows",
         LEVERAGE,
-        "m.bounded_leverage:fit_mallows",
+        solvers.mallows,
         "Gives far-out cases less weight and leaves the data alone, so it is unbiased. It "
         "discounts sound far cases too.",
         "low",
@@ -218,7 +171,7 @@ _ALL = (
         "krasker-welsch",
         "Krasker-Welsch",
         LEVERAGE,
-        "m.krasker_welsch:fit_krasker_welsch",
+        solvers.krasker_welsch,
         "Discounts a case by its residual and its leverage together.",
         "low",
         "depends on the predictors",
@@ -229,7 +182,7 @@ _ALL = (
         "lts",
         "LTS",
         BREAKDOWN,
-        "trimmed.estimation:fit_lts",
+        solvers.lts,
         "Least trimmed squares: fits the best half of the cases, then takes back all that agree.",
         "50%",
         "7% before reweighting",
@@ -243,7 +196,7 @@ _ALL = (
         "lms",
         "LMS",
         BREAKDOWN,
-        "trimmed.estimation:fit_lms",
+        solvers.lms,
         "Least median of squares: the narrowest band round half the cases. For exploring only.",
         "50%",
         "0%",
@@ -254,7 +207,7 @@ _ALL = (
         "lta",
         "LTA",
         BREAKDOWN,
-        "trimmed.estimation:fit_lta",
+        solvers.lta,
         "Least trimmed absolute deviations: like LTS, with absolute residuals. For exploring only.",
         "50%",
         "5%",
@@ -265,7 +218,7 @@ _ALL = (
         "s",
         "S",
         BREAKDOWN,
-        "mm.s_estimation:fit_s",
+        solvers.s,
         "The fit with the smallest robust spread. Very resistant but imprecise; MM starts from it.",
         "50%",
         "29%",
@@ -276,7 +229,7 @@ _ALL = (
         "mm",
         "MM",
         BREAKDOWN,
-        "mm.estimation:fit_mm",
+        solvers.mm,
         "Resists many outliers of any kind and loses little on clean data. The one to start with.",
         "50%",
         "95%",
@@ -287,7 +240,7 @@ _ALL = (
         "quantile",
         "Quantile",
         QUANTILE,
-        "quantile.estimation:fit_quantile",
+        solvers.quantile,
         "Fits the median, or another quantile, of the response. Far-out cases can still pull it.",
         "0%",
         "64% at the median",
@@ -315,7 +268,9 @@ def fit_estimator(
     """Fit one estimator. Raises `InputError` where it has no answer for these data."""
     estimator = estimator_named(key)
     resolved = estimator.resolve(options or {})
-    solver = pkgutil.resolve_name(f"{__package__}.{estimator.solver}")
+    if reason := why_not_offered(estimator.needs, problem.meets):
+        raise InputError(f"{estimator.title} is not offered for this model. {reason}")
+    solver = estimator.load()
     own = {option.key: resolved[option.key] for option in estimator.own_options}
     samples, seed = int(resolved[BOOTSTRAP.key]), int(resolved[SEED.key])
     if not samples and not estimator.is_random:

@@ -6,9 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from blgui.arrays import Floats, Ints, Mask
-from blgui.core.model.problem import Problem, Product, has_many_values, select_columns
-from blgui.data.encoding import Encoding, Moments, is_factor, learn_encoding
-from blgui.data.model import Model, Variable
+from blgui.core.model.families import Need
+from blgui.core.model.grouping import Grouping
+from blgui.core.model.problem import (
+    ModelTerm,
+    Problem,
+    Product,
+    has_many_values,
+    select_columns,
+    two_levels,
+)
+from blgui.data.encoding import Encoding, Moments, learn_encoding
+from blgui.data.model import Model, Variable, term_title
+from blgui.data.response import Response, learn_response
+from blgui.data.structure import Structure, absorbed_of, clusters_of, grouping_of, times_of
 from blgui.data.table import Column, Kind, Table
 from blgui.errors import InputError
 from blgui.words import count_of, join_words, name_cases
@@ -28,6 +39,7 @@ class Design:
     """The cases left out because a value is missing."""
     weightless: Ints
     """The cases left out because their weight is zero."""
+    response: Response
 
 
 def build_design(
@@ -36,10 +48,13 @@ def build_design(
     wanted: Mask,
     weights: str | None = None,
     moments: Mapping[Variable, Moments] | None = None,
+    structure: Structure | None = None,
 ) -> Design:
     """The problem on the `wanted` rows that are complete."""
-    response = _checked_response(table, model)
-    columns = [table.column(name) for name in (*model.columns, *filter(None, [weights]))]
+    structure = structure or Structure()
+    _check_roles(model, weights, structure)
+    names = (*model.columns, *filter(None, [weights]), *structure.columns)
+    columns = [table.column(name) for name in names]
     complete = wanted.copy()
     for column in columns:
         _refuse_unreadable(table, wanted, column)
@@ -50,35 +65,82 @@ def build_design(
     if not used.any():
         raise InputError(_why_empty(columns, wanted))
 
-    encoding = learn_encoding(table, used, model, moments)
+    assert model.response is not None
+    response = learn_response(table, used, model.response, structure)
     rows = slice(None) if used.all() else np.flatnonzero(used)
-    X, y = encoding.matrix(table, rows), encoding.values(table, rows, response)
+    absorbed = absorbed_of(table.column(structure.absorb), rows) if structure.absorb else None
+    encoding = learn_encoding(table, used, model, moments, absorbs_constant=absorbed is not None)
+    X, y = encoding.matrix(table, rows), response.values(table, rows, encoding)
     cases, terms = table.cases[rows], tuple(column.name for column in encoding.columns)
     missing = table.cases[wanted & ~complete]
-    refuse_too_few(len(y), len(terms), len(missing))
-    for name, values in ((response.title, y), *zip(terms, X.T, strict=True)):
+    refuse_too_few(len(y), len(terms) + (absorbed.count if absorbed else 0), len(missing))
+    for name, values in ((model.response.title, y), *zip(terms, X.T, strict=True)):
         refuse_extreme(name, values, cases)
     if y.min() == y.max() and model.constant:
         raise InputError(
-            f"The response “{response.title}” has the same value in every case used, so there is "
-            "nothing to explain. Choose another response.",
-            column=response.column,
+            f"The response “{model.response.title}” has the same value in every case used, so "
+            "there is nothing to explain. Choose another response.",
+            column=model.response.column,
         )
     names, predictors, products = _predictor_space(table, rows, encoding, X)
-    precision = None if weights is None else table.column(weights).values[rows]
-    problem = Problem(X, y, terms, model.constant, cases, predictors, names, products, precision)
-    return Design(problem, encoding, used, missing, table.cases[complete & ~used])
+    problem = Problem(
+        X,
+        y,
+        terms,
+        model.constant and absorbed is None,
+        cases,
+        predictors,
+        names,
+        products,
+        weights=None if weights is None else table.column(weights).values[rows],
+        model_terms=_model_terms(encoding),
+        factors=_factors(table, rows, encoding, names),
+        family=structure.kind,
+        trials=response.trials(table, rows),
+        offset=response.offset(table, rows),
+        clusters=clusters_of(table.column(structure.cluster), rows) if structure.cluster else None,
+        absorbed=absorbed,
+        time=times_of(table.column(structure.time), rows) if structure.time else None,
+        errors=structure.error_kind,
+        lag=structure.lag,
+    )
+    return Design(problem, encoding, used, missing, table.cases[complete & ~used], response)
 
 
-def _checked_response(table: Table, model: Model) -> Variable:
+def _model_terms(encoding: Encoding) -> tuple[ModelTerm, ...]:
+    return tuple(
+        ModelTerm(
+            term_title(term),
+            tuple(j for j, column in enumerate(encoding.columns) if column.term == term),
+            tuple(variable.base.title for variable in term),
+            tuple(variable.power for variable in term),
+        )
+        for term in encoding.model.terms
+    )
+
+
+def _factors(
+    table: Table, rows: Ints | slice, encoding: Encoding, many_valued: tuple[str, ...]
+) -> tuple[Grouping, ...]:
+    return tuple(
+        grouping_of(table.column(variable.column), rows, variable.title)
+        if variable in encoding.levels
+        else two_levels(variable.title, encoding.values(table, rows, variable))
+        for variable in encoding.model.variables
+        if variable.title not in many_valued
+    )
+
+
+def _check_roles(model: Model, weights: str | None, structure: Structure) -> None:
     response = model.response
     if response is None:
         raise InputError("Choose a response: the column that you want to explain.")
-    if is_factor(table, response):
+    structure.check()
+    if weights is not None and Need.LINEAR not in structure.meets:
         raise InputError(
-            f"The response “{response.column}” holds text or categories, and a regression needs "
-            "numbers. Choose another response, or change the column's type.",
-            column=response.column,
+            "Precision weights belong to a linear model. Give a logistic model its number of "
+            "trials, or a count its exposure.",
+            column=weights,
         )
     if response.column in model.predictor_columns:
         raise InputError(
@@ -88,7 +150,8 @@ def _checked_response(table: Table, model: Model) -> Variable:
         )
     if not model.terms and not model.constant:
         raise InputError("The model has no terms. Add a predictor or the constant.")
-    return response
+    if not model.terms and structure.absorb:
+        raise InputError("The model has no terms but the groups' own levels. Add a predictor.")
 
 
 def _refuse_unreadable(table: Table, wanted: Mask, column: Column) -> None:

@@ -35,6 +35,8 @@ class DesignColumn:
     name: str
     numbers: tuple[Variable, ...] = ()
     indicators: tuple[tuple[Variable, Level], ...] = ()
+    term: Term = ()
+    """The term that it belongs to; empty for the constant."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +102,12 @@ def sorted_levels(column: Column, values: Floats) -> tuple[Level, ...]:
 
 
 def learn_encoding(
-    table: Table, used: Mask, model: Model, moments: Mapping[Variable, Moments] | None = None
+    table: Table,
+    used: Mask,
+    model: Model,
+    moments: Mapping[Variable, Moments] | None = None,
+    *,
+    absorbs_constant: bool = False,
 ) -> Encoding:
     """Pass `moments` to keep the centres of another fit, so that coefficients compare."""
     assert model.response is not None
@@ -115,7 +122,10 @@ def learn_encoding(
     levels = {variable: _factor_levels(table, used, variable) for variable in factors}
     numeric = [v for v in (model.response.base, *model.variables) if v not in levels]
     moments = moments or {variable: _learn_moments(table, used, variable) for variable in numeric}
-    columns = _design_columns(model, levels)
+    if absorbs_constant:
+        columns = _design_columns(replace(model, constant=True), levels)[1:]
+    else:
+        columns = _design_columns(model, levels)
     if int(used.sum()) * len(columns) > MAX_CELLS:
         raise InputError(
             f"The model's {len(columns)} coefficients on {int(used.sum()):,} cases pass the limit "
@@ -208,7 +218,7 @@ def _has_margin(term: Term, factor: Variable, earlier: tuple[Term, ...]) -> bool
 
 
 def _column(term: Term, chosen: tuple[Level | None, ...]) -> DesignColumn:
-    column, names = DesignColumn(""), []
+    column, names = DesignColumn("", term=term), []
     for variable, level in zip(term, chosen, strict=True):
         if level is None:
             column = replace(column, numbers=(*column.numbers, variable))

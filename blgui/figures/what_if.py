@@ -56,7 +56,7 @@ class Stage:
     @staticmethod
     def of(results: Results, predictor: int | None, progress: Progress) -> "Stage":
         problem, average = results.problem, AverageCase.of(results.problem, predictor)
-        base = (results.majority.fit if results.majority else results.least_squares).coefficients
+        base = (results.resistant.fit if results.resistant else results.baseline).coefficients
         x, y = _places(problem, predictor, average, base)
         adjusted = len(results.request.model.variables) > (predictor is not None)
         across_title = "Case number" if predictor is None else problem.predictor_names[predictor]

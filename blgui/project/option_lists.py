@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import product
 
 from blgui.analysis.request.request import EstimatorChoice, Request
-from blgui.core.estimators import Estimator
+from blgui.core.model.estimator import Estimator
 from blgui.core.model.options import Option, OptionValue
 from blgui.errors import InputError
 from blgui.project.edits import with_estimator

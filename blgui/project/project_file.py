@@ -13,13 +13,17 @@ from blgui.errors import InputError
 from blgui.files import atomic_write, explained_reading
 from blgui.progress import SILENT, Progress
 from blgui.project.project_file_members import Json, MemberReader, MemberWriter, field, require
-from blgui.project.project_file_settings import describe_settings, request_from
+from blgui.project.project_file_settings import (
+    describe_settings,
+    request_from,
+    settings_of_format_2,
+)
 from blgui.project.project_file_table import read_table, write_table
 from blgui.version import PRODUCT_NAME, __version__
 
 SUFFIX = ".blproj"
-FORMAT = 1
-MIGRATIONS: Mapping[int, Callable[[Json], Json]] = {}
+FORMAT = 2
+MIGRATIONS: Mapping[int, Callable[[Json], Json]] = {1: settings_of_format_2}
 """By format: what turns its `project.json` into that of the next format."""
 
 _SIGNATURE = "blgui-project"

@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 from typing import IO, Any, TypeVar
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
@@ -123,3 +123,19 @@ class MemberReader:
                 progress.report(start / len(data))
                 data[start : start + _PIECE] = member.read(_PIECE)
         return values.astype(values.dtype.newbyteorder("="), copy=False)
+
+
+def known(key: str, choices: Collection[str]) -> str:
+    if key not in choices:
+        raise InputError(f"The setting is “{key[:40]}”.")
+    return key
+
+
+def only_keys(record: object, keys: Collection[str] | type) -> None:
+    """Refuse by name a key that is not among `keys`, or among the fields of that dataclass.
+
+    To pass over one would open a later version's file as another model.
+    """
+    names = vars(keys)["__dataclass_fields__"] if isinstance(keys, type) else keys
+    for key in checked(record, dict):
+        known(key, names)

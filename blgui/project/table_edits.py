@@ -13,6 +13,7 @@ from blgui.data.limits import check_table_size
 from blgui.data.row_filter import Condition, passing_rows
 from blgui.data.table import Column, Table
 from blgui.errors import InputError
+from blgui.project.column_uses import with_column_renamed, without_column
 
 Cell = tuple[int, str]
 """A case number and a column's name."""
@@ -91,38 +92,19 @@ def add_blank_columns(request: Request, count: int, position: int | None = None)
 
 
 def delete_columns(request: Request, names: Sequence[str]) -> Request:
-    model, gone = request.model, set(names)
-    for name in gone.intersection(model.columns):
-        model = model.without_column(name)
-    return replace(
-        _with_table(request, edits.delete_columns(request.table, names)),
-        model=model,
-        label=None if request.label in gone else request.label,
-        weights=None if request.weights in gone else request.weights,
-        row_filter=tuple(each for each in request.row_filter if each.column not in gone),
-    )
+    request = _with_table(request, edits.delete_columns(request.table, names))
+    for name in names:
+        request = without_column(request, name)
+    return request
 
 
 def replace_column(request: Request, name: str, column: Column) -> Request:
     """Put `column`, which may have another name, type or settings, in the place of `name`."""
-
-    def renamed(each: str | None) -> str | None:
-        return column.name if each == name else each
-
     table = with_input_renamed(edits.with_column(request.table, name, column), name, column.name)
-    conditions = tuple(
-        replace(each, column=column.name) if each.column == name else each
-        for each in request.row_filter
-    )
+    request = with_column_renamed(request, name, column.name)
     # A filter that no longer suits the column is refused here, not found by the next fit.
-    passing_rows(table, tuple(each for each in conditions if each.column == column.name))
-    return replace(
-        _with_table(request, table),
-        model=request.model.with_column_renamed(name, column.name),
-        label=renamed(request.label),
-        weights=renamed(request.weights),
-        row_filter=conditions,
-    )
+    passing_rows(table, tuple(each for each in request.row_filter if each.column == column.name))
+    return _with_table(request, table)
 
 
 def rename_column(request: Request, name: str, new_name: str) -> Request:

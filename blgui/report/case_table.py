@@ -143,8 +143,8 @@ class CaseTable:
         """Names each cut-off that is passed; the values are in the columns beside it."""
         results, request = self._results, self._results.request
         reasons: list[tuple[str, Mask]] = []
-        if results.majority is not None:
-            text = f"Robust residual past ±{number(results.majority.screen.limit)}"
+        if results.resistant is not None:
+            text = f"Robust residual past ±{number(results.resistant.screen.limit)}"
             reasons.append((text, self._tiers(rows) == LOOK_FIRST))
         for ground, is_singled_out in self._grounds.items():
             reasons.append((ground, is_singled_out[rows]))

@@ -124,7 +124,7 @@ class Methods:
 
     def _estimation(self) -> list[str]:
         results = self._results
-        fits = [fit for _, fit in results.fitted] or [results.least_squares]
+        fits = [fit for _, fit in results.fitted] or [results.baseline]
         phrases = list(dict.fromkeys(map(self._estimator, fits)))
         sentences = [f"The model was fitted by {join_words(phrases, most=len(phrases))}."]
         by_formula = [f for f in fits if f.covariance is not None and f.replicates is None]
@@ -174,12 +174,12 @@ class Methods:
 
     def _diagnostics(self) -> list[str]:
         results, sentences = self._results, []
-        if results.majority is not None and np.isfinite(results.majority.screen.limit):
+        if results.resistant is not None and np.isfinite(results.resistant.screen.limit):
             sentences.append(
                 "To find outliers that mask each other, each case was scored by its deleted "
                 "residual from least squares on the majority of the cases, found from an MM fit"
                 f"{self._cite(works.YOHAI)}; a score beyond "
-                f"±{number(results.majority.screen.limit)}, a Bonferroni limit adjusted for that "
+                f"±{number(results.resistant.screen.limit)}, a Bonferroni limit adjusted for that "
                 "selection, marked the case for inspection."
             )
         if results.mcd is not None:

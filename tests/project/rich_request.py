@@ -1,14 +1,16 @@
 """The contents of format-1.blproj: a request in which nothing has its default value."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from blgui.analysis.request.request import EstimatorChoice, Request, Source
+from blgui.analysis.request.request import EstimatorChoice, NamedModel, Request, Source
 from blgui.analysis.request.rules import Rule, RuleSet
 from blgui.data.model import Model, Variable
 from blgui.data.readers import ImportOptions
 from blgui.data.row_filter import Condition
+from blgui.data.structure import Structure
 from blgui.data.table import Column, Kind, Recipe, Table
 from tests.saved_tables import assert_same_table
 
@@ -75,6 +77,20 @@ def rich_request():
         level=0.9,
         quantile_rule="published",
         studies=frozenset({"groups", "fragility"}),
+    )
+
+
+def request_of_format_2():
+    """Every field is set, though no one model could use them all."""
+    return replace(
+        rich_request(),
+        structure=Structure(
+            "logistic", "yes", "w", "mass", "site", "dose", "when", "newey-west", 3
+        ),
+        focus=("mass",),
+        test_type=3,
+        model_name="Full",
+        versus=(NamedModel("Plain", Model(Variable("y"), ((Variable("mass"),),))),),
     )
 
 

@@ -18,7 +18,12 @@ from blgui.errors import Cancelled, InputError
 from blgui.progress import Progress
 from blgui.project import project_file
 from blgui.project.project_file import load_project, save_project
-from tests.project.rich_request import LAYOUT, assert_same_request, rich_request
+from tests.project.rich_request import (
+    LAYOUT,
+    assert_same_request,
+    request_of_format_2,
+    rich_request,
+)
 from tests.saved_tables import saved_table
 
 FORMAT_1 = Path(__file__).with_name("format-1.blproj")
@@ -44,14 +49,21 @@ def test_a_file_of_format_1_opens_for_ever():
     root = np.sqrt(w[used])
     expected = np.linalg.lstsq(X * root[:, None], np.sqrt(y[used]) * root)[0]
     results = run_analysis(replace(project.request, studies=frozenset(), estimators=()))
-    np.testing.assert_allclose(results.least_squares.coefficients, expected, rtol=1e-10)
+    np.testing.assert_allclose(results.baseline.coefficients, expected, rtol=1e-10)
 
 
 def test_every_field_of_a_request_is_saved(path):
-    request = rich_request()
+    request = request_of_format_2()
+    save_project(path, request, LAYOUT)
     assert_same_request(load_project(path).request, request)
     # A new field fails here until the rich request, and so the file, has it.
-    for records in ([request], [request.source], [request.source.options], request.table.columns):
+    for records in (
+        [request],
+        [request.structure],
+        [request.source],
+        [request.source.options],
+        request.table.columns,
+    ):
         for field in fields(records[0]):
             default = field.default if field.default_factory is MISSING else field.default_factory()
             values = [getattr(record, field.name) for record in records]
@@ -105,8 +117,13 @@ def rewrite(path, change):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda d: d.update(format=2, version="3.0", table=None), r"newer version.*\(3.0;"),
+        (lambda d: d.update(format=3, version="3.0", table=None), r"newer version.*\(3.0;"),
         (lambda d: d["estimators"][0].update(key="tau"), "newer one may open it.*“tau”"),
+        (lambda d: d.update(offset="w"), "newer one may open it.*“offset”"),
+        (lambda d: d["model"].update(link="probit"), "newer one may open it.*“link”"),
+        (lambda d: d["model"]["response"].update(lag=1), "newer one may open it.*“lag”"),
+        (lambda d: d["structure"].update(strata="site"), "newer one may open it.*“strata”"),
+        (lambda d: d["structure"].update(family="gamma"), "newer one may open it.*“gamma”"),
         (lambda d: d["table"].update(rows=10**9), "5,000,000 rows"),
         (lambda d: d["table"].update(rows=29), "damaged"),
         (lambda d: d["table"].update(next_case=10**15), "damaged"),
@@ -123,8 +140,8 @@ def test_files_that_cannot_be_opened_say_why(path, change, message):
 
 
 def test_a_migration_brings_an_older_format_up_to_date(path, monkeypatch):
-    monkeypatch.setattr(project_file, "FORMAT", 2)
-    monkeypatch.setattr(project_file, "MIGRATIONS", {1: lambda old: {**old, "seed": 7}})
+    monkeypatch.setattr(project_file, "FORMAT", 3)
+    monkeypatch.setattr(project_file, "MIGRATIONS", {2: lambda old: {**old, "seed": 7}})
     assert load_project(path).request.seed == 7
 
 

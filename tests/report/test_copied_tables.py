@@ -19,7 +19,7 @@ def coefficients(results):
 def test_tab_separated_numbers_are_exact_and_texts_are_no_formulas():
     results = awkward()
     _, *rows = csv.reader(tab_separated(coefficients(results)).splitlines(), "excel-tab")
-    fit = results.least_squares
+    fit = results.baseline
     assert [float(row[1]) for row in rows[:-1:2]] == fit.coefficients.tolist()
     assert [float(row[1]) for row in rows[1::2]] == fit.standard_errors.tolist()
     assert [row[0] for row in rows[2:8:2]] == ["<b>x</b>", "'=1+2", "50%_a"]
@@ -35,7 +35,7 @@ def test_pasted_html_tells_a_spreadsheet_what_is_a_number():
         assert cells[text].get("x:num") is None
     full = lxml.html.fromstring(office_html(RESULT_TABLES["intervals"].build(results)))
     numbers = {float(cell.get("x:num")) for cell in full.iter("td") if cell.get("x:num")}
-    assert set(results.least_squares.coefficients) <= numbers
+    assert set(results.baseline.coefficients) <= numbers
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ def predict_left_out(results: Results) -> CasePredictions:
         column = table.column(request.weights)
         known &= ~column.missing[rows] & (column.values[rows] > 0)
         weights = column.values[rows][known]
-    predicted = predict(results.least_squares, X[known], request.level, weights)
+    predicted = predict(results.baseline, X[known], request.level, weights)
     observed = encoding.values(table, rows[known], request.model.response)
     return CasePredictions(table.cases[rows[known]], observed, predicted)
 
@@ -53,4 +53,4 @@ def predict_at(results: Results, values: Mapping[str, float]) -> Prediction:
     X = design_rows(results, {name: np.array([value]) for name, value in values.items()})
     if not np.isfinite(X).all():
         raise InputError("The model is undefined at these values, as for a log of zero.")
-    return predict(results.least_squares, X, results.request.level)
+    return predict(results.baseline, X, results.request.level)

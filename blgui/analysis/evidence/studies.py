@@ -53,7 +53,7 @@ def _groups(results: Results, progress: Progress) -> Studies:
 def _fragility(results: Results, progress: Progress) -> Studies:
     from blgui.core.deletion.fragility import fragility
 
-    errors = str(results.least_squares.options["errors"])
+    errors = str(results.baseline.options["errors"])
     found = fragility(results.problem, progress, alpha=results.request.alpha, errors=errors)
     return replace(results.studies, fragility=found)
 

@@ -86,10 +86,10 @@ def find_suspects(results: Results, look_for_group: bool, progress: Progress) ->
 
 def judged_without(results: Results, positions: Ints, progress: Progress) -> Suspects:
     try:
-        refit = _least_squares_without(results.least_squares, positions, progress)
+        refit = _least_squares_without(results.baseline, positions, progress)
     except InputError:
         return Suspects(positions, None)
-    return Suspects(positions, shifts_between(results.least_squares, refit, results.request.alpha))
+    return Suspects(positions, shifts_between(results.baseline, refit, results.request.alpha))
 
 
 def _least_squares_without(fit: Fit, positions: Ints, progress: Progress) -> Fit:
@@ -138,12 +138,12 @@ def _dominant_case(results: Results, progress: Progress) -> Suspects | None:
     problem, influence = results.problem, results.influence
     distances = np.nan_to_num(influence.cooks_d)
     top = np.argmax(distances, keepdims=True)
-    if distances[top[0]] <= DOMINANT_COOKS_D or problem.n - problem.p < 2:
+    if distances[top[0]] <= DOMINANT_COOKS_D or problem.df_residual < 2:
         return None
     t = influence.studentized_deleted[top[0]]
     # Any case with this much leverage might have been the one, so allow for their number.
     rivals = np.count_nonzero(influence.leverage >= min(influence.leverage[top[0]], 0.5))
-    p_value = 2 * rivals * special.stdtr(problem.n - problem.p - 1, -abs(t))
+    p_value = 2 * rivals * special.stdtr(problem.df_residual - 1, -abs(t))
     if _leaves_a_lone_case(results, top):
         return None
     found = judged_without(results, top, progress)
@@ -171,17 +171,17 @@ def _sole_support(results: Results) -> Suspects | None:
 def wrongly_blamed(results: Results, suspects: Ints) -> Ints:
     """Sound far-out cases that least squares blames because outliers have pulled it from them."""
     none = np.empty(0, dtype=np.int64)
-    if results.mcd is None or results.majority is None:
+    if results.mcd is None or results.resistant is None:
         return none
     problem = results.problem
     very_far = np.sqrt(special.chdtri(len(problem.predictor_names), 0.01 / problem.n))
     is_good = (
         (results.mcd.distances > very_far)
-        & (np.abs(results.majority.screen.scores) <= MAP_RESIDUAL_LIMIT)
+        & (np.abs(results.resistant.screen.scores) <= MAP_RESIDUAL_LIMIT)
         & (results.flags.tiers == RULE_OF_THUMB)
     )
     is_good[suspects] = False
-    if (weights := results.majority.fit.residual_weights) is not None:
+    if (weights := results.resistant.fit.residual_weights) is not None:
         is_good &= weights > 0
     good = np.flatnonzero(is_good)
     blamed = np.count_nonzero(np.abs(results.influence.studentized_deleted[good]) > 2)

@@ -3,12 +3,14 @@
 import re
 import shlex
 import sys
+from dataclasses import asdict
 from pathlib import PurePath
 
 from blgui.analysis.evidence.studies import STUDIES
 from blgui.analysis.request.request import Request
 from blgui.analysis.request.rules import CUSTOM, DEFAULT_RULES, RULE_SETS, Rule, RuleSet
 from blgui.data.readers import FILE_KINDS, ImportOptions
+from blgui.data.structure import Structure
 from blgui.errors import InputError
 from blgui.words import join_words
 
@@ -54,6 +56,12 @@ def command_arguments(request: Request) -> list[str]:
         *_option("exclude", ",".join(map(str, sorted(request.exclusions))) or None),
         *_option("label", request.label),
         *_option("weights", request.weights),
+        *_structure_arguments(request.structure),
+        *(word for name in request.focus for word in _option("focus", name)),
+        *(word for each in request.versus for word in _option("versus", each.model.formula)),
+        *_option(
+            "test-type", None if request.test_type == Request.test_type else request.test_type
+        ),
         *_option("rules", _rules_text(request.rules)),
         *_option("level", None if request.level == Request.level else request.level),
         *studies,
@@ -65,6 +73,12 @@ def _option(name: str, value: object) -> list[str]:
     if value is None:
         return []
     return [f"--{name}={value}"] if str(value).startswith("-") else [f"--{name}", str(value)]
+
+
+def _structure_arguments(structure: Structure) -> list[str]:
+    default = asdict(Structure())
+    changed = ((key, value) for key, value in asdict(structure).items() if value != default[key])
+    return [word for key, value in changed for word in _option(key, value)]
 
 
 def _import_arguments(options: ImportOptions) -> list[str]:

@@ -1,14 +1,17 @@
 """Everything that decides the results. The same request always gives the same numbers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from enum import IntEnum
 
 from blgui.analysis.request.rules import DEFAULT_RULES, RuleSet
-from blgui.core.estimators import DEFAULT_ESTIMATORS, Estimator, estimator_named
+from blgui.core.estimators import DEFAULT_ESTIMATORS, estimator_named
+from blgui.core.model.estimator import Estimator
 from blgui.core.model.options import DEFAULT_SEED, OptionValue
 from blgui.data.model import Model
 from blgui.data.readers import ImportOptions
 from blgui.data.row_filter import Condition
+from blgui.data.structure import Structure
 from blgui.data.table import Table
 from blgui.errors import InputError
 
@@ -78,6 +81,33 @@ class Source:
     credit: str = ""
 
 
+@dataclass(frozen=True)
+class NamedModel:
+    name: str
+    model: Model
+
+
+class Stage(IntEnum):
+    """The work that may be reused from one request to the next, in the order that it is done."""
+
+    PROBLEM = 0
+    FITS = 1
+    STUDIES = 2
+    REDONE = 3
+    """What is worked out afresh each time."""
+
+
+_STAGE_OF = {
+    "seed": Stage.FITS,
+    **dict.fromkeys(("level", "quantile_rule", "focus"), Stage.STUDIES),
+    **dict.fromkeys(
+        ("source", "label", "estimators", "rules", "studies", "test_type", "model_name", "versus"),
+        Stage.REDONE,
+    ),
+}
+"""The first stage that each field bears on. A field that is not listed bears on them all."""
+
+
 @dataclass(frozen=True, eq=False)
 class Request:
     table: Table
@@ -96,10 +126,45 @@ class Request:
     quantile_rule: str = "simulated"
     studies: frozenset[str] = frozenset()
     """The further studies to run with every analysis."""
+    structure: Structure = field(default_factory=Structure)
+    focus: tuple[str, ...] = ()
+    """The coefficients, whole terms or columns that the conclusion is about; empty for all."""
+    test_type: int = 2
+    """Of the tests of terms: Type II or III."""
+    model_name: str = "Model 1"
+    versus: tuple[NamedModel, ...] = ()
+    """The project's other models, each compared with `model`."""
 
     @property
     def alpha(self) -> float:
         return round(1 - self.level, 10)
+
+    @property
+    def baseline(self) -> EstimatorChoice:
+        """The fit whose conclusions are judged, with the options that the user gave it."""
+        key = self.structure.kind.baseline
+        return next((each for each in self.estimators if each.key == key), EstimatorChoice(key))
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Those that make the regression problem."""
+        filtered = (condition.column for condition in self.row_filter)
+        weights = filter(None, [self.weights])
+        names = (*self.model.columns, *weights, *self.structure.columns, *filtered)
+        return tuple(dict.fromkeys(names))
+
+    def key(self, stage: Stage) -> tuple[object, ...]:
+        """Equal for two requests only if they give the same numbers up to this stage."""
+        values = {
+            each.name: getattr(self, each.name)
+            for each in fields(self)
+            if _STAGE_OF.get(each.name, Stage.PROBLEM) <= stage
+        }
+        # Columns are immutable and equal by identity. The others, and the reasons, play no part.
+        used = (column for column in self.table.columns if column.name in self.columns)
+        values["table"] = id(self.table.cases), frozenset(used)
+        values["exclusions"] = frozenset(self.exclusions)
+        return (*values.values(), self.baseline.text if stage >= Stage.STUDIES else None)
 
     def label_of(self, case: int) -> str:
         """The case's text in the label column, or nothing."""

@@ -40,7 +40,7 @@ class Outcome:
 
 
 @dataclass(frozen=True, eq=False)
-class Majority:
+class Resistant:
     """The fit that most cases follow. It is found whichever estimators the user chose."""
 
     fit: Fit
@@ -99,13 +99,14 @@ class Results:
     request: Request
     design: Design
     excluded: Excluded
-    least_squares: Fit
+    baseline: Fit
+    """The usual fit, whose conclusions are judged: least squares or maximum likelihood."""
     influence: "Influence"
     flags: Flags
     outcomes: tuple[Outcome, ...]
     complete: bool = False
-    """False for the quick first results, which hold least squares alone."""
-    majority: Majority | None = None
+    """False for the quick first results, which hold the baseline fit alone."""
+    resistant: Resistant | None = None
     mcd: "Mcd | None" = None
     collinearity_influence: Floats | None = None
     findings: tuple[Finding, ...] = ()

@@ -35,7 +35,7 @@ _ALL = (
         "fitted",
         "Fitted value",
         "The response that least squares predicts for the case.",
-        attrgetter("least_squares.fitted"),
+        attrgetter("baseline.fitted"),
         "x′b",
         ("PRED", "fitted", "predict, xb", "FITS"),
     ),
@@ -43,7 +43,7 @@ _ALL = (
         "residual",
         "Residual",
         "The response minus its least-squares fitted value.",
-        attrgetter("least_squares.residuals"),
+        attrgetter("baseline.residuals"),
         "r = y − x′b",
         ("RESID", "residuals", "predict, residuals", "RESI"),
     ),
@@ -138,7 +138,7 @@ _ALL = (
         "robust_residual",
         "Robust residual",
         "How far the case lies from the fit that the majority follow, in standard errors.",
-        lambda results: results.majority.screen.scores if results.majority else None,
+        lambda results: results.resistant.screen.scores if results.resistant else None,
         "the deleted residual from least squares on the cases that agree with MM",
         ("", "close to residuals(fit) / fit$scale, from robustbase::lmrob", "", ""),
     ),
@@ -182,7 +182,7 @@ def _is_known(results: Results, key: str) -> bool:
     """Decided without computing the statistic, since the window asks on its own thread."""
     sources = {
         "collinearity": results.collinearity_influence,
-        "robust_residual": results.majority,
+        "robust_residual": results.resistant,
         "robust_distance": results.mcd,
     }
     return sources.get(key, results) is not None

@@ -6,15 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from blgui.analysis.evidence.studies import STUDIES, run_study
-from blgui.analysis.request.request import EstimatorChoice, Request
+from blgui.analysis.request.request import EstimatorChoice, Request, Stage
 from blgui.analysis.results.flags import flag_cases, with_look_first
-from blgui.analysis.results.results import Excluded, Majority, Outcome, Results, Studies
+from blgui.analysis.results.results import Excluded, Outcome, Resistant, Results, Studies
 from blgui.analysis.wording.design_notes import design_notes
 from blgui.analysis.wording.findings import write_findings
 from blgui.arrays import Mask
 from blgui.core.checks.collinearity import collinearity_influence
-from blgui.core.estimators import SEED, fit_estimator
+from blgui.core.estimators import fit_estimator
 from blgui.core.mcd.estimation import mcd
+from blgui.core.model.estimator import SEED
 from blgui.core.model.fit import Fit, Note
 from blgui.core.model.problem import Problem
 from blgui.core.ols.influence import Influence
@@ -40,7 +41,7 @@ def run_analysis(
     results = _quick_results(request, earlier, progress.part(0, 0.1, "Least squares"))
     if earlier is None:
         on_quick(results)
-    elif earlier.request.seed != request.seed:
+    elif earlier.request.key(Stage.FITS) != request.key(Stage.FITS):
         earlier = None
 
     fitter = _Fitter(request, earlier)
@@ -55,14 +56,7 @@ def run_analysis(
 
 def same_cases(old: Request, new: Request) -> bool:
     """Whether both requests give the same regression problem."""
-
-    def settings(request: Request) -> object:
-        return request.model, request.weights, request.row_filter, request.exclusions.keys()
-
-    if settings(old) != settings(new) or old.table.cases is not new.table.cases:
-        return False
-    names = (*new.model.columns, *filter(None, [new.weights]), *(c.column for c in new.row_filter))
-    return all(old.table.column(name) is new.table.column(name) for name in names)
+    return old.key(Stage.PROBLEM) == new.key(Stage.PROBLEM)
 
 
 def fit_choice(
@@ -78,7 +72,11 @@ def _quick_results(request: Request, earlier: Results | None, progress: Progress
         passing = passing_rows(request.table, request.row_filter)
         excluded_rows = request.table.mask_of(request.exclusions)
         design = build_design(
-            request.table, request.model, passing & ~excluded_rows, request.weights
+            request.table,
+            request.model,
+            passing & ~excluded_rows,
+            request.weights,
+            structure=request.structure,
         )
         progress.report(0.3)
         excluded = _describe_excluded(request, design, passing & excluded_rows)
@@ -86,20 +84,17 @@ def _quick_results(request: Request, earlier: Results | None, progress: Progress
         influence = Influence(design.problem)
     else:
         design, excluded, influence = earlier.design, earlier.excluded, earlier.influence
-    # Findings and fragility judge significance by the kind of standard error that the user chose.
-    chosen = next((c.options for c in request.estimators if c.key == "ols"), {})
-    plain = EstimatorChoice("ols", {key: chosen[key] for key in chosen if key == "errors"})
-    least_squares = fit_choice(design.problem, plain, request.seed, progress.part(0.3, 0.6))
+    baseline = fit_choice(design.problem, request.baseline, request.seed, progress.part(0.3, 0.6))
     progress.report(0.6)
     flags = flag_cases(design.problem, influence, request.rules, progress)
-    outcomes = (Outcome(plain, least_squares),)
-    return Results(request, design, excluded, least_squares, influence, flags, outcomes)
+    outcomes = (Outcome(request.baseline, baseline),)
+    return Results(request, design, excluded, baseline, influence, flags, outcomes)
 
 
 def _describe_excluded(request: Request, design: Design, mask: Mask) -> Excluded:
     table, encoding, rows = request.table, design.encoding, np.flatnonzero(mask)
     assert request.model.response is not None
-    X, y = encoding.matrix(table, rows), encoding.values(table, rows, request.model.response)
+    X, y = encoding.matrix(table, rows), design.response.values(table, rows, encoding)
     by_title = {variable.title: variable for variable in request.model.variables}
     predictors = np.empty((len(rows), len(design.problem.predictor_names)))
     for position, name in enumerate(design.problem.predictor_names):
@@ -121,8 +116,8 @@ class _Fitter:
         self._seed = request.seed
         self._known: dict[object, Outcome] = {}
         if earlier is not None:
-            if earlier.majority is not None:
-                self.remember(Outcome(EstimatorChoice("mm"), earlier.majority.fit))
+            if earlier.resistant is not None:
+                self.remember(Outcome(EstimatorChoice("mm"), earlier.resistant.fit))
             for outcome in earlier.outcomes:
                 self.remember(outcome)
 
@@ -158,14 +153,14 @@ def _with_majority(
         except InputError as error:
             notes.append(Note("no-distances", f"There are no robust distances. {error}"))
 
-    majority = earlier.majority if earlier else None
+    majority = earlier.resistant if earlier else None
     if mm.fit is None:
         text = f"No case could be checked against a robust fit. {mm.failure}"
         notes.append(Note("no-majority", text, warning=True))
     elif majority is None:
         far_out = None if distances is None else distances.distances > distances.cutoff
         part = progress.part(0.85, 0.95, "Outliers")
-        majority = Majority(mm.fit, screen_outliers(problem, mm.fit, part, far_out))
+        majority = Resistant(mm.fit, screen_outliers(problem, mm.fit, part, far_out))
 
     collinearity = earlier.collinearity_influence if earlier else None
     if collinearity is None:
@@ -175,7 +170,7 @@ def _with_majority(
     notes += distances.notes if distances else ()
     return replace(
         results,
-        majority=majority,
+        resistant=majority,
         mcd=distances,
         collinearity_influence=collinearity,
         flags=with_look_first(results.flags, majority.screen) if majority else results.flags,
@@ -230,7 +225,9 @@ def _problem_with_excluded(results: Results) -> tuple[Problem | None, list[Note]
         return None, notes
     moments = design.encoding.moments
     try:
-        everyone = build_design(table, model, design.used | wanted, request.weights, moments)
+        everyone = build_design(
+            table, model, design.used | wanted, request.weights, moments, request.structure
+        )
     except InputError as error:
         return None, [
             Note("no-fit-with-excluded", f"There is no fit with the excluded cases. {error}")
@@ -240,11 +237,6 @@ def _problem_with_excluded(results: Results) -> tuple[Problem | None, list[Note]
 
 def _kept(earlier: Results | None, request: Request) -> Studies:
     """Studies outlive a change of labels or rules, but not one of what they depend on."""
-
-    def settings(each: Request) -> object:
-        errors = [choice.options.get("errors") for choice in each.estimators if choice.key == "ols"]
-        return each.level, each.quantile_rule, next(iter(errors), None)
-
-    if earlier is None or settings(earlier.request) != settings(request):
+    if earlier is None or earlier.request.key(Stage.STUDIES) != request.key(Stage.STUDIES):
         return Studies()
     return earlier.studies

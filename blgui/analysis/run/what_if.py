@@ -10,8 +10,8 @@ from blgui.analysis.request.request import EstimatorChoice
 from blgui.analysis.results.results import Results
 from blgui.analysis.run.run import fit_choice
 from blgui.arrays import Floats
-from blgui.core.estimators import BOOTSTRAP
 from blgui.core.mm.estimation import follow_mm
+from blgui.core.model.estimator import BOOTSTRAP
 from blgui.core.model.fit import Fit
 from blgui.core.model.problem import Problem
 from blgui.core.ols.influence import Influence

@@ -6,7 +6,7 @@ import numpy as np
 
 from blgui.analysis.evidence.shifts import LARGE, MATERIAL, Shift, shifts_between
 from blgui.analysis.evidence.suspects import SuspectSearch
-from blgui.analysis.results.results import Finding, Majority, Results
+from blgui.analysis.results.results import Finding, Resistant, Results
 from blgui.analysis.wording.naming import finding_about, named
 from blgui.arrays import Floats, Ints
 from blgui.core.estimators import ESTIMATORS, LEVERAGE
@@ -30,10 +30,10 @@ _TIES = Finding(
 
 
 def agreement_findings(results: Results, search: SuspectSearch, has_misfit: bool) -> list[Finding]:
-    if results.majority is None or not np.isfinite(results.majority.screen.limit):
+    if results.resistant is None or not np.isfinite(results.resistant.screen.limit):
         return []
-    comparison, suspects = _Comparison(results, results.majority), search.positions
-    notes = {note.code: note for note in results.majority.screen.notes}
+    comparison, suspects = _Comparison(results, results.resistant), search.positions
+    notes = {note.code: note for note in results.resistant.screen.notes}
     if "discrete-response" in notes:
         return [] if has_misfit else [_TIES]
     if has_misfit:
@@ -56,12 +56,12 @@ class _Comparison:
     """The chosen fits, and least squares in any case, against the MM fit behind the flags."""
 
     results: Results
-    majority: Majority
+    resistant: Resistant
 
     @property
     def weights(self) -> Floats:
-        assert self.majority.fit.residual_weights is not None
-        return self.majority.fit.residual_weights
+        assert self.resistant.fit.residual_weights is not None
+        return self.resistant.fit.residual_weights
 
     @property
     def others(self) -> list[tuple[str, Fit]]:
@@ -70,14 +70,14 @@ class _Comparison:
 
     def gap(self, fit: Fit, *yardsticks: Fit) -> Shift:
         """The largest difference from MM that matters, or else the largest."""
-        gaps = shifts_between(fit, self.majority.fit, self.results.request.alpha, yardsticks)
+        gaps = shifts_between(fit, self.resistant.fit, self.results.request.alpha, yardsticks)
         return next((gap for gap in gaps if gap.is_material), gaps[0])
 
     @property
     def cautious_gap(self) -> Shift:
         """In a small sample MM's own errors can be far too small, so the larger of two counts."""
-        least_squares = self.results.least_squares
-        return self.gap(least_squares, least_squares, self.majority.fit)
+        least_squares = self.results.baseline
+        return self.gap(least_squares, least_squares, self.resistant.fit)
 
     def under_misfit(self) -> Finding | None:
         gap = self.cautious_gap
@@ -104,12 +104,12 @@ class _Comparison:
         return Finding(text, kind="differ")
 
     def known_bias(self) -> Finding | None:
-        least_squares, alpha = self.results.least_squares, self.results.request.alpha
+        least_squares, alpha = self.results.baseline, self.results.request.alpha
         for title, fit in self.others:
             if not fit.has_note("biased"):
                 continue
             gap = shifts_between(fit, least_squares, alpha)[0]
-            mm = self.majority.fit.coefficients[fit.terms.index(gap.term)]
+            mm = self.resistant.fit.coefficients[fit.terms.index(gap.term)]
             # Where MM lies nearer to it than to least squares, bias is not the explanation.
             if gap.size >= MATERIAL and (gap.before - mm) / (gap.before - gap.after) > 0.5:
                 text = (
@@ -132,7 +132,7 @@ class _Comparison:
         return Finding(text, kind="differ")
 
     def with_suspects(self, suspects: Ints) -> Finding:
-        results, screen = self.results, self.majority.screen
+        results, screen = self.results, self.resistant.screen
         if screen.beyond_mm:
             text = (
                 "Together these cases pull even MM, so agreement among the estimators is no "
@@ -143,7 +143,7 @@ class _Comparison:
         followed = suspects[~screen.outliers[suspects] & (self.weights[suspects] > _FOLLOWED)]
         if split := self._family_split(followed):
             return split
-        gap = self.gap(results.least_squares)
+        gap = self.gap(results.baseline)
         if not gap.is_material and len(followed):
             text = (
                 f"MM follows {named(results, followed)} just as least squares does, so their "
@@ -154,7 +154,7 @@ class _Comparison:
             return _EITHER
         text = f"Least squares and MM disagree: {_contrast('least squares', gap)}."
         text += self._sides(gap) + " Lean on MM, and report both."
-        if self.majority.fit.has_note("rival-solution"):
+        if self.resistant.fit.has_note("rival-solution"):
             text += " A rival fit, nearly as good, blames other cases: see the notes."
         return Finding(text, kind="disagreement")
 
@@ -180,7 +180,7 @@ class _Comparison:
 
     def _family_split(self, followed: Ints) -> Finding | None:
         """MM keeps suspects that a leverage-bounding fit holds back, and the answers differ."""
-        yardstick = self.results.least_squares
+        yardstick = self.results.baseline
         gaps = [(title, fit, self.gap(fit, yardstick)) for title, fit in self.others]
         for title, fit, gap in sorted(gaps, key=lambda each: -each[2].size):
             if ESTIMATORS[fit.estimator].family != LEVERAGE or fit.leverage_weights is None:

@@ -13,9 +13,9 @@ _OF_EXACT_FITS = ("exact-fit", "zero-scale")
 def caveats(results: Results) -> list[Note]:
     """Warnings first. A note that several estimators share is given once, under all their names."""
     owners: dict[Note, list[str]] = {}
-    is_exact = results.least_squares.scale == 0
+    is_exact = results.baseline.scale == 0
     if is_exact:  # One statement then serves for every estimator.
-        owners = {note: [] for note in results.least_squares.notes if note.code == "exact-fit"}
+        owners = {note: [] for note in results.baseline.notes if note.code == "exact-fit"}
 
     def add(owner: str, notes: tuple[Note, ...]) -> None:
         for note in notes:
@@ -32,10 +32,10 @@ def caveats(results: Results) -> list[Note]:
         if outcome.with_excluded is not None:
             news = [n for n in outcome.with_excluded.notes if not outcome.fit.has_note(n.code)]
             add(f"{outcome.title} with the excluded cases", tuple(n for n in news if n.warning))
-    if results.majority is not None and all(
-        f is not results.majority.fit for _, f in results.fitted
+    if results.resistant is not None and all(
+        f is not results.resistant.fit for _, f in results.fitted
     ):
-        warnings = tuple(note for note in results.majority.fit.notes if note.warning)
+        warnings = tuple(note for note in results.resistant.fit.notes if note.warning)
         add("The MM fit behind the flags", warnings)
 
     studies = results.studies

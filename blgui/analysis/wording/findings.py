@@ -40,12 +40,12 @@ _CHECK_FIRST = Finding(
 
 
 def write_findings(results: Results, progress: Progress) -> tuple[Finding, ...]:
-    if results.least_squares.scale == 0:
+    if results.baseline.scale == 0:
         return (_EXACT, *_exclusion_findings(results))
     progress.check()
     misfits: tuple[Misfit, ...] = ()
-    if results.majority is not None and math.isfinite(results.majority.screen.limit):
-        majority = results.majority
+    if results.resistant is not None and math.isfinite(results.resistant.screen.limit):
+        majority = results.resistant
         misfits = find_misfit(results.problem, majority.fit, majority.screen.outliers)
     progress.report(0.2)
     # Under a wrong model, neighbouring far cases err together as a matter of course.
@@ -75,7 +75,7 @@ def write_findings(results: Results, progress: Progress) -> tuple[Finding, ...]:
 
 
 def _all_clear(results: Results, progress: Progress) -> Finding:
-    majority = results.majority
+    majority = results.resistant
     if majority is None or not math.isfinite(majority.screen.limit):
         notes = results.notes if majority is None else majority.screen.notes
         why = " ".join(note.text for note in notes if note.warning)
@@ -106,8 +106,8 @@ def _closest_call(results: Results, progress: Progress) -> list[str]:
 
 
 def _outlier_finding(results: Results, outliers: Ints, has_misfit: bool) -> Finding:
-    assert results.majority is not None
-    screen, count = results.majority.screen, len(outliers)
+    assert results.resistant is not None
+    screen, count = results.resistant.screen, len(outliers)
     share, sizes = count / results.problem.n, np.abs(screen.scores[outliers])
     who = named(results, outliers)
     if count > _MOST_LISTED:
@@ -215,7 +215,7 @@ def _exclusion_findings(results: Results) -> list[Finding]:
     if not pairs:
         return []
     title, before, after = next((pair for pair in pairs if pair[2].estimator == "ols"), pairs[0])
-    yardsticks = [results.least_squares] if after.covariance is None else []
+    yardsticks = [results.baseline] if after.covariance is None else []
     shifts = shifts_between(before, after, results.request.alpha, yardsticks)
     if not shifts:
         return []

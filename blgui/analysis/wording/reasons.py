@@ -33,9 +33,9 @@ _LOW_WEIGHT = 0.5
 
 def region_of(results: Results, position: int) -> str:
     """The case's region of the outlier map, or nothing where there is no map."""
-    if results.majority is None or results.mcd is None:
+    if results.resistant is None or results.mcd is None:
         return ""
-    screen = results.majority.screen
+    screen = results.resistant.screen
     is_far = results.mcd.distances[position] > results.mcd.cutoff
     if screen.outliers[position] or abs(screen.scores[position]) > MAP_RESIDUAL_LIMIT:
         return BAD_LEVERAGE if is_far else VERTICAL
@@ -43,7 +43,7 @@ def region_of(results: Results, position: int) -> str:
 
 
 def is_set_aside(results: Results, position: int) -> bool:
-    weights = results.majority.fit.residual_weights if results.majority else None
+    weights = results.resistant.fit.residual_weights if results.resistant else None
     return weights is not None and bool(weights[position] < _NO_WEIGHT)
 
 
@@ -84,8 +84,8 @@ def reasons_for(results: Results, position: int) -> list[str]:
 def brief_reasons(results: Results, position: int) -> str:
     """The same in a table cell: the values that are past their cut-offs."""
     parts = []
-    if results.flags.tiers[position] == LOOK_FIRST and results.majority is not None:
-        screen = results.majority.screen
+    if results.flags.tiers[position] == LOOK_FIRST and results.resistant is not None:
+        screen = results.resistant.screen
         score = f"Robust residual {number(screen.scores[position])} (±{number(screen.limit)})"
         parts.append("Off an exact fit" if screen.is_exact else score)
     for key, value in rules_passed(results, position):
@@ -106,8 +106,8 @@ def _in_sentence(title: str) -> str:
 
 
 def _distance_from_majority(results: Results, position: int) -> str:
-    assert results.majority is not None
-    screen = results.majority.screen
+    assert results.resistant is not None
+    screen = results.resistant.screen
     score = screen.scores[position]
     side = "above" if score > 0 else "below"
     if screen.is_exact:

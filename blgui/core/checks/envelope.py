@@ -35,7 +35,7 @@ def residual_envelope(
     if not 0 < level < 1:
         raise InputError("The level of the envelope must be between 0 and 1, such as 0.95.")
     q = problem.basis.q
-    if problem.n - problem.p < 2:
+    if problem.df_residual < 2:
         raise InputError("Deleted residuals need at least two more cases than coefficients.")
     one_minus_h = 1 - squared_lengths(q)
     usable = one_minus_h > SINGULAR

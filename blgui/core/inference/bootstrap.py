@@ -67,6 +67,8 @@ def with_bootstrap(
         fit,
         replicates=replicates,
         covariance=np.atleast_2d(np.cov(replicates, rowvar=False)),
+        covariance_root=None,
+        errors="bootstrap",
         notes=(*kept, *_notes(fit, len(found), samples, seed, fast)),
     )
 

@@ -7,8 +7,8 @@ import numpy as np
 from blgui.arrays import Floats
 from blgui.core.losses import Loss
 from blgui.core.m.iterate import Iterate
-from blgui.core.model.factored_fit import matrix_root
 from blgui.core.numerics.row_blocks import row_blocks, squared_lengths, times, weighted_gram
+from blgui.core.numerics.small_matrices import matrix_root
 from blgui.progress import Progress
 
 _MOST_KNOTS = 64

@@ -10,7 +10,6 @@ from blgui.core.m.covariance import huber_root
 from blgui.core.m.huber_newton import solve_huber
 from blgui.core.m.iterate import Iterate
 from blgui.core.m.reweighting import reweight
-from blgui.core.model.factored_fit import FactoredFit
 from blgui.core.model.fit import Fit, Note
 from blgui.core.model.problem import Problem
 from blgui.core.ols.normal_equations import EXACT_FIT
@@ -70,7 +69,7 @@ def solve_huber_with(
 ) -> Iterate:
     if scale == "mad":
         return reweight(Iterate(problem, progress), Huber(c), max_iterations, progress)
-    target = (problem.n - problem.p) * float(clipped_variance(c))
+    target = problem.df_residual * float(clipped_variance(c))
     return solve_huber(problem, c, target, max_iterations, progress)
 
 
@@ -86,7 +85,7 @@ def _fit_redescending(problem: Problem, loss: Loss, max_iterations: int, progres
     return finish(state, loss, lambda: huber_root(state, loss))
 
 
-def finish(state: Iterate, loss: Loss, covariance_root: Callable[[], Floats | None]) -> FactoredFit:
+def finish(state: Iterate, loss: Loss, covariance_root: Callable[[], Floats | None]) -> Fit:
     """The result for `state.problem`, with a note for whatever went amiss."""
     problem, notes = state.problem, []
     root, objective = None, None
@@ -103,7 +102,7 @@ def finish(state: Iterate, loss: Loss, covariance_root: Callable[[], Floats | No
             notes.append(_NOT_UNIQUE)
         if root is None:
             notes.append(_NO_STANDARD_ERRORS)
-    return FactoredFit(
+    return Fit(
         problem,
         state.coefficients,
         problem.unweighted(state.residuals),

@@ -5,9 +5,9 @@ import numpy as np
 from blgui.arrays import Floats
 from blgui.core.losses import Bisquare
 from blgui.core.mm.bisquare_descent import S_TUNING, Cases
-from blgui.core.model.factored_fit import matrix_root
 from blgui.core.model.problem import Problem
 from blgui.core.numerics.order_statistics import median
+from blgui.core.numerics.small_matrices import matrix_root
 from blgui.progress import Progress
 
 _S_EFFICIENCY = 0.287
@@ -91,7 +91,7 @@ def robust_r_squared(
     if not total > 0:
         return {}
     share = float(explained / (explained + _r_squared_correction(c) * unexplained))
-    adjusted = 1 - (1 - share) * (problem.n - problem.has_constant) / (problem.n - problem.p)
+    adjusted = 1 - (1 - share) * (problem.n - problem.has_constant) / problem.df_residual
     return {"Robust R²": share, "Adjusted robust R²": adjusted}
 
 

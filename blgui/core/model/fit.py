@@ -1,12 +1,13 @@
 """The result of one estimator on one problem."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from blgui.arrays import Floats, Ints
+from blgui.core.model.equations import EstimatingEquations
 from blgui.core.model.options import OptionValue
 from blgui.core.model.problem import Problem
 
@@ -28,10 +29,22 @@ class Fit:
     problem: Problem = field(repr=False)
     coefficients: Floats
     residuals: Floats = field(repr=False)
-    """y − x'b at the real x, in the response's units."""
+    """y − fitted at the real x, in the response's units."""
     scale: float
     """The error standard deviation of a case of weight 1. Exactly 0 for an exact fit."""
     covariance: Floats | None = field(default=None, repr=False)
+    covariance_root: Floats | None = field(default=None, repr=False)
+    """covariance = root @ root′. The variance x′Cx of a prediction cancels to nothing where the
+    predictors lie far from zero; the length of x′root does not."""
+    errors: str = "classical"
+    """The kind of standard error that `covariance` is: a key of `ERROR_KINDS`, "sandwich" for an
+    estimator's own, or "bootstrap"."""
+    equations: Callable[[], EstimatingEquations | None] | None = field(default=None, repr=False)
+    """Made on demand, for a sandwich. None where the estimator has no smooth equations."""
+    classical_root: Callable[[], Floats | None] | None = field(default=None, repr=False)
+    """The covariance root for errors that are alike, where the estimator's own is a sandwich."""
+    absorbed_effects: Floats | None = field(default=None, repr=False)
+    """Each absorbed group's own constant."""
     objective: float | None = None
     converged: bool = True
     iterations: int = 0
@@ -42,7 +55,7 @@ class Fit:
     bounded_leverage: tuple[Floats, Floats, float] | None = field(default=None, repr=False)
     """The leverages before and after bounding, and the bound."""
     degrees_of_freedom: float | None = None
-    """Of the t distribution for tests and intervals, where that is not n − p."""
+    """Of the t distribution for tests and intervals, where that is not the residual one."""
     summary: Mapping[str, float] = field(default_factory=dict)
     """Further figures under the names that users read, such as "Robust R²"."""
     replicates: Floats | None = field(default=None, repr=False)
@@ -67,7 +80,7 @@ class Fit:
 
     @property
     def df(self) -> float:
-        return self.degrees_of_freedom or self.problem.n - self.problem.p
+        return self.degrees_of_freedom or self.problem.df_residual
 
     @cached_property
     def standard_errors(self) -> Floats | None:
@@ -110,6 +123,8 @@ class Fit:
             leverage_weights=None,
             working_residuals=None,
             bounded_leverage=None,
+            equations=None,
+            classical_root=None,
         )
 
     def has_note(self, code: str) -> bool:

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from blgui.arrays import Floats, Ints, Mask
+from blgui.core.model.families import LINEAR, Family, Need, needs_met
+from blgui.core.model.grouping import Grouping
 from blgui.core.numerics.row_blocks import tall_matrix
 from blgui.progress import SILENT, Progress
 
@@ -29,6 +31,18 @@ class Product:
     multiplier: Floats | None = None
 
 
+@dataclass(frozen=True)
+class ModelTerm:
+    """A whole term, such as a factor or an interaction, and the design columns that it fills."""
+
+    name: str
+    columns: tuple[int, ...]
+    variables: tuple[str, ...]
+    """The names of its variables, without their powers. A factor's is that of its `Grouping`."""
+    powers: tuple[int, ...]
+    """Of each of `variables`."""
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Finite numbers only, one row a case. Nothing may write to these arrays."""
@@ -36,7 +50,9 @@ class Problem:
     X: Floats
     """n × p, column-major, with the constant first where there is one."""
     y: Floats
+    """In a logistic model, the share of a case's trials that were events."""
     terms: tuple[str, ...]
+    """The name of each design column."""
     has_constant: bool
     cases: Ints
     predictors: Floats
@@ -49,6 +65,23 @@ class Problem:
     """The design columns that depend on `predictors`. The others are constant or indicators."""
     weights: Floats | None = None
     """Positive precision weights: the error variance of a case is σ² / weight."""
+    model_terms: tuple[ModelTerm, ...] = ()
+    """In the model's order, without the constant."""
+    factors: tuple[Grouping, ...] = ()
+    """The levels of each predictor that is a factor or has only two values."""
+    family: Family = LINEAR
+    trials: Floats | None = None
+    """Of a logistic model; None for one trial a case."""
+    offset: Floats | None = None
+    """Added to the linear predictor: the logarithm of a count's exposure."""
+    clusters: Grouping | None = None
+    absorbed: Grouping | None = None
+    """Groups that each have their own constant, with no column in `X`, which has no constant."""
+    time: Floats | None = None
+    errors: str | None = None
+    """A key of `ERROR_KINDS`. With None, each estimator has its own kind."""
+    lag: int | None = None
+    """Of Newey-West errors; None for the usual rule."""
 
     @property
     def n(self) -> int:
@@ -57,6 +90,24 @@ class Problem:
     @property
     def p(self) -> int:
         return int(self.X.shape[1])
+
+    @property
+    def rank(self) -> int:
+        """The number of coefficients, the absorbed ones included."""
+        return self.p + (0 if self.absorbed is None else self.absorbed.count)
+
+    @property
+    def df_residual(self) -> int:
+        return self.n - self.rank
+
+    @property
+    def meets(self) -> frozenset[Need]:
+        return needs_met(
+            self.family,
+            absorbed=self.absorbed is not None,
+            clusters=self.clusters is not None,
+            time=self.time is not None,
+        )
 
     @cached_property
     def basis(self) -> "Basis":
@@ -104,6 +155,10 @@ class Problem:
 
     def take(self, rows: Ints | Mask | slice) -> "Problem":
         """The same model on some of the rows, which may repeat."""
+
+        def taken(values: Floats | None) -> Floats | None:
+            return None if values is None else values[rows]
+
         return replace(
             self,
             X=np.asfortranarray(self.X[rows]),
@@ -114,7 +169,13 @@ class Problem:
                 each if each.multiplier is None else replace(each, multiplier=each.multiplier[rows])
                 for each in self.products
             ),
-            weights=None if self.weights is None else self.weights[rows],
+            weights=taken(self.weights),
+            factors=tuple(factor.take(rows) for factor in self.factors),
+            trials=taken(self.trials),
+            offset=taken(self.offset),
+            clusters=self.clusters and self.clusters.take(rows),
+            absorbed=self.absorbed and self.absorbed.take(rows),
+            time=taken(self.time),
         )
 
 
@@ -160,4 +221,17 @@ def problem_from_arrays(
         predictor_names=tuple(terms[j] for j in numeric),
         products=tuple(Product(column, (index,)) for index, column in enumerate(numeric)),
         weights=weights,
+        model_terms=tuple(
+            ModelTerm(terms[j], (j,), (terms[j],), (1,)) for j in range(first, first + k)
+        ),
+        factors=tuple(
+            two_levels(terms[j], design[:, j]) for j in range(first, first + k) if j not in numeric
+        ),
     )
+
+
+def two_levels(name: str, values: Floats) -> Grouping:
+    """A number with at most two values, as a factor."""
+    low, high = float(values.min()), float(values.max())
+    labels = tuple(f"{value:.12g}" for value in sorted({low, high}))
+    return Grouping(name, (values > low).astype(np.int64), labels)

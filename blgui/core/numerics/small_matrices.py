@@ -50,3 +50,9 @@ def solutions(matrices: Floats, sides: Floats) -> Floats:
 
 def _worth_stacking(matrices: Floats) -> bool:
     return len(matrices) >= _FEWEST and matrices.shape[1] <= _WIDEST
+
+
+def matrix_root(symmetric: Floats) -> Floats:
+    """A root with root @ root′ = symmetric, which may be singular."""
+    values, vectors = np.linalg.eigh(symmetric)
+    return np.asarray(vectors * np.sqrt(np.maximum(values, 0)))

@@ -105,7 +105,7 @@ class DowndatedFit:
         """Cook's D, against the fit to all the cases, after each further move of coordinates."""
         anchor, problem = self._anchor, self.problem
         total = (moves @ self._rotation.T + self._shift) @ anchor.to_full.T + anchor.moved
-        variance = self._full.rss / (problem.n - problem.p)
+        variance = self._full.rss / problem.df_residual
         return squared_lengths(total) / (problem.p * variance)
 
     def at(self, rows: Ints) -> tuple[Floats, Floats]:

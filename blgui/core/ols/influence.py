@@ -156,7 +156,7 @@ class Influence:
             notes.append(Note("leverage-one", text, warning=True, cases=alone))
         if self.scale == 0:
             notes.append(EXACT_FIT)
-        elif self.problem.n - self.problem.p == 1:
+        elif self.problem.df_residual == 1:
             text = (
                 "There is only one more case than there are coefficients, so without any one case "
                 "the fit is exact: deleted residuals, DFFITS, DFBETAS and COVRATIO are undefined. "
@@ -175,7 +175,7 @@ class Influence:
     @cached_property
     def deletions(self) -> Deletions:
         problem, total = self.problem, self._solution.residual_ss
-        df_without = problem.n - problem.p - 1
+        df_without = problem.df_residual - 1
         residuals = self._solution.residuals
         one_minus_h = np.subtract(1, self.leverage, out=self._vector())
         high = np.flatnonzero(one_minus_h < CANCELLATION)

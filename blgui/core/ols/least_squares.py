@@ -7,10 +7,10 @@ import numpy as np
 from scipy import special
 
 from blgui.arrays import Floats
-from blgui.core.model.factored_fit import FactoredFit, matrix_root
 from blgui.core.model.fit import Fit, Note
 from blgui.core.model.problem import Problem
 from blgui.core.numerics.row_blocks import squared_lengths, weighted_gram
+from blgui.core.numerics.small_matrices import matrix_root
 from blgui.core.ols.influence import Influence
 from blgui.core.ols.normal_equations import EXACT_FIT, solve_least_squares
 from blgui.errors import InputError
@@ -61,13 +61,14 @@ def fit_least_squares(
         root, notes = solution.scale * problem.basis.transform, ()
     else:
         root, notes = _sandwich_root(problem, errors, progress)
-    return FactoredFit(
+    return Fit(
         problem,
         solution.coefficients,
         problem.unweighted(solution.residuals),
         solution.scale,
         covariance=None if root is None else root @ root.T,
         covariance_root=root,
+        errors=errors,
         objective=solution.residual_ss,
         notes=notes,
     )
@@ -90,7 +91,7 @@ def _sandwich_root(
         ]
     )
     if errors == "hc1":
-        root *= math.sqrt(problem.n / (problem.n - problem.p))
+        root *= math.sqrt(problem.n / problem.df_residual)
     if not len(alone):
         return root, ()
 
@@ -111,7 +112,7 @@ def _sandwich_root(
 def anova(fit: Fit) -> Anova:
     """Of a least-squares fit. F assumes equal error variances, whatever the standard errors."""
     problem = fit.problem
-    regression_df, residual_df = problem.p - problem.has_constant, problem.n - problem.p
+    regression_df, residual_df = problem.p - problem.has_constant, problem.df_residual
     explained = problem.basis.coordinates[int(problem.has_constant) :]
     regression = float(explained @ explained)
     residual = float(np.sum(np.square(problem.weighted(fit.residuals))))
@@ -169,7 +170,7 @@ def _variances_of_mean(fit: Fit, rows: Floats) -> Floats:
         return squared_lengths(rows @ root) / max(len(deviations) - 1, 1)
     if fit.covariance is None:
         return np.full(len(rows), np.nan)
-    if isinstance(fit, FactoredFit) and fit.covariance_root is not None:
+    if fit.covariance_root is not None:
         return squared_lengths(rows @ fit.covariance_root)
     variances = np.einsum("ij,ij->i", rows @ fit.covariance, rows)
     rounding = np.finfo(float).eps * np.square(np.abs(rows) @ np.sqrt(np.diag(fit.covariance)))

@@ -62,7 +62,7 @@ def _solve(problem: Problem) -> Solution:
         median(np.abs(residuals)) <= 1e-6 * TypicalSize(problem).at(coefficients)
     ):
         return Solution(coefficients, np.zeros(problem.n), 0.0, 0.0)
-    scale = float(np.sqrt(residual_ss / (problem.n - problem.p)))
+    scale = float(np.sqrt(residual_ss / problem.df_residual))
     return Solution(coefficients, residuals, residual_ss, scale)
 
 

@@ -218,7 +218,7 @@ def _path_rows(peak: Floats, full: DowndatedFit, entering: Ints, seed: int) -> I
 
 def _notes(problem: Problem, sizes: Ints, minimum: Floats, rows: Ints) -> tuple[Note, ...]:
     notes = envelope_notes(problem, sizes)
-    if len(sizes) < problem.n - problem.p:
+    if len(sizes) < problem.df_residual:
         text = f"The search took {len(sizes):,} steps, adding many cases at a time until the last."
         notes.append(Note("batched", text))
     if len(rows) < problem.n:

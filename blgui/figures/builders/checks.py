@@ -53,7 +53,7 @@ def _quantile_quantile(results: Results, _chosen: Chosen, progress: Progress) ->
     )
     rows = np.argsort(deleted)[: np.count_nonzero(~np.isnan(deleted))]
     band = residual_envelope(problem, progress.part(0, 0.7), level=request.level, seed=request.seed)
-    df = problem.n - problem.p - 1
+    df = problem.df_residual - 1
     expected = _t_quantiles((np.arange(len(rows)) + 0.5) / len(rows), df)
     along = _t_quantiles((band.ranks + 0.5) / (band.ranks[-1] + 1), df)
     x = measure(f"Expected under normal errors (t, {df:,} df)", expected)
@@ -70,7 +70,7 @@ def _quantile_quantile(results: Results, _chosen: Chosen, progress: Progress) ->
 
 
 def _component_plus_residual(results: Results, chosen: Chosen, progress: Progress) -> Figure:
-    problem, fit, excluded = results.problem, results.least_squares, results.excluded
+    problem, fit, excluded = results.problem, results.baseline, results.excluded
     shown = on_page(problem.predictor_names, chosen["predictors"])
     (stroke,), panels, averaged = strokes_of([LEAST_SQUARES]), [], False
     for j in shown:

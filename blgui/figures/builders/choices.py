@@ -32,13 +32,13 @@ _DASHES: tuple[tuple[float, ...], ...] = (
 
 def fits_of(results: Results) -> list[Fitted]:
     """The chosen estimators that have a fit; least squares if there is none."""
-    return results.fitted or [(LEAST_SQUARES, results.least_squares)]
+    return results.fitted or [(LEAST_SQUARES, results.baseline)]
 
 
 def with_least_squares(results: Results) -> list[Fitted]:
     """Least squares first, whether or not it was chosen."""
     others = [(choice, fit) for choice, fit in results.fitted if choice.key != "ols"]
-    return [(LEAST_SQUARES, results.least_squares), *others]
+    return [(LEAST_SQUARES, results.baseline), *others]
 
 
 def strokes_of(choices: Sequence[EstimatorChoice]) -> list[Stroke]:

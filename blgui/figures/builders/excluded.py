@@ -32,7 +32,7 @@ def within_reach(results: Results) -> Results:
 
 def excluded_statistics(results: Results) -> dict[str, Floats]:
     """By statistic. Those of least squares are what each case would have if it alone came back."""
-    excluded, problem, fit = results.excluded, results.problem, results.least_squares
+    excluded, problem, fit = results.excluded, results.problem, results.baseline
     if not len(excluded.cases):
         return {}
     residuals = excluded.residuals(fit)
@@ -40,7 +40,7 @@ def excluded_statistics(results: Results) -> dict[str, Floats]:
     found = {"fitted": excluded.y - residuals, "residual": residuals, "leverage": odds / (1 + odds)}
     if fit.scale > 0:
         deleted = excluded.root_weights * residuals / (fit.scale * np.sqrt(1 + odds))
-        spare = problem.n - problem.p
+        spare = problem.df_residual
         studentized = deleted * np.sqrt((spare + 1) / (spare + deleted**2))
         found |= {
             "studentized_deleted": deleted,
@@ -48,7 +48,7 @@ def excluded_statistics(results: Results) -> dict[str, Floats]:
             "cooks_d": studentized**2 * odds / problem.p,
             "dffits": deleted * np.sqrt(odds),
         }
-    if results.majority is not None and (robust := results.majority.fit).scale > 0:
+    if results.resistant is not None and (robust := results.resistant.fit).scale > 0:
         found["robust_residual"] = excluded.root_weights * excluded.residuals(robust) / robust.scale
     if (mcd := results.mcd) is not None and mcd.location.shape == excluded.predictors.shape[1:]:
         found["robust_distance"] = distances(excluded.predictors, mcd.location, mcd.covariance)

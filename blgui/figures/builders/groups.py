@@ -62,7 +62,7 @@ def _sequential(results: Results, chosen: Chosen, progress: Progress) -> Figure:
     steps = _study(results).sequence
     columns, note = chosen_terms(results, chosen["terms"])
     rows, removed = [step.row for step in steps], np.arange(len(steps) + 1.0)
-    paths = np.array([results.least_squares.coefficients, *(step.coefficients for step in steps)])
+    paths = np.array([results.baseline.coefficients, *(step.coefficients for step in steps)])
     x, cases = replace(axis_round("Cases left out", removed), whole=True), results.cases[rows]
     named = cases if len(columns) == 1 else cases[:4]
     names = tuple(enumerate(short_name(results, int(case), len(columns) > 1) for case in named))

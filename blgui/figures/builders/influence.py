@@ -34,9 +34,9 @@ _FIRST_STATISTICS = ("cooks_d", "leverage", "studentized_deleted")
 
 
 def no_deleted_residuals(results: Results) -> str:
-    if results.least_squares.scale == 0:
+    if results.baseline.scale == 0:
         return "The model fits every case exactly, so there are no residuals to study."
-    if results.problem.n - results.problem.p < 2:
+    if results.problem.df_residual < 2:
         return "This plot needs at least two more cases than coefficients. Remove a term."
     return ""
 
@@ -59,8 +59,8 @@ def _guides(results: Results, statistic: str, vertical: bool = False) -> list[Gu
             label = f"Cut-off: {'±' * (len(places) > 1)}{name}"
     elif statistic == "robust_distance" and results.mcd is not None:
         places, label = (results.mcd.cutoff,), f"Cut-off: {number(results.mcd.cutoff)}"
-    elif statistic == "robust_residual" and results.majority is not None:
-        limit = results.majority.screen.limit
+    elif statistic == "robust_residual" and results.resistant is not None:
+        limit = results.resistant.screen.limit
         places, label = (-limit, limit), f"Look first: ±{number(limit)}"
     return [
         Guide(place, label if place == places[-1] else "", vertical)
@@ -100,7 +100,7 @@ def _bubbles(results: Results, _chosen: Chosen, progress: Progress) -> Figure:
 
 def _statistics(results: Results) -> dict[str, Statistic]:
     known = available_statistics(results)
-    first = ("leverage",) if results.least_squares.scale == 0 else _FIRST_STATISTICS
+    first = ("leverage",) if results.baseline.scale == 0 else _FIRST_STATISTICS
     return {key: known[key] for key in (*first, *known)}
 
 
@@ -129,7 +129,7 @@ def _index(results: Results, chosen: Chosen, progress: Progress) -> Figure:
 def _added_variable(results: Results, chosen: Chosen, progress: Progress) -> Figure:
     from blgui.core.checks.partial import added_variable
 
-    problem, fit, excluded = results.problem, results.least_squares, results.excluded
+    problem, fit, excluded = results.problem, results.baseline, results.excluded
     columns, note = chosen_terms(results, chosen["terms"])
     (stroke,), panels = strokes_of([LEAST_SQUARES]), []
     for column in columns:

@@ -92,7 +92,7 @@ def _fitted_pairs(results: Results, chosen: Chosen, progress: Progress) -> Figur
 
 def _residual_pairs(results: Results, chosen: Chosen, progress: Progress) -> Figure:
     (fits, note), excluded = _compared(results, chosen), results.excluded
-    plain = results.least_squares
+    plain = results.baseline
     measures = [measure("Least-squares fit", plain.fitted, excluded.X @ plain.coefficients)]
     measures += [measure(c.title, fit.residuals, excluded.residuals(fit)) for c, fit in fits]
     panels = [

@@ -102,7 +102,7 @@ def _coefficients(results: Results, chosen: Chosen, progress: Progress) -> Figur
     for column in columns:
         values, level = (
             study.process.coefficients[:, column],
-            results.least_squares.coefficients[column],
+            results.baseline.coefficients[column],
         )
         lower, upper = band.lower[:, column], band.upper[:, column]
         # With many solutions, the wild ones at the very ends would flatten the rest.

@@ -20,7 +20,7 @@ def refit_panels(
     """
     (stroke,), panels = strokes_of([LEAST_SQUARES]), []
     level, ends = results.request.level, np.array([x.low, x.high])
-    intervals = results.least_squares.intervals(level)
+    intervals = results.baseline.intervals(level)
     for column in columns:
         limits = np.empty(0) if intervals is None else intervals[column]
         is_known = len(limits) > 0 and np.isfinite(limits).all()

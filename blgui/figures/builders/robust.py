@@ -45,7 +45,7 @@ def _no_distances(results: Results) -> str:
 
 
 def _no_map(results: Results) -> str:
-    return _no_distances(results) or ("" if results.majority else _reason(results, "no-majority"))
+    return _no_distances(results) or ("" if results.resistant else _reason(results, "no-majority"))
 
 
 def _reason(results: Results, code: str) -> str:
@@ -63,8 +63,12 @@ def _place(value: float, knee: float) -> float:
 
 
 def _outlier_map(results: Results, _chosen: Chosen, progress: Progress) -> Figure:
-    assert results.majority is not None and results.mcd is not None
-    scores, mcd, outside = results.majority.screen.scores, results.mcd, excluded_statistics(results)
+    assert results.resistant is not None and results.mcd is not None
+    scores, mcd, outside = (
+        results.resistant.screen.scores,
+        results.mcd,
+        excluded_statistics(results),
+    )
     far_out, off_fit = (outside.get(key, NOTHING) for key in ("robust_distance", "robust_residual"))
     x_knee = _knee(mcd.cutoff, mcd.distances, far_out)
     y_knee = _knee(MAP_RESIDUAL_LIMIT, scores, off_fit)

@@ -169,8 +169,8 @@ def _worth_naming(
 ) -> list[int]:
     first = np.flatnonzero(points.tiers == LOOK_FIRST)
     if len(first):
-        assert results.majority is not None
-        scores = results.majority.screen.scores[first if rows is None else rows[first]]
+        assert results.resistant is not None
+        scores = results.resistant.screen.scores[first if rows is None else rows[first]]
         if len(first) < TOO_MANY_TO_NAME:
             first = first[largest(np.abs(scores), MOST_NAMES)]
         else:  # Only the few that the eye goes to in this plot.

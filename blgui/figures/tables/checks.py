@@ -76,7 +76,7 @@ def outlier_tests_grid(results: Results) -> Grid | None:
         "rule (at a premium of 5%) judge the largest deleted residual from least squares, so "
         "several outliers can hide from them."
     ]
-    screen = None if results.majority is None else results.majority.screen
+    screen = None if results.resistant is None else results.resistant.screen
     if screen is not None and math.isfinite(screen.limit):
         if screen.outliers.any() and not screen.outliers[worst]:
             notes.append(

@@ -157,7 +157,7 @@ def _outcomes(results: Results) -> tuple[Outcome, ...]:
     """Least squares stands in where no chosen estimator has a fit."""
     if results.fitted:
         return results.outcomes
-    return (Outcome(EstimatorChoice("ols"), results.least_squares), *results.outcomes)
+    return (Outcome(EstimatorChoice("ols"), results.baseline), *results.outcomes)
 
 
 def _model_notes(results: Results) -> list[str]:

@@ -131,7 +131,7 @@ def _kind(results: Results, position: int) -> str:
 
 
 def _robust_key(results: Results) -> list[str]:
-    return [] if results.majority is None else ["robust_residual"]
+    return [] if results.resistant is None else ["robust_residual"]
 
 
 def _judged_cell(results: Results, key: str, position: int) -> Cell:
@@ -155,8 +155,8 @@ def _decimals(results: Results, key: str) -> int:
 
 
 def _limit_cell(results: Results, key: str) -> Cell:
-    if key == "robust_residual" and results.majority is not None:
-        cell, sign = cells.fixed(results.majority.screen.limit), "±"
+    if key == "robust_residual" and results.resistant is not None:
+        cell, sign = cells.fixed(results.resistant.screen.limit), "±"
     else:
         cutoff = results.flags.cutoffs[key]
         cell = cells.fixed(cutoff.limit, _decimals(results, key))

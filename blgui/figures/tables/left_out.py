@@ -23,7 +23,7 @@ def left_out_grid(results: Results, limit: int = 50) -> Grid | None:
     if design.used.all():
         return None
     found = predict_left_out(results)
-    decimals = cells.decimals_for([results.least_squares.scale])
+    decimals = cells.decimals_for([results.baseline.scale])
 
     def case_row(case: int, reason: str) -> Row:
         values = [math.nan] * 4

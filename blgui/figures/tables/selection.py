@@ -41,8 +41,8 @@ def _judged(results: Results, key: str, value: float) -> tuple[str, bool]:
     if cutoff := results.flags.cutoffs.get(key):
         rule = "" if cutoff.rule.title.isdecimal() else f" [{cutoff.rule.title}]"
         return cutoff.text + rule, bool(cutoff.exceeded(np.array(value)))
-    if key == "robust_residual" and results.majority is not None:
-        limit = results.majority.screen.limit
+    if key == "robust_residual" and results.resistant is not None:
+        limit = results.resistant.screen.limit
         text = f"±{number(limit)} [look first]" if math.isfinite(limit) else ""
         return text, abs(value) > limit
     if key == "robust_distance" and results.mcd is not None:
@@ -80,7 +80,7 @@ def selection_grid(results: Results, cases: Sequence[int] | Ints) -> Grid | None
         group = group_influence(results.problem, positions)
     except InputError as error:
         return Grid(title, header, (), (str(error),))
-    fit = results.least_squares
+    fit = results.baseline
     errors = np.full(len(fit.terms), np.nan) if fit.standard_errors is None else fit.standard_errors
     rows = []
     for term, before, after, error_of_term in zip(

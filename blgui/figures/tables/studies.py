@@ -82,8 +82,8 @@ def recurring_cases_grid(results: Results, limit: int = 15) -> Grid | None:
 
 def _coefficient_cells(results: Results, fits: Sequence[Floats]) -> list[list[Cell]]:
     """The least-squares coefficients and then each of `fits`, with each term rounded alike."""
-    table = np.array([results.least_squares.coefficients, *fits])
-    errors = results.least_squares.standard_errors
+    table = np.array([results.baseline.coefficients, *fits])
+    errors = results.baseline.standard_errors
     decimals = [
         cells.decimals_for(column, () if errors is None else [errors[j]])
         for j, column in enumerate(table.T)

@@ -66,7 +66,7 @@ def fit_figures(fit: Fit) -> dict[str, Cell]:
 def anova_grid(results: Results) -> Grid | None:
     from blgui.core.ols.least_squares import anova
 
-    table = anova(results.least_squares)
+    table = anova(results.baseline)
     if not table.regression_df:
         return None
     explained = table.regression_ss / table.regression_df
@@ -87,13 +87,13 @@ def anova_grid(results: Results) -> Grid | None:
     notes = [
         f"R² = {cells.proportion(table.r_squared).text}, adjusted R² = "
         f"{cells.proportion(table.adjusted_r_squared).text}, residual standard deviation = "
-        f"{cells.measured(results.least_squares.scale).text}."
+        f"{cells.measured(results.baseline.scale).text}."
     ]
     if results.problem.weights is not None:
         notes.append("The sums of squares are weighted.")
     if not results.problem.has_constant:
         notes.append("With no constant, sums of squares and R² are taken about zero.")
-    if results.least_squares.options.get("errors", "classical") != "classical":
+    if results.baseline.options.get("errors", "classical") != "classical":
         notes.append("F assumes equal error variances, unlike the standard errors that you chose.")
     header = (headings("Source", "SS", "df", "MS", "F", "p"),)
     return Grid("Analysis of variance for least squares", header, rows, tuple(notes))
@@ -103,7 +103,7 @@ def collinearity_grid(results: Results) -> Grid | None:
     from blgui.core.checks.collinearity import condition_indices, variance_inflation
     from blgui.core.ols.least_squares import standardized_coefficients
 
-    problem, fit = results.problem, results.least_squares
+    problem, fit = results.problem, results.baseline
     columns = range(problem.has_constant, problem.p)
     if not columns:
         return None

@@ -5,7 +5,7 @@ from PySide6.QtGui import QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QCheckBox
 
 from blgui.analysis.request.request import EstimatorChoice
-from blgui.core.estimators import Estimator
+from blgui.core.model.estimator import Estimator
 from blgui.drawing.style import themed
 from blgui.project.edits import with_estimator
 from blgui.ui.kit.theme import is_dark

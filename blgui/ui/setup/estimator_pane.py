@@ -2,7 +2,8 @@
 
 from PySide6.QtWidgets import QWidget
 
-from blgui.core.estimators import DEFAULT_ESTIMATORS, ESTIMATORS, Estimator
+from blgui.core.estimators import DEFAULT_ESTIMATORS, ESTIMATORS
+from blgui.core.model.estimator import Estimator
 from blgui.ui.kit.widgets import (
     Link,
     column,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
 
-from blgui.core.estimators import SEED, Estimator
+from blgui.core.model.estimator import SEED, Estimator
 from blgui.core.model.options import Option, OptionValue
 from blgui.project.option_lists import read_numbers, values_of, with_option
 from blgui.ui.kit.widgets import Choices, text_label, tooltip

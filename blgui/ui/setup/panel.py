@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from blgui.core.estimators import SEED
+from blgui.core.model.estimator import SEED
 from blgui.ui.kit.widgets import Choices, column, named, set_help_topic, tooltip
 from blgui.ui.setup.estimator_pane import EstimatorPane
 from blgui.ui.setup.form import panel_form

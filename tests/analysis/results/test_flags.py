@@ -39,7 +39,7 @@ def test_the_seed_does_not_decide_them(key):
 
 
 def test_a_lone_outlier_scores_its_deleted_residual():
-    screen = example_results("gesell").majority.screen
+    screen = example_results("gesell").resistant.screen
     assert screen.scores[18] == pytest.approx(3.607, abs=5e-4)  # Dorsett and Gunst.
     assert screen.limit == pytest.approx(3.579, abs=5e-4)  # R: qt(1 - 0.045 / 42, 18).
 
@@ -55,7 +55,7 @@ def test_a_lone_outlier_scores_its_deleted_residual():
 )
 def test_groups_that_draw_mm_to_them_are_still_found(n, kind, share):
     sample = contaminated(n, 3, share, kind, 2)
-    screen = run_analysis(choosing(request_for(sample), "ols")).majority.screen
+    screen = run_analysis(choosing(request_for(sample), "ols")).resistant.screen
     assert screen.beyond_mm
     assert np.array_equal(screen.outliers, sample.planted)
 
@@ -65,8 +65,8 @@ def test_units_origin_and_row_order_change_no_score():
     plain = analysed("y ~ a + b", a=sample.X[:, 0], b=sample.X[:, 1], y=sample.y)
     X, y = sample.X[::-1] + 1e5, sample.y[::-1] + 1e5
     moved = analysed("y ~ a + b", a=X[:, 0] * 1e8, b=X[:, 1] * 1e-8, y=y * 1e3)
-    assert moved.majority.screen.scores[::-1] == pytest.approx(
-        plain.majority.screen.scores, abs=1e-6
+    assert moved.resistant.screen.scores[::-1] == pytest.approx(
+        plain.resistant.screen.scores, abs=1e-6
     )
     assert np.array_equal(moved.flags.tiers[::-1], plain.flags.tiers)
 
@@ -80,7 +80,7 @@ def test_a_sound_case_very_far_out_is_not_an_outlier():
 
 def test_the_order_is_look_first_by_score_then_the_rest_by_cooks_d():
     results = example_results("stars")
-    flags, scores = results.flags, np.abs(results.majority.screen.scores)
+    flags, scores = results.flags, np.abs(results.resistant.screen.scores)
     first, rest = np.split(flags.order, [4])
     assert (flags.tiers[first] == LOOK_FIRST).all() and (flags.tiers[rest] == RULE_OF_THUMB).all()
     assert sorted(flags.order) == np.flatnonzero(flags.tiers).tolist()

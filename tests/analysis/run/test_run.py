@@ -71,7 +71,7 @@ def test_reused_results_are_never_stale(earlier, change):
 def test_what_a_change_leaves_valid_is_not_computed_again(earlier):
     request = replace(earlier.request, rules=RULE_SETS["top5"], exclusions={27: "another reason"})
     again = run_analysis(request, earlier=earlier)
-    assert again.majority is earlier.majority and again.mcd is earlier.mcd
+    assert again.resistant is earlier.resistant and again.mcd is earlier.mcd
     assert all(a.fit is b.fit for a, b in zip(again.outcomes, earlier.outcomes, strict=True))
 
 

@@ -65,7 +65,7 @@ def test_least_squares_follows_a_response_for_ever_and_huber_does_not(gesell):
     sweep = sweep_case(gesell, 19, "gesell", Progress(lambda part, _: seen.append(part)))
     curves = {choice.key: curve[:, 1] for choice, curve in sweep.coefficients}
     age = gesell.problem.X[:, 1] - gesell.problem.X[:, 1].mean()
-    line = gesell.least_squares.coefficients[1] + (sweep.values - 121) * age[18] / (age @ age)
+    line = gesell.baseline.coefficients[1] + (sweep.values - 121) * age[18] / (age @ age)
     assert curves["ols"] == approx(line)
     assert curves["huber"][-1] == approx(curves["huber"][-3])
     assert 121 in sweep.values and 0 <= min(seen) < 0.9 < max(seen) <= 1

@@ -55,7 +55,7 @@ def test_categories_and_their_reference_level_reach_the_model(sheet, dialogs):
     sheet.menus.settings.trigger()
     sheet.settle()
     # The mean at dose 3, then the differences from it.
-    assert sheet.session.results.least_squares.coefficients == pytest.approx([4.5, -1.5, -1])
+    assert sheet.session.results.baseline.coefficients == pytest.approx([4.5, -1.5, -1])
 
 
 def test_settings_left_alone_make_no_step_to_undo(sheet, dialogs):

@@ -152,7 +152,7 @@ class Walk:
         used = [c for c in now.passing() if c not in now.excluded and all(now.rows[c].values())]
         if len(used) > 3:
             x, y = ([now.rows[case][name] for case in used] for name in NAMES)
-            fit = sheet.session.results.least_squares
+            fit = sheet.session.results.baseline
             assert fit.cases.tolist() == used
             assert fit.coefficients == pytest.approx(np.polyfit(x, y, 1)[::-1])
 
