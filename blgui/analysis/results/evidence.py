@@ -1,0 +1,306 @@
+"""What the analysis found, as records. Sentences are made from these, and nothing reads them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from blgui.arrays import Floats, Ints
+from blgui.core.deletion.refit import Estimate, Refit
+
+Status = Literal["rests-on-few", "size-depends", "borderline", "holds"]
+STATUSES: tuple[Status, ...] = ("rests-on-few", "size-depends", "borderline", "holds")
+"""The gravest first."""
+
+CandidateKind = Literal["case", "look-first", "masking", "cluster"]
+
+CheckKind = Literal[
+    "curvature",
+    "spread",
+    "skew",
+    "tails",
+    "response-type",
+    "grouped",
+    "serial",
+    "dispersion",
+    "separation",
+    "import",
+]
+
+Slip = Literal["power-of-ten", "sign", "missing-code", "swap"]
+
+
+@dataclass(frozen=True)
+class SetStructure:
+    """Set these fields of the request's `Structure`; None leaves one as it is."""
+
+    errors: str | None = None
+    family: str | None = None
+    cluster: str | None = None
+    absorb: str | None = None
+    """A factor of the model that is made of this column leaves the formula."""
+    time: str | None = None
+
+
+@dataclass(frozen=True)
+class AddEstimator:
+    key: str
+
+
+@dataclass(frozen=True)
+class TryTransform:
+    """A second model, with this column transformed wherever it appears, the response included."""
+
+    column: str
+    transform: str
+    """A key of `TRANSFORMS`."""
+
+
+@dataclass(frozen=True)
+class TrySquare:
+    """A second model, with the square of this predictor added."""
+
+    variable: str
+    """Its title, as in `Problem.predictor_names`."""
+
+
+@dataclass(frozen=True)
+class MendImport:
+    """Apply one remedy of one of a column's doubts. Both are given by their positions."""
+
+    column: str
+    doubt: int
+    remedy: int
+
+
+@dataclass(frozen=True)
+class GoToCells:
+    """Show these cells of the data sheet. It changes nothing."""
+
+    case: int
+    columns: tuple[str, ...]
+
+
+Action = SetStructure | AddEstimator | TryTransform | TrySquare | MendImport | GoToCells
+
+
+@dataclass(frozen=True)
+class Remedy:
+    title: str
+    """Of its button."""
+    action: Action
+
+
+@dataclass(frozen=True, eq=False)
+class Driver:
+    """Cases whose removal changes one coefficient's conclusion or size, by a real refit."""
+
+    cases: tuple[int, ...]
+    kind: CandidateKind
+    cluster: str | None
+    """The label, where the cases are one cluster."""
+    looks_wrong: bool
+    """Whether the cases are also suspect: 'look first', or with a suspect cell."""
+    estimate: Estimate | None
+    """Without the cases. None where the rest give no finite estimate, as when they separate."""
+    shift: float
+    """The change in the estimate, in standard errors of the fit to all cases; NaN with none."""
+    refit: Refit | None
+    """The whole fit without the cases; None with no `estimate`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fewest:
+    """The smallest set found whose removal makes one kind of change."""
+
+    cases: tuple[int, ...] | None = None
+    """None where no set was found, or none was sought."""
+    estimate: Estimate | None = None
+    """From a real refit without them."""
+    at_least: int | None = None
+    """No smaller set will do: this is proved. None where nothing was."""
+    searched_up_to: int = 0
+    """The most that the search would remove; 0 where it did not run."""
+    clusters: tuple[str, ...] | None = None
+    """The labels, where whole clusters were removed. The two counts are then of clusters."""
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """Whether one coefficient's conclusion holds."""
+
+    column: int
+    term: str
+    """The coefficient's name, as in `Problem.terms`."""
+    status: Status | None
+    """None where the baseline fit has no test of it, as with an exact or a separated fit."""
+    is_focus: bool
+    """Whether the conclusion is about it. With no focus chosen, every coefficient is."""
+    estimate: Estimate
+    """From all the cases."""
+    drivers: tuple[Driver, ...] = ()
+    """The most telling first."""
+    sign: Fewest = Fewest()
+    significance: Fewest = Fewest()
+    sign_in_clusters: Fewest | None = None
+    significance_in_clusters: Fewest | None = None
+    """None in a model with no clusters."""
+
+    @property
+    def searched_up_to(self) -> int:
+        return self.significance.searched_up_to
+
+    @property
+    def driver_cases(self) -> tuple[int, ...]:
+        return tuple(sorted({case for driver in self.drivers for case in driver.cases}))
+
+
+@dataclass(frozen=True, eq=False)
+class TermVerdict:
+    """Whether the test of a whole term with several coefficients changes without some cases."""
+
+    term: str
+    columns: tuple[int, ...]
+    p_value: float
+    without: tuple[tuple[Driver, float], ...] = ()
+    """Each driver of its coefficients, with the test's p-value without it."""
+    changes: bool = False
+    """Whether any of those is on the other side of the level."""
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """A fault of the model or of the data that was found. Checks that pass leave no record."""
+
+    kind: CheckKind
+    variant: str = ""
+    """Which fault of that kind, such as "count" or "rating" for a response's type."""
+    numbers: Mapping[str, float] = field(default_factory=dict)
+    """Such as "statistic", "df" and "p_value"."""
+    names: tuple[str, ...] = ()
+    """The variables or columns that it is about."""
+    remedies: tuple[Remedy, ...] = ()
+    cases: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class SuspectCell:
+    """The one value that makes a case odd. Values are in the column's own units."""
+
+    case: int
+    column: str
+    value: float
+    expected: float
+    """What the case's other values suggest."""
+    slip: Slip | None = None
+    mended: float | None = None
+    """The value if that slip was made."""
+    other_column: str | None = None
+    """The other cell of a swap."""
+
+
+@dataclass(frozen=True)
+class Gathering:
+    """Where most of the flagged cases lie: in a few groups, or in one run of time."""
+
+    column: str
+    labels: tuple[str, ...]
+    """The groups, or the first and last time of a period."""
+    is_period: bool
+    cases: tuple[int, ...]
+    out_of: int
+
+
+@dataclass(frozen=True)
+class Search:
+    """How far the verdict looked. Its work is counted, so this depends on the request alone."""
+
+    every_case: bool = True
+    """Whether each single deletion was judged exactly, and not screened first."""
+    refits: int = 0
+    up_to: int = 0
+    """The most cases that the search for the smallest sets would remove."""
+    masking: bool = False
+    """Whether a masking group was sought."""
+    clusters: int = 0
+    """How many clusters were left out in turn."""
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    verdicts: tuple[Verdict, ...] = ()
+    """One for each coefficient but the constant, in the model's order."""
+    importance: tuple[int, ...] = ()
+    """Positions in `verdicts`, what matters most first. The focus comes before the rest."""
+    term_verdicts: tuple[TermVerdict, ...] = ()
+    checks: tuple[Check, ...] = ()
+    suspect_cells: Mapping[int, tuple[SuspectCell, ...]] = field(default_factory=dict)
+    """By case: one cell, or the two of a swap or of a pair that cannot be told apart."""
+    driver_cases: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    """In rising order: the cases that plots and tables mark."""
+    without_drivers: Refit | None = None
+    """The baseline fit without all of `driver_cases`. None with no drivers, or no such fit."""
+    gathering: Gathering | None = None
+    search: Search = Search()
+
+    @property
+    def ranked(self) -> tuple[Verdict, ...]:
+        return tuple(self.verdicts[position] for position in self.importance)
+
+    @property
+    def leading(self) -> Verdict | None:
+        """The verdict that the findings and the plots open with."""
+        return self.verdicts[self.importance[0]] if self.importance else None
+
+    def verdict_of(self, column: int) -> Verdict | None:
+        return next((each for each in self.verdicts if each.column == column), None)
+
+
+@dataclass(frozen=True, eq=False)
+class RemovalPath:
+    """One coefficient as the most telling cases go. Entry 0 of each array is the fit to all."""
+
+    column: int
+    cases: Ints
+    """In the order of their removal."""
+    removed: Ints
+    """How many of `cases` each fit lacks: 0, 1, 2 and so on, in longer steps on a long path."""
+    estimates: Floats
+    intervals: Floats
+    """One row a fit: the lower and upper limit."""
+    p_values: Floats
+
+
+@dataclass(frozen=True)
+class CaseEffect:
+    """What leaving out one case does to one coefficient."""
+
+    column: int
+    term: str
+    before: Estimate
+    after: Estimate | None
+    """None where the other cases give no finite estimate."""
+    shift: float
+    changes_conclusion: bool
+
+
+Section = Literal["import", "verdict", "cases", "model"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    text: str
+    """Whole sentences, which make sense without the title and the term."""
+    cases: tuple[int, ...] = ()
+    kind: str = ""
+    """A verdict's status, a check's kind, or such as "outliers". Code tests this, never `text`."""
+    remedies: tuple[Remedy, ...] = ()
+    title: str = ""
+    """Of a verdict, such as "Rests on one case"."""
+    term: str = ""
+    """The coefficient or whole term that a verdict is about."""
+    section: Section = "model"
+    """The findings come in the order of `Section`."""
+    column: int | None = None
+    """The design column of a verdict's coefficient."""
