@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from blgui.api.array_structure import with_structure
 from blgui.api.threads import one_blas_thread
 from blgui.arrays import Floats
-from blgui.core.estimators import fit_estimator
+from blgui.core.estimators import estimator_named, fit_estimator
 from blgui.core.mcd import estimation as core_mcd
 from blgui.core.model.estimator import SEED
 from blgui.core.model.fit import Fit
@@ -24,22 +25,57 @@ from blgui.words import count_of, name_cases
 def fit(
     X: ArrayLike,
     y: ArrayLike,
-    estimator: str = "ols",
+    estimator: str | None = None,
     *,
     constant: bool = True,
     weights: ArrayLike | None = None,
+    family: str = "linear",
+    errors: str | None = None,
+    cluster: ArrayLike | None = None,
+    absorb: ArrayLike | None = None,
+    time: ArrayLike | None = None,
+    trials: ArrayLike | None = None,
+    exposure: ArrayLike | None = None,
     **options: object,
 ) -> Fit:
-    """Fit one estimator, such as "mm" or "lts". The constant is the first coefficient."""
-    return fit_estimator(_problem(X, y, constant, weights), estimator, options)
+    """Fit one estimator, such as "mm" or "lts"; by default least squares or maximum likelihood.
+
+    The constant is the first coefficient, unless it is absorbed.
+    """
+    errors = None if errors is None else str(errors).strip().lower()
+    arrays = {
+        "cluster": cluster,
+        "absorb": absorb,
+        "time": time,
+        "trials": trials,
+        "exposure": exposure,
+    }
+    problem = _problem(X, y, constant and absorb is None, weights)
+    problem = with_structure(problem, family, errors, arrays)
+    key = estimator or problem.family.baseline
+    for option in estimator_named(key).own_options:
+        if option.key == "errors" and errors in dict(option.choices):
+            options[option.key] = errors  # So that the result's `options` name it.
+    return fit_estimator(problem, key, options)
 
 
 @one_blas_thread
 def influence(
-    X: ArrayLike, y: ArrayLike, *, constant: bool = True, weights: ArrayLike | None = None
+    X: ArrayLike,
+    y: ArrayLike,
+    *,
+    constant: bool = True,
+    weights: ArrayLike | None = None,
+    family: str = "linear",
+    cluster: ArrayLike | None = None,
+    absorb: ArrayLike | None = None,
+    trials: ArrayLike | None = None,
+    exposure: ArrayLike | None = None,
 ) -> Influence:
-    """The single-case statistics of least squares: `.leverage`, `.cooks_d`, `.dfbetas` and more."""
-    return Influence(_problem(X, y, constant, weights))
+    """The single-case statistics of the usual fit: `.leverage`, `.cooks_d`, `.dfbetas` and more."""
+    arrays = {"cluster": cluster, "absorb": absorb, "trials": trials, "exposure": exposure}
+    problem = _problem(X, y, constant and absorb is None, weights)
+    return Influence(with_structure(problem, family, None, arrays))
 
 
 @one_blas_thread

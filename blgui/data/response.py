@@ -31,7 +31,10 @@ class Response:
 
     def values(self, table: Table, rows: Ints | slice, encoding: Encoding) -> Floats:
         """NaN where it is missing or undefined."""
-        values = encoding.values(table, rows, self.variable)
+        return self.modelled(encoding.values(table, rows, self.variable), table, rows)
+
+    def modelled(self, values: Floats, table: Table, rows: Ints | slice) -> Floats:
+        """From the variable's own values: 0 and 1 for two outcomes, or the share of the trials."""
         if self.outcomes is not None:
             no, yes = (values == level.value for level in self.outcomes)
             return np.where(no | yes, yes, np.nan)
@@ -64,7 +67,7 @@ def learn_response(table: Table, used: Mask, variable: Variable, structure: Stru
     column, meets = table.column(variable.column), structure.meets
     if Need.GENERALIZED in meets and variable != Variable(variable.column):
         raise InputError(
-            f"A {structure.kind.title.lower()} model takes its response as it is, and not "
+            f"A {structure.family} model takes its response as it is, and not "
             f"{variable.title}. Remove the transform, or make a computed column.",
             column=column.name,
         )

@@ -15,6 +15,15 @@ from blgui.errors import InputError
 COLUMN_ROLES = ("cluster", "absorb", "time", "trials", "exposure")
 """The fields of a `Structure` that name a column."""
 
+_NO_ABSORBED_EFFECTS = (
+    "A separate level for each group is offered for linear models only: enter the groups as a "
+    "factor, or as clusters."
+)
+_NO_WEIGHTS = (
+    "Precision weights belong to a linear model: give a logistic model its number of trials, or "
+    "a count its exposure."
+)
+
 
 @dataclass(frozen=True)
 class Structure:
@@ -48,7 +57,7 @@ class Structure:
     def error_kind(self) -> str | None:
         return self.errors or (DEFAULT_CLUSTERED if self.cluster else None)
 
-    def check(self) -> None:
+    def check(self, weighted: bool = False) -> None:
         """Refuse choices that do not go together."""
         meets = self.meets
         if self.errors is not None:
@@ -57,10 +66,11 @@ class Structure:
             (self.event, Need.BINOMIAL, "An event belongs to a logistic model."),
             (self.trials, Need.BINOMIAL, "A number of trials belongs to a logistic model."),
             (self.exposure, Need.COUNT, "An exposure belongs to a Poisson model."),
-            (self.absorb, Need.LINEAR, NO_ABSORBED_EFFECTS),
+            (self.absorb, Need.LINEAR, _NO_ABSORBED_EFFECTS),
+            (weighted or None, Need.LINEAR, _NO_WEIGHTS),
         ):
             if given is not None and need not in meets:
-                raise InputError(f"{refusal} This model is {self.kind.title.lower()}.")
+                raise InputError(f"{refusal} The family here is {self.family}.")
         if self.event is not None and self.trials is not None:
             raise InputError("With a number of trials the response counts events: name no event.")
         if self.lag is not None and self.errors != "newey-west":
@@ -77,12 +87,6 @@ class Structure:
         except InputError:
             return replace(self, errors="classical", lag=None)
         return self
-
-
-NO_ABSORBED_EFFECTS = (
-    "A separate level for each group is offered for linear models only: enter the groups as a "
-    "factor, or as clusters."
-)
 
 
 def grouping_of(column: Column, rows: Ints | slice, name: str | None = None) -> Grouping:

@@ -1,11 +1,12 @@
 """The example data sets, each with its model and the lesson that it teaches."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from blgui.analysis.request.request import Request, Source
+from blgui.analysis.request.request import EstimatorChoice, Request, Source
 from blgui.data.formula import parse_formula
 from blgui.data.readers import read_file
+from blgui.data.structure import Structure
 from blgui.files import RESOURCES
 
 
@@ -17,12 +18,20 @@ class Example:
     formula: str
     credit: str
     label: str | None = None
+    structure: Structure = field(default_factory=Structure)
 
     def request(self) -> Request:
         path = RESOURCES / "examples" / f"{self.key}.csv"
         table = read_file(path).table
         model = parse_formula(self.formula, table.names)
-        return Request(table, Source(path.name, credit=self.credit), model, self.label)
+        return Request(
+            table,
+            Source(path.name, credit=self.credit),
+            model,
+            self.label,
+            estimators=tuple(map(EstimatorChoice, self.structure.kind.default_estimators)),
+            structure=self.structure,
+        )
 
 
 _ALL = (
