@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from blgui.analysis.request.request import EstimatorChoice, Request
+from blgui.analysis.results.evidence import Evidence
+from blgui.analysis.results.evidence import Finding as Finding
 from blgui.analysis.results.flags import Flags
 from blgui.arrays import Floats, Ints
 from blgui.core.model.fit import Fit, Note
@@ -61,14 +63,6 @@ class Excluded:
         return self.y - self.X @ fit.coefficients
 
 
-@dataclass(frozen=True)
-class Finding:
-    text: str
-    cases: tuple[int, ...] = ()
-    kind: str = ""
-    """What it is about, such as "all-clear" or "outliers". Code tests this; people read `text`."""
-
-
 @dataclass(frozen=True, eq=False)
 class QuantileStudy:
     process: "QuantileProcess"
@@ -109,6 +103,7 @@ class Results:
     resistant: Resistant | None = None
     mcd: "Mcd | None" = None
     collinearity_influence: Floats | None = None
+    evidence: Evidence = field(default_factory=Evidence)
     findings: tuple[Finding, ...] = ()
     notes: tuple[Note, ...] = ()
     """About the analysis as a whole; each fit has its own."""
