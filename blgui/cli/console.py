@@ -1,6 +1,7 @@
 """Writing to a terminal that may be absent, closed early, or unable to show every letter."""
 
 import codecs
+import errno
 import io
 import os
 import sys
@@ -52,8 +53,14 @@ def say(text: str) -> None:
     except OSError as error:
         # Python would fail again, and noisily, when it flushes the stream at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
+        if not _is_closed_pipe(error):
             raise InputError(f"Could not write the output: {error.strerror}.") from error
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """The reader has had enough, as `head` or `more` does. Windows reports that as EINVAL."""
+    is_windows_form = sys.platform == "win32" and error.errno == errno.EINVAL
+    return is_windows_form or isinstance(error, BrokenPipeError)
 
 
 def say_aside(text: str) -> None:

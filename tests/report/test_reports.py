@@ -101,7 +101,7 @@ def test_a_report_holds_the_findings_the_caveats_and_both_fits(tmp_path, suffix)
     assert "income0.5990.120<.0010.8670.122<.001" in text  # Fox (1991).
     assert "6ministerreason6" in text
     assert data_checksum(results.request.table) in text
-    assert "--exclude6,16" in text
+    assert re.search('--exclude("?)6,16\\1', text)  # Windows needs the quotes.
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
