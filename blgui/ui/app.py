@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
-from blgui.ui.kit.error_guard import ErrorGuard
+from blgui.ui.kit.error_guard import ErrorGuard, log_native_crashes
 from blgui.ui.kit.icons import application_icon
 from blgui.ui.kit.theme import apply_theme
 from blgui.ui.runtime.housekeeping import Housekeeper
@@ -45,6 +45,7 @@ def start_window(path: Path | None) -> MainWindow:
 
 
 def run(path: Path | None = None) -> int:
+    log_native_crashes()
     application = create_application()
     housekeeper = Housekeeper()
     window = start_window(path)

@@ -1,14 +1,16 @@
 """What happens after an unexpected error: a log, an autosave and a dialog. The window goes on."""
 
-import platform
+import faulthandler
+import os
 import sys
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, QSysInfo, Qt, Signal
 from PySide6.QtWidgets import QWidget
 
 from blgui.errors import InputError
@@ -21,6 +23,19 @@ _LARGEST_LOG_BYTES = 1_000_000
 
 def log_path() -> Path:
     return own_folder() / "errors.log"
+
+
+def log_native_crashes() -> None:
+    """From now on, a crash inside Qt or another compiled library leaves each thread's traceback
+    in the log. The file is never closed, since the crash may come while Python shuts down."""
+    path = log_path()
+    with suppress(OSError):  # There is no log yet, or on Windows another copy has it open.
+        if path.stat().st_size > _LARGEST_LOG_BYTES:
+            path.replace(path.with_suffix(".old.log"))
+    # A dying process cannot add the date and the version, so they are written now.
+    if _append_to_log("Started."):
+        with suppress(OSError):
+            faulthandler.enable(os.open(path, os.O_WRONLY | os.O_APPEND))
 
 
 class ErrorGuard(QObject):
@@ -72,11 +87,10 @@ class ErrorGuard(QObject):
 
 def _append_to_log(details: str) -> bool:
     path = log_path()
-    header = f"{datetime.now():%Y-%m-%d %H:%M:%S} version {__version__} on {platform.platform()}"
+    system = f"{QSysInfo.prettyProductName()}, {QSysInfo.currentCpuArchitecture()}"
+    header = f"{datetime.now():%Y-%m-%d %H:%M:%S} version {__version__} on {system}"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        if path.exists() and path.stat().st_size > _LARGEST_LOG_BYTES:
-            path.replace(path.with_suffix(".old.log"))
         with path.open("a", encoding="utf-8", errors="replace") as log:
             log.write(f"{header}\n{details}\n")
     except OSError:
