@@ -18,17 +18,22 @@ jobs:
   build:
     name: ${{ matrix.system }}
     runs-on: ${{ matrix.system }}
+    container: ${{ matrix.container }}
     timeout-minutes: 90
     strategy:
       fail-fast: false
       matrix:
-        # The oldest Ubuntu, because a Linux build needs the glibc that it was made on.
-        system: [ubuntu-22.04, windows-2022, macos-15, macos-15-intel]
+        system: [ubuntu-24.04, windows-2022, macos-15, macos-15-intel]
+        include:
+          # A Linux build needs the glibc that it was made on, and Debian 12's is the older.
+          - system: ubuntu-24.04
+            container: python:3.11-bookworm
     steps:
       - uses: actions/checkout@v5
         with:
           persist-credentials: false
       - uses: actions/setup-python@v6
+        if: runner.os != 'Linux'
         with:
           python-version: "3.11"
 
@@ -68,10 +73,10 @@ jobs:
       - name: Install and try the Linux downloads
         if: runner.os == 'Linux'
         run: |
-          sudo apt-get update
-          sudo apt-get install -y xvfb ./dist/*.deb
+          apt-get update
+          apt-get install -y xvfb xauth ./dist/*.deb
           xvfb-run -a -s '-screen 0 1366x768x24' python packaging/try_installed.py blgui
-          sudo apt-get remove -y blgui
+          apt-get remove -y blgui
           tar -xf dist/*.tar.xz -C "$RUNNER_TEMP"
           xvfb-run -a -s '-screen 0 1366x768x24' "$RUNNER_TEMP"/blgui-*/blgui self-test
       - name: Install and try the Windows downloads
@@ -90,13 +95,15 @@ jobs:
       - name: Install and try the macOS download
         if: runner.os == 'macOS'
         run: |
-          hdiutil attach -nobrowse -mountpoint "$RUNNER_TEMP/image" dist/*.dmg
+          # hdiutil fails now and then with "Resource busy".
+          retry() { for pause in 2 5 10 20 30; do "$@" && return; sleep "$pause"; done; "$@"; }
+          retry hdiutil attach -nobrowse -mountpoint "$RUNNER_TEMP/image" dist/*.dmg
           ditto "$RUNNER_TEMP/image/Bounded Leverage.app" "/Applications/Bounded Leverage.app"
-          hdiutil detach "$RUNNER_TEMP/image"
+          retry hdiutil detach "$RUNNER_TEMP/image"
           python packaging/try_installed.py \
             "/Applications/Bounded Leverage.app/Contents/MacOS/blgui"
 
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: installers-${{ matrix.system }}
           path: dist/
