@@ -13,20 +13,12 @@ import windows_build
 
 from blgui.version import PRODUCT_NAME, __version__
 
-package = contents.ROOT / "blgui"
 analysis = Analysis(
     [str(contents.ROOT / "main.py")],
     pathex=[str(contents.ROOT)],
     datas=[(str(contents.ROOT / "resources"), "blgui/resources")],
-    hiddenimports=[
-        # Estimators are loaded by name, and compiled modules hide their imports.
-        *(
-            ".".join(path.relative_to(contents.ROOT).with_suffix("").parts)
-            for path in package.rglob("[!_]*.py")
-        ),
-        "pyreadstat._readstat_writer",
-        "pyreadstat.worker",
-    ],
+    # Compiled modules hide their imports.
+    hiddenimports=["pyreadstat._readstat_writer", "pyreadstat.worker"],
     excludes=list(contents.EXCLUDED_MODULES),
     # python-docx finds its templates through `docx/parts/..`, so that folder must exist.
     module_collection_mode={"docx.parts": "pyz+py"},

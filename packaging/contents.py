@@ -18,14 +18,8 @@ LARGEST_DOWNLOAD = 100_000_000
 
 # A test fails if the application imports any of these.
 EXCLUDED_MODULES = (
-    *(
-        f"scipy.{part}"
-        for part in (
-            *("cluster", "constants", "datasets", "differentiate", "fft", "fftpack", "integrate"),
-            *("interpolate", "io", "ndimage", "odr", "optimize", "signal", "sparse", "spatial"),
-            "stats",
-        )
-    ),
+    # SciPy's other parts are all loaded by optimize, sparse or stats.
+    *(f"scipy.{part}" for part in ("cluster", "datasets", "fftpack", "io", "odr", "signal")),
     *(f"PySide6.Qt{part}" for part in ("Network", "Qml", "Quick", "Sql", "UiTools", "Xml")),
     *(f"pyqtgraph.{part}" for part in ("examples", "jupyter", "opengl")),
     *("setuptools", "pkg_resources", "distutils", "pydoc_data"),

@@ -17,6 +17,8 @@ from blgui.version import PRODUCT_NAME
 _TEXTS = contents.PACKAGING / "licences"
 _QT_PACKAGES = ("pyside6_essentials", "shiboken6")  # whose wheels bring no licence text
 _ONLY_FOR_BUILDING = ("pip", "setuptools", "altgraph", "macholib", "pefile", "pywin32-ctypes")
+# Conda's name comes first, because the LICENSE.txt in its folder may be another package's.
+_PYTHON_LICENCE_NAMES = ("LICENSE_PYTHON.txt", "LICENSE.txt", "LICENSE")
 
 
 def write(path: Path, borrowed_libraries: Sequence[Path]) -> None:
@@ -31,7 +33,7 @@ def write(path: Path, borrowed_libraries: Sequence[Path]) -> None:
         ("GNU Lesser General Public License, version 3", _read(_TEXTS / "LGPL-3.0.txt")),
         ("GNU General Public License, version 3", _read(_TEXTS / "GPL-3.0.txt")),
         ("Libraries inside Qt", _read(_TEXTS / "inside-qt.txt")),
-        (f"Python {platform.python_version()}", _python_licence()),
+        (f"Python {platform.python_version()}", python_licence()),
         *_package_licences(),
         *_system_licences(borrowed_libraries),
     ]
@@ -40,12 +42,13 @@ def write(path: Path, borrowed_libraries: Sequence[Path]) -> None:
     path.write_text(text + "\n", encoding="utf-8")
 
 
-def _python_licence() -> str:
+def python_licence() -> str:
     folders = (sysconfig.get_path("stdlib"), sys.base_prefix)
-    for path in (Path(folder, "LICENSE.txt") for folder in folders):
-        if path.exists():
+    for path in (Path(folder, name) for folder in folders for name in _PYTHON_LICENCE_NAMES):
+        if path.is_file():
             return _read(path)
-    sys.exit(f"This Python has no LICENSE.txt in {' or '.join(folders)}.")
+    names = ", ".join(_PYTHON_LICENCE_NAMES)
+    sys.exit(f"This Python has none of {names} in {' or '.join(folders)}.")
 
 
 def _package_licences() -> Iterator[tuple[str, str]]:

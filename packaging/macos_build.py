@@ -6,6 +6,7 @@ import platform
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import contents
@@ -16,6 +17,7 @@ APP = contents.BUNDLES / f"{PRODUCT_NAME}.app"
 IDENTIFIER = "org.boundedleverage.blgui"
 OLDEST_MACOS = "14.0"
 
+_HDIUTIL_PAUSES_SECONDS = (2, 5, 10, 20, 30, 60)
 _NOTARY_OPTIONS = {
     "--apple-id": "APPLE_ID",
     "--team-id": "APPLE_TEAM_ID",
@@ -89,12 +91,22 @@ def make_downloads() -> list[Path]:
     shutil.copyfile(contents.LICENCES, stage / "licences.txt")
     image = contents.DIST / f"blgui-{__version__}-macos-{platform.machine()}.dmg"
     layout = ("-volname", PRODUCT_NAME, "-fs", "HFS+", "-format", "ULMO")
-    _run("hdiutil", "create", "-ov", *layout, "-srcfolder", stage, image)
+    hdiutil("create", "-ov", *layout, "-srcfolder", stage, image)
     if identity := signing_identity():
         _run("codesign", "--sign", identity, "--timestamp", image)
         if os.environ.get("APPLE_ID"):
             _notarise(image)
     return [image]
+
+
+def hdiutil(*arguments: str | Path) -> None:
+    """Tries again, because it fails with "Resource busy" while macOS scans the new files."""
+    for pause in _HDIUTIL_PAUSES_SECONDS:
+        try:
+            return _run("hdiutil", *arguments)
+        except subprocess.CalledProcessError:
+            time.sleep(pause)
+    return _run("hdiutil", *arguments)
 
 
 def _notarise(image: Path) -> None:

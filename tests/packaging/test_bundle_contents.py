@@ -1,10 +1,13 @@
 import ast
 import plistlib
 import re
-import tomllib
+import subprocess
+import sys
 
 import contents
 import icon_files
+import licence_notices
+import lowest_versions
 import macos_build
 import pytest
 from packaging.requirements import Requirement
@@ -30,13 +33,38 @@ def test_the_application_imports_nothing_that_the_bundle_lacks_or_that_reaches_a
     assert {"Core", "Widgets"} <= qt_modules <= contents.QT_MODULES
 
 
-def test_every_dependency_is_pinned_within_its_range():
+def test_the_parts_of_scipy_that_we_may_use_load_nothing_that_the_bundle_lacks():
+    script = "import sys, scipy.optimize, scipy.sparse, scipy.stats; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+    assert {name for name in contents.EXCLUDED_MODULES if "scipy" in name} & loaded == set()
+
+
+@pytest.mark.parametrize("system", ["linux", "win32", "darwin"])
+def test_every_dependency_is_pinned_once_within_its_range(system):
     lines = (contents.PACKAGING / "requirements.txt").read_text(encoding="utf-8").splitlines()
     pins = [Requirement(line) for line in lines if not line.startswith("#")]
-    versions = {canonicalize_name(pin.name): str(pin.specifier).removeprefix("==") for pin in pins}
-    project = tomllib.loads((contents.ROOT / "pyproject.toml").read_text(encoding="utf-8"))
-    for wanted in map(Requirement, project["project"]["dependencies"]):
-        assert versions[canonicalize_name(wanted.name)] in wanted.specifier
+    pins = [pin for pin in pins if not pin.marker or pin.marker.evaluate({"sys_platform": system})]
+    for wanted in map(Requirement, lowest_versions.dependencies()):
+        name = canonicalize_name(wanted.name)
+        (pin,) = (pin for pin in pins if canonicalize_name(pin.name) == name)
+        assert str(pin.specifier).removeprefix("==") in wanted.specifier
+
+
+def test_the_lowest_version_of_a_requirement_is_its_bound():
+    assert lowest_versions.lowest("a-b>=6.8,!=6.9.1") == "a-b==6.8"
+    assert lowest_versions.lowest("c <2, >= 1.3.4; os_name == 'nt'") == "c==1.3.4; os_name == 'nt'"
+    with pytest.raises(SystemExit, match="no lower bound"):
+        lowest_versions.lowest("d; python_version >= '3.12'")
+
+
+@pytest.mark.parametrize("name", ["LICENSE.txt", "LICENSE_PYTHON.txt", "LICENSE"])
+def test_pythons_licence_is_found_under_each_of_its_names(name, tmp_path, monkeypatch):
+    monkeypatch.setattr("sysconfig.get_path", lambda _: str(tmp_path / "Lib"))
+    monkeypatch.setattr(sys, "base_prefix", str(tmp_path))
+    with pytest.raises(SystemExit, match=name):
+        licence_notices.python_licence()
+    (tmp_path / name).write_text("The terms.", encoding="utf-8")
+    assert licence_notices.python_licence() == "The terms."
 
 
 @pytest.mark.parametrize(
