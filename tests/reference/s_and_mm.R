@@ -11,13 +11,18 @@ models <- list(
 )
 
 answer <- function(model, data, w = NULL) {
-  set.seed(1)
   environment(model) <- environment()
-  fit <- lmrob(model, data, weights = w, k.max = 2000, max.it = 2000, rel.tol = 1e-10,
-               refine.tol = 1e-10)
+  # vcov(fit, cov = ".vcov.w") would leave precision weights out of the residuals.
+  fit_with <- function(cov) {
+    set.seed(1)
+    lmrob(model, data, weights = w, k.max = 2000, max.it = 2000, rel.tol = 1e-10,
+          refine.tol = 1e-10, cov = cov)
+  }
+  fit <- fit_with(".vcov.avar1")
   about <- summary(fit)
   list(s = unname(coef(fit$init.S)), scale = fit$scale, mm = unname(coef(fit)),
        errors = unname(sqrt(diag(vcov(fit)))), weights = unname(fit$rweights),
+       classical = unname(sqrt(diag(vcov(fit_with(".vcov.w"))))),
        r_squared = about$r.squared, adjusted = about$adj.r.squared)
 }
 

@@ -1,13 +1,14 @@
 """Bounded leverage (Dorsett and Gunst 1983), and Mallows' estimator with the same weights."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from blgui.arrays import Floats
 from blgui.core.losses import Huber, clipped_variance
 from blgui.core.m.bounded_scatter import Collapse, bounded_scatter, shrink_rows
-from blgui.core.m.covariance import sandwich_root
+from blgui.core.m.covariance import huber_root, sandwich_root
 from blgui.core.m.estimation import (
     MAX_ITERATIONS,
     finish,
@@ -69,12 +70,15 @@ def fit_bounded_leverage(
         fit = fit_huber(problem, progress, c, scale, max_iterations)
         fit = replace(fit, working_residuals=fit.residuals)
     elif form == "constant":
-        state = solve_huber_with(scale, shrink_rows(problem, w), c, max_iterations, progress)
-        fit = finish(state, Huber(c), lambda: sandwich_root(state, c, w, progress))
+        shrunk = partial(shrink_rows, problem, w)
+        state = solve_huber_with(scale, shrunk(), c, max_iterations, progress)
+        fit = finish(state, Huber(c), lambda: sandwich_root(state, c, w, progress), shrunk)
         fit = replace(fit, working_residuals=w * fit.residuals)
     else:
-        pulled = _pulled_in(problem, weights, progress)
-        fit = fit_huber(pulled, progress, c, scale, max_iterations)
+        pull_in = partial(_pulled_in, problem, weights)
+        pulled = pull_in(progress)
+        state = solve_huber_with(scale, pulled, c, max_iterations, progress)
+        fit = finish(state, Huber(c), lambda: huber_root(state, Huber(c)), pull_in)
         residuals = fit.residuals.copy()
         for rows in row_blocks(problem.X, progress):
             residuals[rows] += (pulled.X[rows] - problem.X[rows]) @ fit.coefficients
@@ -98,8 +102,9 @@ def fit_mallows(
     # Case weights w² are the same as rows and clipping limits both multiplied by w.
     limits = c * w
     target = float(w @ w * clipped_variance(c)) * (1 - problem.p / problem.n)
-    state = solve_huber(shrink_rows(problem, w), limits, target, max_iterations, progress)
-    fit = finish(state, Huber(limits), lambda: sandwich_root(state, limits, w, progress))
+    shrunk = partial(shrink_rows, problem, w)
+    state = solve_huber(shrunk(), limits, target, max_iterations, progress)
+    fit = finish(state, Huber(limits), lambda: sandwich_root(state, limits, w, progress), shrunk)
     return _with_weights(fit, problem, weights)
 
 
@@ -143,7 +148,7 @@ def leverage_weights(
     return LeverageWeights(w, kept, centre, leverages, scatter.converged, notes)
 
 
-def _pulled_in(problem: Problem, weights: LeverageWeights, progress: Progress) -> Problem:
+def _pulled_in(problem: Problem, weights: LeverageWeights, progress: Progress = SILENT) -> Problem:
     """The design with far cases moved towards the centre, and powers and products rebuilt."""
     design = tall_matrix(problem.n, problem.p)
     free = [j for j in range(len(weights.centre)) if j not in weights.bounded]

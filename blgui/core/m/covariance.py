@@ -1,4 +1,4 @@
-"""Square roots of the covariance of M-estimates, for errors that are alike in every case."""
+"""The precision of M-estimates: covariance roots for errors that are alike, and the equations."""
 
 from collections.abc import Callable
 
@@ -7,6 +7,8 @@ import numpy as np
 from blgui.arrays import Floats
 from blgui.core.losses import Loss
 from blgui.core.m.iterate import Iterate
+from blgui.core.model.equations import EstimatingEquations
+from blgui.core.model.problem import Problem
 from blgui.core.numerics.row_blocks import row_blocks, squared_lengths, times, weighted_gram
 from blgui.core.numerics.small_matrices import matrix_root
 from blgui.progress import Progress
@@ -15,6 +17,18 @@ _MOST_KNOTS = 64
 _FIRST_KNOT = 0.4  # The fit crowds the smallest residuals, so their density is taken as flat.
 _TABLE_STEP = 0.002  # In logarithms. Interpolating a square then errs by 2 in a million.
 _OUTLYING = 4.0  # In standard deviations of a residual.
+
+
+def m_equations(
+    solved: Callable[[], Problem], residuals: Floats, scale: float, loss: Loss
+) -> EstimatingEquations:
+    """Σ ψ(r/σ) x = 0 in the problem that was solved, with the scale and any row weights held fixed.
+
+    `solved` makes that problem again, so that a fit need not keep a second design and basis.
+    """
+    problem = solved()
+    u, basis = problem.weighted(residuals) / scale, problem.basis
+    return EstimatingEquations(basis.q, scale * loss.psi(u), loss.psi_prime(u), basis.transform)
 
 
 def huber_root(state: Iterate, loss: Loss) -> Floats | None:

@@ -1,12 +1,13 @@
 """M-estimators, which discount large residuals: Huber, bisquare and Hampel."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from blgui.arrays import Floats
 from blgui.core.losses import Bisquare, Hampel, Huber, Loss, clipped_variance
-from blgui.core.m.covariance import huber_root
+from blgui.core.m.covariance import huber_root, m_equations
 from blgui.core.m.huber_newton import solve_huber
 from blgui.core.m.iterate import Iterate
 from blgui.core.m.reweighting import reweight
@@ -41,7 +42,7 @@ def fit_huber(
     max_iterations: int = MAX_ITERATIONS,
 ) -> Fit:
     state = solve_huber_with(scale, problem, c, max_iterations, progress)
-    return finish(state, Huber(c), lambda: huber_root(state, Huber(c)))
+    return finish(state, Huber(c), lambda: huber_root(state, Huber(c)), lambda: problem)
 
 
 def fit_bisquare(
@@ -82,12 +83,18 @@ def _fit_redescending(problem: Problem, loss: Loss, max_iterations: int, progres
             "proposal2", problem, 1.345, max_iterations, progress.part(0.8, 0.9)
         )
         state = reweight(start, loss, max_iterations, progress.part(0.9, 1))
-    return finish(state, loss, lambda: huber_root(state, loss))
+    return finish(state, loss, lambda: huber_root(state, loss), lambda: problem)
 
 
-def finish(state: Iterate, loss: Loss, covariance_root: Callable[[], Floats | None]) -> Fit:
-    """The result for `state.problem`, with a note for whatever went amiss."""
+def finish(
+    state: Iterate,
+    loss: Loss,
+    covariance_root: Callable[[], Floats | None],
+    solved: Callable[[], Problem],
+) -> Fit:
+    """The result for `state.problem`, which `solved` gives again, with notes on what went amiss."""
     problem, notes = state.problem, []
+    residuals, scale = problem.unweighted(state.residuals), float(state.scale)
     root, objective = None, None
     if state.scale == 0:
         weights = (state.residuals == 0).astype(np.float64)
@@ -105,10 +112,11 @@ def finish(state: Iterate, loss: Loss, covariance_root: Callable[[], Floats | No
     return Fit(
         problem,
         state.coefficients,
-        problem.unweighted(state.residuals),
-        float(state.scale),
+        residuals,
+        scale,
         covariance=None if root is None else root @ root.T,
         covariance_root=root,
+        equations=None if root is None else partial(m_equations, solved, residuals, scale, loss),
         objective=objective,
         converged=state.converged,
         iterations=state.iterations,

@@ -50,10 +50,15 @@ def fit_krasker_welsch(
     # A gross row's limit is finer than its residual can be computed. Shrinking the row and
     # widening the limit alike keeps its pull, and changes the answer by under 1e-8 σ.
     shrinkage = np.minimum(limits / _NARROWEST_LIMIT, 1)
-    working = shrink_rows(problem, shrinkage) if shrinkage.min() < 1 else problem
     widened = limits / shrinkage
-    state = solve_huber(working, widened, target, max_iterations, progress)
-    fit = finish(state, Huber(widened), lambda: sandwich_root(state, widened, shrinkage, progress))
+
+    def working() -> Problem:
+        return shrink_rows(problem, shrinkage) if shrinkage.min() < 1 else problem
+
+    state = solve_huber(working(), widened, target, max_iterations, progress)
+    fit = finish(
+        state, Huber(widened), lambda: sandwich_root(state, widened, shrinkage, progress), working
+    )
     phi = fit.residual_weights
     return replace(
         fit,

@@ -1,16 +1,21 @@
 """What S and MM fits report beyond their coefficients: covariance, robust R² and weights."""
 
+import math
+
 import numpy as np
 
 from blgui.arrays import Floats
 from blgui.core.losses import Bisquare
-from blgui.core.mm.bisquare_descent import S_TUNING, Cases
+from blgui.core.mm.bisquare_descent import MM_TUNING, S_TUNING, Cases
+from blgui.core.model.bulk_basis import bulk_basis
+from blgui.core.model.equations import EstimatingEquations
 from blgui.core.model.problem import Problem
 from blgui.core.numerics.order_statistics import median
+from blgui.core.numerics.row_blocks import weighted_gram
 from blgui.core.numerics.small_matrices import matrix_root
-from blgui.progress import Progress
+from blgui.progress import SILENT, Progress
 
-_S_EFFICIENCY = 0.287
+_S_EFFICIENCY, _MM_EFFICIENCY = 0.287, 0.95  # At the normal, with S_TUNING and MM_TUNING.
 _S_INLIER = 2.5
 
 
@@ -56,6 +61,39 @@ class Linearisation:
         middle += (self.s_losses @ self.s_losses - cases.n / 4) * np.outer(pull, pull)
         # The formula is not a sum of squares, and in small samples can have a negative direction.
         return _root(self.inverse_hessian @ middle @ self.inverse_hessian)
+
+
+def bisquare_equations(
+    problem: Problem, residuals: Floats, scale: float, c: float
+) -> EstimatingEquations:
+    """With the S scale held fixed. Its error reaches the coefficients only if errors are skewed.
+
+    The S fit settles where residuals happen to crowd, so its own slopes make it look far steadier
+    than it is. MM's equations stand in for its own, widened by the ratio of their efficiencies.
+    """
+    widening = 1.0
+    if c == S_TUNING:
+        c, widening = MM_TUNING, math.sqrt(_MM_EFFICIENCY / _S_EFFICIENCY)
+    basis, loss, u = bulk_basis(problem, SILENT), Bisquare(c), problem.weighted(residuals) / scale
+    scores = widening * scale * loss.psi(u)
+    return EstimatingEquations(basis.z, scores, loss.psi_prime(u), basis.transform)
+
+
+def weighted_covariance_root(
+    problem: Problem, residuals: Floats, scale: float, c: float
+) -> Floats | None:
+    """Of MM, for errors that are alike (Koller and Stahel 2011; `.vcov.w` of R's lmrob).
+
+    It is Huber's formula, except that a case adds to the design only as much as its weight.
+    """
+    basis, loss, u = bulk_basis(problem, SILENT), Bisquare(c), problem.weighted(residuals) / scale
+    weights, psi, slopes = loss.weight(u), loss.psi(u), loss.psi_prime(u)
+    inverse, mean_slope = definite_inverse(weighted_gram(basis.z, weights)), slopes.mean()
+    if inverse is None or mean_slope <= 0:
+        return None
+    correction = 1 + problem.p * slopes.var() / (problem.n * mean_slope**2)
+    spread = scale * np.sqrt(weights.mean() * (psi @ psi) / problem.df_residual) / mean_slope
+    return np.asarray(correction * spread * basis.transform @ _root(inverse))
 
 
 def _root(covariance: Floats) -> Floats:

@@ -1,7 +1,9 @@
 """The MM-estimator: an efficient bisquare fit that starts from the S fit and keeps its scale."""
 
 from dataclasses import replace
+from functools import partial
 
+from blgui.core.mm.bisquare_inference import weighted_covariance_root
 from blgui.core.mm.rival_solution import rival_notes
 from blgui.core.mm.s_estimation import bisquare_fit, exact_fit, refine
 from blgui.core.mm.s_search import ScaleSearch, search_near, search_s
@@ -33,8 +35,11 @@ def _fit_from(
         return replace(exact, objective=None)
     refined = refine(search, c, max_iterations, progress.part(0.7, 0.95))
     fit = bisquare_fit(search, refined, c, starts, progress)
+    classical = partial(weighted_covariance_root, fit.problem, fit.residuals, fit.scale, c)
     return replace(
         fit,
+        errors="sandwich",
+        classical_root=None if fit.covariance is None else classical,
         start=search.basis.coefficients(search.solutions.points[0]),
         notes=(*fit.notes, *rival_notes(search, refined.points, refined.points)),
     )

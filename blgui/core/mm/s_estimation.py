@@ -1,13 +1,19 @@
 """The S-estimator: the fit whose residuals have the smallest bisquare scale."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from blgui.arrays import Floats, Mask
 from blgui.core.losses import Bisquare
 from blgui.core.mm.bisquare_descent import MM_TUNING, S_TUNING, Solutions, descend
-from blgui.core.mm.bisquare_inference import Linearisation, robust_r_squared, weight_summary
+from blgui.core.mm.bisquare_inference import (
+    Linearisation,
+    bisquare_equations,
+    robust_r_squared,
+    weight_summary,
+)
 from blgui.core.mm.rival_solution import rival_notes
 from blgui.core.mm.s_search import ScaleSearch, search_s
 from blgui.core.model.fit import Fit, Note
@@ -119,12 +125,15 @@ def bisquare_fit(
         )
         notes.append(Note("no-standard-errors", text, warning=True))
     progress.check()
+    equations = partial(bisquare_equations, problem, residuals, scale, c)
     return Fit(
         problem,
         search.basis.coefficients(point),
         residuals,
         scale,
         covariance=None if root is None else root @ root.T,
+        covariance_root=root,
+        equations=None if root is None else equations,
         converged=converged,
         iterations=int(found.iterations[0]),
         residual_weights=weights,

@@ -5,13 +5,17 @@ level comes from the spacing of the residuals, which a long tail does not blur a
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
 from blgui.arrays import Floats
+from blgui.core.model.equations import EstimatingEquations
+from blgui.core.model.problem import Problem
 from blgui.core.numerics.row_blocks import weighted_gram
 from blgui.core.quantile.simplex import Simplex
+from blgui.progress import Progress
 
 # Both were chosen by simulating the coverage of intervals.
 _SPACING_WINDOW = 0.85
@@ -20,7 +24,36 @@ _KERNEL_WIDTH = 0.3
 _WINDOW_STEPS = 64
 
 
-def quantile_covariance(simplex: Simplex, others: Floats, tau: float) -> Floats | None:
+@dataclass(frozen=True, eq=False)
+class QuantilePrecision:
+    problem: Problem
+    tau: float
+    residuals: Floats
+    """Times √weight."""
+    densities: Floats
+    """Of each case's error at the plane."""
+    score_variance: float
+
+    def sandwich_root(self, progress: Progress) -> Floats:
+        basis = self.problem.basis
+        inverse = np.linalg.inv(weighted_gram(basis.q, self.densities, progress))
+        return np.asarray(math.sqrt(self.score_variance) * basis.transform @ inverse)
+
+    def classical_root(self) -> Floats:
+        """With one density for all the cases."""
+        spread = math.sqrt(self.score_variance) / float(self.densities.mean())
+        return spread * self.problem.basis.transform
+
+    def equations(self) -> EstimatingEquations:
+        """A case on the plane has no sign, and takes the score that balances the equations."""
+        basis, on_plane = self.problem.basis, self.residuals == 0
+        scores = np.where(on_plane, 0.0, self.tau - (self.residuals < 0))
+        scores[on_plane] = np.linalg.lstsq(basis.q[on_plane].T, -scores @ basis.q)[0]
+        scores *= math.sqrt(self.score_variance / np.mean(np.square(scores)))
+        return EstimatingEquations(basis.q, scores, self.densities, basis.transform)
+
+
+def quantile_precision(simplex: Simplex, others: Floats, tau: float) -> QuantilePrecision | None:
     """`others`: the sorted residuals of the cases that do not define the plane."""
     residuals, count = simplex.residuals, len(others)
     ties = count - int(np.count_nonzero(others))
@@ -55,13 +88,11 @@ def quantile_covariance(simplex: Simplex, others: Floats, tau: float) -> Floats 
     forced = simplex.problem.p / len(on_plane)
     densities[on_plane] *= 1 - forced
     densities[on_plane] += forced * densities.sum() / count
-    densities /= densities.mean()
+    densities *= mean_density / densities.mean()
 
-    inverse = np.linalg.inv(weighted_gram(simplex.q, densities, simplex.progress)) / mean_density
     # A response in steps moves the fit in steps, which adds the variance of rounding to a step.
     variance = tau * (1 - tau) + ties**2 / (12 * len(residuals))
-    root = math.sqrt(variance) * simplex.problem.basis.transform @ inverse
-    return np.asarray(root @ root.T)
+    return QuantilePrecision(simplex.problem, tau, residuals, densities, variance)
 
 
 def _hall_sheather(tau: float) -> float:

@@ -9,7 +9,7 @@ from blgui.core.model.fit import Fit, Note
 from blgui.core.model.problem import Problem
 from blgui.core.numerics.order_statistics import median
 from blgui.core.ols.normal_equations import EXACT_FIT
-from blgui.core.quantile.covariance import quantile_covariance
+from blgui.core.quantile.covariance import QuantilePrecision, quantile_precision
 from blgui.core.quantile.simplex import Simplex
 from blgui.core.quantile.solver import is_unique, solve
 from blgui.errors import InputError
@@ -48,7 +48,8 @@ def fit_quantile(problem: Problem, progress: Progress, tau: float) -> Fit:
     converged = solve(simplex, tau)
     progress.report(0.8)
     coefficients, residuals, pivots = simplex.coefficients, simplex.residuals, simplex.pivots
-    scale, covariance, notes = _precision(simplex, tau)
+    scale, precision, notes = _precision(simplex, tau)
+    root = None if precision is None else precision.sandwich_root(progress)
     if not converged:
         notes.append(_NOT_CONVERGED)
     elif residuals.any() and not is_unique(simplex, tau):
@@ -58,7 +59,11 @@ def fit_quantile(problem: Problem, progress: Progress, tau: float) -> Fit:
         coefficients,
         problem.unweighted(residuals),
         scale,
-        covariance,
+        covariance=None if root is None else root @ root.T,
+        covariance_root=root,
+        errors="sandwich",
+        equations=None if precision is None else precision.equations,
+        classical_root=None if precision is None else precision.classical_root,
         objective=float(residuals @ (tau - (residuals < 0))),
         converged=converged,
         iterations=pivots,
@@ -66,8 +71,8 @@ def fit_quantile(problem: Problem, progress: Progress, tau: float) -> Fit:
     )
 
 
-def _precision(simplex: Simplex, tau: float) -> tuple[float, Floats | None, list[Note]]:
-    """The scale, the covariance, and what the reader must know of them."""
+def _precision(simplex: Simplex, tau: float) -> tuple[float, QuantilePrecision | None, list[Note]]:
+    """The scale, the precision, and what the reader must know of them."""
     n, p = simplex.q.shape
     others = np.sort(np.delete(simplex.residuals, simplex.members))
     ties = n - p - int(np.count_nonzero(others))
@@ -79,9 +84,9 @@ def _precision(simplex: Simplex, tau: float) -> tuple[float, Floats | None, list
         return 0.0, None, [Note("zero-scale", text, warning=True)]
 
     in_tail = n * min(tau, 1 - tau) * (1 + 1e-9)
-    covariance = quantile_covariance(simplex, others, tau) if in_tail >= 1 else None
+    precision = quantile_precision(simplex, others, tau) if in_tail >= 1 else None
     notes = []
-    if covariance is None:
+    if precision is None:
         notes.append(_NO_ERRORS)
     elif in_tail < max(_FEW_IN_TAIL, p):
         text = (
@@ -90,13 +95,13 @@ def _precision(simplex: Simplex, tau: float) -> tuple[float, Floats | None, list
             "intervals are rough."
         )
         notes.append(Note("few-in-tail", text, warning=True))
-    if covariance is not None and ties > math.sqrt(in_tail):
+    if precision is not None and ties > math.sqrt(in_tail):
         text = (
             f"{on_plane}. With so many ties the coefficients move in jumps, so the standard "
             "errors have been widened and are rough."
         )
         notes.append(Note("tied-cases", text, warning=True))
-    return _scale(others), covariance, notes
+    return _scale(others), precision, notes
 
 
 def _scale(ordered: Floats) -> float:

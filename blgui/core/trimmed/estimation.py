@@ -8,6 +8,8 @@ import numpy as np
 from scipy import special
 
 from blgui.arrays import Floats, Mask
+from blgui.core.model.bulk_basis import bulk_basis
+from blgui.core.model.equations import EstimatingEquations
 from blgui.core.model.fit import Fit, Note
 from blgui.core.model.options import DEFAULT_SEED
 from blgui.core.model.problem import Problem
@@ -116,24 +118,26 @@ def _reweighted(
     residuals = residuals_of(whole, coordinates[None])[0]
     count = int(np.count_nonzero(kept))
     scale = math.sqrt(np.square(residuals[kept]).sum() / (count - p))
-    error_scale = scale
+    error_scale = kept_scale = scale
     if h < n:
         scale *= truncation_factor(REWEIGHT_LIMIT, raw.scale / design.residual_unit / scale)
         error_scale = scale * reweighting_inflation(h / n)
         error_scale *= small_sample_factor("lts-errors", n, p, h)
         scale *= small_sample_factor("lts-final", n, p, h)
 
-    factor, covariance = triangle[:-1, :-1], None
+    fit = _fit_at(design, coordinates, residuals, scale, kept)
+    factor = triangle[:-1, :-1]
     notes = raw.notes
     if (np.abs(np.diag(factor)) > 1e-13 * np.linalg.norm(factor, axis=0)).all():
         root = design.transform @ np.linalg.inv(factor) * error_scale
-        covariance = root @ root.T
+        inflation = error_scale / kept_scale
+        equations = partial(_kept_equations, fit.problem, fit.residuals, kept, inflation)
+        fit = replace(fit, covariance=root @ root.T, covariance_root=root, equations=equations)
         notes += trimmed_notes.on_errors(n, p, h)
     else:
         notes += (trimmed_notes.UNDETERMINED,)
     return replace(
-        _fit_at(design, coordinates, residuals, scale, kept),
-        covariance=covariance,
+        fit,
         objective=raw.objective,
         converged=raw.converged,
         iterations=raw.iterations,
@@ -141,6 +145,15 @@ def _reweighted(
         summary={**raw.summary, "Cases kept": count, "Raw scale": raw.scale},
         notes=notes,
     )
+
+
+def _kept_equations(
+    problem: Problem, residuals: Floats, kept: Mask, inflation: float
+) -> EstimatingEquations:
+    """Least squares on the kept cases. The scores carry the allowance for how those were chosen."""
+    basis = bulk_basis(problem, SILENT)
+    scores = np.where(kept, inflation * problem.weighted(residuals), 0.0)
+    return EstimatingEquations(basis.z, scores, kept.astype(np.float64), basis.transform)
 
 
 def reweighting_inflation(share: float) -> float:

@@ -58,6 +58,8 @@ def test_mm_agrees_with_lmrob(name):
     assert fit.scale == pytest.approx(theirs["scale"], rel=1e-5)
     assert np.abs((fit.coefficients - theirs["mm"]) / theirs["errors"]).max() < 1e-3
     assert fit.standard_errors == pytest.approx(theirs["errors"], rel=1e-3)
+    classical = np.linalg.norm(fit.classical_root(), axis=1)
+    assert classical == pytest.approx(theirs["classical"], rel=1e-4)
     assert fit.residual_weights == pytest.approx(theirs["weights"], abs=1e-4)
     assert fit.summary["Mean weight"] == pytest.approx(np.mean(theirs["weights"]), abs=1e-4)
     if name != "weighted":  # There R leaves the precision weights out of its R².
