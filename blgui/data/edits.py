@@ -1,21 +1,24 @@
 """Edits of a table. Each returns a new table, and none ever renumbers a case."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from blgui.arrays import Floats, Ints, Mask
+from blgui.data.doubts import without_cases
 from blgui.data.limits import check_table_size
 from blgui.data.readers import column_from_texts, parse_date, parse_number
+from blgui.data.record import Deed, RecordedEdit
 from blgui.data.table import Column, Kind, Table, text_column
 from blgui.errors import InputError
 
 
 def empty_table(rows: int = 1, columns: int = 5) -> Table:
     """Typing adds rows. Spare ones would be counted as cases with missing values."""
-    return Table.of([blank_column(f"column{j + 1}", rows) for j in range(columns)])
+    table = Table.of([blank_column(f"column{j + 1}", rows) for j in range(columns)])
+    return replace(table, record=(RecordedEdit(Deed.ROWS_ADDED, count=rows, cases=(1,)),))
 
 
 def blank_column(name: str, rows: int) -> Column:
@@ -62,19 +65,23 @@ def _check_new_name(table: Table, name: str) -> None:
 def append_rows(table: Table, count: int) -> Table:
     check_table_size(table.n_rows + count, len(table.columns))
     blank = np.full(count, np.nan)
-    return Table(
-        tuple(replace(c, values=np.concatenate([c.values, blank])) for c in table.columns),
-        np.concatenate([table.cases, np.arange(table.next_case, table.next_case + count)]),
-        table.next_case + count,
+    return replace(
+        table,
+        columns=tuple(replace(c, values=np.concatenate([c.values, blank])) for c in table.columns),
+        cases=np.concatenate([table.cases, np.arange(table.next_case, table.next_case + count)]),
+        next_case=table.next_case + count,
     )
 
 
 def delete_rows(table: Table, rows: Mask) -> Table:
-    def shortened(column: Column) -> Column:
-        typos = _typos_outside(column, table.cases[rows])
-        return replace(column, values=column.values[~rows], unreadable=typos)
+    gone = table.cases[rows]
 
-    return Table(tuple(map(shortened, table.columns)), table.cases[~rows], table.next_case)
+    def shortened(column: Column) -> Column:
+        typos, doubts = _typos_outside(column, gone), without_cases(column.doubts, gone)
+        return replace(column, values=column.values[~rows], unreadable=typos, doubts=doubts)
+
+    columns, doubts = tuple(map(shortened, table.columns)), without_cases(table.doubts, gone)
+    return replace(table, columns=columns, cases=table.cases[~rows], doubts=doubts)
 
 
 def clear_cells(table: Table, name: str, rows: Ints) -> Table:
@@ -203,11 +210,18 @@ def missing_codes_from(
     return tuple(code(text.strip()) for text in texts if text.strip())
 
 
-def merge_levels(column: Column, groups: Sequence[Sequence[str]]) -> Column:
-    """Give every level in a group the spelling of the group's first."""
-    values, reference = column.values.copy(), column.reference
-    for group in groups:
-        codes = [column.levels.index(level) for level in group]
-        values[np.isin(values, codes)] = codes[0]
-        reference = group[0] if reference in group else reference
-    return replace(column, values=values, reference=reference)
+def recoded(table: Table, column: Column, targets: Mapping[str, str]) -> Column:
+    """Each level, or each text that could not be read, replaced by its target."""
+    if column.kind is Kind.TEXT:
+        return _with_levels_recoded(column, targets)
+    rows = np.flatnonzero(table.mask_of(c for c, t in column.unreadable.items() if t in targets))
+    texts = [targets[column.unreadable[case]] for case in table.cases[rows].tolist()]
+    return _filled(column, table.cases, rows, texts, ".")
+
+
+def _with_levels_recoded(column: Column, targets: Mapping[str, str]) -> Column:
+    codes = {level: code for code, level in enumerate(column.levels)}
+    new = [codes.setdefault(targets.get(level, level), len(codes)) for level in column.levels]
+    values = np.array([*new, np.nan])[np.nan_to_num(column.values, nan=-1).astype(np.int64)]
+    reference = column.reference and targets.get(column.reference, column.reference)
+    return replace(column, values=values, levels=tuple(codes), reference=reference)

@@ -11,6 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from blgui.arrays import Floats, Ints, Mask
+from blgui.data.doubts import Doubt
+from blgui.data.record import RecordedEdit
 from blgui.errors import InputError
 from blgui.words import join_words
 
@@ -59,6 +61,7 @@ class Column:
     reference: str | None = None
     """The level that the others are compared with; None for the first in sorted order."""
     recipe: Recipe | None = None
+    doubts: tuple[Doubt, ...] = ()
 
     @property
     def is_factor(self) -> bool:
@@ -110,6 +113,10 @@ class Table:
     """Each row's case number, ascending. Deleting a row leaves a gap."""
     next_case: int
     """The number that the next new row gets, so that none is ever used twice."""
+    doubts: tuple[Doubt, ...] = ()
+    """Those about the whole file."""
+    record: tuple[RecordedEdit, ...] = ()
+    """What has been done to it since it was read, in order."""
 
     @staticmethod
     def of(columns: Sequence[Column]) -> "Table":

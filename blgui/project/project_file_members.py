@@ -61,11 +61,13 @@ class MemberWriter:
         with self._open(name, self._compress) as member:
             member.write(json.dumps(record, indent=1).encode())
 
-    def write_list(self, name: str, values: Iterable[object], progress: Progress) -> None:
-        """Each line is a JSON array that holds the next few thousand items."""
+    def write_list(
+        self, name: str, values: Iterable[object], progress: Progress, in_line: int = _ITEMS_IN_LINE
+    ) -> None:
+        """Each line is a JSON array that holds the next so many items."""
         remaining = iter(values)
         with self._open(name, self._compress) as member:
-            while line := list(islice(remaining, _ITEMS_IN_LINE)):
+            while line := list(islice(remaining, in_line)):
                 progress.check()
                 member.write(json.dumps(line, separators=(",", ":")).encode() + b"\n")
 

@@ -17,17 +17,28 @@ from blgui.project.project_file_members import (
     field,
     items,
     number,
+    only_keys,
     optional,
     require,
 )
+from blgui.project.project_file_record import read_doubts, read_record, write_doubts, write_record
 
 _LARGEST_CASE = 10**9
+_TABLE_KEYS = ("rows", "next_case", "columns", "doubts", "has_record")
+_COLUMN_KEYS = (
+    *("name", "kind", "label", "value_labels", "missing_codes", "missing_ranges"),
+    *("has_unreadable", "categorical", "reference", "recipe", "doubts"),
+)
 
 
 def write_table(members: MemberWriter, table: Table, progress: Progress) -> Json:
     steps = progress.parts(len(table.columns) + 1)
     members.write_array("cases.i64", table.cases, "<i8", steps[0])
+    if table.record:
+        write_record(members, table.record, progress)
     return {
+        "doubts": write_doubts(members, "table", table.doubts, progress),
+        "has_record": bool(table.record),
         "rows": table.n_rows,
         "next_case": int(table.next_case),
         "columns": [
@@ -55,6 +66,7 @@ def _write_column(members: MemberWriter, stem: str, column: Column, progress: Pr
         "categorical": bool(column.categorical),
         "reference": column.reference,
         "recipe": asdict(column.recipe) if column.recipe else None,
+        "doubts": write_doubts(members, stem, column.doubts, progress),
     }
 
 
@@ -74,6 +86,7 @@ def _code(stored: object) -> float | str:
 
 
 def read_table(members: MemberReader, record: Json, progress: Progress) -> Table:
+    only_keys(record, _TABLE_KEYS)
     rows, next_case = field(record, "rows", int), field(record, "next_case", int)
     described = items(record, "columns", dict)
     check_table_size(rows, len(described))
@@ -86,12 +99,15 @@ def read_table(members: MemberReader, record: Json, progress: Progress) -> Table
         for position, each in enumerate(described, 1)
     )
     require(len({column.name for column in columns}) == len(columns))
-    return Table(columns, cases, next_case)
+    doubts = tuple(read_doubts(members, "table", record, progress))
+    edits = tuple(read_record(members, progress)) if optional(record, "has_record", bool) else ()
+    return Table(columns, cases, next_case, doubts, edits)
 
 
 def _read_column(
     members: MemberReader, stem: str, record: Json, rows: int, progress: Progress
 ) -> Column:
+    only_keys(record, _COLUMN_KEYS)
     column = Column(
         field(record, "name", str),
         Kind(field(record, "kind", str)),
@@ -106,6 +122,7 @@ def _read_column(
         ),
         categorical=field(record, "categorical", bool),
         reference=optional(record, "reference", str),
+        doubts=tuple(read_doubts(members, stem, record, progress)),
     )
     if (recipe := optional(record, "recipe", dict)) is not None:
         operation, source = field(recipe, "operation", str), field(recipe, "source", str)

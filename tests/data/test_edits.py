@@ -68,7 +68,7 @@ def test_a_change_of_type_and_back_loses_nothing(name, through):
 
 
 def test_merging_levels():
-    merged = edits.merge_levels(replace(TABLE.column("g"), reference="B"), [["b", "B"]])
+    merged = edits.recoded(TABLE, replace(TABLE.column("g"), reference="B"), {"B": "b"})
     assert contents(merged) == ["a", "b", "b", "a", None]
     assert merged.reference == "b"
 

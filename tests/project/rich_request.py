@@ -7,8 +7,10 @@ import numpy as np
 
 from blgui.analysis.request.request import EstimatorChoice, NamedModel, Request, Source
 from blgui.analysis.request.rules import Rule, RuleSet
+from blgui.data.doubts import Action, Doubt, DoubtKind, Remedy
 from blgui.data.model import Model, Variable
 from blgui.data.readers import ImportOptions
+from blgui.data.record import Deed, RecordedEdit
 from blgui.data.row_filter import Condition
 from blgui.data.structure import Structure
 from blgui.data.table import Column, Kind, Recipe, Table
@@ -82,8 +84,17 @@ def rich_request():
 
 def request_of_format_2():
     """Every field is set, though no one model could use them all."""
+    table = rich_request().table
+    remedy = Remedy("Use half the limit", Action.RECODE, ("<1",), ("0.5",))
+    doubt = Doubt(DoubtKind.DETECTION_LIMIT, "“y” has “<1”.", ("<1",), (8, 9), (remedy,))
     return replace(
         rich_request(),
+        table=replace(
+            table,
+            columns=(replace(table.columns[0], doubts=(doubt,)), *table.columns[1:]),
+            doubts=(Doubt(DoubtKind.CUT_OFF, "It is cut off."),),
+            record=(RecordedEdit(Deed.CELLS, "y", 3, (1, 4), ("7", ""), ("é", "2")),),
+        ),
         structure=Structure(
             "logistic", "yes", "w", "mass", "site", "dose", "when", "newey-west", 3
         ),
@@ -96,5 +107,6 @@ def request_of_format_2():
 
 def assert_same_request(one, other):
     assert_same_table(one.table, other.table)
+    assert (one.table.doubts, one.table.record) == (other.table.doubts, other.table.record)
     for name in one.__dataclass_fields__.keys() - {"table"}:
         assert getattr(one, name) == getattr(other, name), name

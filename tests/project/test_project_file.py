@@ -60,6 +60,7 @@ def test_every_field_of_a_request_is_saved(path):
     for records in (
         [request],
         [request.structure],
+        [request.table],
         [request.source],
         [request.source.options],
         request.table.columns,

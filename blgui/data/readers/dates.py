@@ -126,6 +126,17 @@ def parse_date(text: str, day_first: bool | None = None) -> float | None:
     return choose(reading, day_first is False)
 
 
+def swapped_day_and_month(days: Floats) -> Floats:
+    """Each date with its day as its month, where that makes a date. The time of day is kept."""
+    whole = np.floor(days).astype("datetime64[D]")
+    months, years = whole.astype("datetime64[M]"), whole.astype("datetime64[Y]")
+    day, month = (whole - months).astype(np.int64), (months - years).astype(np.int64)
+    swapped = (years + day.astype("timedelta64[M]")).astype("datetime64[D]").astype(
+        np.int64
+    ) + month
+    return np.where(day < 12, swapped + days % 1, days)
+
+
 def clock_text(seconds: float) -> str:
     """A time of day or a duration, as 10:10:10 or 255:10:10.5."""
     whole, microseconds = divmod(round(abs(seconds) * 1e6), 10**6)

@@ -154,7 +154,8 @@ def write_entries(
             if wanted != old:
                 name = unused_name(request.table, wanted)
                 request = table_edits.rename_column(request, old, name)
-    names, done = request.table.names[position : position + survey.width], 0
+    table, done = request.table, 0
+    names = table.names[position : position + survey.width]
     # Writing to a column of IDs goes through all its levels, so that is done once, at the end.
     held: dict[str, list[str]] = {}
     for batch in _batches(islice(rows(), int(answers.has_names), None)):
@@ -162,19 +163,19 @@ def write_entries(
         for at, name in enumerate(names):
             progress.report(done / n_rows)
             texts: Sequence[str] = batch[at] if at < len(batch) else [""] * len(part)
-            if len(request.table.column(name).levels) > _ROWS_AT_ONCE:
+            if len(table.column(name).levels) > _ROWS_AT_ONCE:
                 held.setdefault(name, []).extend(texts)
                 continue
             if survey.dates[at].doubtful:
                 day_first = not survey.dates[at].says_second(not answers.day_first)
                 texts = [_plain_date(text, day_first) for text in texts]
             decimal = "," if survey.numbers[at].says_second(answers.decimal == ",") else "."
-            request = table_edits.set_cells(request, part, {name: texts}, decimal)
+            table = table_edits.written(table, part, {name: texts}, decimal)
         done += len(part)
     for name, texts in held.items():
         progress.check()
-        request = table_edits.set_cells(request, cases[done - len(texts) : done], {name: texts})
-    return request
+        table = table_edits.written(table, cases[done - len(texts) : done], {name: texts})
+    return table_edits.with_cells_of(request, table, names)
 
 
 def _plain_date(text: str, day_first: bool) -> str:
