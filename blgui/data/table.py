@@ -34,10 +34,14 @@ class Recipe:
     source: str
     operand: str | float = 0.0
     """A second column's name, or a number."""
+    others: tuple[str, ...] = ()
+    """Further columns: the rest of a mean's items, or of those that a formula names."""
+    formula: str = ""
 
     @property
     def inputs(self) -> tuple[str, ...]:
-        return (self.source, self.operand) if isinstance(self.operand, str) else (self.source,)
+        second = (self.operand,) if isinstance(self.operand, str) else ()
+        return (self.source, *second, *self.others)
 
 
 @dataclass(frozen=True, eq=False)

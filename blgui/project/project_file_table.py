@@ -127,7 +127,10 @@ def _read_column(
     if (recipe := optional(record, "recipe", dict)) is not None:
         operation, source = field(recipe, "operation", str), field(recipe, "source", str)
         require(operation in OPERATIONS and column.kind is Kind.NUMBER)
-        column = replace(column, recipe=Recipe(operation, source, _code(recipe.get("operand"))))
+        only_keys(recipe, Recipe)
+        others = items(recipe, "others", str) if "others" in recipe else ()
+        formula, operand = optional(recipe, "formula", str) or "", _code(recipe.get("operand"))
+        column = replace(column, recipe=Recipe(operation, source, operand, others, formula))
     values = column.values
     if column.kind is Kind.TEXT:
         texts = members.read_list(f"{stem}.levels.jsonl", progress)
