@@ -16,7 +16,8 @@ from blgui.core.model.problem import (
     select_columns,
     two_levels,
 )
-from blgui.data.encoding import Encoding, Moments, learn_encoding
+from blgui.data.arithmetic import Moments
+from blgui.data.encoding import Encoding, learn_encoding
 from blgui.data.model import Model, Variable, term_title
 from blgui.data.response import Response, learn_response
 from blgui.data.structure import Structure, absorbed_of, clusters_of, grouping_of, times_of
@@ -142,7 +143,8 @@ def _check_roles(model: Model, weights: str | None, structure: Structure) -> Non
             "trials, or a count its exposure.",
             column=weights,
         )
-    if response.column in model.predictor_columns:
+    # A change or a ratio may well be explained by one of its own parts, as in I(post - pre) ~ pre.
+    if len(response.columns) == 1 and response.column in model.predictor_columns:
         raise InputError(
             f"“{response.column}” is both the response and a predictor. Take it out of the "
             "predictors.",

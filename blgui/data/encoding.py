@@ -4,22 +4,25 @@ import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.model.problem import CONSTANT
+from blgui.data.arithmetic import Calculator, Moments, cell_for
 from blgui.data.limits import MAX_CELLS, MAX_TERMS
-from blgui.data.model import Model, Term, Variable
+from blgui.data.model import Arithmetic, Model, Term, Variable
 from blgui.data.table import Column, Kind, Table
-from blgui.data.transforms import AS_FACTOR, TRANSFORMS
+from blgui.data.transforms import AS_FACTOR
 from blgui.errors import InputError
-from blgui.words import count_of, name_cases
-
-Moments = tuple[tuple[float, float], ...]
-"""The centre and spread of each of a variable's transforms."""
+from blgui.words import count_of, join_words, name_cases
 
 _ID_SHARE = 0.8  # Past this many levels a case, a factor is names and not categories.
+
+
+class TooManyLevels(InputError):
+    """The factor `column` is too large to have a coefficient for each level. Absorb it instead."""
 
 
 @dataclass(frozen=True)
@@ -51,17 +54,14 @@ class Encoding:
 
     def values(self, table: Table, rows: Ints | slice, variable: Variable) -> Floats:
         """A numeric variable in those rows; NaN where it is missing or undefined."""
-        column = table.column(variable.column)
-        values = np.where(column.missing[rows], np.nan, column.values[rows])
-        with np.errstate(all="ignore"):
-            for key, (centre, spread) in zip(
-                variable.transforms, self.moments[variable.base], strict=True
-            ):
-                values = (TRANSFORMS[key].apply(values) - centre) / spread
-            if variable.power != 1:
-                values = values**variable.power
-        values[np.isinf(values)] = np.nan
-        return values
+        return Calculator(partial(numbers_of, table, rows), self.moments).values(variable)
+
+    def cell_for(self, variable: Variable, value: float, cells: Mapping[str, float]) -> float:
+        """The cell of `variable.column` that gives it this value, with the other `cells` kept.
+
+        Not finite where there is none, or where the column enters the variable more than once.
+        """
+        return cell_for(variable, value, Calculator(lambda c: np.array([cells[c]]), self.moments))
 
     def indicator(self, table: Table, rows: Ints | slice, column: DesignColumn) -> Floats:
         """The product of the column's indicators, as 0 and 1."""
@@ -85,7 +85,15 @@ class Encoding:
         return design
 
 
+def numbers_of(table: Table, rows: Ints | Mask | slice, name: str) -> Floats:
+    """A copy of a column's values in those rows, with NaN where they are missing."""
+    column = table.column(name)
+    return np.where(column.missing[rows], np.nan, column.values[rows])
+
+
 def is_factor(table: Table, variable: Variable) -> bool:
+    if isinstance(variable.source, Arithmetic):
+        return False
     return AS_FACTOR in variable.transforms or table.column(variable.column).is_factor
 
 
@@ -112,16 +120,11 @@ def learn_encoding(
     """Pass `moments` to keep the centres of another fit, so that coefficients compare."""
     assert model.response is not None
     factors = [variable for variable in model.variables if is_factor(table, variable)]
-    for variable in (v for term in model.terms for v in term if v.base in factors):
-        if variable.power != 1 or variable.transforms not in ((), (AS_FACTOR,)):
-            raise InputError(
-                f"“{variable.column}” holds categories, so {variable.title} has no meaning. "
-                "Remove the transform, or change the column's type to numbers.",
-                column=variable.column,
-            )
+    for variable in (model.response, *(v for term in model.terms for v in term)):
+        _refuse_arithmetic_on_categories(table, variable)
     levels = {variable: _factor_levels(table, used, variable) for variable in factors}
     numeric = [v for v in (model.response.base, *model.variables) if v not in levels]
-    moments = moments or {variable: _learn_moments(table, used, variable) for variable in numeric}
+    moments = moments or _learn_moments(table, used, numeric)
     if absorbs_constant:
         columns = _design_columns(replace(model, constant=True), levels)[1:]
     else:
@@ -132,6 +135,18 @@ def learn_encoding(
             f"of {MAX_CELLS:,} numbers. Use fewer terms, or filter the rows."
         )
     return Encoding(model, levels, moments, columns)
+
+
+def _refuse_arithmetic_on_categories(table: Table, variable: Variable) -> None:
+    if variable.is_column or variable == Variable(variable.column, (AS_FACTOR,)):
+        return
+    for name in variable.columns:
+        if table.column(name).is_factor or AS_FACTOR in variable.transforms:
+            raise InputError(
+                f"“{name}” holds categories, so {variable.title} has no meaning. "
+                "Remove the transform, or change the column's type to numbers.",
+                column=name,
+            )
 
 
 def _factor_levels(table: Table, used: Mask, variable: Variable) -> tuple[Level, ...]:
@@ -146,9 +161,10 @@ def _factor_levels(table: Table, used: Mask, variable: Variable) -> tuple[Level,
             column=column.name,
         )
     if count > MAX_TERMS + 1:
-        raise InputError(
+        raise TooManyLevels(
             f"“{column.name}” has {count:,} categories, and a model is limited to {MAX_TERMS} "
-            "terms. Merge categories, or take it out of the predictors.",
+            "terms. Give each group a separate level instead (--absorb), which has no limit and "
+            "leaves the other coefficients the same. Or merge categories.",
             column=column.name,
         )
     if count < 2:
@@ -160,30 +176,32 @@ def _factor_levels(table: Table, used: Mask, variable: Variable) -> tuple[Level,
     return sorted_levels(column, values)
 
 
-def _learn_moments(table: Table, used: Mask, variable: Variable) -> Moments:
-    """Also the place where a value outside a transform's domain is caught and named."""
-    if not variable.transforms:
-        return ()
-    column = table.column(variable.column)
-    values, moments = column.values[used], []
-    for key in variable.transforms:
-        transform = TRANSFORMS[key]
-        if transform.allows is not None and not (allowed := transform.allows(values)).all():
-            cases = table.cases[used][~allowed]
-            first = column.text_of(column.values[used][~allowed][0])
-            raise InputError(
-                f"{variable.title} is undefined for {name_cases(cases)}: {key} needs values "
-                f"{transform.needs}, and case {cases[0]} has “{column.name}” = {first}. Correct or "
-                f"exclude {'it' if len(cases) == 1 else 'them'}, or choose another transform.",
-                cases=cases,
-                column=column.name,
-            )
-        with np.errstate(all="ignore"):  # An overflow is caught, with its case, in the design.
-            values = transform.apply(values)
-            centre, spread = transform.moments(values)
-            values = (values - centre) / spread
-        moments.append((centre, spread))
-    return tuple(moments)
+def _learn_moments(table: Table, used: Mask, variables: list[Variable]) -> dict[Variable, Moments]:
+    """Also the place where a value outside a function's domain is caught and named."""
+
+    def refuse(variable: Variable, undefined: Mask, reason: str) -> None:
+        rows = np.flatnonzero(used)
+        rows = rows[np.broadcast_to(undefined, rows.shape)]
+        cases, columns = table.cases[rows], map(table.column, variable.columns)
+        cells = [
+            f"“{column.name}” = {column.text_of(column.values[rows[0]])}" for column in columns
+        ]
+        raise InputError(
+            f"{variable.title} is undefined for {name_cases(cases)}: {reason}, and case "
+            f"{cases[0]} has {join_words(cells)}. Correct or exclude "
+            f"{'it' if len(cases) == 1 else 'them'}, or choose another transform.",
+            cases=cases,
+            column=variable.column,
+        )
+
+    moments: dict[Variable, Moments] = {}
+    for variable in variables:
+        if not variable.is_column:
+            calculator = Calculator(partial(numbers_of, table, used), {}, partial(refuse, variable))
+            calculator.values(variable)
+            moments |= calculator.moments
+        moments.setdefault(variable, ())
+    return moments
 
 
 def _design_columns(

@@ -15,6 +15,7 @@ from blgui.data.model import Model, Variable
 from blgui.data.readers import read_file, read_text
 from blgui.data.transforms import TRANSFORMS
 from blgui.errors import InputError
+from blgui.project.project_file_model import describe_model, model_from
 from tests.datasets import ROOT
 
 REFERENCE = ROOT / "tests" / "reference"
@@ -55,6 +56,13 @@ def test_a_chosen_reference_level():
     [
         ("y ~ log(x)", ("x", "0"), r"log\(x\) is undefined for case 3"),
         ("sqrt(y) ~ x", ("y", "-1"), "undefined for case 3"),
+        ("y ~ log(x - 0.5)", ("x", "0.5"), r"log\(x - 0.5\) is undefined for case 3"),
+        ("y ~ I(k / x)", ("x", "0"), "case 3: it divides by zero.*“k” = 10 and “x” = 0"),
+        ("y ~ I(x^0.5)", ("x", "-1"), "undefined for case 3"),
+        ("y ~ exp(x)", ("x", "1000"), "case 3: the result is too large"),
+        ("y ~ I(x + g)", None, "“g” holds categories"),
+        ("I(y + g) ~ x", None, "“g” holds categories"),
+        ("y ~ I(x / y)", None, "both the response and a predictor"),
         ("y ~ x", ("x", "inf"), "“x” is infinite in case 3"),
         ("y ~ x^5", ("x", "1e69"), "too large to compute with in case 3"),
         ("y ~ x", ("x", "1O"), "Case 3 has “1O” in “x”"),
@@ -97,6 +105,60 @@ def test_any_model_reads_back_from_its_formula():
         assert parse_formula(model.formula) == model
 
 
+def random_arithmetic(rng, depth):
+    if depth == 0:
+        return rng.choice(["a", "`body mass`", "c", "2", "0.5", "1", "1e-7"])
+    left, right = (random_arithmetic(rng, rng.randrange(depth)) for _ in range(2))
+    shapes = ["({})+({})", "({})-({})", "({})*({})", "({})/({})", "({})^({})", "-({})", "({})^2"]
+    return rng.choice([*shapes, "log({})", "abs({})", "scale({})"]).format(left, right)
+
+
+def test_any_arithmetic_reads_back_from_its_formula_and_from_a_project():
+    rng = random.Random(3)
+    for _ in range(400):
+        left, right = random_arithmetic(rng, 3), random_arithmetic(rng, 4)
+        if not all(
+            set(side) & set("c`") for side in (left.replace("sc", ""), right.replace("sc", ""))
+        ):
+            continue
+        model = parse_formula(f"{left} ~ I({right}) * g + I({right})^2")
+        assert parse_formula(model.formula) == model
+        assert model_from(json.loads(json.dumps(describe_model(model)))) == model
+
+
+def test_arithmetic_follows_a_column_that_is_renamed_or_deleted():
+    model = parse_formula("I((a + b) / 2) ~ log(c / d) * g + d")
+    assert model.columns == ("a", "b", "c", "d", "g")
+    renamed = model.with_column_renamed("d", "d 2").with_column_renamed("b", "e")
+    assert renamed == parse_formula("I((a + e) / 2) ~ log(c / `d 2`) * g + `d 2`")
+    assert model.without_column("d").formula == "I((a + b)/2) ~ g"
+    assert model.without_column("b").response is None
+
+
+@pytest.mark.parametrize(
+    "text", ["log(x / k)", "(3 - x) * k", "k / (x + 1)", "exp(-x)", "2^x - k", "scale(x^1.5)^3"]
+)
+def test_a_cell_is_found_that_gives_a_variable_a_value(text):
+    encoding = design_of(f"y ~ I({text})").encoding
+    ((variable,),) = encoding.model.terms
+    wanted = 1.1 * encoding.values(TABLE, np.array([0]), variable)[0]
+    cell = encoding.cell_for(variable, wanted, {"x": 6.9, "k": 10.0})
+    moved = set_cells(TABLE, variable.column, np.array([0]), [repr(cell)])
+    assert encoding.values(moved, np.array([0]), variable)[0] == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize("power", [-2, -1, -0.5, 0, 0.5, 1, 2])
+def test_a_box_cox_power_as_a_model(power):
+    model, y = parse_formula("y ~ x").with_response_power(power), TABLE.column("y").values
+    expected = np.sign(power) * y**power if power else np.log(y)
+    np.testing.assert_allclose(design_of(model.formula).problem.y, expected)
+    assert parse_formula(model.formula) == model
+
+
+def test_nested_powers_of_a_sum_end_at_all_its_interactions():
+    assert len(parse_formula("y ~ (((a+b+c+d+e+f+g+h)^20)^20)^20").terms) == 2**8 - 1
+
+
 def test_any_text_is_parsed_or_refused():
     rng, parsed = random.Random(2), 0
     pieces = [*"+:*.-1()0^/,`~ 2'²", "a", "b", "a", "b", "log(", "poly(", "I(", "__import__("]
@@ -118,7 +180,16 @@ def test_any_text_is_parsed_or_refused():
         ("y ~ a +", "ends too early"),
         ("y ~ body mass", "backquotes"),
         ("y ~ open(a)", "not a transform"),
-        ("y ~ I(a + b)", "computed column"),
+        ("y ~ 2 * a", r"inside I\(\)"),
+        ("y ~ a^0.5", r"as in I\(x\^0.5\)"),
+        ("y ~ I(2 + 3)", "names no column"),
+        ("y ~ I(a - mean(a))", r"center\(x\)"),
+        ("y ~ factor(a + b)", "Only a column can be a factor"),
+        ("y ~ I(factor(a) + 1)", "allows no arithmetic"),
+        ("y ~ I(a * 1e999)", "too large"),
+        ("y ~ I(a" + "+a" * 1000 + ")", "up to 100 steps"),
+        ("y ~ I(" + "-" * 1000 + "a)", "nested too deeply"),
+        ("y ~ " + "+".join(["((a+b+c+d+e+f+g+h)^8)^2"] * 200), "too many steps"),
         ("y ~ " + "(" * 1000 + "a" + ")" * 1000, "nested too deeply"),
         ("y ~ " + "*".join(f"x{j}" for j in range(40)), "more than 500 terms"),
     ],

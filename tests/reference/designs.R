@@ -17,7 +17,12 @@ formulas <- c(
   "y ~ (x + z) * h", "y ~ (x + z):(g + h)", "y ~ x:z + g:h:x", "y ~ (x + z + h)^2",
   "y ~ factor(k) * x", "y ~ as.factor(k)", "log(y) ~ sqrt(x) + log10(x):g", "y ~ I(1/x) + log2(x)",
   "y ~ x + I(x^2) + I(x^3)", "y ~ poly(x, 3, raw = TRUE)", "y ~ scale(x) * h",
-  "y ~ x + h - h"
+  "y ~ x + h - h", "log(y / k) ~ log(x / k)", "I((y + x) / 2) ~ I(z / k) + log(w + 1)",
+  "y - x ~ x + h", "y / 100 ~ I(-x^2) + I(2^-z) + I(x - z - k) + I(x / k / 2 * z)",
+  "y ~ I((x - 5)^2) * h + I(x^0.5) + I(1/x^2)", "y ~ exp(-z) + abs(z) + log(x^2 + 1.5e1)",
+  "y ~ I(scale(x) + scale(k)):g", "y ~ poly(x / k, degree = 2, raw = TRUE)", "log(y + x) ~ . - g",
+  "y ~ g/h", "y ~ h/x", "y ~ (g + h)/x", "y ~ h/(x + z)", "y ~ h/g/x", "y ~ g * h/x",
+  "y ~ h + g %in% h", "y ~ h/x - 1", "y ~ h:(x + z + g) + h"
 )
 numbers <- function(v) paste0("[", paste(sprintf("%.15g", v), collapse = ","), "]")
 entries <- sapply(formulas, function(text) {
