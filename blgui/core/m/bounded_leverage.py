@@ -101,7 +101,7 @@ def fit_mallows(
         return _with_weights(fit, problem, weights)
     # Case weights w² are the same as rows and clipping limits both multiplied by w.
     limits = c * w
-    target = float(w @ w * clipped_variance(c)) * (1 - problem.p / problem.n)
+    target = float(w @ w * clipped_variance(c)) * problem.df_residual / problem.n
     shrunk = partial(shrink_rows, problem, w)
     state = solve_huber(shrunk(), limits, target, max_iterations, progress)
     fit = finish(state, Huber(limits), lambda: sandwich_root(state, limits, w, progress), shrunk)

@@ -12,18 +12,19 @@ import numpy as np
 from blgui.arrays import Floats
 from blgui.core.model.problem import Problem
 from blgui.core.numerics.acceleration import Accelerator
-from blgui.core.numerics.order_statistics import column_medians, median
+from blgui.core.numerics.bulk import sampled_bulk
+from blgui.core.numerics.frame import robust_frame
+from blgui.core.numerics.order_statistics import median
 from blgui.core.numerics.row_blocks import (
     cross_products,
     row_blocks,
-    spread_sample,
     squared_lengths,
+    tall_matrix,
     times,
 )
 from blgui.progress import Progress
 
 _TOLERANCE = 1e-9
-_GROSS = 1000.0  # Times a column's typical size.
 _LOG_CHANGE_TO_REBASE = np.log(1e3)
 _STRETCH_OF_COLLAPSE = 1e9
 
@@ -89,23 +90,18 @@ def bounded_scatter(
 def _starting_coordinates(space: Problem, progress: Progress) -> tuple[Floats, Floats]:
     """The rows in coordinates in which the ordinary cases keep their digits, and the map to them.
 
-    Beside a gross row, all the others look flat; so it is shrunk while the axes are chosen.
+    Beside a gross row all the others look flat, so then the axes are those of the bulk.
     """
-    sample = spread_sample(space.X)
-    centre = column_medians(sample) if space.has_constant else np.zeros(space.p)
-    sizes = np.abs(sample - centre)
-    limits = _GROSS * np.array(
-        [median(each[each > 0]) if each.any() else np.inf for each in sizes.T]
-    )
-    if np.all(np.maximum(space.X.max(axis=0) - centre, centre - space.X.min(axis=0)) <= limits):
+    if not sampled_bulk(space.X, space.has_constant).gross_columns(space.X).any():
         shared = space.basis.q.view()
         shared.flags.writeable = False
         return shared, space.basis.transform
-    excess = np.empty(space.n)
-    for rows in row_blocks(space.X, progress):
-        excess[rows] = (np.abs(space.X[rows] - centre) / limits).max(axis=1, initial=1.0)
-    basis = shrink_rows(space, 1 / excess).prepare(progress)
-    return basis.q * excess[:, None], basis.transform
+    frame = robust_frame(space.X, np.arange(space.n), space.has_constant, progress)
+    z = tall_matrix(space.n, space.p)
+    frame.apply(space.X, z, progress)
+    roots = space.weighted(np.ones(space.n))
+    z *= (roots / (median(roots) * np.sqrt(space.n)))[:, None]
+    return z, frame.transform
 
 
 def shrink_rows(problem: Problem, factors: Floats) -> Problem:

@@ -40,7 +40,7 @@ def huber_root(state: Iterate, loss: Loss) -> Floats | None:
     if mean_slope <= 0:
         return None
     correction = 1 + p * slopes.var(ddof=1) / (n * mean_slope**2)
-    spread = state.scale * np.sqrt(psi @ psi / (n - p)) * correction / mean_slope
+    spread = state.scale * np.sqrt(psi @ psi / state.problem.df_residual) * correction / mean_slope
     return np.asarray(spread * state.problem.basis.transform)
 
 
@@ -62,7 +62,7 @@ def sandwich_root(
 
     # The fit at a far case is itself uncertain, by this many σ, which blurs its chance of
     # going unclipped. And a far case that is plainly an outlier does not steady the fit at all.
-    meat = weighted_gram(q, squares, progress) * n / (n - p)
+    meat = weighted_gram(q, squares, progress) * n / state.problem.df_residual
     fit_root: Floats = np.eye(p)
     if np.min(cutoffs) < 1:  # Tightly clipped cases steady the fit less; a first sandwich says how.
         steadiness = weighted_gram(q, _tabulated(pooled.share_within, cutoffs), progress)

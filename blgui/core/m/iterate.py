@@ -6,7 +6,7 @@ from blgui.arrays import Floats
 from blgui.core.model.basis import ROUNDING
 from blgui.core.model.problem import Problem
 from blgui.core.numerics.compensated import accurate_residuals
-from blgui.core.numerics.order_statistics import median
+from blgui.core.numerics.order_statistics import NORMAL_MAD, median
 from blgui.core.ols.normal_equations import TypicalSize
 from blgui.progress import Progress
 
@@ -14,7 +14,7 @@ TOLERANCE = 1e-9
 """On the estimating equations, in units of the coefficients' standard errors."""
 
 _EPSILON = float(np.finfo(float).eps)
-_MAD_OF_NORMAL = 0.6745  # Rounded as in R's rlm, so that the two agree.
+_RLM_MAD = round(NORMAL_MAD, 4)  # As in R's rlm, so that the two agree.
 
 
 class Iterate:
@@ -39,7 +39,7 @@ class Iterate:
 
     def mad(self) -> float:
         """The median absolute residual, as an estimate of σ."""
-        return median(np.abs(self.residuals)) / _MAD_OF_NORMAL
+        return median(np.abs(self.residuals)) / _RLM_MAD
 
     def rounding(self) -> float:
         """The size below which an ordinary case's residual is zero, as far as the data can say."""

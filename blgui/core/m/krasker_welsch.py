@@ -45,7 +45,7 @@ def fit_krasker_welsch(
     if not scatter.converged:
         notes += (not_converged("The leverage weights", scatter.iterations),)
     variances, progress = clipped_variance(limits), progress.part(0.6, 1)
-    target = float(variances.sum()) * (1 - problem.p / problem.n)
+    target = float(variances.sum()) * problem.df_residual / problem.n
 
     # A gross row's limit is finer than its residual can be computed. Shrinking the row and
     # widening the limit alike keeps its pull, and changes the answer by under 1e-8 σ.

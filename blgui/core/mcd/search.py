@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from blgui.arrays import Floats, Ints, Mask
-from blgui.core.numerics.frame import BLOCK, Frame, spread_sample
+from blgui.core.numerics.frame import Frame, spread_sample
 from blgui.core.numerics.order_statistics import column_medians, median
 from blgui.core.numerics.small_matrices import inverses_and_log_determinants
 from blgui.core.search.concentration import (
@@ -43,7 +43,7 @@ class Determinant(Criterion):
         forms, log_determinants = inverses_and_log_determinants(with_ridge(candidates))
         forms[:, 0, 0] -= 1
         forms *= np.exp(log_determinants / (sample.width - 1))[:, None, None]
-        sizes = quadratic_forms(sample, forms)
+        sizes = sample.quadratic_forms(forms)
         return np.abs(sizes, out=sizes)
 
     def from_grams(self, grams: Floats, previous: Floats) -> Floats:
@@ -60,20 +60,6 @@ class Determinant(Criterion):
     def outlying_ratio(self, sample: Sample) -> float:
         k = sample.width - 1
         return float(special.chdtri(k, 1e-4) / special.chdtri(k, 1 - sample.h / (sample.n + 1)))
-
-
-def quadratic_forms(sample: Sample, forms: Floats) -> Floats:
-    """row' form row, for each symmetric form and each row."""
-    if sample.has_products_for(len(forms)):
-        first, second = sample.pairs
-        packed = (forms[:, first, second] + forms[:, second, first]) / (1 + (first == second))
-        return np.asarray(packed @ sample.products)
-    values = np.empty((len(forms), sample.n))
-    for start in range(0, sample.n, BLOCK):
-        block = sample.rows.T[:, start : start + BLOCK]
-        for form, out in zip(forms, values[:, start : start + BLOCK], strict=True):
-            np.einsum("ij,ij->j", form @ block, block, out=out)
-    return values
 
 
 def best_subset(

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.linalg import lapack
 
 from blgui.arrays import Floats, Ints, Mask
-from blgui.core.numerics.order_statistics import BRACKET_FROM, kth_smallest
-from blgui.core.numerics.row_blocks import weighted_gram
+from blgui.core.numerics.grams import RowProducts
+from blgui.core.numerics.order_statistics import BRACKET_FROM, NORMAL_MAD, kth_smallest
 from blgui.core.numerics.small_matrices import solutions
 from blgui.progress import Progress
 
@@ -22,7 +22,6 @@ MM_TUNING = 4.685061
 
 _CACHE_CELLS = 2**15
 _BATCH_CELLS = 2**18
-_PAIR_CELLS = 2**21
 _SMOOTH_FROM = 10_000
 """With so many cases the loss has no ripples, and Newton's steps can be trusted sooner."""
 _RIDGE = 1e-11
@@ -69,25 +68,17 @@ class Cases:
         """Slices of `count` points, each few enough to work on together."""
         return _slices(count, _BATCH_CELLS // max(self.n, self.p**2))
 
-    def grams(self, weights: Floats, progress: Progress) -> Floats:
+    def grams(self, weights: Floats | Mask, progress: Progress) -> Floats:
         """z′ diag(w) z for each row w of `weights`."""
-        count, p = len(weights), self.p
-        if count > 2 and self.n * p * p <= 2 * _PAIR_CELLS:
-            products, places = self._pairs
-            return np.asarray((weights @ products.T).take(places, axis=1))
-        return np.array([weighted_gram(self.z, each, progress) for each in weights])
+        return self._products.grams(weights, progress)
 
     def weighted_steps(self, weights: Floats, residuals: Floats, progress: Progress) -> Floats:
         """The moves to the weighted least-squares fits."""
         return solutions(add_ridge(self.grams(weights, progress)), (weights * residuals) @ self.z)
 
     @cached_property
-    def _pairs(self) -> tuple[Floats, Ints]:
-        """Each product of two columns, which turns many weighted sums into one matrix product."""
-        first, second = np.triu_indices(self.p)
-        places = np.empty((self.p, self.p), dtype=np.int64)
-        places[first, second] = places[second, first] = np.arange(len(first))
-        return self.z.T[first] * self.z.T[second], places
+    def _products(self) -> RowProducts:
+        return RowProducts(self.z)
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +118,7 @@ def rough_scales(cases: Cases, residuals: Floats) -> Floats:
     else:
         sizes.partition(cases.majority - 1)
         middles = sizes[:, cases.majority - 1]
-    return np.asarray(np.maximum(middles / 0.6745, cases.floor))
+    return np.asarray(np.maximum(middles / NORMAL_MAD, cases.floor))
 
 
 def s_scales(cases: Cases, residuals: Floats, guesses: Floats, tolerance: float) -> Floats:

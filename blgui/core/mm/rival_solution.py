@@ -1,14 +1,19 @@
-"""Telling when the data support a second fit, nearly as good, that keeps other cases."""
+"""Telling when the data support a second fit, nearly as good, that keeps other cases.
+
+The limits are a judgement. `benchmarks.against_r.s_and_mm recovery` counts the failed fits that
+they catch.
+"""
 
 import numpy as np
 
-from blgui.arrays import Floats, Mask
+from blgui.arrays import Floats
 from blgui.core.mm.bisquare_descent import MM_TUNING
 from blgui.core.mm.s_search import ScaleSearch
 from blgui.core.model.fit import Note
-from blgui.words import join_words, name_cases, number
+from blgui.core.search.rivals import RIVAL_SOLUTION, Dispute
+from blgui.words import join_words, number
 
-_ORDINARY = 2.5
+_FITTED = 2.5  # Scales: the usual limit of an ordinary residual (Rousseeuw and Leroy 1987).
 _DISPUTED_SHARE = 0.1
 _APART = 1.5  # Scales, for the typical case.
 
@@ -22,15 +27,14 @@ def rival_notes(search: ScaleSearch, refined: Floats, shown: Floats) -> list[Not
     cases, scales = search.cases, search.solutions.scales
     if len(refined) == 1:
         return []
-    best = np.abs(cases.residuals(refined[0])) / scales[0]
+    best = cases.residuals(refined[0]) / scales[0]
     for index in range(1, len(refined)):
-        other = np.abs(cases.residuals(refined[index])) / scales[0]
-        restored = (best > MM_TUNING) & (other < _ORDINARY)
-        dropped = (other > MM_TUNING) & (best < _ORDINARY)
-        disputed = np.count_nonzero(restored | dropped)
-        both_ways = restored.any() and dropped.any()
-        if both_ways or disputed >= max(2, _DISPUTED_SHARE * cases.n):
-            return [_describe(search, shown[index], scales[index] / scales[0], restored, dropped)]
+        other = cases.residuals(refined[index]) / scales[0]
+        dispute = Dispute.between(best, other, _FITTED, MM_TUNING)
+        both_ways = dispute.restored.any() and dispute.dropped.any()
+        if both_ways or dispute.count >= max(2, _DISPUTED_SHARE * cases.n):
+            details = f"Its coefficients are: {_listed(search, shown[index])}. "
+            return [dispute.note(search.problem.cases, scales[index] / scales[0], details)]
     return _two_groups(search)
 
 
@@ -44,34 +48,10 @@ def _two_groups(search: ScaleSearch) -> list[Note]:
                 f"has {_listed(search, found.points[0])}; the other {_listed(search, other)}. No "
                 "single fit describes both, so look for a predictor that tells them apart."
             )
-            return [Note("rival-solution", text, warning=True)]
+            return [Note(RIVAL_SOLUTION, text, warning=True)]
     return []
 
 
 def _listed(search: ScaleSearch, point: Floats) -> str:
     values = zip(search.problem.terms, search.basis.coefficients(point), strict=True)
     return join_words([f"{term} {number(value)}" for term, value in values])
-
-
-def _describe(
-    search: ScaleSearch, point: Floats, ratio: float, restored: Mask, dropped: Mask
-) -> Note:
-    problem = search.problem
-    differences = [
-        sentence.format(name_cases(problem.cases[mask]))
-        for sentence, mask in (
-            ("fits {}, which this one sets aside", restored),
-            ("sets aside {}, which this one fits", dropped),
-        )
-        if mask.any()
-    ]
-    spread = "the same" if ratio < 1.0005 else f"only {number(100 * (ratio - 1), 2)}% larger"
-    return Note(
-        "rival-solution",
-        f"Another fit is nearly as good (its robust spread is {spread}) but tells a different "
-        f"story. It {', and '.join(differences)}. Its coefficients are: "
-        f"{_listed(search, point)}. "
-        "The data do not clearly favour one fit, so do not rest a conclusion on this one alone.",
-        warning=True,
-        cases=tuple(problem.cases[restored | dropped].tolist()),
-    )

@@ -14,7 +14,7 @@ from blgui.core.mm.bisquare_descent import (
     rough_scales,
     s_scales,
 )
-from blgui.core.mm.s_starts import MovableLevel, deterministic_starts, level_shifts, levels_of
+from blgui.core.mm.s_starts import OrderedLevel, deterministic_starts, level_shifts, levels_of
 from blgui.core.model.bulk_basis import BulkBasis, bulk_basis
 from blgui.core.model.problem import Problem
 from blgui.core.numerics.frame import content_order
@@ -39,7 +39,7 @@ class ScaleSearch:
     problem: Problem
     basis: BulkBasis
     cases: Cases
-    levels: list[MovableLevel]
+    levels: list[OrderedLevel]
     solutions: Solutions
     """Distinct local minima, the best first."""
 

@@ -10,8 +10,9 @@ import numpy as np
 
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.mm.bisquare_descent import S_TUNING, Cases, add_ridge, closeness, rough_scales
+from blgui.core.model.levels import movable_levels
 from blgui.core.model.problem import Problem
-from blgui.core.numerics.frame import typical_size
+from blgui.core.numerics.bulk import typical_size
 from blgui.core.numerics.order_statistics import column_medians, median
 from blgui.progress import Progress
 
@@ -59,42 +60,21 @@ def _central_cases(values: Floats) -> list[Mask]:
 
 
 @dataclass(frozen=True, eq=False)
-class MovableLevel:
-    """Cases whose fitted values the model can move together, leaving all others where they are."""
+class OrderedLevel:
+    """A `MovableLevel` with its rows in a given order, from which to take even samples."""
 
     rows: Ints
     direction: Floats
-    """The change in the coefficients that raises those fitted values by 1."""
 
 
-def levels_of(problem: Problem, order: Ints, progress: Progress) -> Iterator[MovableLevel]:
-    """The level of each indicator, and the reference level of each run of exclusive indicators."""
-    numeric = {product.column for product in problem.products}
-    unit = np.eye(problem.p)
-    taken, rest = np.zeros(problem.n, dtype=bool), unit[0].copy()
-    for j in range(problem.has_constant, problem.p):
-        if j in numeric:
-            continue
+def levels_of(problem: Problem, order: Ints, progress: Progress) -> Iterator[OrderedLevel]:
+    for level in movable_levels(problem):
         progress.check()
-        column = problem.X[:, j]
-        low, high = column.min(), column.max()
-        inside = column == high
-        two_values = low < high and np.all(inside | (column == low))
-        if not two_values or (low != 0 and not problem.has_constant):
-            continue
-        direction = (unit[j] - low * unit[0]) / (high - low)
-        yield MovableLevel(order[inside[order]], direction)
-        if problem.has_constant:
-            if (taken & inside).any():
-                yield MovableLevel(order[~taken[order]], rest)
-                taken, rest = np.zeros(problem.n, dtype=bool), unit[0]
-            taken, rest = taken | inside, rest - direction
-    if taken.any():
-        yield MovableLevel(order[~taken[order]], rest)
+        yield OrderedLevel(order[level.members[order]], level.direction)
 
 
 def level_shifts(
-    levels: list[MovableLevel], residuals: Floats, roots: Floats, scale: float, progress: Progress
+    levels: list[OrderedLevel], residuals: Floats, roots: Floats, scale: float, progress: Progress
 ) -> Floats:
     """The change in the coefficients that moves each level to where most of its cases agree.
 

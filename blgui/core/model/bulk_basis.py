@@ -6,12 +6,8 @@ import numpy as np
 
 from blgui.arrays import Floats
 from blgui.core.model.problem import Problem
-from blgui.core.numerics.frame import typical_size
-from blgui.core.numerics.order_statistics import middle_value
+from blgui.core.numerics.bulk import sampled_bulk
 from blgui.progress import Progress
-
-_GROSS = 1000.0
-_SAMPLE = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,15 +28,9 @@ def bulk_basis(problem: Problem, progress: Progress) -> BulkBasis:
 
     Made orthonormal, such a column would leave no digits to the cases that a fit is to keep.
     """
-    basis, gross = problem.prepare(progress), {}
-    for j in sorted(product.column for product in problem.products):
-        progress.check()
-        column = problem.X[:, j]
-        sample = column[:: problem.n // _SAMPLE + 1]
-        centre = middle_value(sample) if problem.has_constant else 0.0
-        size = typical_size(sample - centre)
-        if max(column.max() - centre, centre - column.min()) > _GROSS * size:
-            gross[j] = centre, size
+    basis, bulk = problem.prepare(progress), sampled_bulk(problem.X, problem.has_constant)
+    is_gross = bulk.gross_columns(problem.X)
+    gross = sorted(product.column for product in problem.products if is_gross[product.column])
     if not gross:
         return BulkBasis(basis.q, basis.y, basis.transform, basis.offset)
     z, transform = np.empty_like(basis.q), np.zeros_like(basis.transform)
@@ -50,8 +40,9 @@ def bulk_basis(problem: Problem, progress: Progress) -> BulkBasis:
         part = replace(problem, X=problem.X[:, tame], terms=terms, products=()).basis
         z[:, tame], transform[np.ix_(tame, tame)] = part.q, part.transform
     total = problem.n if problem.weights is None else problem.weights.sum()
-    for j, (centre, size) in gross.items():
+    for j in gross:
         progress.check()
+        centre, size = bulk.centre[j], bulk.size[j]
         transform[j, j] = 1 / (size * np.sqrt(total))
         transform[0, j] -= centre * transform[j, j]
         z[:, j] = problem.weighted(problem.X[:, j] - centre) * transform[j, j]

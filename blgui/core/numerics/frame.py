@@ -9,7 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from blgui.arrays import Floats, Ints
-from blgui.core.numerics.order_statistics import column_medians, middle_value
+from blgui.core.numerics.bulk import bulk_of
+from blgui.core.numerics.bulk import typical_size as typical_size
+from blgui.core.numerics.order_statistics import column_medians
 from blgui.progress import SILENT, Progress
 
 BLOCK = 4104
@@ -76,12 +78,6 @@ def spread_sample(order: Ints, size: int, rng: np.random.Generator) -> Ints:
     return np.asarray(order[rng.integers(edges[:-1], edges[1:])])
 
 
-def typical_size(deviations: Floats) -> float:
-    """The median size of the deviations that are not zero, or 1 if all are."""
-    sizes = np.abs(deviations[deviations != 0])
-    return middle_value(sizes) if len(sizes) else 1.0
-
-
 def robust_frame(values: Floats, order: Ints, constant: bool, progress: Progress) -> Frame:
     """The frame of `values`. With `constant`, the first column is all ones and stays so."""
     size = max(_SAMPLE, 10 * values.shape[1])
@@ -94,11 +90,8 @@ def robust_frame(values: Floats, order: Ints, constant: bool, progress: Progress
 
 def _frame_of(values: Floats, constant: bool, progress: Progress) -> Frame:
     n, width = values.shape
-    centre, scale = np.zeros(width), np.ones(width)
-    for j in range(constant, width):
-        progress.check()
-        centre[j] = middle_value(values[:, j]) if constant else 0.0
-        scale[j] = typical_size(values[:, j] - centre[j])
+    bulk = bulk_of(values, constant, progress)
+    centre, scale = bulk.centre, bulk.size
     triangle = np.zeros((width, width))
     for start in range(0, n, BLOCK):
         progress.check()

@@ -6,6 +6,8 @@ import numpy as np
 
 from blgui.arrays import Floats
 
+NORMAL_MAD = 0.6744897501960817
+"""The median absolute deviation of a standard normal variable: its quantile at 3/4."""
 BRACKET_FROM = 4000
 """With fewer values than this, partitioning them all is as quick."""
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from blgui.arrays import Floats
+from blgui.arrays import Floats, Mask
 from blgui.progress import SILENT, Progress
 
 _CELLS_IN_BLOCK = 90_000
@@ -12,10 +12,6 @@ _FEWEST_ROWS = 3000  # NumPy buffers shorter columns, which is several times slo
 _NARROW, _WIDE = 16, 100  # Columns.
 _SAMPLE_SIZE = 512
 _HUGE_PAGE = 2**21 // 8  # In numbers.
-
-# glibc keeps freed memory up to twice the largest block that it has seen freed. Showing it one
-# now spares each small fit from faulting its temporaries in afresh, a tenth of its time.
-np.empty(8_000_000, np.uint8)
 
 
 def tall_matrix(n: int, p: int) -> Floats:
@@ -64,16 +60,18 @@ def cross_products(block: Floats) -> Floats:
     return gram
 
 
-def weighted_gram(matrix: Floats, weights: Floats, progress: Progress = SILENT) -> Floats:
+def weighted_gram(matrix: Floats, weights: Floats | Mask, progress: Progress = SILENT) -> Floats:
     """Σ weight × row × row′."""
     gram = np.zeros((matrix.shape[1],) * 2)
     for rows in row_blocks(matrix, progress):
         block, part = matrix[rows], weights[rows]
-        if len(gram) < _WIDE:
+        if part.dtype == bool:
+            used = np.flatnonzero(part)
+            gram += cross_products(block if part.all() else block.T.take(used, axis=1).T)
+        elif len(gram) < _WIDE:
             gram += block.T @ (block * part[:, None])
-            continue
-        # A symmetric product is half the work, and rows with no weight need none.
-        for sign in (1, -1):
-            used = np.flatnonzero(sign * part > 0)
-            gram += sign * cross_products(block[used] * np.sqrt(sign * part[used, None]))
+        else:  # A symmetric product is half the work, and rows with no weight need none.
+            for sign in (1, -1):
+                used = np.flatnonzero(sign * part > 0)
+                gram += sign * cross_products(block[used] * np.sqrt(sign * part[used, None]))
     return gram

@@ -7,7 +7,7 @@ import numpy as np
 from blgui.arrays import Floats
 from blgui.core.model.fit import Fit, Note
 from blgui.core.model.problem import Problem
-from blgui.core.numerics.order_statistics import median
+from blgui.core.numerics.order_statistics import NORMAL_MAD, median
 from blgui.core.ols.normal_equations import EXACT_FIT
 from blgui.core.quantile.covariance import QuantilePrecision, quantile_precision
 from blgui.core.quantile.simplex import Simplex
@@ -16,7 +16,6 @@ from blgui.errors import InputError
 from blgui.progress import Progress
 from blgui.words import count_of
 
-_NORMAL_MAD = 0.6744897501960817
 _FEW_IN_TAIL = 5
 
 _NOT_UNIQUE = Note(
@@ -73,13 +72,13 @@ def fit_quantile(problem: Problem, progress: Progress, tau: float) -> Fit:
 
 def _precision(simplex: Simplex, tau: float) -> tuple[float, QuantilePrecision | None, list[Note]]:
     """The scale, the precision, and what the reader must know of them."""
-    n, p = simplex.q.shape
+    n, p, df = simplex.problem.n, simplex.problem.p, simplex.problem.df_residual
     others = np.sort(np.delete(simplex.residuals, simplex.members))
-    ties = n - p - int(np.count_nonzero(others))
-    if ties == n - p:
+    ties = df - int(np.count_nonzero(others))
+    if ties == df:
         return 0.0, None, [EXACT_FIT]
     on_plane = f"{ties + p:,} of the {n:,} cases lie exactly on this fit"
-    if 2 * ties > n - p:
+    if 2 * ties > df:
         text = f"{on_plane}, so its scale is zero and there are no standard errors."
         return 0.0, None, [Note("zero-scale", text, warning=True)]
 
@@ -108,4 +107,4 @@ def _scale(ordered: Floats) -> float:
     """The median absolute deviation about the median, or about the plane where that vanishes."""
     middle = (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
     deviation = median(np.abs(ordered - middle))
-    return (deviation if deviation > 1e-8 * abs(middle) else abs(float(middle))) / _NORMAL_MAD
+    return (deviation if deviation > 1e-8 * abs(middle) else abs(float(middle))) / NORMAL_MAD

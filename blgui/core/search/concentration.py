@@ -6,27 +6,24 @@ Arrays of candidates, sizes and masks have one candidate along their first axis.
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.numerics.frame import BLOCK, triangular_factor
+from blgui.core.numerics.grams import RowProducts
 from blgui.core.numerics.order_statistics import BRACKET_FROM, kth_smallest
-from blgui.core.numerics.row_blocks import cross_products
 from blgui.progress import Progress
 
-_MOST_PRODUCTS = 2_500_000
 _BATCH_CELLS = 60_000
 _BATCH_WORK = 3e8
 _EXCHANGE_REACH = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class Sample(RowProducts):
     """Some cases, as column-major rows, of which a candidate must suit `h`."""
 
-    rows: Floats
     h: int
 
     @property
@@ -39,41 +36,6 @@ class Sample:
 
     def take(self, numbers: Ints, h: int) -> "Sample":
         return Sample(self.rows.T.take(numbers, axis=1).T, h)
-
-    def has_products_for(self, count: int) -> bool:
-        """Whether one product with `products` beats a pass over the rows for each candidate."""
-        return count > 2 and self.n * self.width**2 <= 2 * _MOST_PRODUCTS
-
-    @cached_property
-    def pairs(self) -> tuple[Ints, Ints]:
-        first, second = np.triu_indices(self.width)
-        return first, second
-
-    @cached_property
-    def products(self) -> Floats:
-        """pairs × n: the product of each pair of columns."""
-        first, second = self.pairs
-        return np.asarray(self.rows.T[first] * self.rows.T[second])
-
-    def grams(self, weights: Floats | Mask) -> Floats:
-        """The weighted cross-product matrix of the rows, for each row of `weights`."""
-        grams = np.zeros((len(weights), self.width, self.width))
-        if self.has_products_for(len(weights)):
-            first, second = self.pairs
-            sums = weights.astype(np.float64, copy=False) @ self.products.T
-            grams[:, first, second] = grams[:, second, first] = sums
-            return grams
-        for gram, each in zip(grams, weights, strict=True):
-            for start in range(0, self.n, BLOCK):
-                part = each[start : start + BLOCK]
-                used = np.flatnonzero(part)
-                block = self.rows.T[:, start : start + BLOCK]
-                if len(used) < len(part) or part.dtype != bool:
-                    block = block.take(used, axis=1)
-                if part.dtype != bool:
-                    block *= np.sqrt(part[used])
-                gram += cross_products(block.T)
-        return grams
 
     def triangle(self, mask: Mask, progress: Progress) -> Floats:
         """R of the QR decomposition of the masked rows."""

@@ -6,13 +6,13 @@ import numpy as np
 
 from blgui.arrays import Floats, Ints
 from blgui.core.model.problem import Problem
+from blgui.core.numerics.bulk import typical_size
 from blgui.core.numerics.frame import (
     BLOCK,
     Frame,
     content_order,
     robust_frame,
     spread_sample,
-    typical_size,
 )
 from blgui.core.numerics.order_statistics import middle_value
 from blgui.core.numerics.row_blocks import tall_matrix

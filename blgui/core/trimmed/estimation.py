@@ -10,7 +10,7 @@ from scipy import special
 from blgui.arrays import Floats, Mask
 from blgui.core.model.bulk_basis import bulk_basis
 from blgui.core.model.equations import EstimatingEquations
-from blgui.core.model.fit import Fit, Note
+from blgui.core.model.fit import Fit
 from blgui.core.model.options import DEFAULT_SEED
 from blgui.core.model.problem import Problem
 from blgui.core.search.concentration import Sample
@@ -26,7 +26,7 @@ from blgui.core.trimmed.criteria import (
 )
 from blgui.core.trimmed.design import TrimmedDesign, prepare
 from blgui.core.trimmed.levels import turn_to_more_cases
-from blgui.core.trimmed.rivals import rival_margin, rival_notes
+from blgui.core.trimmed.rivals import rival_notes
 from blgui.core.trimmed.search import Plan, TrimmedSolution, solve
 from blgui.progress import SILENT, Progress
 
@@ -78,7 +78,7 @@ def _fit(
         summary={"Cases covered (h)": whole.h},
         notes=(
             *trimmed_notes.on_search(solution, plan, p),
-            *_rival_notes(design, criterion, whole, solution, residuals, scale, progress),
+            *rival_notes(criterion, whole, solution, residuals, scale, problem.cases, progress),
             *trimmed_notes.on_data(problem, subset, kept),
         ),
     )
@@ -187,23 +187,3 @@ def _exact_fit(
     return replace(
         fit, objective=0.0, iterations=solution.steps, notes=trimmed_notes.on_exact_fit(on_plane)
     )
-
-
-def _rival_notes(
-    design: TrimmedDesign,
-    criterion: TrimmedRegression,
-    whole: Sample,
-    solution: TrimmedSolution,
-    residuals: Floats,
-    scale: float,
-    progress: Progress,
-) -> tuple[Note, ...]:
-    best = criterion.value_of(whole, solution.coordinates)
-    for other in solution.others:
-        progress.check()
-        ratio = (criterion.value_of(whole, other) / best) ** (1 / criterion.power)
-        if ratio <= rival_margin(whole.n):
-            rival = ratio, residuals_of(whole, other[None])[0]
-            if notes := rival_notes(design.problem.cases, residuals, scale, [rival]):
-                return notes
-    return ()

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from blgui.arrays import Floats, Ints, Mask
+from blgui.core.model.levels import movable_levels
 from blgui.core.numerics.frame import free_directions
 from blgui.core.search.concentration import Sample
 from blgui.core.trimmed.criteria import TrimmedRegression, residuals_of
@@ -95,9 +96,9 @@ def turn_to_more_cases(
 def _groups(design: TrimmedDesign) -> Iterator[tuple[Floats, Ints, Floats]]:
     """Combinations of columns that move only some cases: the combination, the cases, how fast."""
     problem = design.problem
-    for combination, members in _levels(design):
-        rows = np.flatnonzero(members)
-        yield combination, rows, np.ones(len(rows))
+    for level in movable_levels(problem):
+        rows = np.flatnonzero(level.members)
+        yield level.direction, rows, np.ones(len(rows))
     for product in problem.products:  # A slope within one level, or a number that is mostly 0.
         column, usual = problem.X[:, product.column], design.frame.centre[product.column]
         differs = column != usual
@@ -106,34 +107,6 @@ def _groups(design: TrimmedDesign) -> Iterator[tuple[Floats, Ints, Floats]]:
             combination[0] = -usual
             combination[product.column] = 1
             yield combination, np.flatnonzero(differs), column[differs] - usual
-
-
-def _levels(design: TrimmedDesign) -> Iterator[tuple[Floats, Mask]]:
-    """Each level as a combination of columns and as its cases, the reference levels included."""
-    problem = design.problem
-    numeric = {product.column for product in problem.products}
-    unit = np.eye(problem.p)
-    reference, rest = unit[0].copy(), np.ones(problem.n, bool)
-    for j in range(problem.has_constant, problem.p):
-        if j in numeric:
-            continue
-        column = problem.X[:, j]
-        low, high = column.min(), column.max()
-        members = column == high
-        if low == high or np.count_nonzero(members) + np.count_nonzero(column == low) < problem.n:
-            continue
-        if not problem.has_constant:
-            if low == 0:
-                yield unit[j] / high, members
-            continue
-        combination = (unit[j] - low * unit[0]) / (high - low)
-        yield combination, members
-        if (members & ~rest).any():  # It overlaps the columns before it, so a new factor begins.
-            yield reference, rest
-            reference, rest = unit[0].copy(), np.ones(problem.n, bool)
-        reference, rest = reference - combination, rest & ~members
-    if not rest.all():
-        yield reference, rest
 
 
 def _best_shift(residuals: Floats, rates: Floats, power: int) -> float:

@@ -4,6 +4,7 @@ import numpy as np
 
 from blgui.arrays import Mask
 from blgui.core.model.fit import Note
+from blgui.core.model.levels import movable_levels
 from blgui.core.model.problem import Problem
 from blgui.core.numerics.order_statistics import middle_value
 from blgui.core.search.starts import on_fewer_starts
@@ -91,13 +92,12 @@ def _few_cases(problem: Problem) -> Note | None:
 
 def _split_levels(problem: Problem, agreeing: Mask) -> Note | None:
     """Indicators that have no majority of their own cases near the fit."""
-    numeric = {product.column for product in problem.products}
     names, involved = [], np.zeros(problem.n, bool)
-    for j in sorted(set(range(problem.has_constant, problem.p)) - numeric):
-        members = problem.X[:, j] > problem.X[:, j].min()
-        if 0 < 2 * np.count_nonzero(members & agreeing) <= np.count_nonzero(members):
-            names.append(f"“{problem.terms[j]}”")
-            involved |= members
+    for level in movable_levels(problem):
+        near = np.count_nonzero(level.members & agreeing)
+        if level.column is not None and 0 < 2 * near <= np.count_nonzero(level.members):
+            names.append(f"“{problem.terms[level.column]}”")
+            involved |= level.members
     if not names:
         return None
     text = (

@@ -1,48 +1,43 @@
-"""Noticing that another solution is nearly as good as the best, but sees other outliers."""
+"""When another trimmed solution counts as a rival.
+
+Raw trimmed fits of clean data differ widely, so the limits are stricter than those for MM. They
+are a judgement: `benchmarks.calibration.trimmed_clean_data` measures the false warnings that they
+give, and `benchmarks.against_r.trimmed recovery` the failed fits that they catch.
+"""
 
 import math
-from collections.abc import Iterable
-
-import numpy as np
 
 from blgui.arrays import Floats, Ints
 from blgui.core.model.fit import Note
-from blgui.words import name_cases
+from blgui.core.search.concentration import Sample
+from blgui.core.search.rivals import Dispute
+from blgui.core.trimmed.criteria import TrimmedRegression, residuals_of
+from blgui.core.trimmed.search import TrimmedSolution
+from blgui.progress import Progress
 
-_SUITED = 2.0
-_FAR = 5.0
-_MOST_CASES = 1000
-
-
-def rival_margin(n: int) -> float:
-    """The largest ratio of scales that is nearly as good: about one standard error, at most 10%."""
-    return 1 + min(0.1, max(0.02, 1.2 / math.sqrt(n)))
+_FITTED, _ASIDE = 2.0, 5.0  # Scales.
+_DISPUTED_SHARE = 0.05
 
 
 def rival_notes(
-    cases: Ints, residuals: Floats, scale: float, rivals: Iterable[tuple[float, Floats]]
+    criterion: TrimmedRegression,
+    whole: Sample,
+    solution: TrimmedSolution,
+    residuals: Floats,
+    scale: float,
+    cases: Ints,
+    progress: Progress,
 ) -> tuple[Note, ...]:
-    """A warning about the first of `rivals` that tells a different story, if any does.
-
-    A rival is the ratio of its scale to the best's, and its residuals. The story differs when a
-    twentieth of the cases, and at least two, are suited by one solution and far from the other.
-    """
-    own = np.abs(residuals)
-    for ratio, others in rivals:
-        if ratio > rival_margin(len(own)):
-            continue
-        theirs = np.abs(others)
-        cleared = (own > _FAR * scale) & (theirs < _SUITED * scale)
-        blamed = (theirs > _FAR * scale) & (own < _SUITED * scale)
-        disputed = cases[cleared | blamed]
-        if len(disputed) < max(2, len(own) / 20):
-            continue
-        claims = [f"fits {name_cases(cases[cleared])}"] if cleared.any() else []
-        claims += [f"treats {name_cases(cases[blamed])} as outlying"] if blamed.any() else []
-        text = (
-            f"Another solution is nearly as good (its scale is within {max(ratio - 1, 0.01):.0%}) "
-            f"but tells a different story: unlike this one, it {' and '.join(claims)}. The data "
-            "alone may not settle which is right, so look at those cases."
-        )
-        return (Note("rival-solution", text, True, tuple(disputed[:_MOST_CASES].tolist())),)
+    """A warning about the first other solution that tells a different story, if any does."""
+    best = criterion.value_of(whole, solution.coordinates)
+    # Nearly as good is within about one standard error of the scale.
+    margin = 1 + min(0.1, max(0.02, 1.2 / math.sqrt(whole.n)))
+    for other in solution.others:
+        progress.check()
+        ratio = (criterion.value_of(whole, other) / best) ** (1 / criterion.power)
+        if ratio <= margin:
+            theirs = residuals_of(whole, other[None])[0]
+            dispute = Dispute.between(residuals, theirs, _FITTED * scale, _ASIDE * scale)
+            if dispute.count >= max(2, _DISPUTED_SHARE * whole.n):
+                return (dispute.note(cases, ratio),)
     return ()
