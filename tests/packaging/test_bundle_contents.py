@@ -14,6 +14,8 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from PySide6.QtGui import QImageReader
 
+from blgui.version import __version__
+
 
 def imported_names():
     for path in (contents.ROOT / "blgui").rglob("*.py"):
@@ -137,3 +139,8 @@ def test_qt_can_read_the_icon_files(qapp, tmp_path):
             widths.append(reader.read().width())
         assert 0 < min(widths) <= 32
         assert max(widths) == largest
+
+
+def test_the_citation_names_this_version():
+    citation = (contents.ROOT / "CITATION.cff").read_text(encoding="utf-8")
+    assert f"version: {__version__}" in citation.splitlines()
