@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from blgui.arrays import Floats, Mask
+from blgui.core.numerics.order_statistics import NORMAL_MAD
 from blgui.errors import InputError
 from blgui.words import join_words, number
 
 CUSTOM = "custom"
-MAD_TO_SD = 1.482602218505602
 _BULK_WIDTH = 2.5  # The bulk lies within this many robust standard deviations.
 
 
@@ -31,7 +31,7 @@ class Choice:
 
 
 def robust_spread(residuals: Floats) -> float:
-    return MAD_TO_SD * float(np.median(np.abs(residuals)))
+    return float(np.median(np.abs(residuals))) / NORMAL_MAD
 
 
 def box_half_width(residuals: Floats) -> float:
