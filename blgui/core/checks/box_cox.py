@@ -1,12 +1,13 @@
-"""The Box-Cox power of the response, by profile likelihood."""
+"""Box and Cox's (1964) power of the response, by profile likelihood."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy import special
 
+from blgui.core.checks.records import LEVEL, BoxCox, CheckStatistic
+from blgui.core.checks.subset_fit import SubsetFit
 from blgui.core.model.problem import Problem
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
@@ -15,18 +16,8 @@ from blgui.words import name_cases
 POWER_LIMIT = 5.0
 ROUND_POWERS = (-2.0, -1.0, -0.5, 0.0, 0.5, 1.0, 2.0)
 _TOLERANCE = 1e-5
-_GOLDEN = (math.sqrt(5) - 1) / 2
-
-
-@dataclass(frozen=True)
-class BoxCox:
-    """The best power and its 95% interval, all sought within ±`POWER_LIMIT`. 0 is the logarithm."""
-
-    power: float
-    lower: float
-    upper: float
-    suggested: float
-    """1 if the interval holds it, otherwise the nearest round power, from inside if possible."""
+_LEAST_SHARE = 0.1
+"""A new scale costs the reader something, so it must shorten the intervals by 5%."""
 
 
 def box_cox(problem: Problem, progress: Progress = SILENT) -> BoxCox:
@@ -40,59 +31,47 @@ def box_cox(problem: Problem, progress: Progress = SILENT) -> BoxCox:
         )
     if np.ptp(problem.y) == 0:
         raise InputError("The response has one value only, so no power of it can help.")
-    q = problem.basis.q
-    # Dividing by the geometric mean takes the Jacobian out of the likelihood.
-    logs = np.log(problem.y)
-    logs -= logs.mean()
+    return best_power(SubsetFit(problem), progress)
 
+
+def best_power(fit: SubsetFit, progress: Progress) -> BoxCox:
+    """Sought within ±`POWER_LIMIT`, for a positive response."""
+    from scipy import optimize
+
+    # Dividing by the geometric mean takes the Jacobian out of the likelihood.
+    logs = np.log(fit.problem.y)
+    logs -= logs.mean()
+    n = len(logs) * fit.independent_share
+
+    @cache
     def deviance(power: float) -> float:
         progress.check()
-        values = problem.weighted(np.expm1(power * logs) / power if power else logs)
-        residuals = values - q @ (q.T @ values)
-        return problem.n * math.log(max(residuals @ residuals, 1e-28 * (values @ values)))
+        values = fit.root * (np.expm1(power * logs) / power if power else logs)
+        residuals = fit.unexplained(values)
+        return n * math.log(max(residuals @ residuals, 1e-28 * (values @ values)))
 
-    limit = min(
-        POWER_LIMIT, 300 / max(float(np.abs(logs).max()), 1.0)
-    )  # Squares must not overflow.
-    grid = np.linspace(-limit, limit, 21).tolist()
-    deviances = [deviance(each) for each in grid]
-    best = int(np.argmin(deviances))
-    power = _minimum(deviance, grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)])
-    if deviances[best] <= deviance(power):
-        power = grid[best]
+    limit = min(POWER_LIMIT, 300 / max(float(np.abs(logs).max()), 1.0))  # No square overflows.
+    usual = [each for each in ROUND_POWERS if abs(each) < limit]
+    grid = [-limit, *usual, limit]
+    best = min(range(len(grid)), key=lambda at: deviance(grid[at]))
+    bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+    found = optimize.minimize_scalar(deviance, bounds=bounds, options={"xatol": _TOLERANCE})
+    power = min(grid[best], float(found.x), key=deviance)
     cut = deviance(power) + float(special.chdtri(1, 0.05))
-    outside = [each for each, value in zip(grid, deviances, strict=True) if value > cut]
-    below, above = [x for x in outside if x < power], [x for x in outside if x > power]
-    lower = _crossing(deviance, cut, power, below[-1]) if below else -limit
-    upper = _crossing(deviance, cut, power, above[0]) if above else limit
 
-    inside = [each for each in ROUND_POWERS if lower <= each <= upper]
-    nearest = min(inside or ROUND_POWERS, key=lambda each: abs(each - power))
-    return BoxCox(power, lower, upper, 1.0 if 1.0 in inside else nearest)
+    def end(side: int) -> float:
+        outside = [each for each in grid[::side] if side * (each - power) > 0]
+        beyond = next((each for each in outside if deviance(each) > cut), None)
+        if beyond is None:
+            return side * limit
+        return float(optimize.brentq(lambda x: deviance(x) - cut, power, beyond, xtol=_TOLERANCE))
 
-
-def _minimum(function: Callable[[float], float], low: float, high: float) -> float:
-    """Golden-section search."""
-    inner = low + _GOLDEN * (high - low)
-    value = function(inner)
-    while abs(high - low) > _TOLERANCE:
-        other = high + _GOLDEN * (low - high)
-        other_value = function(other)
-        if other_value < value:
-            high, inner, value = inner, other, other_value
-        else:
-            low, high = high, other
-    return inner
-
-
-def _crossing(
-    function: Callable[[float], float], cut: float, inside: float, outside: float
-) -> float:
-    """Bisection for the point at which `function` rises through `cut`."""
-    while abs(outside - inside) > _TOLERANCE:
-        middle = (inside + outside) / 2
-        if function(middle) > cut:
-            outside = middle
-        else:
-            inside = middle
-    return (inside + outside) / 2
+    lower, upper = end(-1), end(1)
+    inside = [each for each in usual if lower <= each <= upper]
+    suggested = 1.0 if 1.0 in inside else min(inside or usual, key=lambda each: abs(each - power))
+    plain = deviance(min(1.0, limit))
+    ratio = plain - deviance(power)
+    test = CheckStatistic(ratio, (1,), float(special.chdtrc(1, ratio)))
+    size = -math.expm1(min(deviance(suggested) - plain, 0) / n)
+    is_found = test.p_value < LEVEL and size >= _LEAST_SHARE
+    return BoxCox(power, lower, upper, suggested, test, size, is_found)
