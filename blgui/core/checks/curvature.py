@@ -10,8 +10,8 @@ from blgui.core.checks.records import LEVEL, Curvature, MissingConstant
 from blgui.core.checks.subset_fit import AddedTerms, SubsetFit
 from blgui.progress import Progress
 
-_LEAST_SHARE = 0.02
-"""Cohen's (1988) small effect, f² = 0.02."""
+_LEAST_SHARE = 0.05
+"""See "Least sizes" in docs/look-first.md."""
 _CONFIRMED = 0.05
 _HIGHEST_POWER = 3
 
@@ -20,32 +20,35 @@ def curvature(fit: SubsetFit, progress: Progress) -> Curvature | None:
     """RESET has half of the level, and the predictors share the rest."""
     fitted = _standardised(fit.fitted, fit.spans_constant)
     reset = fit.adding(fitted**2, fitted**2 * fitted)
-    bends: list[tuple[AddedTerms, int, int]] = []
-    for position, values in enumerate(fit.problem.predictors.T):
-        progress.check()
-        standard = _standardised(values, fit.spans_constant)
-        term = standard
-        for power in range(2, _HIGHEST_POWER + 1):
-            term = term * standard
-            if added := fit.adding(term):
-                bends.append((added, position, power))
-                break
+    bends = _bends(fit, 2, progress)
     if reset is None and not bends:
         return None
     test = reset.test if reset else None
     share = reset.share if reset else 0.0
-    if clear := [each for each in bends if _shows(each[0], LEVEL / 2 / len(bends))]:
-        added, position, power = max(clear, key=lambda each: each[0].share)
-        size = max(share, added.share)
-        return Curvature(True, test, size, position, power, added.test, added.direction)
-    found = reset is not None and _shows(reset, LEVEL / 2)
-    if found and bends and not fit.problem.factors and len(fit.problem.predictor_names) == 1:
-        added, position, power = bends[0]
-        if not _shows(added, _CONFIRMED) and power < _HIGHEST_POWER:  # An S, which needs the cube.
-            standard = _standardised(fit.problem.predictors[:, 0], fit.spans_constant)
-            added, power = fit.adding(standard**_HIGHEST_POWER) or added, _HIGHEST_POWER
-        return Curvature(True, test, share, position, power, added.test, added.direction)
-    return Curvature(found, test, share)
+    named = [each for each in bends if _shows(each[0], LEVEL / 2 / len(bends))]
+    found = bool(named) or (reset is not None and _shows(reset, LEVEL / 2))
+    if found and not named:  # An interaction also fails RESET, and no power stands in for it.
+        named = [each for each in bends if each[0].share >= share / 2]
+    if found and not named:
+        named = [each for each in _bends(fit, 3, progress) if each[0].share >= share / 2]
+    if not named:
+        return Curvature(found, test, share)
+    added, position, power = max(named, key=lambda each: each[0].share)
+    size = max(share, added.share)
+    return Curvature(True, test, size, position, power, added.test, added.direction)
+
+
+def _bends(fit: SubsetFit, lowest: int, progress: Progress) -> list[tuple[AddedTerms, int, int]]:
+    """For each predictor, the first power that the model lacks: its test, position and degree."""
+    bends = []
+    for position, values in enumerate(fit.problem.predictors.T):
+        progress.check()
+        standard = _standardised(values, fit.spans_constant)
+        for power in range(lowest, _HIGHEST_POWER + 1):
+            if added := fit.adding(standard ** (power - 1) * standard):
+                bends.append((added, position, power))
+                break
+    return bends
 
 
 def missing_constant(fit: SubsetFit) -> MissingConstant | None:

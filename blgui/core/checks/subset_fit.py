@@ -20,7 +20,10 @@ class AddedTerms:
     share: float
     """Of the residual variance."""
     robust_p: float
-    """With HC3 errors, summed by cluster: neither a fan nor one far case passes for a term."""
+    """Of Wooldridge's (1991) robust score test, summed by cluster, for all the terms or the first.
+
+    Neither a fan nor one far case can pass it: one case alone gives a chi-squared of 1.
+    """
     direction: int
     """The sign of the first term's coefficient."""
 
@@ -102,19 +105,18 @@ class SubsetFit:
         left = self.residuals - effects @ added
         explained = float(effects @ effects)
         rss = max(float(left @ left), 1e-24 * explained)
-        scores = added * (left / np.maximum(self.one_minus_h - (added**2).sum(axis=0), 1e-3))
-        robust_df = df
+        scores = added * self.residuals
         if (clusters := self.problem.clusters) is not None:
             scores = np.array([np.bincount(clusters.codes, each) for each in scores])
-            robust_df = min(df, max(clusters.count - 1, 1))
         variance = scores @ scores.T
-        variance += (1e-12 * np.trace(variance) + 1e-24 * explained) * np.eye(count)
-        wald = float(effects @ np.linalg.solve(variance, effects)) / count
+        variance += (1e-12 * np.trace(variance) + 1e-300) * np.eye(count)
+        jointly = special.chdtrc(count, effects @ np.linalg.solve(variance, effects))
+        first = special.chdtrc(1, effects[0] ** 2 / variance[0, 0])
         f = explained / count / (rss / df)
         return AddedTerms(
             CheckStatistic(f, (count, df), float(special.fdtrc(count, df, f))),
             explained / (explained + rss),
-            float(special.fdtrc(count, robust_df, wald)),
+            float(min(jointly, first)),
             1 if effects[0] > 0 else -1,
         )
 

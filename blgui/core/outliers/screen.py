@@ -19,6 +19,7 @@ from blgui.core.model.fit import Fit, Note
 from blgui.core.model.problem import Problem, has_many_values
 from blgui.core.outliers.agreeing_cases import Agreement, fit_kept, grow_agreement
 from blgui.core.outliers.hidden_majority import hidden_majority
+from blgui.core.outliers.tails import Tail
 from blgui.core.search.starts import spanning_sample
 from blgui.progress import Progress
 from blgui.words import count_of, name_cases
@@ -42,10 +43,11 @@ class Screen:
     limit: float
     """Infinite where no case can be judged."""
     outliers: Mask
-    """The cases whose score is beyond the limit, on either side."""
+    """The cases whose score is beyond the limit, on either side, but for those in `tail`."""
     notes: tuple[Note, ...] = ()
     beyond_mm: bool = False
     """Whether the outliers include a large group that MM itself did not set aside."""
+    tail: Tail | None = None
 
     @property
     def is_exact(self) -> bool:

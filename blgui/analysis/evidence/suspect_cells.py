@@ -1,0 +1,96 @@
+"""The cells of the table that look wrong, and the usual range of each numeric column.
+
+The table's own columns are compared, not the model's variables. So every value is in its column's
+units, a ratio's two columns are told apart, and a swap can be with a column outside the model.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from blgui.analysis.results.evidence import SuspectCell
+from blgui.analysis.results.results import Results
+from blgui.arrays import Floats, Ints
+from blgui.core.model.problem import has_many_values
+from blgui.core.outliers.suspect_cell import CellModel, OddCell, usual_range
+from blgui.data.table import Column, Kind
+from blgui.progress import SILENT, Progress
+
+MOST_CASES = 25
+
+
+class CellFinder:
+    """Make it once the look-first cases are known. Each question is then cheap."""
+
+    def __init__(self, results: Results, progress: Progress = SILENT):
+        self._results, self._progress = results, progress
+        table, model, used = results.request.table, results.request.model, results.design.used
+        self._rows = np.flatnonzero(used)
+        rows = slice(None) if len(self._rows) == len(used) else self._rows
+        levels = {variable.column for variable in results.design.encoding.levels}
+        columns = [table.column(name) for name in dict.fromkeys(model.columns)]
+        numbers = {
+            c.name: c.values[rows] for c in columns if _is_number(c) and c.name not in levels
+        }
+        self._values = {name: each for name, each in numbers.items() if has_many_values(each)}
+        self._ranges: dict[str, tuple[float, float] | None] = {}
+
+    def everywhere(self) -> tuple[SuspectCell, ...]:
+        """In at most `MOST_CASES` cases: the look-first ones, then any other, the oddest first."""
+        return self._described(self._model.odd_cells(self._model.candidates(), MOST_CASES))
+
+    def at(self, positions: Sequence[int] | Ints) -> tuple[SuspectCell, ...]:
+        """Two cells of one case cannot be told apart, unless they are the two of a swap."""
+        return self._described(self._model.odd_cells(np.asarray(positions, dtype=np.int64)))
+
+    def usual_range(self, name: str) -> tuple[float, float] | None:
+        """The middle 95% of any column in the cases of the fit. None unless it holds numbers."""
+        if name not in self._ranges:
+            column = self._results.request.table.column(name)
+            values = self._present(column) if _is_number(column) else ()
+            self._ranges[name] = usual_range(np.asarray(values)) if len(values) else None
+        return self._ranges[name]
+
+    @cached_property
+    def _model(self) -> CellModel:
+        problem = self._results.problem
+        looks_wrong = np.zeros(problem.n, dtype=bool)
+        looks_wrong[self._results.flags.look_first] = True
+        factors = [*problem.factors, *filter(None, [problem.absorbed])]
+        return CellModel(list(self._values.values()), factors, looks_wrong, self._progress)
+
+    def _present(self, column: Column) -> Floats:
+        values = column.values[self._results.design.used & ~column.missing]
+        return values[np.isfinite(values)]
+
+    def _described(self, cells: list[OddCell]) -> tuple[SuspectCell, ...]:
+        names, found = list(self._values), []
+        for cell in cells:
+            name, case = names[cell.column], int(self._results.cases[cell.row])
+            suspect = SuspectCell(case, name, float(self._values[name][cell.row]), cell.expected)
+            if swap := self._swap(cell, suspect):
+                suspect = swap
+            elif cell.slip:
+                suspect = replace(suspect, slip=cell.slip.kind, mended=cell.slip.mended)
+            found.append(suspect)
+        return tuple(found)
+
+    def _swap(self, cell: OddCell, suspect: SuspectCell) -> SuspectCell | None:
+        """Another column whose value would fit here, while this value is what that one needs."""
+        row, (low, high) = self._rows[cell.row], cell.fits
+        for column in self._results.request.table.columns:
+            other = float(column.values[row])
+            if column.name == suspect.column or not low <= other <= high or column.missing[row]:
+                continue
+            if column.recipe is None and (usual := self.usual_range(column.name)):
+                margin = (usual[1] - usual[0]) / 2
+                belongs = usual[0] - margin / 2 <= suspect.value <= usual[1] + margin / 2
+                if belongs and not usual[0] - margin <= other <= usual[1] + margin:
+                    return replace(suspect, slip="swap", mended=other, other_column=column.name)
+        return None
+
+
+def _is_number(column: Column) -> bool:
+    return column.kind is Kind.NUMBER and not column.is_factor
