@@ -53,7 +53,7 @@ def _bends(fit: SubsetFit, lowest: int, progress: Progress) -> list[tuple[AddedT
 
 def missing_constant(fit: SubsetFit) -> MissingConstant | None:
     added = fit.adding(np.ones(fit.problem.n))
-    return added and MissingConstant(_shows(added, LEVEL), added.test, added.share)
+    return MissingConstant(_shows(added, LEVEL), added.test, added.share) if added else None
 
 
 def _shows(added: AddedTerms, level: float) -> bool:

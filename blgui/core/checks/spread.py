@@ -40,7 +40,7 @@ def spread(fit: SubsetFit, progress: Progress) -> Spread | None:
         return None
     overall = _against_design(fit, squares)
     sizes = np.abs(fit.studentized)
-    tried = []
+    tried: list[Spread] = []
     for axis in axes:
         if tried and axis.test.p_value >= axis.level:
             continue

@@ -1,13 +1,14 @@
 """Least squares on the cases that agree with each other, grown from a trusted few."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
-from blgui.arrays import Floats, Mask
+from blgui.arrays import Floats, Ints, Mask
 from blgui.core.mm.bisquare_descent import Cases, add_ridge
 from blgui.core.mm.bisquare_inference import diagonal_scaling
+from blgui.core.model.problem import Problem
 from blgui.core.numerics.frame import BLOCK
 from blgui.progress import Progress
 
@@ -25,10 +26,13 @@ class Agreement:
     residuals: Floats
     inverse: Floats
     """Of the kept cases' cross products."""
+    groups: int = 0
+    """The number of absorbed effects, which `cases` are already free of."""
+    group_leverage: Floats | float = 0.0
 
     @property
     def degrees(self) -> int:
-        return max(int(np.count_nonzero(self.kept)) - self.cases.p, 2)
+        return max(int(np.count_nonzero(self.kept)) - self.cases.p - self.groups, 2)
 
     @property
     def variance(self) -> float:
@@ -42,7 +46,8 @@ class Agreement:
         can leave no spread; `least_variance` then stands in.
         """
         kept, degrees = self.kept, self.degrees
-        spread = 1 + np.where(kept, -1, 1) * _leverages(self.cases.z, self.inverse, progress)
+        leverages = _leverages(self.cases.z, self.inverse, progress) + self.group_leverage
+        spread = 1 + np.where(kept, -1, 1) * leverages
         alone = spread < _ALONE
         scores = self.residuals / np.sqrt(np.where(alone, np.inf, spread))
         progress.check()
@@ -68,15 +73,48 @@ def grow_agreement(cases: Cases, kept: Mask, progress: Progress) -> Agreement:
     gram = _gram(cases, kept, progress)
     while True:
         found = fit_kept(cases, kept, progress, gram)
-        outside = np.flatnonzero(~kept)
-        variances = found.variance * (1 + _leverages(cases.z[outside], found.inverse, progress))
-        reach = -special.stdtrit(found.degrees, _TAKEN_BACK / 2) * np.sqrt(variances)
-        back = outside[np.abs(found.residuals[outside]) <= reach]
+        back = _taken_back(found, progress)
         if len(back) <= _NEGLIGIBLE_SHARE * cases.n:
             return found
         kept = kept.copy()
         kept[back] = True
         gram += cases.take(back).grams(np.ones((1, len(back))), progress)
+
+
+def grow_within_groups(
+    problem: Problem, residuals: Floats, kept: Mask, progress: Progress
+) -> Agreement:
+    """The same with absorbed effects, which the kept cases set. `residuals` are weighted."""
+    assert problem.absorbed is not None
+    codes, count = problem.absorbed.codes, problem.absorbed.count
+    root = problem.weighted(np.ones(problem.n))
+    kept = kept.copy()
+    empty = np.flatnonzero(np.bincount(codes, kept, count)[codes] == 0)
+    empty = empty[np.argsort(np.abs(residuals[empty]), kind="stable")]
+    kept[empty[np.unique(codes[empty], return_index=True)[1]]] = True
+    columns = np.array([*problem.weighted(problem.X).T, residuals])
+    while True:
+        inside = root * kept
+        totals = np.bincount(codes, inside * root, count)
+        for column in columns:
+            progress.check()
+            column -= root * (np.bincount(codes, inside * column, count) / totals)[codes]
+        z = columns[:-1].T
+        z /= np.where((lengths := np.sqrt(kept @ z**2)) > 0, lengths, 1.0)
+        found = fit_kept(Cases(z, columns[-1], problem.n, 0.0), kept, progress)
+        found = replace(found, groups=count, group_leverage=root**2 / totals[codes])
+        back = _taken_back(found, progress)
+        if len(back) <= _NEGLIGIBLE_SHARE * problem.n:
+            return found
+        kept[back] = True
+
+
+def _taken_back(found: Agreement, progress: Progress) -> Ints:
+    outside = np.flatnonzero(~found.kept)
+    leverages = _leverages(found.cases.z[outside], found.inverse, progress)
+    leverages += np.broadcast_to(found.group_leverage, found.cases.n)[outside]
+    reach = -special.stdtrit(found.degrees, _TAKEN_BACK / 2) * np.sqrt(found.variance)
+    return np.compress(np.abs(found.residuals[outside]) <= reach * np.sqrt(1 + leverages), outside)
 
 
 def _gram(cases: Cases, kept: Mask, progress: Progress) -> Floats:

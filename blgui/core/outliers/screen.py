@@ -6,6 +6,7 @@ extremes depend on the design, so that no one limit suits both normal and skewed
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,13 +14,18 @@ from scipy import special
 
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.mm.bisquare_descent import Cases
-from blgui.core.mm.s_starts import levels_of
 from blgui.core.model.bulk_basis import bulk_basis
 from blgui.core.model.fit import Fit, Note
 from blgui.core.model.problem import Problem, has_many_values
-from blgui.core.outliers.agreeing_cases import Agreement, fit_kept, grow_agreement
+from blgui.core.model.response_kind import rating_scale
+from blgui.core.outliers.agreeing_cases import (
+    Agreement,
+    fit_kept,
+    grow_agreement,
+    grow_within_groups,
+)
 from blgui.core.outliers.hidden_majority import hidden_majority
-from blgui.core.outliers.tails import Tail
+from blgui.core.outliers.tails import Tail, TailKind, explain_by_rating, explain_by_shape
 from blgui.core.search.starts import spanning_sample
 from blgui.progress import Progress
 from blgui.words import count_of, name_cases
@@ -30,7 +36,7 @@ _ALLOWANCE = 0.55
 """Keeps crowded models near that rate; `python -m benchmarks.calibration.look_first` checks it."""
 _AGREES = 2.5
 _FEWEST_DEGREES = 3
-_HIDDEN_MAJORITY_CASES = 5000
+_SAMPLE = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,33 +61,34 @@ class Screen:
         return any(note.code == "zero-scale" for note in self.notes)
 
 
-def score_limit(n: int, p: int) -> float:
+def score_limit(problem: Problem) -> float:
     """The Bonferroni limit, raised to allow for the data having chosen which cases to fit.
 
     That choice is the freer the more slopes there are; with one, it makes no difference.
     """
-    bonferroni = -float(special.stdtrit(n - p - 1, _LEVEL / (2 * n)))
-    return bonferroni * (1 + _ALLOWANCE * max(p - 2, 0) / (n - p))
+    df = problem.df_residual
+    bonferroni = -float(special.stdtrit(df - 1, _LEVEL / (2 * problem.n)))
+    return bonferroni * (1 + _ALLOWANCE * max(problem.p - 2, 0) / df)
 
 
 def screen_outliers(
     problem: Problem, mm: Fit, progress: Progress, far_out: Mask | None = None
 ) -> Screen:
     """`mm` has the default options. `far_out` marks the cases past the robust distance cut-off."""
-    n, p = problem.n, problem.p
-    if n - p < _FEWEST_DEGREES:
+    if problem.df_residual < _FEWEST_DEGREES:
         scores = problem.weighted(mm.residuals) / (mm.scale or math.inf)
         text = f"{_size_in_words(problem)} are too few to tell an outlier from chance."
         return _screen(scores, math.inf, Note("too-few-cases", text, warning=True))
     if mm.scale == 0:
         return _exact_screen(problem, mm.residuals)
 
-    limit = score_limit(n, p)
-    scores, alone, misled = _deleted_scores(problem, mm, far_out, limit, progress)
+    limit = score_limit(problem)
+    found, misled = _agreement(problem, mm, far_out, limit, progress)
+    scores, alone = found.scores(0.01 * found.variance + 1e-24 if misled else 0.01, progress)
     if not has_many_values(problem.y):
         return _screen(scores, math.inf, _TWO_VALUES)
     notes = []
-    if len(paired := _share_within_pairs(problem, scores, limit, progress)):
+    if len(paired := _share_within_pairs(problem, scores, limit)):
         text = (
             f"Each of {name_cases(problem.cases[paired])} disagrees with the only other case in "
             "its category. The data cannot say which of such a pair is the odd one."
@@ -93,10 +100,34 @@ def screen_outliers(
             "a category has one case, or a predictor is far from all the rest."
         )
         notes.append(Note("cannot-judge", text, cases=tuple(unjudged.tolist())))
-    if n < 3 * p:
+    if problem.df_residual < 2 * problem.p:
         text = f"With {_size_in_words(problem)}, only a very large outlier can be told from chance."
         notes.append(Note("few-cases", text))
-    return replace(_screen(scores, limit, *notes), beyond_mm=misled)
+    screen = replace(_screen(scores, limit, *notes), beyond_mm=misled)
+    residuals = problem.unweighted(found.residuals) * mm.scale
+    return _with_tail(screen, problem, residuals, mm.scale * math.sqrt(found.variance))
+
+
+def _with_tail(screen: Screen, problem: Problem, residuals: Floats, scale: float) -> Screen:
+    """Without the outliers that the shape of the data accounts for."""
+    if not screen.outliers.any():
+        return screen
+    causes: dict[TailKind, Mask]
+    if ends := rating_scale(problem.y):
+        causes = {"rating": explain_by_rating(problem.y, residuals, screen.outliers, ends)}
+    else:
+        gaps = np.diff(np.unique(problem.y[:: problem.n // _SAMPLE + 1]))
+        step = float(np.median(gaps)) / scale if len(gaps) and scale else 0.0
+        fitted, chance = problem.y - residuals, _LEVEL / (2 * problem.n)
+        by_spread, by_tail = explain_by_shape(screen.scores, screen.limit, fitted, step, chance)
+        causes = {"growing-spread": by_spread, "long-tail": by_tail}
+    kinds = sorted((k for k in causes if causes[k].any()), key=lambda k: -int(causes[k].sum()))
+    if not kinds:
+        return screen
+    cases = np.logical_or.reduce(list(causes.values()))
+    above = int(np.count_nonzero(screen.scores[cases] > 0))
+    tail = Tail(tuple(kinds), cases, above, int(cases.sum()) - above)
+    return replace(screen, outliers=screen.outliers & ~cases, tail=tail)
 
 
 def _screen(scores: Floats, limit: float, *notes: Note) -> Screen:
@@ -104,20 +135,21 @@ def _screen(scores: Floats, limit: float, *notes: Note) -> Screen:
 
 
 def _size_in_words(problem: Problem) -> str:
-    return f"{count_of(problem.n, 'case')} for {count_of(problem.p, 'coefficient')}"
+    return f"{count_of(problem.n, 'case')} for {count_of(problem.rank, 'coefficient')}"
 
 
-def _deleted_scores(
+def _agreement(
     problem: Problem, mm: Fit, far_out: Mask | None, limit: float, progress: Progress
-) -> tuple[Floats, Mask, bool]:
-    """The scores, the cases that can have none, and whether the majority was hidden."""
+) -> tuple[Agreement, bool]:
+    """The fit to the agreeing cases, in units of MM's scale, and whether they were hidden."""
     residuals = problem.weighted(mm.residuals) / mm.scale
+    near = np.abs(residuals) < _AGREES
+    if problem.absorbed is not None:
+        return grow_within_groups(problem, residuals, near, progress), False
     cases = Cases(bulk_basis(problem, progress).z, residuals, problem.n, 0.0)
-    found = grow_agreement(cases, np.abs(residuals) < _AGREES, progress)
+    found = grow_agreement(cases, near, progress)
     other = _hidden_majority_fit(problem, mm, found, far_out, limit, progress)
-    if other is None:
-        return *found.scores(0.01, progress), False
-    return *other.scores(0.01 * other.variance + 1e-24, progress), True
+    return other or found, other is not None
 
 
 def _hidden_majority_fit(
@@ -129,7 +161,7 @@ def _hidden_majority_fit(
     progress: Progress,
 ) -> Agreement | None:
     """A group large enough to mislead MM shows in a sample, so large data are judged by one."""
-    cases, size = first.cases, max(_HIDDEN_MAJORITY_CASES, 20 * problem.p)
+    cases, size = first.cases, max(_SAMPLE, 20 * problem.p)
     rows = spanning_sample(cases.z, np.arange(cases.n), size, np.random.default_rng(0))
     sampled = len(rows) < cases.n
     if sampled:
@@ -146,15 +178,27 @@ def _hidden_majority_fit(
     return grow_agreement(cases, near, progress)
 
 
-def _share_within_pairs(problem: Problem, scores: Floats, limit: float, progress: Progress) -> Ints:
+def _share_within_pairs(problem: Problem, scores: Floats, limit: float) -> Ints:
     """Where a category has two cases and MM has sided with one, give both the score, in place."""
-    paired: list[int] = []
-    for level in levels_of(problem, np.arange(problem.n), progress):
-        if len(level.rows) == 2:
-            near, far = level.rows[np.argsort(np.abs(scores[level.rows]))]
-            scores[near] = -scores[far]
-            paired += [near, far] if abs(scores[far]) > limit else []
-    return np.unique(np.array(paired, dtype=np.int64))
+    paired = [np.empty(0, dtype=np.int64)]
+    for codes in _categories(problem):
+        rows = np.flatnonzero(np.bincount(codes)[codes] == 2)
+        near, far = rows[np.lexsort((np.abs(scores[rows]), codes[rows]))].reshape(-1, 2).T
+        scores[near] = -scores[far]
+        paired += [each[np.abs(scores[far]) > limit] for each in (near, far)]
+    return np.unique(np.concatenate(paired))
+
+
+def _categories(problem: Problem) -> Iterator[Ints]:
+    """Each way in which the model gives sets of cases a constant of their own."""
+    if problem.absorbed is not None:
+        yield problem.absorbed.codes
+    factors = {factor.name: factor for factor in problem.factors}
+    for term in problem.model_terms:
+        if all(name in factors for name in term.variables):
+            crossed = [factors[name] for name in term.variables]
+            codes = [each.codes for each in crossed]
+            yield np.asarray(np.ravel_multi_index(codes, [each.count for each in crossed]))
 
 
 _TWO_VALUES = Note(
@@ -167,7 +211,7 @@ _TWO_VALUES = Note(
 
 def _exact_screen(problem: Problem, residuals: Floats) -> Screen:
     """Most cases lie exactly on the fit: the rest are outliers, unless ties are the reason."""
-    limit = score_limit(problem.n, problem.p)
+    limit = score_limit(problem)
     off = residuals != 0
     if not off.any():
         return _screen(np.zeros(problem.n), limit)
@@ -189,7 +233,7 @@ def _exact_screen(problem: Problem, residuals: Floats) -> Screen:
         "among them. A model for counts or ordered categories may suit this response better."
     )
     note = Note("discrete-response", text, warning=True)
-    return _screen(residuals / unit, limit, note)
+    return _with_tail(_screen(residuals / unit, limit, note), problem, residuals, unit)
 
 
 def _step_of_tied_response(problem: Problem, residuals: Floats) -> float | None:
@@ -202,7 +246,7 @@ def _step_of_tied_response(problem: Problem, residuals: Floats) -> float | None:
         return float(misses.max())
     gap = float(real.min())
     # A fit can pass through any p distinct values, so doing so shows no exact relation.
-    saturated = len(np.unique(problem.y[residuals == 0])) <= problem.p
+    saturated = len(np.unique(problem.y[residuals == 0])) <= problem.rank
     several = len(misses) > 3
     by_one_step = np.mean(misses < 1.01 * gap) >= 0.25 and (several or 3 * len(values) <= problem.n)
     if not saturated and not by_one_step:

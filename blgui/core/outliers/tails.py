@@ -1,13 +1,29 @@
-"""Telling a long tail from a list of outliers."""
+"""Telling a long tail, a growing spread or a rating scale from a list of outliers.
+
+Nothing here flags a case: it only accounts for some that the normal limit has flagged. The
+constants were set by `python -m benchmarks.calibration.look_first tails finds`.
+"""
 
 import math
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from scipy import special
 
 from blgui.arrays import Floats, Mask
 
+MOST_FLAGGED = 25
+"""Of a tail. A group beyond a gap may be of any size."""
+_LEVEL = 0.005
+_TAIL_STARTS, _SHOULDER = 0.5, 2.5
+_RUNS = 1, 3, 8
+_INSIDE, _FEWEST_INSIDE = 30, 5
+_NARROWEST_GAP = 0.75
+_MOST_CASES = 20_000
+_BIN = 14
+_LEAST_RATIO = 1.5
+_NARROWEST_SPREAD = 0.25
 _OUTER, _FEWEST_BEYOND, _INNER_TIMES = 0.02, 5, 5
 
 TailKind = Literal["rating", "growing-spread", "long-tail"]
@@ -33,3 +49,109 @@ def exponential_limit(values: Floats, chance: float) -> float:
     outer = min(max(_OUTER, _FEWEST_BEYOND / len(values)), 0.1)
     near, far = np.quantile(values, [1 - _INNER_TIMES * outer, 1 - outer]).tolist()
     return float(far + (far - near) * math.log(outer / chance) / math.log(_INNER_TIMES))
+
+
+def explain_by_rating(
+    y: Floats, residuals: Floats, beyond: Mask, scale: tuple[float, float]
+) -> Mask:
+    """An answer on the scale is no outlier, unless its case is expected far off the scale.
+
+    Where the model predicts the very answer of most cases, a miss is odd after all.
+    """
+    low, high = scale
+    if np.quantile(np.abs(residuals), 0.9) < 0.5:
+        return np.zeros(len(y), dtype=bool)
+    return beyond & (y >= low) & (y <= high) & (np.abs(residuals) <= high - low + 1)
+
+
+def explain_by_shape(
+    scores: Floats, limit: float, fitted: Floats, step: float, chance: float
+) -> tuple[Mask, Mask]:
+    """Of the cases past `limit`, those that a growing spread explains, and those that a tail does.
+
+    `step` is the response's resolution, in scores. `chance` is that of one case on one side.
+    """
+    beyond = np.abs(scores) > limit
+    apart = beyond & (_past_gap(scores, step) | _past_gap(-scores, step))
+    judged = beyond & ~apart
+    if not judged.any():
+        return judged, judged
+    scaled = scores / _local_spread(scores, limit, fitted, ~apart)
+    by_spread = judged & (np.abs(scaled) <= limit)
+    left = judged & ~by_spread
+    crowded = np.count_nonzero(left) > MOST_FLAGGED
+    excess = np.abs(scaled) / limit
+    for side in (1, -1):
+        values, here = side * scaled[~apart], left & (side * scaled > 0)
+        if here.any() and (crowded or _has_shoulder(values, limit)):
+            excess[here] = np.abs(scaled[here]) / max(limit, exponential_limit(values, chance))
+    rows = np.flatnonzero(left & (excess > 1))
+    taken = np.count_nonzero(apart)
+    room = MOST_FLAGGED - taken if taken < MOST_FLAGGED else MOST_FLAGGED
+    left[rows[np.argsort(-excess[rows], kind="stable")[:room]]] = False
+    return by_spread, left
+
+
+def _past_gap(scores: Floats, step: float) -> Mask:
+    """The cases above the innermost gap that no tail would leave.
+
+    In a Pareto tail the i-th spacing of the logarithms from the top, times i, is exponential (Rényi
+    1953; Hill 1975). So a few in a row are held against those just inside them by an F test.
+    """
+    ordered = np.sort(scores[scores > _TAIL_STARTS])[::-1]
+    widths = -np.diff(np.log(ordered + _SHOULDER))
+    totals = np.append(0.0, np.cumsum(widths * np.arange(1, len(ordered))))
+    count = min(int(np.count_nonzero(ordered > _SHOULDER)), len(widths) - _FEWEST_INSIDE)
+    edge = math.inf
+    for run in _RUNS:
+        first = np.arange(max(count - run + 1, 0))
+        last = first + run
+        inside = np.minimum(len(widths) - last, _INSIDE)
+        usual = np.maximum((totals[last + inside] - totals[last]) / inside, 1e-12)
+        width = np.maximum(ordered[first] - ordered[last] - step, 0)
+        spacing = np.log1p(width / (ordered[last] + _SHOULDER)) * (first + 1) / run
+        p_values = special.fdtrc(2 * run, 2 * inside, spacing / usual)
+        gaps = first[(width > _NARROWEST_GAP) & (p_values * count * len(_RUNS) < _LEVEL)]
+        if len(gaps):
+            edge = min(edge, float(ordered[gaps[-1]]))
+            if run > 1:  # The strays in a valley go with the group.
+                edge = min(edge, float(ordered[gaps[-1] + run - 1]))
+    return scores >= edge
+
+
+def _local_spread(scores: Floats, limit: float, fitted: Floats, among: Mask) -> Floats:
+    """The scores' spread along the fitted values; 1 unless it clearly changes.
+
+    It is level past the outer bins, so that a slip in a predictor cannot widen its own limit.
+    """
+    spread = np.ones(len(scores))
+    rows = np.flatnonzero(among)[:: len(scores) // _MOST_CASES + 1]
+    rows = rows[np.argsort(fitted[rows], kind="stable")]
+    for attempt in range(3):
+        trusted = rows[np.abs(scores[rows]) <= limit * np.maximum(spread[rows], 1)]
+        sizes = np.abs(scores[trusted])
+        if not attempt and not _changes(sizes):
+            break
+        count = min(max(len(trusted) // _BIN, 2), round(len(trusted) ** 0.4))
+        middles = [np.median(each) for each in np.array_split(fitted[trusted], count)]
+        spreads = [math.sqrt(np.mean(each**2)) for each in np.array_split(sizes, count)]
+        spread = np.interp(fitted, middles, np.maximum(spreads, _NARROWEST_SPREAD))
+    return spread
+
+
+def _changes(sizes: Floats) -> bool:
+    """Levene's test between the outer thirds."""
+    third = len(sizes) // 3
+    if third < _BIN // 2:
+        return False
+    first, last = sizes[:third], sizes[-third:]
+    narrow, wide = sorted([first.mean(), last.mean()])
+    error = math.sqrt((first.var() + last.var()) / (third - 1))
+    needed = -special.stdtrit(2 * third - 2, _LEVEL / 2)
+    return bool(wide > _LEAST_RATIO * narrow and wide - narrow > needed * error)
+
+
+def _has_shoulder(values: Floats, limit: float) -> bool:
+    """Whether the cases just inside the limit are too many for normal errors."""
+    count = np.count_nonzero((values > _SHOULDER) & (values <= limit))
+    return bool(count and special.bdtrc(count - 1, len(values), special.ndtr(-_SHOULDER)) < _LEVEL)
