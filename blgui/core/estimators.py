@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from blgui.core import solvers
-from blgui.core.model.estimator import BOOTSTRAP, SEED, Estimator
-from blgui.core.model.families import LINEAR, why_not_offered
+from blgui.core.model.error_kinds import checked_error_kind
+from blgui.core.model.estimator import BOOTSTRAP, ERRORS, SEED, Estimator, Intervals
+from blgui.core.model.families import LINEAR, Need, why_not_offered
 from blgui.core.model.fit import Fit
-from blgui.core.model.options import Option
+from blgui.core.model.options import Option, OptionValue
 from blgui.core.model.problem import Problem
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
@@ -79,6 +80,36 @@ _TRIMMED = (
     SEED,
 )
 
+_HUBERS_FORMULA = Intervals("Huber's formula, with its small-sample correction")
+_POOLED_SANDWICH = Intervals("a sandwich formula")
+
+
+def _breaks_down(fit: Fit) -> str:
+    return (
+        "A resample repeats cases, so this estimator can lock on to the repeats or to outliers, "
+        "and the intervals are often too wide. MM's bootstrap does not have this weakness."
+    )
+
+
+def _settles_slowly(fit: Fit) -> str:
+    return (
+        "This estimator settles too slowly for the bootstrap to be valid at any sample size. Take "
+        "these intervals as a rough guide, and use MM for ones to publish."
+    )
+
+
+def _thin_tail(fit: Fit) -> str:
+    tau = float(fit.options["tau"])
+    if fit.problem.n * min(tau, 1 - tau) >= 5 * fit.problem.p:
+        return ""
+    return "Too few cases lie beyond this quantile for the bootstrap to be reliable."
+
+
+def _imprecise(options: Mapping[str, OptionValue]) -> bool:
+    """Such a fit strays on clean data too, so it is never comparable."""
+    return False
+
+
 CLASSICAL = "Classical"
 RESIDUAL = "Resist outliers in the response"
 LEVERAGE = "Limit the pull of far-out cases"
@@ -95,15 +126,10 @@ _ALL = (
         "0%",
         "100%",
         "#555555",
-        (
-            Option(
-                "errors",
-                "Standard errors",
-                "classical",
-                "HC errors stay valid when the spread of the errors varies; HC3 is the usual one.",
-                choices=(("classical", "Classical"), *((f"hc{i}", f"HC{i}") for i in range(4))),
-            ),
-        ),
+        (ERRORS,),
+        needs=(Need.LINEAR,),
+        precedence=0,
+        method="least squares",
     ),
     Estimator(
         "huber",
@@ -115,6 +141,9 @@ _ALL = (
         "95%",
         "#E69F00",
         (_tuning(1.345), _SCALE, _ITERATIONS),
+        dashes=(4, 2),
+        method="Huber's M-estimator",
+        intervals=_HUBERS_FORMULA,
     ),
     Estimator(
         "bisquare",
@@ -126,6 +155,9 @@ _ALL = (
         "95%",
         "#99AA44",
         (_tuning(4.685), _ITERATIONS),
+        dashes=(2.5, 2.5),
+        method="the bisquare M-estimator",
+        intervals=_HUBERS_FORMULA,
     ),
     Estimator(
         "hampel",
@@ -142,6 +174,9 @@ _ALL = (
             _tuning(8.0, "c", "No weight from"),
             _ITERATIONS,
         ),
+        dashes=(6, 2, 1, 2, 1, 2),
+        method="Hampel's M-estimator",
+        intervals=_HUBERS_FORMULA,
     ),
     Estimator(
         "bounded-leverage",
@@ -154,6 +189,10 @@ _ALL = (
         "biased",
         "#009E73",
         (_FORM, _BOUND, _tuning(1.345), _SCALE, _ITERATIONS),
+        dashes=(6, 2, 1.2, 2),
+        precedence=2,
+        method="the bounded-leverage estimator",
+        intervals=_POOLED_SANDWICH,
     ),
     Estimator(
         "mallows",
@@ -166,6 +205,9 @@ _ALL = (
         "depends on the predictors",
         "#669955",
         (_BOUND, _tuning(1.345), _ITERATIONS),
+        dashes=(3, 1.5, 1, 1.5),
+        method="a Mallows-type M-estimator with bounded-leverage weights",
+        intervals=_POOLED_SANDWICH,
     ),
     Estimator(
         "krasker-welsch",
@@ -177,6 +219,9 @@ _ALL = (
         "depends on the predictors",
         "#225522",
         (replace(_BOUND, title="Influence bound", low=0.63), _ITERATIONS),
+        dashes=(1, 3),
+        method="the bounded-influence estimator",
+        intervals=_POOLED_SANDWICH,
     ),
     Estimator(
         "lts",
@@ -191,6 +236,13 @@ _ALL = (
             *_TRIMMED,
             Option("reweight", "Reweight", True, "Refit on all the cases that the raw fit suits."),
         ),
+        dashes=(1.2, 1.5),
+        method="least trimmed squares",
+        intervals=Intervals(
+            "least squares on the cases kept, widened for their selection",
+            bootstrap_caution=_breaks_down,
+        ),
+        is_comparable=lambda options: bool(options["reweight"]),
     ),
     Estimator(
         "lms",
@@ -202,6 +254,10 @@ _ALL = (
         "0%",
         "#CC77AA",
         _TRIMMED,
+        dashes=(7, 5),
+        method="least median of squares",
+        intervals=Intervals(bootstrap_caution=_settles_slowly),
+        is_comparable=_imprecise,
     ),
     Estimator(
         "lta",
@@ -213,6 +269,10 @@ _ALL = (
         "5%",
         "#AA4488",
         _TRIMMED,
+        dashes=(4, 1.5, 4, 5),
+        method="least trimmed absolute deviations",
+        intervals=Intervals(bootstrap_caution=_breaks_down),
+        is_comparable=_imprecise,
     ),
     Estimator(
         "s",
@@ -224,6 +284,15 @@ _ALL = (
         "29%",
         "#8899FF",
         (_STARTS, _ITERATIONS, SEED),
+        dashes=(1, 1.5, 1, 4),
+        method="the bisquare S-estimator",
+        intervals=Intervals(
+            "the asymptotic variance under normal errors",
+            "The standard errors assume normal errors, and with short tails or far-out predictors "
+            "the intervals are too short. Use MM for tests.",
+            bootstrap_caution=_breaks_down,
+        ),
+        is_comparable=_imprecise,
     ),
     Estimator(
         "mm",
@@ -235,6 +304,14 @@ _ALL = (
         "95%",
         "#0072B2",
         (replace(_tuning(4.685061), low=1.54764), _STARTS, _ITERATIONS, SEED),
+        dashes=(10, 2),
+        precedence=1,
+        method="the bisquare MM-estimator",
+        intervals=Intervals(
+            "a sandwich formula that allows for the estimated scale",
+            fewest_cases=12,
+            fast_bootstrap=True,
+        ),
     ),
     Estimator(
         "quantile",
@@ -246,6 +323,10 @@ _ALL = (
         "64% at the median",
         "#7766DD",
         (Option("tau", "Quantile τ", 0.5, "0.5 is the median.", 0.0001, 0.9999),),
+        dashes=(9, 2, 3, 2),
+        method="quantile regression",
+        intervals=Intervals("a kernel sandwich formula", bootstrap_caution=_thin_tail),
+        is_comparable=lambda options: options["tau"] == 0.5,
     ),
 )
 
@@ -265,23 +346,37 @@ def fit_estimator(
     options: Mapping[str, object] | None = None,
     progress: Progress = SILENT,
 ) -> Fit:
-    """Fit one estimator. Raises `InputError` where it has no answer for these data."""
+    """Fit one estimator. Raises `InputError` where it has no answer for these data.
+
+    Its standard errors are a bootstrap's if the options ask for one, then of the kind that they
+    name, then of the problem's kind, and otherwise its own.
+    """
     estimator = estimator_named(key)
     resolved = estimator.resolve(options or {})
     if reason := why_not_offered(estimator.needs, problem.meets):
         raise InputError(f"{estimator.title} is not offered for this model. {reason}")
-    solver = estimator.load()
-    own = {option.key: resolved[option.key] for option in estimator.own_options}
+    load = (problem.absorbed and estimator.load_absorbed) or estimator.load
+    solver = load()
+    own = {each.key: resolved[each.key] for each in estimator.own_options if each != ERRORS}
     samples, seed = int(resolved[BOOTSTRAP.key]), int(resolved[SEED.key])
     if not samples and not estimator.is_random:
         del resolved[SEED.key]  # It played no part, so the result does not cite it.
+    kind = problem.errors
+    if ERRORS.key in (options or {}):
+        kind = checked_error_kind(str(resolved[ERRORS.key]), problem.meets)
+    elif kind is not None and ERRORS.key in resolved:
+        resolved[ERRORS.key] = kind  # So that a refit with this fit's options has the same kind.
 
-    fit: Fit = solver(problem, progress.part(0, 0.05 if samples else 1), **own)
+    from blgui.core.inference.model_errors import with_errors
+
+    share = 0.05 if samples else 1
+    fit: Fit = solver(problem, progress.part(0, share), **own)
     fit = replace(fit, estimator=key, options=resolved)
+    fit = with_errors(fit, kind, progress.part(share, share))
     if not samples:
         from blgui.core.inference.short_intervals import short_interval_notes
 
-        return replace(fit, notes=fit.notes + short_interval_notes(fit))
+        return replace(fit, notes=fit.notes + short_interval_notes(fit, estimator.intervals))
 
     from blgui.core.inference.bootstrap import with_bootstrap
 
@@ -290,4 +385,4 @@ def fit_estimator(
         refitted: Fit = solver(resample, quiet, **own)
         return refitted
 
-    return with_bootstrap(fit, refit, samples, seed, progress.part(0.05, 1))
+    return with_bootstrap(fit, estimator.intervals, refit, samples, seed, progress.part(share, 1))

@@ -2,27 +2,26 @@
 
 import numpy as np
 
+from blgui.core.model.estimator import Intervals
+from blgui.core.model.families import Need
 from blgui.core.model.fit import Fit, Note
 from blgui.core.model.predictor_space import quoted
 from blgui.core.numerics.row_blocks import squared_lengths
 
-_FEWEST_CASES = {"mm": 12, "hc0": 12, "hc1": 12, "hc2": 10, "hc3": 5}
+_FEWEST_CASES = {"hc0": 12, "hc1": 12, "hc2": 10, "hc3": 5}
 """Below about this many effective cases, 95% intervals cover under 93% in simulations."""
 _SET_ASIDE = 0.1
 _MOST_NAMED = 4
-_OF_S = Note(
-    "approximate-errors",
-    "The standard errors assume normal errors, and with short tails or far-out predictors the "
-    "intervals are too short. Use MM for tests.",
-)
 
 
-def short_interval_notes(fit: Fit) -> tuple[Note, ...]:
-    if fit.estimator == "s" and fit.covariance is not None:
-        return (_OF_S,)
-    fewest = _FEWEST_CASES.get(str(fit.options.get("errors", fit.estimator)))
+def short_interval_notes(fit: Fit, intervals: Intervals) -> tuple[Note, ...]:
+    if fit.covariance is None:
+        return ()
+    if intervals.caution:
+        return (Note("approximate-errors", intervals.caution),)
+    fewest = intervals.fewest_cases if fit.errors == "sandwich" else _FEWEST_CASES.get(fit.errors)
     said = any(map(fit.has_note, ("short-intervals", "few-cases", "rare-level")))
-    if fewest is None or fit.covariance is None or said:
+    if not fewest or said or Need.LINEAR not in fit.problem.meets:
         return ()
     problem = fit.problem
     if squared_lengths(problem.basis.q).max() * fewest < 1:

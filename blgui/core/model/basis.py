@@ -10,7 +10,9 @@ import numpy as np
 from scipy.linalg import lapack
 
 from blgui.arrays import Floats
+from blgui.core.model.aliasing import AliasedColumn
 from blgui.core.model.problem import Problem
+from blgui.core.model.within import Within
 from blgui.core.numerics.compensated import accurate_product
 from blgui.core.numerics.order_statistics import column_medians, median
 from blgui.core.numerics.row_blocks import (
@@ -22,7 +24,7 @@ from blgui.core.numerics.row_blocks import (
 )
 from blgui.errors import InputError
 from blgui.progress import Progress
-from blgui.words import count_of, join_words
+from blgui.words import count_of
 
 ROUNDING = 5e-15
 """The relative error of a number kept to 15 digits, as spreadsheets keep them."""
@@ -35,7 +37,10 @@ _LARGEST_LENGTH = 1e140
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """The weighted problem in orthonormal coordinates: regress `y` on `q`, then map back."""
+    """The weighted problem in orthonormal coordinates: regress `y` on `q`, then map back.
+
+    With absorbed effects, X and the response below are deviations from their groups' means.
+    """
 
     q: Floats
     """n × p, column-major, orthonormal columns that span √weight × X."""
@@ -50,6 +55,8 @@ class Basis:
     ill_conditioned: bool
     coordinates: Floats
     """Of the least-squares fit."""
+    within: Within | None = None
+    """The absorbed groups' own columns, to which `q` and `y` are orthogonal."""
 
     def least_squares_residuals(self) -> Floats:
         fitted = self.q @ self.coordinates
@@ -67,8 +74,12 @@ def orthogonalise(problem: Problem, progress: Progress) -> Basis:
         # Medians, because subtracting a mean that one gross value has dragged away loses digits.
         centre[1:] = column_medians(spread_sample(problem.X)[:, 1:])
         offset[0] = median(spread_sample(problem.y))
+    within = None if problem.absorbed is None else Within(problem.absorbed, problem.weights)
     with np.errstate(over="ignore", invalid="ignore"):
-        q, y, gram = _centred(problem, centre, offset[0], progress)
+        if within is None:
+            q, y, gram = _centred(problem, centre, offset[0], progress)
+        else:
+            q, y, gram = _demeaned(problem, within, progress)
         _require_workable_sizes(problem, q, np.sqrt(np.diag(gram)), y)
 
     condition = _condition(gram)
@@ -79,7 +90,11 @@ def orthogonalise(problem: Problem, progress: Progress) -> Basis:
     if not ill_conditioned:
         coordinates = _transform(q, transform, y, progress)
     transform[0] -= centre @ transform
-    if ill_conditioned:
+    if ill_conditioned and within is not None:
+        for rows in row_blocks(q, progress):
+            q[rows] = accurate_product(q[rows], transform)[0]
+        within.project_out(q)  # The rounding of the means has been magnified.
+    elif ill_conditioned:
         for rows in row_blocks(q, progress):
             q[rows] = accurate_product(problem.X[rows], transform)[0]
         if problem.root_weights is not None:
@@ -91,7 +106,8 @@ def orthogonalise(problem: Problem, progress: Progress) -> Basis:
         correction = invert_triangle(cholesky_triangle(gram))
         coordinates = _transform(q, correction, y, progress)
         transform = transform @ correction
-    return Basis(q, y, transform, offset, invert_triangle(transform), ill_conditioned, coordinates)
+    triangle = invert_triangle(transform)
+    return Basis(q, y, transform, offset, triangle, ill_conditioned, coordinates, within)
 
 
 def _transform(q: Floats, square: Floats, y: Floats, progress: Progress) -> Floats:
@@ -126,6 +142,21 @@ def _centred(
     return design, y, gram
 
 
+def _demeaned(
+    problem: Problem, within: Within, progress: Progress
+) -> tuple[Floats, Floats, Floats]:
+    """As `_centred`, about each absorbed group's own means."""
+    both = tall_matrix(problem.n, problem.p + 1)
+    for values, column in zip((*problem.X.T, problem.y), both.T, strict=True):
+        progress.check()
+        within.deviations(values, out=column)
+        if problem.root_weights is not None:
+            column *= problem.root_weights
+    design = both[:, :-1]
+    gram = np.sum([cross_products(design[rows]) for rows in row_blocks(design, progress)], axis=0)
+    return design, both[:, -1], gram
+
+
 def _condition(gram: Floats) -> float:
     """Of the columns behind `gram`, scaled to length 1. Infinite where rounding hides it."""
     lengths = np.sqrt(np.diag(gram))
@@ -143,11 +174,11 @@ def _householder_triangle(design: Floats, progress: Progress) -> Floats:
 def _require_enough_cases(problem: Problem) -> None:
     if problem.p == 0:
         raise InputError("The model has no terms. Add a predictor or the constant.")
-    if problem.n <= problem.p:
+    if problem.df_residual <= 0:
         raise InputError(
-            f"There are too few cases: a model with {count_of(problem.p, 'coefficient')} needs at "
-            f"least {problem.p + 1:,} rows, and {problem.n:,} can be used. Remove terms from the "
-            "model, or add or restore cases."
+            f"There are too few cases: a model with {count_of(problem.rank, 'coefficient')} needs "
+            f"at least {problem.rank + 1:,} rows, and {problem.n:,} can be used. Remove terms from "
+            "the model, or add or restore cases."
         )
 
 
@@ -156,20 +187,11 @@ def _require_workable_sizes(problem: Problem, design: Floats, lengths: Floats, y
     cure = "too large or too small to compute with. Check them, or change their units."
     for column, (term, length) in enumerate(zip(problem.terms, lengths, strict=True)):
         if length == 0 and not design[:, column].any():
-            raise _no_variation(problem, column)
+            raise AliasedColumn(problem, column)
         if not 1 / _LARGEST_LENGTH < length < _LARGEST_LENGTH:
             raise InputError(f"The values of “{term}” are {cure}", column=term)
     if not 1 / _LARGEST_LENGTH < np.linalg.norm(y) < _LARGEST_LENGTH and y.any():
         raise InputError(f"The values of the response are {cure}")
-
-
-def _no_variation(problem: Problem, column: int) -> InputError:
-    term = problem.terms[column]
-    return InputError(
-        f"“{term}” is constant: it is {problem.X[0, column]:.12g} in every case used, so its "
-        "effect cannot be estimated. Remove it from the model, or include cases where it differs.",
-        column=term,
-    )
 
 
 def _require_independent_columns(
@@ -182,6 +204,9 @@ def _require_independent_columns(
     """
     lengths = np.linalg.norm(triangle, axis=0)
     stored_lengths = lengths + np.abs(centre) * lengths[0]
+    if problem.absorbed is not None:
+        stored = problem.weighted(problem.X)
+        stored_lengths = np.sqrt(np.einsum("ij,ij->j", stored, stored))
     pivots = np.diag(triangle)
     unit = triangle / np.maximum(pivots, ROUNDING * lengths)[:, None]
     np.fill_diagonal(unit, 1.0)
@@ -196,17 +221,4 @@ def _require_independent_columns(
         if np.linalg.norm(design @ recipe) <= noise[column]:
             shares = np.abs(recipe[:column]) * pivots[:column]
             involved = np.flatnonzero(shares > max(1e-7 * pivots[column], 100 * noise[column]))
-            raise _aliased(problem, int(column), involved.tolist())
-
-
-def _aliased(problem: Problem, column: int, involved: list[int]) -> InputError:
-    others = [f"“{problem.terms[j]}”" for j in involved if j or not problem.has_constant]
-    if not others and problem.has_constant:
-        return _no_variation(problem, column)
-    term = problem.terms[column]
-    return InputError(
-        f"“{term}” repeats {join_words(others) or 'other columns'}: in the cases used it can be "
-        f"worked out exactly from {'it' if len(others) == 1 else 'them'}, so their effects cannot "
-        "be told apart (they are aliased). Remove one of these terms from the model.",
-        column=term,
-    )
+            raise AliasedColumn(problem, int(column), involved.tolist())

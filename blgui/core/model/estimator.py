@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from blgui.core.model.error_kinds import ERROR_KINDS
 from blgui.core.model.families import Need
 from blgui.core.model.fit import Fit
 from blgui.core.model.options import DEFAULT_SEED, Option, OptionValue
@@ -14,6 +15,14 @@ Solver = Callable[..., Fit]
 SEED = Option(
     "seed", "Seed", DEFAULT_SEED, "Fixes the random draws, so that results repeat.", 0, 2**31 - 1
 )
+ERRORS = Option(
+    "errors",
+    "Standard errors",
+    "classical",
+    "For this fit alone, in place of the model's kind. HC errors stay valid when the spread of "
+    "the errors varies; HC3 is the usual one.",
+    choices=tuple((kind.key, kind.title) for kind in ERROR_KINDS.values()),
+)
 BOOTSTRAP = Option(
     "bootstrap",
     "Bootstrap samples",
@@ -22,6 +31,21 @@ BOOTSTRAP = Option(
     0,
     100_000,
 )
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """Where an estimator's standard errors come from, and how far they can be trusted."""
+
+    source: str = ""
+    """Of its own kind, to follow "from" in a methods section. Empty where that needs no word."""
+    caution: str = ""
+    """Said of every fit whose standard errors are by formula."""
+    fewest_cases: int = 0
+    """With its own kind, 95% intervals cover under 93% below about this many effective cases."""
+    bootstrap_caution: Callable[[Fit], str] = lambda fit: ""
+    fast_bootstrap: bool = False
+    """Whether the fit is a bisquare one from an S start, which need not be refitted."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +62,18 @@ class Estimator:
     colour: str
     own_options: tuple[Option, ...] = ()
     needs: tuple[Need, ...] = (Need.LINEAR, Need.NOTHING_ABSORBED)
+    load_absorbed: Callable[[], Solver] | None = None
+    """The solver for a model with absorbed effects, where that is another."""
+    dashes: tuple[float, ...] = ()
+    """Of its lines: lengths of dash and gap in turn, in line widths."""
+    precedence: int = 9
+    """Where there is room for only some fits, the lowest are shown."""
+    method: str = ""
+    """What a methods section calls it, where that is not its title."""
+    intervals: Intervals = Intervals()
+    is_comparable: Callable[[Mapping[str, OptionValue]], bool] = lambda options: True
+    """Whether, with these options, it estimates what the baseline does and precisely enough that
+    a difference from it means something."""
 
     @property
     def is_random(self) -> bool:

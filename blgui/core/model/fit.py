@@ -55,7 +55,10 @@ class Fit:
     bounded_leverage: tuple[Floats, Floats, float] | None = field(default=None, repr=False)
     """The leverages before and after bounding, and the bound."""
     degrees_of_freedom: float | None = None
-    """Of the t distribution for tests and intervals, where that is not the residual one."""
+    """Of the t distribution for tests and intervals, where that is not the residual one.
+    Infinite for z tests."""
+    contrast_df: Callable[[Floats], float] | None = field(default=None, repr=False)
+    """Where the degrees of freedom depend on what is tested, those of q × p contrasts."""
     summary: Mapping[str, float] = field(default_factory=dict)
     """Further figures under the names that users read, such as "Robust R²"."""
     replicates: Floats | None = field(default=None, repr=False)
@@ -83,6 +86,17 @@ class Fit:
         return self.degrees_of_freedom or self.problem.df_residual
 
     @cached_property
+    def coefficient_df(self) -> Floats:
+        """The degrees of freedom of each coefficient's test and interval."""
+        return self.df_of(np.eye(len(self.coefficients)))
+
+    def df_of(self, rows: Floats) -> Floats:
+        """The degrees of freedom of each of `rows` @ coefficients, taken alone."""
+        if self.contrast_df is None:
+            return np.full(len(rows), float(self.df))
+        return np.array([self.contrast_df(row[None]) for row in rows])
+
+    @cached_property
     def standard_errors(self) -> Floats | None:
         return None if self.covariance is None else np.sqrt(np.diag(self.covariance))
 
@@ -100,7 +114,7 @@ class Fit:
 
         if self.t_values is None:
             return None
-        return np.asarray(2 * special.stdtr(self.df, -np.abs(self.t_values)))
+        return np.asarray(2 * special.stdtr(self.coefficient_df, -np.abs(self.t_values)))
 
     def intervals(self, level: float = 0.95) -> Floats | None:
         """p × 2 lower and upper confidence limits."""
@@ -111,7 +125,7 @@ class Fit:
             return np.asarray(np.quantile(self.replicates, [tail, 1 - tail], axis=0).T)
         if self.standard_errors is None:
             return None
-        margin = special.stdtrit(self.df, 1 - tail) * self.standard_errors
+        margin = special.stdtrit(self.coefficient_df, 1 - tail) * self.standard_errors
         return np.column_stack([self.coefficients - margin, self.coefficients + margin])
 
     def without_weights(self) -> "Fit":

@@ -7,7 +7,8 @@ import numpy as np
 
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.model.problem import Problem
-from blgui.core.numerics.frame import typical_size
+from blgui.core.model.within import Within, group_sums
+from blgui.core.numerics.bulk import sampled_bulk
 from blgui.core.numerics.row_blocks import row_blocks, squared_lengths, times
 from blgui.core.ols.normal_equations import solve_least_squares
 from blgui.errors import InputError
@@ -17,7 +18,6 @@ SINGULAR = 1e-9
 """At or below this, 1 − h (or the determinant of I − H for a set) is lost in rounding."""
 
 _DOWNDATE_FLOOR = 1e-6
-_GROSS = 1e3
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +33,43 @@ class _Anchor:
     to_full: Floats
     """Turns a move in this fit's coordinates into one in those of the fit to all the cases."""
     moved: Floats
+    within: Within | None
 
     @cached_property
     def leverage(self) -> Floats:
-        return squared_lengths(self.q)
+        return squared_lengths(self.q) + (0.0 if self.within is None else self.within.leverage)
+
+
+@dataclass(frozen=True, eq=False)
+class _Levels:
+    """The absorbed groups that lose some of their cases, but not all: their means move."""
+
+    groups: Ints
+    """Ascending."""
+    left: Floats
+    """The share of each group's weight that remains."""
+    q: Floats
+    """Σ entry × q over the rows removed."""
+    residuals: Floats
+    """Σ entry × residual likewise."""
+
+    @staticmethod
+    def without(anchor: _Anchor, positions: Ints) -> "_Levels | None":
+        if (within := anchor.within) is None:
+            return None
+        groups, codes, counts = np.unique(
+            within.codes[positions], return_inverse=True, return_counts=True
+        )
+        entries = within.entries[positions]
+        rows = np.column_stack([entries, anchor.residuals[positions], anchor.q[positions]])
+        stays = counts < within.groups.sizes[groups]
+        sums = group_sums(codes, rows * entries[:, None], len(groups))[stays]
+        return _Levels(groups[stays], 1 - sums[:, 0], sums[:, 2:], sums[:, 1])
+
+    def of(self, codes: Ints) -> tuple[Ints, Ints]:
+        """Which of `codes` are among these groups, and which of them each is."""
+        found = np.flatnonzero(np.isin(codes, self.groups))
+        return found, np.searchsorted(self.groups, codes[found])
 
 
 def _anchor(part: Problem, rows: Ints) -> _Anchor:
@@ -50,12 +83,16 @@ def _anchor(part: Problem, rows: Ints) -> _Anchor:
         rss=solution.residual_ss,
         to_full=np.eye(part.p),
         moved=np.zeros(part.p),
+        within=part.basis.within,
     )
 
 
 @dataclass(frozen=True, eq=False)
 class DowndatedFit:
-    """The least-squares fit without the rows `removed`. Residuals are times √weight."""
+    """The least-squares fit without the rows `removed`. Residuals are times √weight.
+
+    Coordinates and coefficients leave out absorbed effects, but every number allows for them.
+    """
 
     problem: Problem
     removed: Ints
@@ -65,6 +102,7 @@ class DowndatedFit:
     _anchor: _Anchor
     _rotation: Floats
     _shift: Floats
+    _levels: _Levels | None = None
 
     @classmethod
     def of(cls, problem: Problem) -> "DowndatedFit":
@@ -73,9 +111,9 @@ class DowndatedFit:
         none = np.empty(0, dtype=np.int64)
         return cls(problem, none, full.rss, full, full, full.to_full, full.moved)
 
-    @property
+    @cached_property
     def df(self) -> int:
-        return self.problem.n - len(self.removed) - self.problem.p
+        return _df_without(self.problem, self.removed)
 
     @property
     def scale(self) -> float:
@@ -96,6 +134,17 @@ class DowndatedFit:
         """Maps coordinates to coefficients; times its transpose, it is this fit's (X'X)⁻¹."""
         return self._anchor.transform @ self._rotation
 
+    @cached_property
+    def absorbed_effects(self) -> Floats | None:
+        """For each group of the problem; NaN for one that has no case left."""
+        problem = self.problem
+        if problem.absorbed is None:
+            return None
+        weights = np.where(self.kept, 1.0 if problem.weights is None else problem.weights, 0.0)
+        within = Within(problem.absorbed, weights)
+        effects = within.means(problem.y - problem.X @ self.coefficients)
+        return np.where(within.totals > 0, effects, np.nan)
+
     @property
     def cooks_d(self) -> float:
         """The joint Cook's D of the rows removed."""
@@ -106,13 +155,29 @@ class DowndatedFit:
         anchor, problem = self._anchor, self.problem
         total = (moves @ self._rotation.T + self._shift) @ anchor.to_full.T + anchor.moved
         variance = self._full.rss / problem.df_residual
-        return squared_lengths(total) / (problem.p * variance)
+        distances = squared_lengths(total)
+        if (levels := _Levels.without(self._full, self.removed)) is not None:
+            distances += squared_lengths((levels.residuals + total @ levels.q.T) / levels.left)
+        return distances / (problem.rank * variance)
 
     def at(self, rows: Ints) -> tuple[Floats, Floats]:
         """For some remaining rows: their orthonormal coordinates, and their residuals."""
-        positions = self._positions(rows)
-        q = self._anchor.q[positions]
-        return q @ self._rotation, self._anchor.residuals[positions] + q @ self._shift
+        q, residuals, _ = self._rows(self._positions(rows))
+        return q @ self._rotation, residuals
+
+    def level_entries(self, rows: Ints) -> Floats:
+        """What `at` leaves out: each row's entry in its absorbed group's orthonormal column.
+
+        Its square adds to the leverage. Zeros where nothing is absorbed.
+        """
+        return np.sqrt(self._rows(self._positions(rows))[2])
+
+    def level_columns(self, rows: Ints) -> Floats:
+        """`level_entries` with a column for each group among a few rows, to set beside `at`."""
+        if self.problem.absorbed is None:
+            return np.empty((len(rows), 0))
+        codes = self.problem.absorbed.codes[rows]
+        return np.asarray((codes[:, None] == np.unique(codes)) * self.level_entries(rows)[:, None])
 
     def leverage_and_residuals(self) -> tuple[Floats, Floats]:
         """For every row of the problem, with zeros for those removed. Not to be written to."""
@@ -121,18 +186,32 @@ class DowndatedFit:
             return self._full.leverage, self._full.residuals
         leverage, residuals = np.zeros(self.problem.n), np.zeros(self.problem.n)
         for block in row_blocks(anchor.q):
-            q = anchor.q[block]
-            residuals[anchor.rows[block]] = anchor.residuals[block] + q @ self._shift
-            leverage[anchor.rows[block]] = squared_lengths(times(q, self._rotation))
+            q, residuals[anchor.rows[block]], of_level = self._rows(block)
+            leverage[anchor.rows[block]] = squared_lengths(times(q, self._rotation)) + of_level
         leverage[self.removed] = residuals[self.removed] = 0.0
         return leverage, residuals
+
+    def _rows(self, positions: Ints | slice) -> tuple[Floats, Floats, Floats]:
+        """In the anchor's coordinates: the rows, their residuals, and their levels' leverage."""
+        anchor, levels, within = self._anchor, self._levels, self._anchor.within
+        q, residuals = anchor.q[positions], anchor.residuals[positions]
+        of_level = np.zeros(len(q)) if within is None else within.leverage[positions].copy()
+        if within is not None and levels is not None:
+            found, groups = levels.of(within.codes[positions])
+            pull = within.entries[positions][found] / levels.left[groups]
+            q, residuals = q.copy(), residuals.copy()
+            q[found] += pull[:, None] * levels.q[groups]
+            residuals[found] += pull * levels.residuals[groups]
+            of_level[found] /= levels.left[groups]
+        return q, residuals + q @ self._shift, of_level
 
     def without(self, rows: Ints) -> "DowndatedFit":
         """Leave out further rows. Raises `InputError` if the rest cannot estimate the model."""
         problem, anchor = self.problem, self._anchor
         removed = np.concatenate([self.removed, rows])
-        if problem.n - len(removed) <= problem.p:
-            raise self._refusal(removed, f"the model needs at least {problem.p + 1:,} cases")
+        if (df := _df_without(problem, removed)) <= 0:
+            fewest = problem.n - len(removed) - df + 1
+            raise self._refusal(removed, f"the model needs at least {fewest:,} cases")
         positions = self._positions(removed[problem.n - len(anchor.rows) :])
         gram, pull, lost = np.eye(problem.p), np.zeros(problem.p), 0.0
         for part in row_blocks(anchor.q[: len(positions)]):
@@ -141,6 +220,13 @@ class DowndatedFit:
             gram -= q.T @ q
             pull += residuals @ q
             lost += float(residuals @ residuals)
+        if (levels := _Levels.without(anchor, positions)) is not None:
+            if np.any(levels.left <= _DOWNDATE_FLOOR):
+                return self._refit(removed)
+            shares = levels.q / levels.left[:, None]
+            gram -= levels.q.T @ shares
+            pull += levels.residuals @ shares
+            lost += float(levels.residuals @ (levels.residuals / levels.left))
         values, vectors = np.linalg.eigh(gram)
         if values[0] > _DOWNDATE_FLOOR:
             rotation = vectors / np.sqrt(values)
@@ -148,7 +234,7 @@ class DowndatedFit:
             rss = anchor.rss - lost - float(step @ step)
             if rss > _DOWNDATE_FLOOR * anchor.rss:
                 return DowndatedFit(
-                    problem, removed, rss, self._full, anchor, rotation, rotation @ step
+                    problem, removed, rss, self._full, anchor, rotation, rotation @ step, levels
                 )
         # The rows hold nearly all of some direction, or of the error: subtraction leaves no digits.
         return self._refit(removed)
@@ -179,19 +265,24 @@ class DowndatedFit:
         )
 
 
+def _df_without(problem: Problem, removed: Ints) -> int:
+    """An absorbed group that loses all its cases gives its degree of freedom back."""
+    df = problem.df_residual - len(removed)
+    if problem.absorbed is not None:
+        groups, counts = np.unique(problem.absorbed.codes[removed], return_counts=True)
+        df += int(np.count_nonzero(counts == problem.absorbed.sizes[groups]))
+    return df
+
+
 def robust_centre_and_spread(problem: Problem) -> tuple[Floats, Floats]:
     """For each design column: its median (0 with no constant) and its typical distance from it."""
-    sample = problem.X[:: max(1, problem.n // 5000)]
-    centre = np.zeros(problem.p)
-    if problem.has_constant:
-        centre[1:] = np.median(sample[:, 1:], axis=0)
-    return centre, np.array([typical_size(column) for column in (sample - centre).T])
+    bulk = sampled_bulk(problem.X, problem.has_constant)
+    return bulk.centre, bulk.size
 
 
 def has_gross_predictor(problem: Problem, rows: Ints) -> Mask:
     """Which rows are so far out that a leverage of 1 may be rounding, not a lost term."""
-    centre, spread = robust_centre_and_spread(problem)
-    return np.asarray(np.any(np.abs(problem.X[rows] - centre) > _GROSS * spread, axis=1))
+    return sampled_bulk(problem.X, problem.has_constant).gross_rows(problem.X[rows])
 
 
 def largest_first(values: Floats, count: int) -> Ints:

@@ -52,6 +52,8 @@ class Influence:
     def leverage(self) -> Floats:
         q = self.problem.basis.q
         leverage: Floats = np.einsum("ij,ij->i", q, q, out=self._vector())
+        if (within := self.problem.basis.within) is not None:
+            leverage += within.leverage
         high = np.flatnonzero(leverage > 1 - CANCELLATION)
         leverage[high] = 1 - self._small_one_minus_h(high)
         return leverage
@@ -75,11 +77,11 @@ class Influence:
 
     @cached_property
     def bonferroni_p(self) -> Floats:
-        n, p = self.problem.n, self.problem.p
+        n, p, df = self.problem.n, self.problem.rank, self.problem.df_residual
         size = np.abs(self.studentized_deleted)
         values = np.where(np.isnan(size), np.nan, 1.0)
         below_one = np.flatnonzero(size > bonferroni_limit(n, p, alpha=1.0))  # The tail is slow.
-        values[below_one] = np.minimum(2 * n * special.stdtr(n - p - 1, -size[below_one]), 1)
+        values[below_one] = np.minimum(2 * n * special.stdtr(df - 1, -size[below_one]), 1)
         return values
 
     @cached_property
@@ -87,7 +89,7 @@ class Influence:
         values = np.square(self.studentized, out=self._vector())
         values *= self.leverage
         values /= self.deletions.one_minus_h
-        values /= self.problem.p
+        values /= self.problem.rank
         return values
 
     @cached_property
@@ -101,9 +103,9 @@ class Influence:
         deletions, values = self.deletions, self._vector()
         for rows in row_blocks(self.problem.X):
             ratio = deletions.scale_without[rows] / (self.scale or math.nan)
-            np.divide(
-                _power(ratio, 2 * self.problem.p), deletions.one_minus_h[rows], out=values[rows]
-            )
+            with np.errstate(over="ignore"):
+                power = _power(ratio, 2 * self.problem.rank)
+            np.divide(power, deletions.one_minus_h[rows], out=values[rows])
         return values
 
     @cached_property
@@ -204,14 +206,20 @@ class Influence:
 
     def _small_one_minus_h(self, rows: Ints) -> Floats:
         """1 − h where h is near 1, from the rest of the hat matrix's row: Σⱼ hᵢⱼ² = h(1 − h)."""
-        q = self.problem.basis.q
-        sums = np.zeros(len(rows))
+        q, within = self.problem.basis.q, self.problem.basis.within
+        sums, sought = np.zeros(len(rows)), np.arange(len(rows))
+        if within is not None:  # Groups of one case may be many, and their answer is 0.
+            sought = np.flatnonzero(within.groups.sizes[within.codes[rows]] > 1)
+        rows = rows[sought]
         if len(rows):
             for block in row_blocks(q):
                 hat = q[rows] @ q[block].T
+                if within is not None:
+                    together = within.codes[rows, None] == within.codes[block]
+                    hat += together * np.outer(within.entries[rows], within.entries[block])
                 own = np.flatnonzero((rows >= block.start) & (rows < block.stop))
                 hat[own, rows[own] - block.start] = 0.0
-                sums += squared_lengths(hat)
+                sums[sought] += squared_lengths(hat)
         return np.where(sums > 1e-26, sums / (1 - sums), 0.0)
 
     def _refit_without(self, row: int, deletions: Deletions) -> None:
@@ -223,10 +231,15 @@ class Influence:
             deletions.one_minus_h[row], deletions.residuals[row] = np.nan, 0.0
             return
         root = 1.0 if problem.root_weights is None else problem.root_weights[row]
-        x = root * problem.X[row]
-        one_minus_h = 1 / (1 + np.sum(np.square(x @ rest.basis.transform)))
+        x, y, of_level = problem.X[row], problem.y[row], 0.0
+        if problem.absorbed is not None and (within := rest.basis.within) is not None:
+            group = problem.absorbed.codes[row]  # It is not alone there, so no group has gone.
+            x, y = x - within.means(rest.X)[group], y - within.means(rest.y)[group]
+            of_level = root**2 / within.totals[group]
+        x = root * x
+        one_minus_h = 1 / (1 + of_level + np.sum(np.square(x @ rest.basis.transform)))
         deletions.one_minus_h[row] = one_minus_h
-        deletions.residuals[row] = one_minus_h * (root * problem.y[row] - x @ solution.coefficients)
+        deletions.residuals[row] = one_minus_h * (root * y - x @ solution.coefficients)
         deletions.scale_without[row] = solution.scale
         deletions.refitted[row] = self._solution.coefficients - solution.coefficients
 

@@ -2,22 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import special
 
-from blgui.arrays import Floats
-from blgui.core.model.fit import Fit, Note
+from blgui.arrays import Floats, Ints
+from blgui.core.model.equations import EstimatingEquations
+from blgui.core.model.fit import Fit
 from blgui.core.model.problem import Problem
-from blgui.core.numerics.row_blocks import squared_lengths, weighted_gram
-from blgui.core.numerics.small_matrices import matrix_root
+from blgui.core.numerics.row_blocks import squared_lengths
 from blgui.core.ols.influence import Influence
 from blgui.core.ols.normal_equations import EXACT_FIT, solve_least_squares
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
-from blgui.words import join_words, name_cases
-
-_POWER_OF_ONE_MINUS_H = {"hc0": 0, "hc1": 0, "hc2": 1, "hc3": 2}
 
 
 @dataclass(frozen=True)
@@ -33,6 +31,9 @@ class Anova:
     p_value: float
     r_squared: float
     adjusted_r_squared: float
+    within_r_squared: float | None = None
+    """The share that the predictors explain of the variation within absorbed groups. The other
+    figures count the groups' levels as part of the regression."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,21 +47,13 @@ class Prediction:
     """m × 2 limits for one new case."""
 
 
-def fit_least_squares(
-    problem: Problem, progress: Progress = SILENT, errors: str = "classical"
-) -> Fit:
+def fit_least_squares(problem: Problem, progress: Progress = SILENT) -> Fit:
+    """With classical standard errors. `fit_estimator` gives the other kinds."""
     progress.report(0)
     problem.prepare(progress)
     solution = solve_least_squares(problem)
     progress.report(0.5)
-    root: Floats | None
-    notes: tuple[Note, ...]
-    if solution.scale == 0:
-        root, notes = None, (EXACT_FIT,)
-    elif errors == "classical":
-        root, notes = solution.scale * problem.basis.transform, ()
-    else:
-        root, notes = _sandwich_root(problem, errors, progress)
+    root = solution.scale * problem.basis.transform if solution.scale else None
     return Fit(
         problem,
         solution.coefficients,
@@ -68,54 +61,38 @@ def fit_least_squares(
         solution.scale,
         covariance=None if root is None else root @ root.T,
         covariance_root=root,
-        errors=errors,
+        equations=None if root is None else partial(_equations, problem),
+        absorbed_effects=solution.absorbed_effects,
         objective=solution.residual_ss,
-        notes=notes,
+        notes=(EXACT_FIT,) if root is None else (),
     )
 
 
-def _sandwich_root(
-    problem: Problem, errors: str, progress: Progress
-) -> tuple[Floats, tuple[Note, ...]]:
+def _equations(problem: Problem) -> EstimatingEquations:
     basis, deletions = problem.basis, Influence(problem).deletions
-    power = _POWER_OF_ONE_MINUS_H[errors]
-    alone = np.flatnonzero(np.isnan(deletions.one_minus_h))
-    variances = np.square(deletions.residuals) / deletions.one_minus_h**power
-    # A gross case would drown the others' digits in the sum, so it gets a column of its own.
-    variances[[*alone, *deletions.refitted]] = 0.0
-    root = np.column_stack(
-        [basis.transform @ matrix_root(weighted_gram(basis.q, variances, progress))]
-        + [
-            change * deletions.one_minus_h[row] ** (1 - power / 2)
-            for row, change in deletions.refitted.items()
-        ]
+    return EstimatingEquations(
+        basis.q,
+        deletions.residuals,
+        np.ones(problem.n),
+        basis.transform,
+        levels=None if basis.within is None else basis.within.entries,
+        one_minus_h=deletions.one_minus_h,
+        refitted=deletions.refitted,
     )
-    if errors == "hc1":
-        root *= math.sqrt(problem.n / problem.df_residual)
-    if not len(alone):
-        return root, ()
-
-    share_of_variance = squared_lengths(basis.transform @ basis.q[alone].T)
-    affected = np.flatnonzero(share_of_variance > 1e-16 * squared_lengths(basis.transform))
-    if power:
-        root[affected] = np.nan
-    cases = tuple(problem.cases[alone].tolist())
-    text = (
-        f"The leverage is 1 for {name_cases(cases)}, so the {errors.upper()} standard error is "
-        f"{'undefined' if power else 'too small'} for "
-        f"{join_words([f'“{problem.terms[j]}”' for j in affected])}. Use classical standard "
-        "errors, or merge any level of a factor that has a single case."
-    )
-    return root, (Note("leverage-one", text, warning=True, cases=cases),)
 
 
 def anova(fit: Fit) -> Anova:
     """Of a least-squares fit. F assumes equal error variances, whatever the standard errors."""
     problem = fit.problem
-    regression_df, residual_df = problem.p - problem.has_constant, problem.df_residual
+    first = problem.has_constant or problem.absorbed is not None
+    regression_df, residual_df = problem.rank - first, problem.df_residual
     explained = problem.basis.coordinates[int(problem.has_constant) :]
     regression = float(explained @ explained)
     residual = float(np.sum(np.square(problem.weighted(fit.residuals))))
+    within_r_squared = None
+    if problem.absorbed is not None:
+        within_r_squared = regression / ((regression + residual) or math.nan)
+        regression += _between_groups(problem, problem.y)
     total = regression + residual
     f = math.nan
     if regression_df and total:
@@ -131,7 +108,16 @@ def anova(fit: Fit) -> Anova:
         p_value=float(special.fdtrc(regression_df, residual_df, f)),
         r_squared=regression / total if total else math.nan,
         adjusted_r_squared=1 - unexplained * (regression_df + residual_df) / residual_df,
+        within_r_squared=within_r_squared,
     )
+
+
+def _between_groups(problem: Problem, values: Floats) -> float:
+    """The sum of squares of the absorbed groups' means about the mean of all; 0 with none."""
+    if (within := problem.basis.within) is None:
+        return 0.0
+    means = within.means(values - values[0])
+    return float(within.totals @ np.square(means - np.average(means, weights=within.totals)))
 
 
 def standardized_coefficients(fit: Fit) -> Floats:
@@ -139,28 +125,54 @@ def standardized_coefficients(fit: Fit) -> Floats:
     problem, basis = fit.problem, fit.problem.basis
     first = int(problem.has_constant)
     about_mean = basis.y - basis.q[:, :first] @ basis.coordinates[:first]
-    spreads = np.linalg.norm(basis.triangle[first:], axis=0)
-    spreads[:first] = np.nan
-    return np.asarray(fit.coefficients * spreads / (np.linalg.norm(about_mean) or math.nan))
+    squares = squared_lengths(basis.triangle[first:].T)
+    squares += [_between_groups(problem, column) for column in problem.X.T]
+    squares[:first] = np.nan
+    total = float(about_mean @ about_mean) + _between_groups(problem, problem.y)
+    return np.asarray(fit.coefficients * np.sqrt(squares / (total or math.nan)))
 
 
 def predict(
-    fit: Fit, rows: Floats, level: float = 0.95, weights: Floats | None = None
+    fit: Fit,
+    rows: Floats,
+    level: float = 0.95,
+    weights: Floats | None = None,
+    groups: Ints | None = None,
 ) -> Prediction:
-    """At m × p rows of the design. `weights` are the new cases' precisions, 1 by default."""
+    """At m × p rows of the design. `weights` are the new cases' precisions, 1 by default.
+
+    With absorbed effects, `groups` are the rows' positions among the groups' labels, and −1 for
+    an unknown group gives NaN. With None, the prediction is for the groups' mean level. A level's
+    own error is taken as classical, whatever the kind of the slopes' errors.
+    """
     if not 0 < level < 1:
         raise InputError(f"The confidence level must lie between 0 and 1, not {level:g}.")
     if weights is not None and np.any(weights <= 0):
         raise InputError("The weight of a case to predict must be above zero.")
-    values = rows @ fit.coefficients
-    variances = _variances_of_mean(fit, rows)
+    values, of_level = rows @ fit.coefficients, np.zeros(len(rows))
+    if fit.absorbed_effects is not None:
+        levels, centres, of_level = _levels_at(fit, fit.absorbed_effects, groups)
+        values, rows = values + levels, rows - centres
+    variances = _variances_of_mean(fit, rows) + of_level
     of_new_case = variances + fit.scale**2 / (1.0 if weights is None else weights)
-    sides = special.stdtrit(fit.df, (1 + level) / 2) * np.array([-1.0, 1.0])
+    sides = special.stdtrit(fit.df_of(rows), (1 + level) / 2)[:, None] * np.array([-1.0, 1.0])
     return Prediction(
         values,
         confidence=values[:, None] + np.sqrt(variances)[:, None] * sides,
         prediction=values[:, None] + np.sqrt(of_new_case)[:, None] * sides,
     )
+
+
+def _levels_at(fit: Fit, effects: Floats, groups: Ints | None) -> tuple[Floats, Floats, Floats]:
+    """The level, the row at which it is independent of the slopes, and its variance there."""
+    within = fit.problem.basis.within
+    assert within is not None
+    centres, totals = within.means(fit.problem.X), within.totals
+    if groups is None:
+        shares = totals[None] / totals.sum()
+        return shares @ effects, shares @ centres, fit.scale**2 / totals.sum(keepdims=True)
+    known = np.where(groups >= 0, 1.0, np.nan)
+    return effects[groups] * known, centres[groups], fit.scale**2 / totals[groups] * known
 
 
 def _variances_of_mean(fit: Fit, rows: Floats) -> Floats:

@@ -31,6 +31,7 @@ class Solution:
     """√weight × (y − x′b); all exactly 0 for an exact fit."""
     residual_ss: float
     scale: float
+    absorbed_effects: Floats | None
 
 
 _solved: WeakKeyDictionary[Problem, Solution] = WeakKeyDictionary()
@@ -54,16 +55,20 @@ def _solve(problem: Problem) -> Solution:
         coefficients, residuals = _refined(problem, coefficients)
 
     residual_ss = float(residuals @ residuals)
+    stored = basis.triangle if basis.within is None else problem.weighted(problem.X)
     stored_size = np.linalg.norm(problem.weighted(problem.y)) + float(
-        np.abs(coefficients) @ np.linalg.norm(basis.triangle, axis=0)
+        np.abs(coefficients) @ np.sqrt(np.einsum("ij,ij->j", stored, stored))
     )
+    effects = None
+    if basis.within is not None:
+        effects = basis.within.means(problem.y - problem.X @ coefficients)
     if np.sqrt(residual_ss) <= ROUNDING * stored_size and (
         # One gross case must not make the real errors of the others look like rounding.
         median(np.abs(residuals)) <= 1e-6 * TypicalSize(problem).at(coefficients)
     ):
-        return Solution(coefficients, np.zeros(problem.n), 0.0, 0.0)
+        return Solution(coefficients, np.zeros(problem.n), 0.0, 0.0, effects)
     scale = float(np.sqrt(residual_ss / problem.df_residual))
-    return Solution(coefficients, residuals, residual_ss, scale)
+    return Solution(coefficients, residuals, residual_ss, scale, effects)
 
 
 class TypicalSize:
@@ -85,7 +90,9 @@ def _refined(problem: Problem, coefficients: Floats) -> tuple[Floats, Floats]:
     """One step of iterative refinement, with the normal equations in compensated arithmetic."""
     basis = problem.basis
     high, low = accurate_residuals(problem.X, problem.y, coefficients)
-    if problem.weights is None:
+    if basis.within is not None:
+        high = basis.within.deviations(high) + basis.within.deviations(low)
+    if problem.weights is None and basis.within is None:
         step = accurate_column_sums(problem.X, high, low) @ basis.transform
     else:
         step = problem.weighted(high) @ basis.q

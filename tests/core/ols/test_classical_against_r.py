@@ -56,7 +56,7 @@ def test_analysis_of_variance(problem, r):
 
 @pytest.mark.parametrize("kind", range(4))
 def test_heteroscedasticity_consistent_errors(problem, r, kind):
-    agree(fit_least_squares(problem, errors=f"hc{kind}").standard_errors, r["hc"][kind])
+    agree(fit_estimator(problem, "ols", {"errors": f"hc{kind}"}).standard_errors, r["hc"][kind])
 
 
 def test_case_statistics(problem, r):

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 from blgui.core.checks.collinearity import collinearity_influence
 from blgui.core.checks.partial import added_variable
+from blgui.core.estimators import fit_estimator
 from blgui.core.model.problem import problem_from_arrays
 from blgui.core.ols.influence import Influence, anscombe_limit, bonferroni_limit
 from blgui.core.ols.least_squares import fit_least_squares, standardized_coefficients
@@ -120,7 +121,7 @@ def test_leverage_one_is_named_and_spoils_no_other_case():
     for name in ("studentized", "studentized_deleted", "cooks_d", "dffits", "covratio", "dfbetas"):
         values = getattr(influence, name)
         assert np.isnan(values[0]).all() and np.isfinite(values[1:]).all()
-    fit = fit_least_squares(problem, errors="hc3")
+    fit = fit_estimator(problem, "ols", {"errors": "hc3"})
     assert np.isnan(fit.standard_errors).tolist() == [False, False, True, False]
     assert "“x2”" in fit.notes[0].text
 
