@@ -1,11 +1,13 @@
 """From a table and a model to a regression problem, with an account of every row left out."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from blgui.arrays import Floats, Ints, Mask
+from blgui.core.model.aliasing import AliasedColumn
 from blgui.core.model.families import Need
 from blgui.core.model.grouping import Grouping
 from blgui.core.model.problem import (
@@ -18,16 +20,30 @@ from blgui.core.model.problem import (
 )
 from blgui.data.arithmetic import Moments
 from blgui.data.encoding import Encoding, learn_encoding
-from blgui.data.model import Model, Variable, term_title
+from blgui.data.model import Model, Term, Variable, term_title
 from blgui.data.response import Response, learn_response
 from blgui.data.structure import Structure, absorbed_of, clusters_of, grouping_of, times_of
 from blgui.data.table import Column, Kind, Table
 from blgui.errors import InputError
+from blgui.progress import SILENT, Progress
 from blgui.words import count_of, join_words, name_cases
 
 # Past these, the squares and fourth powers in a fit overflow or vanish.
 _LARGEST_VALUE = 1e70
 _SMALLEST_COLUMN = 1e-70
+
+
+@dataclass(frozen=True)
+class Alias:
+    """A design column that was dropped, because it adds nothing to those before it."""
+
+    name: str
+    repeats: tuple[str, ...] = ()
+    """The earlier columns that give it exactly. Empty if it does not vary."""
+    within_groups: bool = False
+    """Whether it varies, but only from one absorbed group to another."""
+    is_empty: bool = False
+    """Whether it is 0 in every case, as for a combination of levels that no case has."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +57,24 @@ class Design:
     weightless: Ints
     """The cases left out because their weight is zero."""
     response: Response
+    aliases: tuple[Alias, ...] = ()
+    """In the order of the model."""
+
+    @property
+    def aliased(self) -> tuple[str, ...]:
+        return tuple(each.name for each in self.aliases)
+
+
+def complete_rows(table: Table, names: Iterable[str], wanted: Mask) -> Mask:
+    """Those of the `wanted` rows with a value in each column. Refuses a cell that is no value."""
+    columns = [table.column(name) for name in names]
+    complete = wanted.copy()
+    for column in columns:
+        _refuse_unreadable(table, wanted, column)
+        complete &= ~column.missing
+    for column in columns:
+        _refuse_infinite(table, complete, column)
+    return complete
 
 
 def build_design(
@@ -50,52 +84,62 @@ def build_design(
     weights: str | None = None,
     moments: Mapping[Variable, Moments] | None = None,
     structure: Structure | None = None,
+    *,
+    like: Design | None = None,
+    progress: Progress = SILENT,
 ) -> Design:
-    """The problem on the `wanted` rows that are complete."""
+    """The problem on the `wanted` rows that are complete, orthogonalised.
+
+    `like` is the same model on other cases or cells. Its centres, its reference levels and its
+    choice of aliased columns are kept, so that each coefficient means the same in both.
+    """
     structure = structure or Structure()
     _check_roles(model, weights, structure)
     names = (*model.columns, *filter(None, [weights]), *structure.columns)
-    columns = [table.column(name) for name in names]
-    complete = wanted.copy()
-    for column in columns:
-        _refuse_unreadable(table, wanted, column)
-        complete &= ~column.missing
-    for column in columns:
-        _refuse_infinite(table, complete, column)
+    complete = complete_rows(table, names, wanted)
     used = complete if weights is None else _with_weight(table, complete, table.column(weights))
     if not used.any():
-        raise InputError(_why_empty(columns, wanted))
+        raise InputError(_why_empty([table.column(name) for name in names], wanted))
 
     assert model.response is not None
     response = learn_response(table, used, model.response, structure)
     rows = slice(None) if used.all() else np.flatnonzero(used)
     absorbed = absorbed_of(table.column(structure.absorb), rows) if structure.absorb else None
-    encoding = learn_encoding(table, used, model, moments, absorbs_constant=absorbed is not None)
+    encoding = learn_encoding(
+        table,
+        used,
+        model,
+        like.encoding.moments if like else moments,
+        references={v: each[0] for v, each in like.encoding.levels.items()} if like else {},
+        absorbs_constant=absorbed is not None,
+        may_absorb=absorbed is None and Need.LINEAR in structure.meets,
+    )
+    whole = encoding.columns
+    # A column that was empty may come back: like a new level, it leaves the others' meaning alone.
+    earlier = zip(like.encoding.dropped, like.aliases, strict=True) if like else ()
+    aliases = {column: alias for column, alias in earlier if not alias.is_empty}
+    for column in whole:
+        if len(column.indicators) > 1 and not encoding.indicator(table, rows, column).any():
+            aliases.setdefault(column, Alias(column.name, is_empty=True))
+    encoding = encoding.keeping(whole, aliases)
+
     X, y = encoding.matrix(table, rows), response.values(table, rows, encoding)
-    cases, terms = table.cases[rows], tuple(column.name for column in encoding.columns)
-    missing = table.cases[wanted & ~complete]
-    refuse_too_few(len(y), len(terms) + (absorbed.count if absorbed else 0), len(missing))
-    for name, values in ((model.response.title, y), *zip(terms, X.T, strict=True)):
-        refuse_extreme(name, values, cases)
+    cases, missing = table.cases[rows], table.cases[wanted & ~complete]
+    refuse_too_few(len(y), X.shape[1] + (absorbed.count if absorbed else 0), len(missing))
+    refuse_extreme(model.response.title, y, cases)
+    for column, values in zip(encoding.columns, X.T, strict=True):
+        refuse_extreme(column.name, values, cases)
     if y.min() == y.max() and model.constant:
         raise InputError(
             f"The response “{model.response.title}” has the same value in every case used, so "
             "there is nothing to explain. Choose another response.",
             column=model.response.column,
         )
-    names, predictors, products = _predictor_space(table, rows, encoding, X)
     problem = Problem(
-        X,
-        y,
-        terms,
-        model.constant and absorbed is None,
-        cases,
-        predictors,
-        names,
-        products,
+        y=y,
+        has_constant=model.constant and absorbed is None,
+        cases=cases,
         weights=None if weights is None else table.column(weights).values[rows],
-        model_terms=_model_terms(encoding),
-        factors=_factors(table, rows, encoding, names),
         family=structure.kind,
         trials=response.trials(table, rows),
         offset=response.offset(table, rows),
@@ -104,19 +148,59 @@ def build_design(
         time=times_of(table.column(structure.time), rows) if structure.time else None,
         errors=structure.error_kind,
         lag=structure.lag,
+        **_predictor_fields(table, rows, encoding, X),
     )
-    return Design(problem, encoding, used, missing, table.cases[complete & ~used], response)
+    # As in R, a column goes if those before it give it. Ordinary data pass at the first try.
+    while (found := _first_aliased(problem, progress)) is not None:
+        column, is_empty = encoding.columns[found.position], not X[:, found.position].any()
+        repeats = tuple(problem.terms[j] for j in found.involved)
+        aliases[column] = Alias(column.name, repeats, found.within_groups, is_empty)
+        encoding = encoding.keeping(whole, aliases)
+        if not encoding.terms:
+            raise InputError(str(found), column=found.column)
+        X = np.asfortranarray(np.delete(X, found.position, axis=1))
+        problem = replace(problem, **_predictor_fields(table, rows, encoding, X))
+    weightless = table.cases[complete & ~used]
+    dropped = tuple(aliases[column] for column in encoding.dropped)
+    return Design(problem, encoding, used, missing, weightless, response, dropped)
+
+
+def _first_aliased(problem: Problem, progress: Progress) -> AliasedColumn | None:
+    try:
+        problem.prepare(progress)
+    except AliasedColumn as error:
+        return error.with_traceback(None)  # Which would keep the failed basis in memory.
+    return None
+
+
+def _predictor_fields(
+    table: Table, rows: Ints | slice, encoding: Encoding, X: Floats
+) -> dict[str, Any]:
+    """The fields of a `Problem` that follow from its design columns."""
+    names, predictors, products = _predictor_space(table, rows, encoding, X)
+    return {
+        "X": X,
+        "terms": tuple(column.name for column in encoding.columns),
+        "predictors": predictors,
+        "predictor_names": names,
+        "products": products,
+        "model_terms": _model_terms(encoding),
+        "factors": _factors(table, rows, encoding, names),
+    }
 
 
 def _model_terms(encoding: Encoding) -> tuple[ModelTerm, ...]:
+    positions: dict[Term, list[int]] = {}
+    for position, column in enumerate(encoding.columns):
+        positions.setdefault(column.term, []).append(position)
     return tuple(
         ModelTerm(
             term_title(term),
-            tuple(j for j, column in enumerate(encoding.columns) if column.term == term),
+            tuple(positions[term]),
             tuple(variable.base.title for variable in term),
             tuple(variable.power for variable in term),
         )
-        for term in encoding.model.terms
+        for term in encoding.terms
     )
 
 
@@ -127,7 +211,7 @@ def _factors(
         grouping_of(table.column(variable.column), rows, variable.title)
         if variable in encoding.levels
         else two_levels(variable.title, encoding.values(table, rows, variable))
-        for variable in encoding.model.variables
+        for variable in encoding.variables
         if variable.title not in many_valued
     )
 
@@ -136,13 +220,7 @@ def _check_roles(model: Model, weights: str | None, structure: Structure) -> Non
     response = model.response
     if response is None:
         raise InputError("Choose a response: the column that you want to explain.")
-    structure.check()
-    if weights is not None and Need.LINEAR not in structure.meets:
-        raise InputError(
-            "Precision weights belong to a linear model. Give a logistic model its number of "
-            "trials, or a count its exposure.",
-            column=weights,
-        )
+    structure.check(weighted=weights is not None)
     # A change or a ratio may well be explained by one of its own parts, as in I(post - pre) ~ pre.
     if len(response.columns) == 1 and response.column in model.predictor_columns:
         raise InputError(
@@ -250,7 +328,7 @@ def _predictor_space(
         variable: X[:, own_column[variable]]
         if variable in own_column
         else encoding.values(table, rows, variable)
-        for variable in encoding.model.variables
+        for variable in encoding.variables
         if variable not in encoding.levels
     }
     space = [variable for variable in values if has_many_values(values[variable])]

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -51,6 +51,25 @@ class Encoding:
     """Each factor's levels, the reference first."""
     moments: Mapping[Variable, Moments]
     columns: tuple[DesignColumn, ...]
+    dropped: tuple[DesignColumn, ...] = ()
+    """The columns of the model that are aliased, and so are not among `columns`."""
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        """The model's terms, but for any that is wholly aliased."""
+        return tuple(dict.fromkeys(column.term for column in self.columns if column.term))
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        """Of `terms`, without their powers."""
+        return replace(self.model, terms=self.terms).variables
+
+    def keeping(
+        self, whole: tuple[DesignColumn, ...], aliased: Collection[DesignColumn]
+    ) -> "Encoding":
+        """With those of the model's `whole` set of columns that are not `aliased`."""
+        kept = tuple(column for column in whole if column not in aliased)
+        return replace(self, columns=kept, dropped=tuple(c for c in whole if c in aliased))
 
     def values(self, table: Table, rows: Ints | slice, variable: Variable) -> Floats:
         """A numeric variable in those rows; NaN where it is missing or undefined."""
@@ -115,24 +134,28 @@ def learn_encoding(
     model: Model,
     moments: Mapping[Variable, Moments] | None = None,
     *,
-    absorbs_constant: bool = False,
+    references: Mapping[Variable, Level],
+    absorbs_constant: bool,
+    may_absorb: bool,
 ) -> Encoding:
-    """Pass `moments` to keep the centres of another fit, so that coefficients compare."""
+    """Pass the `moments` and `references` of another fit, so that coefficients compare."""
     assert model.response is not None
     factors = [variable for variable in model.variables if is_factor(table, variable)]
     for variable in (model.response, *(v for term in model.terms for v in term)):
         _refuse_arithmetic_on_categories(table, variable)
-    levels = {variable: _factor_levels(table, used, variable) for variable in factors}
+    levels = {v: _factor_levels(table, used, v, references.get(v), may_absorb) for v in factors}
     numeric = [v for v in (model.response.base, *model.variables) if v not in levels]
     moments = moments or _learn_moments(table, used, numeric)
     if absorbs_constant:
-        columns = _design_columns(replace(model, constant=True), levels)[1:]
+        columns = _design_columns(replace(model, constant=True), levels, may_absorb)[1:]
     else:
-        columns = _design_columns(model, levels)
+        columns = _design_columns(model, levels, may_absorb)
     if int(used.sum()) * len(columns) > MAX_CELLS:
-        raise InputError(
+        raise _too_large(
             f"The model's {len(columns)} coefficients on {int(used.sum()):,} cases pass the limit "
-            f"of {MAX_CELLS:,} numbers. Use fewer terms, or filter the rows."
+            f"of {MAX_CELLS:,} numbers.",
+            "Use fewer terms, or filter the rows.",
+            _main_factor(model, levels, len(columns)) if may_absorb else None,
         )
     return Encoding(model, levels, moments, columns)
 
@@ -149,7 +172,31 @@ def _refuse_arithmetic_on_categories(table: Table, variable: Variable) -> None:
             )
 
 
-def _factor_levels(table: Table, used: Mask, variable: Variable) -> tuple[Level, ...]:
+def _too_large(fault: str, cure: str, absorbable: str | None) -> InputError:
+    if absorbable is None:
+        return InputError(f"{fault} {cure}")
+    return TooManyLevels(
+        f"{fault} In place of the factor, give each “{absorbable}” a separate level (--absorb), "
+        "which has no limit and gives the same slopes.",
+        column=absorbable,
+    )
+
+
+def _main_factor(
+    model: Model, levels: Mapping[Variable, tuple[Level, ...]], size: int
+) -> str | None:
+    """The column of a factor that stands alone, and makes up most of a design of that size."""
+    for variable, found in levels.items():
+        if [term for term in model.terms if variable in term] == [(variable,)] and (
+            2 * len(found) > size
+        ):
+            return variable.column
+    return None
+
+
+def _factor_levels(
+    table: Table, used: Mask, variable: Variable, reference: Level | None, may_absorb: bool
+) -> tuple[Level, ...]:
     column = table.column(variable.column)
     values = column.values[used]
     count = len(np.unique(values))
@@ -161,19 +208,21 @@ def _factor_levels(table: Table, used: Mask, variable: Variable) -> tuple[Level,
             column=column.name,
         )
     if count > MAX_TERMS + 1:
-        raise TooManyLevels(
+        error = _too_large(
             f"“{column.name}” has {count:,} categories, and a model is limited to {MAX_TERMS} "
-            "terms. Give each group a separate level instead (--absorb), which has no limit and "
-            "leaves the other coefficients the same. Or merge categories.",
-            column=column.name,
+            "terms.",
+            "Merge categories, or take it out of the predictors.",
+            column.name if may_absorb else None,
         )
+        error.column = column.name
+        raise error
     if count < 2:
         raise InputError(
             f"“{column.name}” is “{column.level_name(values[0])}” in every case used, so it can "
             "explain nothing. Take it out of the predictors.",
             column=column.name,
         )
-    return sorted_levels(column, values)
+    return tuple(sorted(sorted_levels(column, values), key=lambda level: level != reference))
 
 
 def _learn_moments(table: Table, used: Mask, variables: list[Variable]) -> dict[Variable, Moments]:
@@ -205,7 +254,7 @@ def _learn_moments(table: Table, used: Mask, variables: list[Variable]) -> dict[
 
 
 def _design_columns(
-    model: Model, levels: Mapping[Variable, tuple[Level, ...]]
+    model: Model, levels: Mapping[Variable, tuple[Level, ...]], may_absorb: bool
 ) -> tuple[DesignColumn, ...]:
     columns = [DesignColumn(CONSTANT)] if model.constant else []
     spans_constant = model.constant
@@ -220,9 +269,10 @@ def _design_columns(
             spans_constant = True
         total = len(columns) + math.prod(map(len, choices)) - model.constant
         if total > MAX_TERMS:
-            raise InputError(
-                f"The model has at least {count_of(total, 'term')}, and the limit is {MAX_TERMS}. "
-                "Remove interactions, or factors with many categories."
+            raise _too_large(
+                f"The model has at least {count_of(total, 'term')}, and the limit is {MAX_TERMS}.",
+                "Remove interactions, or factors with many categories.",
+                _main_factor(model, levels, total) if may_absorb else None,
             )
         # As in R, the first variable's levels change fastest.
         columns += [_column(term, chosen[::-1]) for chosen in itertools.product(*choices[::-1])]

@@ -81,9 +81,9 @@ def test_bad_input_is_named(formula, edit, message):
         design_of(formula, table)
 
 
-def test_constant_and_aliased_columns_are_named():
+def test_constant_columns_are_named():
     table = read_text("y,a,b,c,g\n1,1,2,5,u\n3,2,4,5,u\n2,3,6,5,u\n5,4,8,5,u\n4,6,12,5,u").table
-    for formula, name in (("y ~ a + b", "b"), ("y ~ a + c", "c"), ("y ~ g", "g"), ("c ~ a", "c")):
+    for formula, name in (("y ~ c", "c"), ("y ~ g", "g"), ("c ~ a", "c")):
         with pytest.raises(InputError, match=f"“{name}”"):
             fit_estimator(design_of(formula, table).problem, "ols")
 
