@@ -39,7 +39,7 @@ _WHY_UNDEFINED = {
 class Calculator:
     """Gives NaN where a value is missing or undefined.
 
-    `read` gives a column's values as an array that may be overwritten. Centres and spreads that
+    `read` gives a column's values. Centres and spreads that
     `moments` lacks are learned from those values. `on_undefined` hears of each step that is
     undefined somewhere: where, and why.
     """

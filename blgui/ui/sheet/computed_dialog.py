@@ -10,12 +10,13 @@ from PySide6.QtWidgets import QCheckBox, QLabel, QLineEdit, QPushButton, QWidget
 
 from blgui.analysis.request.request import Request
 from blgui.arrays import Ints
-from blgui.data.computed import OPERATIONS, compute_column
+from blgui.core.model.families import Need
+from blgui.data.computed import OPERATIONS, column_from, formula_recipe, mean_recipe, recipe_text
 from blgui.data.design import build_design
 from blgui.data.edits import unused_name
 from blgui.data.model import Variable
 from blgui.data.row_filter import passing_rows
-from blgui.data.table import Kind
+from blgui.data.table import Kind, Recipe
 from blgui.errors import InputError
 from blgui.progress import Progress
 from blgui.project.edits import with_response
@@ -23,6 +24,7 @@ from blgui.project.table_edits import add_column
 from blgui.ui.kit.messages import tell
 from blgui.ui.kit.widgets import Choices, text_label
 from blgui.ui.runtime.worker import Worker
+from blgui.ui.sheet.computed_fields import FormulaField, ItemsField
 from blgui.ui.sheet.form_dialog import Change, FormDialog
 from blgui.ui.sheet.typed_values import number_text, typed_number
 from blgui.ui.state.session import Session
@@ -46,7 +48,10 @@ def suggest_power(request: Request, name: str, progress: Progress) -> tuple[floa
     table = request.table
     wanted = passing_rows(table, request.row_filter) & ~table.mask_of(request.exclusions)
     model = replace(request.model, response=Variable(name))
-    found = box_cox(build_design(table, model, wanted, request.weights).problem, progress)
+    design = build_design(
+        table, model, wanted, request.weights, structure=request.structure, progress=progress
+    )
+    found = box_cox(design.problem, progress)
     advice = "That includes 1, so the response can stay as it is."
     if found.suggested != 1:
         advice = f"The nearest usual choice is {number_text(found.suggested)}, "
@@ -65,22 +70,28 @@ class ComputedDialog(FormDialog):
         super().__init__(parent, session, "Computed column", "Add column")
         self._numeric = [(c.name, c.name) for c in self.table.columns if c.kind is not Kind.TEXT]
         response = session.request.model.response
-        self._response = response.column if response else None
+        is_linear = Need.LINEAR in session.request.structure.meets
+        is_one_column = response is not None and isinstance(response.source, str)
+        self._response = response.column if response and is_one_column and is_linear else None
         self._undefined: Ints = np.empty(0, dtype=np.int64)
         self._suggested: float | None = None
         self._worker = Worker(self)
         self.source = Choices("Column", self._numeric)
-        self.source.choose(self._response if operation == BOX_COX and response else source)
+        self.source.choose(self._response if operation == BOX_COX and self._response else source)
         self.operation = Choices("Operation", ((k, each.title) for k, each in OPERATIONS.items()))
         self.operation.choose(operation)
         self.other = Choices("Second column", [(None, "A number"), *self._numeric])
         self.number, self.name = QLineEdit(), QLineEdit()
+        names = [name for name, _ in self._numeric]
+        self.items, self.formula = ItemsField(names, source), FormulaField(names)
         self.as_response = QCheckBox("Make it the &response")
         self.advice = text_label("Finding the best Box-Cox power…", muted=True)
         self.advice.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.use_advice = QPushButton("&Use the suggested power", autoDefault=False)
-        self.form.addRow("&Column", self.source)
         self.form.addRow("&Operation", self.operation)
+        self.form.addRow("&Column", self.source)
+        self.form.addRow("Co&lumns", self.items)
+        self.form.addRow("&Formula", self.formula)
         self.form.addRow("&With", self.other)
         self._number_label = QLabel()
         self._number_label.setBuddy(self.number)
@@ -114,18 +125,31 @@ class ComputedDialog(FormDialog):
             self.operation.choose(BOX_COX)
             self.number.setText(number_text(self._suggested))
 
+    @property
+    def _has_source(self) -> bool:
+        return OPERATIONS[str(self.operation.value)].operand not in ("items", "formula")
+
+    @property
+    def _is_of_response(self) -> bool:
+        is_chosen = self._response is not None and self.source.value == self._response
+        return is_chosen and self._has_source
+
     def _update(self) -> None:
         operation = OPERATIONS[str(self.operation.value)]
-        takes_column = "column" in operation.operand
+        takes_column = operation.operand == "column or number"
         other = self.other.value if takes_column else None
-        is_response = self._response is not None and self.source.value == self._response
+        is_response = self._is_of_response
         is_in_use = self.operation.value == BOX_COX and self.number.text() == number_text(
             self._suggested or 0
         )
         has_advice = self._suggested not in (None, 1) and not is_in_use
         self._number_label.setText("Nu&mber" if takes_column else "&Power")
         self.form.setRowVisible(self.other, takes_column)
-        self.form.setRowVisible(self.number, bool(operation.operand) and other is None)
+        takes_number = takes_column or operation.operand == "number"
+        self.form.setRowVisible(self.number, takes_number and other is None)
+        self.form.setRowVisible(self.source, self._has_source)
+        self.form.setRowVisible(self.items, operation.operand == "items")
+        self.form.setRowVisible(self.formula, operation.operand == "formula")
         self.form.setRowVisible(self.as_response, is_response)
         self.form.setRowVisible(self.advice, is_response)
         self.form.setRowVisible(self.use_advice, is_response and has_advice)
@@ -134,25 +158,34 @@ class ComputedDialog(FormDialog):
             stem = operation.naming.format(a=self.source.value, b=other or self.number.text())
             self.name.setText(unused_name(self.table, stem.strip("_ ")))
 
-    def change(self) -> tuple[str, Change]:
+    def _recipe(self) -> Recipe:
         if not self._numeric:
             raise InputError("There is no column of numbers to compute from.")
         key, source = str(self.operation.value), str(self.source.value)
-        name, needs = " ".join(self.name.text().split()), OPERATIONS[key].operand
-        as_response = source == self._response and self.as_response.isChecked()
-        operand: str | float = 0.0
-        if "column" in needs and self.other.value is not None:
-            operand = str(self.other.value)
-        elif needs:
-            value = typed_number(self.number.text())
-            if value is None or not math.isfinite(value):
-                raise InputError("Type the number to use.")
-            operand = value
+        match OPERATIONS[key].operand:
+            case "":
+                return Recipe(key, source)
+            case "items":
+                return mean_recipe(self.items.ticked, self.items.fewest.value)
+            case "formula":
+                if not self.formula.text.text().strip():
+                    raise InputError("Write a formula, or build one from the columns and signs.")
+                return formula_recipe(self.formula.text.text())
+            case "column or number" if self.other.value is not None:
+                return Recipe(key, source, str(self.other.value))
+        value = typed_number(self.number.text())
+        if value is None or not math.isfinite(value):
+            raise InputError("Type the number to use.")
+        return Recipe(key, source, value)
+
+    def change(self) -> tuple[str, Change]:
+        recipe, name = self._recipe(), " ".join(self.name.text().split())
+        as_response = self._is_of_response and self.as_response.isChecked()
+        beside = (recipe.source,) if self._has_source else recipe.inputs
 
         def apply(request: Request) -> Request:
-            column, self._undefined = compute_column(request.table, name, key, source, operand)
-            label = f"{source}: {OPERATIONS[key].title}" + (f" {operand}" if needs else "")
-            position = request.table.names.index(source) + 1
+            column, self._undefined = column_from(request.table, name, recipe)
+            label, position = recipe_text(recipe), max(map(request.table.names.index, beside)) + 1
             request = add_column(request, replace(column, label=label), position)
             return with_response(request, name) if as_response else request
 
