@@ -102,9 +102,9 @@ def _finite(values: Floats) -> Floats:
     return np.where(infinite, np.nan, values) if infinite.any() else values
 
 
-def cell_for(variable: Variable, value: float, case: Calculator) -> float:
-    """Undo each step from the variable down to its first column, for one case."""
-    name, wanted = variable.column, np.array([value])
+def cell_for(variable: Variable, name: str, value: float, case: Calculator) -> float:
+    """Undo each step from the variable down to its column `name`, for one case."""
+    wanted = np.array([value])
     with np.errstate(all="ignore"):
         while True:
             if variable.power != 1:

@@ -75,12 +75,15 @@ class Encoding:
         """A numeric variable in those rows; NaN where it is missing or undefined."""
         return Calculator(partial(numbers_of, table, rows), self.moments).values(variable)
 
-    def cell_for(self, variable: Variable, value: float, cells: Mapping[str, float]) -> float:
-        """The cell of `variable.column` that gives it this value, with the other `cells` kept.
+    def cell_for(
+        self, variable: Variable, name: str, value: float, cells: Mapping[str, float]
+    ) -> float:
+        """The cell in the column `name` that gives the variable this value, other `cells` kept.
 
         Not finite where there is none, or where the column enters the variable more than once.
         """
-        return cell_for(variable, value, Calculator(lambda c: np.array([cells[c]]), self.moments))
+        case = Calculator(lambda column: np.array([cells[column]]), self.moments)
+        return cell_for(variable, name, value, case)
 
     def indicator(self, table: Table, rows: Ints | slice, column: DesignColumn) -> Floats:
         """The product of the column's indicators, as 0 and 1."""

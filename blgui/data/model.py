@@ -177,6 +177,13 @@ class Model:
         return tuple(dict.fromkeys((*response, *self.predictor_columns)))
 
     @property
+    def response_column(self) -> str:
+        """The column to change so as to move the response alone, where there is one."""
+        assert self.response is not None
+        names, taken = self.response.columns, self.predictor_columns
+        return next((name for name in names if name not in taken), names[0])
+
+    @property
     def formula(self) -> str:
         right = " + ".join(":".join(v.formula for v in term) for term in self.terms) or "1"
         left = "" if self.response is None else self.response.formula

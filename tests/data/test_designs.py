@@ -142,7 +142,7 @@ def test_a_cell_is_found_that_gives_a_variable_a_value(text):
     encoding = design_of(f"y ~ I({text})").encoding
     ((variable,),) = encoding.model.terms
     wanted = 1.1 * encoding.values(TABLE, np.array([0]), variable)[0]
-    cell = encoding.cell_for(variable, wanted, {"x": 6.9, "k": 10.0})
+    cell = encoding.cell_for(variable, variable.column, wanted, {"x": 6.9, "k": 10.0})
     moved = set_cells(TABLE, variable.column, np.array([0]), [repr(cell)])
     assert encoding.values(moved, np.array([0]), variable)[0] == pytest.approx(wanted)
 
