@@ -1,9 +1,10 @@
 """The one list of estimators. The selector, forms, command line and help are built from it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from blgui.core import solvers
+from blgui.core.glm.entries import GENERALIZED_ESTIMATORS
 from blgui.core.model.error_kinds import checked_error_kind
 from blgui.core.model.estimator import BOOTSTRAP, ERRORS, SEED, Estimator, Intervals
 from blgui.core.model.families import LINEAR, Need, why_not_offered
@@ -141,6 +142,8 @@ _ALL = (
         "95%",
         "#E69F00",
         (_tuning(1.345), _SCALE, _ITERATIONS),
+        needs=(Need.LINEAR,),
+        load_absorbed=solvers.absorbed_huber,
         dashes=(4, 2),
         method="Huber's M-estimator",
         intervals=_HUBERS_FORMULA,
@@ -304,6 +307,8 @@ _ALL = (
         "95%",
         "#0072B2",
         (replace(_tuning(4.685061), low=1.54764), _STARTS, _ITERATIONS, SEED),
+        needs=(Need.LINEAR,),
+        load_absorbed=solvers.absorbed_mm,
         dashes=(10, 2),
         precedence=1,
         method="the bisquare MM-estimator",
@@ -328,9 +333,20 @@ _ALL = (
         intervals=Intervals("a kernel sandwich formula", bootstrap_caution=_thin_tail),
         is_comparable=lambda options: options["tau"] == 0.5,
     ),
+    *GENERALIZED_ESTIMATORS,
 )
 
 ESTIMATORS: Mapping[str, Estimator] = {estimator.key: estimator for estimator in _ALL}
+
+
+def offered_estimators(met: Collection[Need]) -> dict[str, Estimator]:
+    """Those that suit a model which meets these needs."""
+    return {key: each for key, each in ESTIMATORS.items() if not why_not_offered(each.needs, met)}
+
+
+LINEAR_ESTIMATORS: Mapping[str, Estimator] = offered_estimators(
+    {Need.LINEAR, Need.NOTHING_ABSORBED}
+)
 
 
 def estimator_named(key: str) -> Estimator:

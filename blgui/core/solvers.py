@@ -75,6 +75,18 @@ def mm() -> Solver:
     return fit_mm
 
 
+def absorbed_huber() -> Solver:
+    from blgui.core.absorbed.estimation import fit_absorbed_huber
+
+    return fit_absorbed_huber
+
+
+def absorbed_mm() -> Solver:
+    from blgui.core.absorbed.estimation import fit_absorbed_mm
+
+    return fit_absorbed_mm
+
+
 def quantile() -> Solver:
     from blgui.core.quantile.estimation import fit_quantile
 

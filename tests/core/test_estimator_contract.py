@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from blgui.core.estimators import ESTIMATORS, fit_estimator
+from blgui.core.estimators import ESTIMATORS, LINEAR_ESTIMATORS, fit_estimator
 from blgui.core.model.problem import problem_from_arrays
 from blgui.errors import Cancelled, InputError
 from blgui.progress import Progress
 from tests.core.refits import KINDS, assert_explained, awkward_problem
 
-VARIANTS = {key: (key, {}) for key in ESTIMATORS} | {
+VARIANTS = {key: (key, {}) for key in LINEAR_ESTIMATORS} | {
     "ols-hc3": ("ols", {"errors": "hc3"}),
     "huber-mad": ("huber", {"scale": "mad"}),
     "constant-form": ("bounded-leverage", {"form": "constant"}),
@@ -150,7 +150,7 @@ def test_barely_enough_cases(name, spare):
 
 
 @pytest.mark.parametrize(
-    "key", [key for key, each in ESTIMATORS.items() if "max_iterations" in each.resolve({})]
+    "key", [key for key, each in LINEAR_ESTIMATORS.items() if "max_iterations" in each.resolve({})]
 )
 def test_the_iteration_limit_is_not_convergence(key):
     found = fit_estimator(problem_from_arrays(*arrays()), key, {"max_iterations": 1})

@@ -71,7 +71,7 @@ def _terms(problem: Problem, columns: Ints) -> str:
 
 
 def _state(found: Sandwich) -> str:
-    return "undefined" if np.isnan(found.root).any() else "too small"
+    return "undefined" if np.isnan(found.root[found.affected]).any() else "too small"
 
 
 def _sole_cases(problem: Problem, kind: str, found: Sandwich) -> tuple[Note, ...]:

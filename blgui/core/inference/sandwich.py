@@ -51,12 +51,17 @@ def sandwich(
     unit = with_unit_bread(equations, progress)
     if unit is None:
         return None
+    infinite = np.isnan(unit.transform).any(axis=1)  # The coefficients of a separated fit.
+    unit = replace(unit, transform=np.where(infinite[:, None], 0.0, unit.transform))
     if kind in _POWER_OF_ONE_MINUS_H:
-        return _by_case(unit, problem, kind, progress)
-    if kind == "newey-west":
-        return _over_time(unit, problem)
-    assert problem.clusters is not None
-    return _by_cluster(unit, problem, problem.clusters, kind, progress)
+        found = _by_case(unit, problem, kind, progress)
+    elif kind == "newey-west":
+        found = _over_time(unit, problem)
+    else:
+        assert problem.clusters is not None
+        found = _by_cluster(unit, problem, problem.clusters, kind, progress)
+    found.root[infinite] = np.nan
+    return found
 
 
 def with_unit_bread(

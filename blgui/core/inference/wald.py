@@ -52,7 +52,8 @@ def wald_test(fit: Fit, contrasts: Floats, values: Floats | None = None) -> Wald
     exact = fit.covariance_root is not None and fit.errors == "classical"
     if sizes[-1] <= (_SINGULAR**2 if exact else _SINGULAR) * sizes[0] or q > df:
         return undefined
-    distances = contrasts @ fit.coefficients - (0.0 if values is None else values)
+    used = contrasts.any(axis=0)
+    distances = contrasts[:, used] @ fit.coefficients[used] - (0.0 if values is None else values)
     statistic = float(np.sum(np.square((distances / errors) @ axes / sizes))) / q
     if fit.contrast_df is not None:  # The statistic is then Hotelling's T² over q.
         wishart_df = fit.contrast_df(contrasts)

@@ -9,7 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from blgui.arrays import Floats, Ints
+from blgui.core.model.fit import Note
 from blgui.core.model.grouping import Grouping
+from blgui.core.model.problem import Problem
+from blgui.words import join_words, name_cases
 
 
 class Within:
@@ -66,6 +69,21 @@ class Within:
         rows = np.empty(self.groups.count, dtype=np.int64)
         rows[self.codes] = np.arange(len(self.codes))
         return rows
+
+
+def singleton_notes(problem: Problem) -> tuple[Note, ...]:
+    groups = problem.absorbed
+    if groups is None or groups.sizes.min() > 1:
+        return ()
+    rows = np.flatnonzero(groups.sizes[groups.codes] == 1)
+    cases = tuple(problem.cases[rows].tolist())
+    labels = join_words([f"“{groups.labels[code]}”" for code in groups.codes[rows].tolist()], 6)
+    text = (
+        f"In “{groups.name}”, {labels} {'has' if len(rows) == 1 else 'have'} only one case "
+        f"({name_cases(cases, 6)}). Its own level fits such a case exactly, so it says nothing "
+        "about the coefficients, and its case statistics are undefined."
+    )
+    return (Note("single-case-groups", text, cases=cases),)
 
 
 def group_sums(codes: Ints, values: Floats, count: int) -> Floats:

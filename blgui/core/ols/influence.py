@@ -11,6 +11,7 @@ from scipy import special
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.model.fit import Note
 from blgui.core.model.problem import Problem
+from blgui.core.model.within import singleton_notes
 from blgui.core.numerics.row_blocks import row_blocks, squared_lengths, tall_matrix, times
 from blgui.core.ols.normal_equations import EXACT_FIT, solve_least_squares
 from blgui.errors import InputError
@@ -147,8 +148,13 @@ class Influence:
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
-        notes = []
-        if alone := self._cases(np.isnan(self.deletions.one_minus_h)):
+        notes, fitted_exactly = (
+            list(singleton_notes(self.problem)),
+            np.isnan(self.deletions.one_minus_h),
+        )
+        if (groups := self.problem.absorbed) is not None:
+            fitted_exactly &= groups.sizes[groups.codes] > 1
+        if alone := self._cases(fitted_exactly):
             text = (
                 f"The leverage is 1 for {name_cases(alone)}: the fit passes through such a case "
                 "whatever its response, and cannot be made without it, so its deletion statistics "

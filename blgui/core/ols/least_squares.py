@@ -11,6 +11,7 @@ from blgui.arrays import Floats, Ints
 from blgui.core.model.equations import EstimatingEquations
 from blgui.core.model.fit import Fit
 from blgui.core.model.problem import Problem
+from blgui.core.model.within import singleton_notes
 from blgui.core.numerics.row_blocks import squared_lengths
 from blgui.core.ols.influence import Influence
 from blgui.core.ols.normal_equations import EXACT_FIT, solve_least_squares
@@ -64,7 +65,7 @@ def fit_least_squares(problem: Problem, progress: Progress = SILENT) -> Fit:
         equations=None if root is None else partial(_equations, problem),
         absorbed_effects=solution.absorbed_effects,
         objective=solution.residual_ss,
-        notes=(EXACT_FIT,) if root is None else (),
+        notes=((EXACT_FIT,) if root is None else ()) + singleton_notes(problem),
     )
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks.problems import clean, contaminated
-from blgui.core.estimators import ESTIMATORS, fit_estimator
+from blgui.core.estimators import ESTIMATORS, LINEAR_ESTIMATORS, fit_estimator
 from blgui.core.model.problem import problem_from_arrays
 from blgui.errors import Cancelled
 from blgui.progress import Progress
@@ -12,7 +12,7 @@ def problem_of(sample, **options):
     return problem_from_arrays(sample.X, sample.y, **options)
 
 
-@pytest.mark.parametrize("key", ESTIMATORS)
+@pytest.mark.parametrize("key", LINEAR_ESTIMATORS)
 def test_every_estimator_gets_percentile_intervals(key):
     options = {"bootstrap": 12}
     if ESTIMATORS[key].is_random:
