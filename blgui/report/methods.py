@@ -17,36 +17,20 @@ from blgui.version import PRODUCT_NAME, __version__
 from blgui.words import count_of, join_words, name_cases, number, sentence_case
 
 # Each phrase is filled in from the fit's options.
-_ESTIMATORS: Mapping[str, tuple[str, str, tuple[Reference, ...]]] = {
-    "ols": ("least squares", "", ()),
-    "huber": ("Huber's M-estimator", "c = {c}, {scale}", (works.HUBER,)),
-    "bisquare": ("the bisquare M-estimator", "c = {c}", (works.BEATON_TUKEY,)),
-    "hampel": ("Hampel's M-estimator", "a = {a}, b = {b}, c = {c}", (works.HAMPEL,)),
-    "bounded-leverage": (
-        "the bounded-leverage estimator",
-        "{form} form, {bound}, c = {c}, {scale}",
-        (works.DORSETT_GUNST,),
-    ),
-    "mallows": (
-        "a Mallows-type M-estimator with bounded-leverage weights",
-        "{bound}, c = {c}",
-        (works.DORSETT_GUNST, works.HAMPEL),
-    ),
-    "krasker-welsch": ("the bounded-influence estimator", "{bound}", (works.KRASKER_WELSCH,)),
-    "lts": ("least trimmed squares", "{h}, {reweight}", (works.ROUSSEEUW,)),
-    "lms": ("least median of squares", "{h}", (works.ROUSSEEUW,)),
-    "lta": ("least trimmed absolute deviations", "{h}", (works.HAWKINS_OLIVE,)),
-    "s": ("the bisquare S-estimator", "50% breakdown", (works.ROUSSEEUW_YOHAI,)),
-    "mm": ("the bisquare MM-estimator", "50% breakdown, c = {c}", (works.YOHAI,)),
-    "quantile": ("quantile regression", "τ = {tau}", (works.KOENKER_BASSETT,)),
-}
-_STANDARD_ERRORS = {
-    "Huber's formula, with its small-sample correction": ("huber", "bisquare", "hampel"),
-    "a sandwich formula": ("bounded-leverage", "mallows", "krasker-welsch"),
-    "a sandwich formula that allows for the estimated scale": ("mm",),
-    "the asymptotic variance under normal errors": ("s",),
-    "least squares on the cases kept, widened for their selection": ("lts",),
-    "a kernel sandwich formula": ("quantile",),
+_ESTIMATORS: Mapping[str, tuple[str, tuple[Reference, ...]]] = {
+    "ols": ("", ()),
+    "huber": ("c = {c}, {scale}", (works.HUBER,)),
+    "bisquare": ("c = {c}", (works.BEATON_TUKEY,)),
+    "hampel": ("a = {a}, b = {b}, c = {c}", (works.HAMPEL,)),
+    "bounded-leverage": ("{form} form, {bound}, c = {c}, {scale}", (works.DORSETT_GUNST,)),
+    "mallows": ("{bound}, c = {c}", (works.DORSETT_GUNST, works.HAMPEL)),
+    "krasker-welsch": ("{bound}", (works.KRASKER_WELSCH,)),
+    "lts": ("{h}, {reweight}", (works.ROUSSEEUW,)),
+    "lms": ("{h}", (works.ROUSSEEUW,)),
+    "lta": ("{h}", (works.HAWKINS_OLIVE,)),
+    "s": ("50% breakdown", (works.ROUSSEEUW_YOHAI,)),
+    "mm": ("50% breakdown, c = {c}", (works.YOHAI,)),
+    "quantile": ("τ = {tau}", (works.KOENKER_BASSETT,)),
 }
 _OPTION_WORDS: Mapping[object, str] = {
     "proposal2": "Proposal 2 scale",
@@ -128,17 +112,17 @@ class Methods:
         phrases = list(dict.fromkeys(map(self._estimator, fits)))
         sentences = [f"The model was fitted by {join_words(phrases, most=len(phrases))}."]
         by_formula = [f for f in fits if f.covariance is not None and f.replicates is None]
-        used = {fit.estimator for fit in by_formula}
-        sources = [
-            f"{source} ({join_words(titles)})"
-            for source, keys in _STANDARD_ERRORS.items()
-            if (titles := [ESTIMATORS[key].title for key in keys if key in used])
-        ]
+        used = {fit.estimator for fit in by_formula if fit.errors != results.problem.errors}
+        titles: dict[str, list[str]] = {}
+        for key, estimator in ESTIMATORS.items():
+            if key in used and estimator.intervals.source:
+                titles.setdefault(estimator.intervals.source, []).append(estimator.title)
+        sources = [f"{source} ({join_words(each)})" for source, each in titles.items()]
         if sources:
             sentences.append(f"Standard errors of the robust fits came from {'; '.join(sources)}.")
         for choice, fit in results.fitted:
             if fit.replicates is not None:
-                is_fast = fit.estimator == "mm"
+                is_fast = choice.estimator.intervals.fast_bootstrap and not fit.problem.absorbed
                 source = self._cite(works.SALIBIAN_ZAMAR if is_fast else works.EFRON_TIBSHIRANI)
                 sentences.append(
                     f"For {choice.title}, standard errors and percentile intervals came from "
@@ -151,13 +135,10 @@ class Methods:
         return sentences
 
     def _estimator(self, fit: Fit) -> str:
-        options = fit.options
-        as_listed = (
-            f"the {ESTIMATORS[fit.estimator].title} estimator",
-            ", ".join(f"{key} = {{{key}}}" for key in options),
-            (),
-        )
-        name, detail, sources = _ESTIMATORS.get(fit.estimator, as_listed)
+        options, estimator = fit.options, ESTIMATORS[fit.estimator]
+        name = estimator.method or f"the {estimator.title} estimator"
+        as_listed = (", ".join(f"{key} = {{{key}}}" for key in options), ())
+        detail, sources = _ESTIMATORS.get(fit.estimator, as_listed)
         if (errors := str(options.get("errors", "classical"))) != "classical":
             return (
                 f"{name} with {errors.upper()} standard errors{self._cite(works.MACKINNON_WHITE)}"

@@ -24,7 +24,6 @@ _LONG_LIST = 100
 _FEW_ESTIMATES, _MANY_ESTIMATES = 30, 120
 """About a page of rows, and about three."""
 _MOST_SENTENCES = 6
-_PRECEDENCE = {"ols": 0, "mm": 1, "bounded-leverage": 2}
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,7 @@ def _narrowed(results: Results, most_estimates: int, fewest: int) -> Results:
     fitted = [outcome for outcome in results.outcomes if outcome.fit is not None]
     if len(fitted) <= count:
         return results
-    ranked = sorted(fitted, key=lambda each: _PRECEDENCE.get(each.choice.key, len(_PRECEDENCE)))
+    ranked = sorted(fitted, key=lambda each: each.choice.estimator.precedence)
     return replace(results, outcomes=tuple(each for each in fitted if each in ranked[:count]))
 
 

@@ -12,7 +12,7 @@ from blgui.analysis.request.rules import CUSTOM, Rule
 from blgui.analysis.results.flags import EXCLUDED, LOOK_FIRST
 from blgui.analysis.results.results import Outcome
 from blgui.analysis.run.run import run_analysis
-from blgui.core.estimators import ESTIMATORS
+from blgui.core.estimators import LINEAR_ESTIMATORS
 from blgui.errors import InputError
 from blgui.figures.builders.choices import strokes_of
 from blgui.figures.plots import GROUPS, PLOTS, default_plots
@@ -118,8 +118,8 @@ def test_each_level_of_a_factor_has_its_own_panel_line_and_excluded_cases():
 
 
 def test_estimators_differ_in_colour_and_in_dashes():
-    strokes = strokes_of([EstimatorChoice(key) for key in ESTIMATORS])
-    assert len({s.colour for s in strokes}) == len({s.dashes for s in strokes}) == len(ESTIMATORS)
+    strokes = strokes_of([EstimatorChoice(key) for key in LINEAR_ESTIMATORS])
+    assert len({s.colour for s in strokes}) == len({s.dashes for s in strokes}) == len(strokes)
     low, high = strokes_of([EstimatorChoice("quantile", {"tau": tau}) for tau in (0.1, 0.9)])
     assert low.colour == high.colour and low.dashes != high.dashes
 

@@ -21,7 +21,7 @@ from blgui.analysis.request.examples import EXAMPLES
 from blgui.analysis.request.request import EstimatorChoice
 from blgui.analysis.run.run import run_analysis
 from blgui.analysis.wording.caveats import caveats
-from blgui.core.estimators import ESTIMATORS
+from blgui.core.estimators import LINEAR_ESTIMATORS
 from blgui.data.table import Column, Kind, Table, text_column
 from blgui.errors import Cancelled, InputError
 from blgui.figures.tables.coefficients import full_coefficients_grid
@@ -172,7 +172,7 @@ def test_every_study_has_its_section_and_plots_follow_the_choice():
 
 def test_methods_describe_every_estimator_and_list_what_they_cite():
     methods = Methods(wide(), STUDIES)
-    assert {choice.key for choice, _ in wide().fitted} == set(ESTIMATORS)
+    assert {choice.key for choice, _ in wide().fitted} == set(LINEAR_ESTIMATORS)
     assert "nan" not in methods.text.split()
     assert methods.text.count(", 19") + methods.text.count(", 20") >= len(methods.references) > 15
     for reference in methods.references:
@@ -264,4 +264,4 @@ def test_a_page_ends_between_terms_and_not_among_their_estimators():
 
 def test_an_estimator_with_no_phrase_of_its_own_is_described_by_its_entry(monkeypatch):
     monkeypatch.delitem(methods_module._ESTIMATORS, "huber")
-    assert "the Huber estimator (c = 1.345, " in Methods(example("duncan"), ()).text
+    assert "Huber's M-estimator (c = 1.345, " in Methods(example("duncan"), ()).text

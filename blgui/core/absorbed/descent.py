@@ -91,10 +91,10 @@ def descend(
         moved_levels = levels + shift
         moved = residuals_at(coefficients + step, moved_levels)
         # A step of plain reweighting always descends. A bolder one has to show that it does.
-        if damping < 1 and length > 1e-3 * scale:
-            if np.sum(loss.rho(sizes(moved, scale)) - loss.rho(u)) > 0:
-                damping = min(10 * damping, 1.0)
-                continue
+        is_bold = damping < 1 and length > 1e-3 * scale
+        if is_bold and np.sum(loss.rho(sizes(moved, scale)) - loss.rho(u)) > 0:
+            damping = min(10 * damping, 1.0)
+            continue
         coefficients, levels, residuals = coefficients + step, moved_levels, moved
         if iterations >= _PLAIN_STEPS:
             damping = max(damping / 3, _LEAST_DAMPING)

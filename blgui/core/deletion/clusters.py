@@ -75,7 +75,7 @@ def _of_least_squares(problem: Problem, clusters: Grouping, progress: Progress) 
     sole, directions = spectra.undecided()
     lost = group_sums(sole, bears_on(basis.transform, directions), clusters.count) > 0
     coefficients[lost] = np.nan
-    states = (ClusterState.NOT_ESTIMABLE if each else ClusterState.FITTED for each in lost.any(1))
+    states = (ClusterState.NOT_ESTIMABLE if row.any() else ClusterState.FITTED for row in lost)
     return ClusterDeletions(clusters, *_leverages(equations, clusters), coefficients, tuple(states))
 
 

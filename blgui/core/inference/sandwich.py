@@ -51,7 +51,7 @@ def sandwich(
     unit = with_unit_bread(equations, progress)
     if unit is None:
         return None
-    infinite = np.isnan(unit.transform).any(axis=1)  # The coefficients of a separated fit.
+    infinite = np.isnan(unit.transform[:, 0])  # The coefficients of a separated fit.
     unit = replace(unit, transform=np.where(infinite[:, None], 0.0, unit.transform))
     if kind in _POWER_OF_ONE_MINUS_H:
         found = _by_case(unit, problem, kind, progress)

@@ -6,28 +6,13 @@ from itertools import pairwise
 
 from blgui.analysis.request.request import EstimatorChoice
 from blgui.analysis.results.results import Results
-from blgui.core.estimators import ESTIMATORS
 from blgui.core.model.fit import Fit
 from blgui.figures.figure import Key, Stroke
 from blgui.figures.plot import Setting
 
 Fitted = tuple[EstimatorChoice, Fit]
 LEAST_SQUARES = EstimatorChoice("ols")
-_DASHES: tuple[tuple[float, ...], ...] = (
-    (),
-    (4, 2),
-    (2.5, 2.5),
-    (6, 2, 1, 2, 1, 2),
-    (6, 2, 1.2, 2),
-    (3, 1.5, 1, 1.5),
-    (1, 3),
-    (1.2, 1.5),
-    (7, 5),
-    (4, 1.5, 4, 5),
-    (1, 1.5, 1, 4),
-    (10, 2),
-    (9, 2, 3, 2),
-)
+_LONG_DASH, _DOT = (14.0, 2.0), (1.0, 2.0)
 
 
 def fits_of(results: Results) -> list[Fitted]:
@@ -42,12 +27,14 @@ def with_least_squares(results: Results) -> list[Fitted]:
 
 
 def strokes_of(choices: Sequence[EstimatorChoice]) -> list[Stroke]:
-    """An estimator has one colour and one pattern; a second use of it has another pattern."""
+    """An estimator has one colour and one pattern; each further use of it adds a dot."""
     strokes = []
     for index, choice in enumerate(choices):
         repeat = sum(other.key == choice.key for other in choices[:index])
-        pattern = (list(ESTIMATORS).index(choice.key) + repeat) % len(_DASHES)
-        strokes.append(Stroke(choice.estimator.colour, _DASHES[pattern], 1.8))
+        dashes = choice.estimator.dashes
+        if repeat:
+            dashes = (dashes or _LONG_DASH) + _DOT * repeat
+        strokes.append(Stroke(choice.estimator.colour, dashes, 1.8))
     return strokes
 
 

@@ -15,7 +15,10 @@ from blgui.core.ols.least_squares import anova, predict, standardized_coefficien
 from blgui.errors import InputError
 from tests.core.grouped_cases import absorbed, grouping, panel, with_indicators
 
-STATISTICS = "residuals leverage standardized studentized studentized_deleted bonferroni_p cooks_d dffits covratio"
+STATISTICS = (
+    "residuals leverage standardized studentized studentized_deleted bonferroni_p "
+    "cooks_d dffits covratio"
+)
 
 
 @pytest.fixture(params=["plain", "weighted", "gross x", "gross y"])
@@ -122,7 +125,7 @@ def test_the_resistant_fit_ignores_bad_leverage_points(size):
     clean = fit_estimator(problem, "mm")
     assert clean.scale == pytest.approx(1, abs=0.2) and clean.has_note("absorbed-mm")
     X = problem.X.copy()
-    X[:24, 0] += 10
+    X[:24, 1] += 10
     X[0, 0] = 1e9
     fit = fit_estimator(absorbed(X, problem.y, problem.absorbed.codes, errors="hc1"), "mm")
     assert fit.converged and np.median(fit.residual_weights[:24]) < 0.5
