@@ -1,5 +1,6 @@
 """The public functions on arrays. X never holds the constant column."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,10 @@ from blgui.api.array_structure import with_structure
 from blgui.api.threads import one_blas_thread
 from blgui.arrays import Floats
 from blgui.core.estimators import estimator_named, fit_estimator
+from blgui.core.glm.influence import GeneralizedInfluence
 from blgui.core.mcd import estimation as core_mcd
 from blgui.core.model.estimator import SEED
+from blgui.core.model.families import Need
 from blgui.core.model.fit import Fit
 from blgui.core.model.options import DEFAULT_SEED
 from blgui.core.model.problem import Problem, problem_from_arrays
@@ -75,7 +78,12 @@ def influence(
     """The single-case statistics of the usual fit: `.leverage`, `.cooks_d`, `.dfbetas` and more."""
     arrays = {"cluster": cluster, "absorb": absorb, "trials": trials, "exposure": exposure}
     problem = _problem(X, y, constant and absorb is None, weights)
-    return Influence(with_structure(problem, family, None, arrays))
+    problem = with_structure(problem, family, None, arrays)
+    if Need.LINEAR in problem.meets:
+        return Influence(problem)
+    return GeneralizedInfluence(
+        fit_estimator(replace(problem, errors=None), problem.family.baseline)
+    )
 
 
 @one_blas_thread

@@ -1,4 +1,4 @@
-"""Least-squares predictions for cases outside the fit and for typed-in values."""
+"""The baseline fit's predictions, for cases outside the fit and for typed-in values."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -7,7 +7,10 @@ import numpy as np
 
 from blgui.analysis.results.results import Results
 from blgui.arrays import Floats, Ints
+from blgui.core.glm.fit import GeneralizedFit
+from blgui.core.glm.prediction import predict_response
 from blgui.core.ols.least_squares import Prediction, predict
+from blgui.data.outside import outside_cases
 from blgui.data.row_filter import passing_rows
 from blgui.data.table import Table
 from blgui.errors import InputError
@@ -23,20 +26,12 @@ class CasePredictions:
 
 def predict_left_out(results: Results) -> CasePredictions:
     """For the excluded cases, and those that lack only the response."""
-    request, encoding = results.request, results.design.encoding
-    table = request.table
-    assert request.model.response is not None
-    rows = np.flatnonzero(passing_rows(table, request.row_filter) & ~results.design.used)
-    X = encoding.matrix(table, rows)
-    known = np.isfinite(X).all(axis=1)
-    weights = None
-    if request.weights is not None:
-        column = table.column(request.weights)
-        known &= ~column.missing[rows] & (column.values[rows] > 0)
-        weights = column.values[rows][known]
-    predicted = predict(results.baseline, X[known], request.level, weights)
-    observed = encoding.values(table, rows[known], request.model.response)
-    return CasePredictions(table.cases[rows[known]], observed, predicted)
+    request, design = results.request, results.design
+    left_out = passing_rows(request.table, request.row_filter) & ~design.used
+    outside = outside_cases(request.table, design, left_out, request.weights, need_response=False)
+    weights = np.square(outside.root_weights)
+    predicted = _predict(results, outside.X, weights, outside.offset, outside.groups)
+    return CasePredictions(outside.cases, outside.y, predicted)
 
 
 def design_rows(results: Results, values: Mapping[str, Floats]) -> Floats:
@@ -49,8 +44,21 @@ def design_rows(results: Results, values: Mapping[str, Floats]) -> Floats:
 
 
 def predict_at(results: Results, values: Mapping[str, float]) -> Prediction:
-    """For one new case of weight 1."""
+    """For one new case of weight 1, with one unit of exposure, at the groups' mean level."""
     X = design_rows(results, {name: np.array([value]) for name, value in values.items()})
     if not np.isfinite(X).all():
         raise InputError("The model is undefined at these values, as for a log of zero.")
-    return predict(results.baseline, X, results.request.level)
+    return _predict(results, X)
+
+
+def _predict(
+    results: Results,
+    X: Floats,
+    weights: Floats | None = None,
+    offset: Floats | None = None,
+    groups: Ints | None = None,
+) -> Prediction:
+    fit, level = results.baseline, results.request.level
+    if isinstance(fit, GeneralizedFit):
+        return predict_response(fit, X, level, offset)
+    return predict(fit, X, level, weights, groups)

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from blgui.analysis.evidence.studies import all_findings, fragility_sentence
+from blgui.analysis.request.request import Request
 from blgui.analysis.results.flags import TIER_KEYS
 from blgui.analysis.results.results import Outcome, Results
 from blgui.analysis.results.statistics import STATISTICS
 from blgui.analysis.wording.caveats import caveats
 from blgui.analysis.wording.reasons import reasons_for
 from blgui.arrays import Floats
+from blgui.core.inference.wald import term_tests
 from blgui.core.model.fit import Fit
 from blgui.data.readers import Notice
 from blgui.version import __version__
@@ -51,6 +53,8 @@ def results_to_json(results: Results, notices: Sequence[Notice] = ()) -> Json:
     return {
         "version": __version__,
         "model": request.model.formula,
+        "family": request.structure.family,
+        "event": results.design.response.event,
         "seed": request.seed,
         "level": request.level,
         "cases": results.cases.tolist(),
@@ -59,7 +63,7 @@ def results_to_json(results: Results, notices: Sequence[Notice] = ()) -> Json:
             {"case": case, "reason": reason} for case, reason in sorted(request.exclusions.items())
         ],
         "terms": list(results.problem.terms),
-        "fits": [_outcome(outcome, request.level) for outcome in results.outcomes],
+        "fits": [_outcome(outcome, request) for outcome in results.outcomes],
         "diagnostics": diagnostics,
         "cutoffs": {key: _numbers(cutoff.limit) for key, cutoff in results.flags.cutoffs.items()},
         "flagged": flagged_cases(results),
@@ -100,19 +104,35 @@ def _numbers(values: Floats | float | None) -> Any:
     ).tolist()
 
 
-def _outcome(outcome: Outcome, level: float) -> Json:
+def _outcome(outcome: Outcome, request: Request) -> Json:
     fit = outcome.fit
     return {
         "estimator": outcome.choice.key,
         "options": dict(fit.options if fit else outcome.choice.options),
         **{key: fit and _numbers(getattr(fit, key)) for key in _FIT_NUMBERS},
-        "intervals": fit and _numbers(fit.intervals(level)),
+        "intervals": fit and _numbers(fit.intervals(request.level)),
+        "errors": fit and fit.errors,
+        "term_tests": fit and _term_tests(fit, request.test_type),
         "converged": fit is not None and bool(fit.converged),
         "iterations": fit and int(fit.iterations),
         "summary": fit and {name: _numbers(value) for name, value in fit.summary.items()},
         "notes": [note.text for note in fit.notes] if fit else [outcome.failure],
         "with_excluded": outcome.with_excluded and _brief(outcome.with_excluded),
     }
+
+
+def _term_tests(fit: Fit, test_type: int) -> list[Json] | None:
+    if fit.covariance is None:
+        return None
+    return [
+        {
+            "term": test.term,
+            "statistic": _numbers(test.statistic),
+            "df": [test.numerator_df, _numbers(test.denominator_df)],
+            "p_value": _numbers(test.p_value),
+        }
+        for test in term_tests(fit, test_type)
+    ]
 
 
 def _brief(fit: Fit) -> Json:

@@ -12,6 +12,7 @@ from blgui.arrays import Floats, Ints
 from blgui.core.model.fit import Fit, Note
 from blgui.core.model.problem import Problem
 from blgui.data.design import Design
+from blgui.data.outside import OutsideCases
 from blgui.data.table import position_of
 
 if TYPE_CHECKING:  # These load SciPy, which the window does not wait for.
@@ -50,20 +51,6 @@ class Resistant:
 
 
 @dataclass(frozen=True, eq=False)
-class Excluded:
-    """The excluded cases that the model can describe, so that plots can still draw them."""
-
-    cases: Ints
-    X: Floats
-    y: Floats
-    predictors: Floats
-    root_weights: Floats
-
-    def residuals(self, fit: Fit) -> Floats:
-        return self.y - self.X @ fit.coefficients
-
-
-@dataclass(frozen=True, eq=False)
 class QuantileStudy:
     process: "QuantileProcess"
     band: "QuantileBand"
@@ -92,7 +79,8 @@ class Studies:
 class Results:
     request: Request
     design: Design
-    excluded: Excluded
+    excluded: OutsideCases
+    """The excluded cases that the model can describe, so that plots can still draw them."""
     baseline: Fit
     """The usual fit, whose conclusions are judged: least squares or maximum likelihood."""
     influence: "Influence"

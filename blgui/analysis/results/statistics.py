@@ -34,7 +34,7 @@ _ALL = (
     Statistic(
         "fitted",
         "Fitted value",
-        "The response that least squares predicts for the case.",
+        "The response that the usual fit (least squares or maximum likelihood) predicts.",
         attrgetter("baseline.fitted"),
         "x′b",
         ("PRED", "fitted", "predict, xb", "FITS"),
@@ -42,7 +42,7 @@ _ALL = (
     Statistic(
         "residual",
         "Residual",
-        "The response minus its least-squares fitted value.",
+        "The response minus its fitted value.",
         attrgetter("baseline.residuals"),
         "r = y − x′b",
         ("RESID", "residuals", "predict, residuals", "RESI"),
@@ -80,7 +80,7 @@ _ALL = (
         _of_influence("studentized_deleted"),
         "t = r / (s₍ᵢ₎ √(1 − h))",
         ("SDRESID", "rstudent", "predict, rstudent", "TRES (deleted residual)"),
-        "It lies far from the least-squares fit to the other cases",
+        "It lies far from the fit to the other cases",
     ),
     Statistic(
         "bonferroni_p",
@@ -173,7 +173,7 @@ def available_statistics(results: Results) -> dict[str, Statistic]:
             for column, term in enumerate(results.problem.terms)
         ]
     for choice, fit in results.fitted:
-        if choice.key != "ols":
+        if choice.key != results.problem.family.baseline:
             found += _of_fit(choice.text, choice.title, fit)
     return {statistic.key: statistic for statistic in found}
 

@@ -1,4 +1,4 @@
-"""Running a request: the quick least-squares results first, then everything else."""
+"""Running a request: the quick results of the baseline fit first, then everything else."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,19 +8,19 @@ import numpy as np
 from blgui.analysis.evidence.studies import STUDIES, run_study
 from blgui.analysis.request.request import EstimatorChoice, Request, Stage
 from blgui.analysis.results.flags import flag_cases, with_look_first
-from blgui.analysis.results.results import Excluded, Outcome, Resistant, Results, Studies
+from blgui.analysis.results.results import Outcome, Resistant, Results, Studies
+from blgui.analysis.run.roles import influence_of, screen_against
 from blgui.analysis.wording.design_notes import design_notes
 from blgui.analysis.wording.findings import write_findings
-from blgui.arrays import Mask
 from blgui.core.checks.collinearity import collinearity_influence
 from blgui.core.estimators import fit_estimator
 from blgui.core.mcd.estimation import mcd
 from blgui.core.model.estimator import SEED
+from blgui.core.model.families import Need
 from blgui.core.model.fit import Fit, Note
 from blgui.core.model.problem import Problem
-from blgui.core.ols.influence import Influence
-from blgui.core.outliers.screen import screen_outliers
-from blgui.data.design import Design, build_design
+from blgui.data.design import build_design
+from blgui.data.outside import outside_cases
 from blgui.data.row_filter import passing_rows
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
@@ -38,14 +38,16 @@ def run_analysis(
         earlier = None
     wanted = [key for key in STUDIES if key in request.studies]
     later, progress = progress.part(0.5, 1), progress.part(0, 0.5 if wanted else 1)
-    results = _quick_results(request, earlier, progress.part(0, 0.1, "Least squares"))
+    results = _quick_results(
+        request, earlier, progress.part(0, 0.1, request.baseline.estimator.title)
+    )
     if earlier is None:
         on_quick(results)
     elif earlier.request.key(Stage.FITS) != request.key(Stage.FITS):
         earlier = None
 
     fitter = _Fitter(request, earlier)
-    results = _with_majority(results, fitter, earlier, progress.part(0.1, 0.5))
+    results = _with_resistant(results, fitter, earlier, progress.part(0.1, 0.5))
     results = _with_outcomes(results, fitter, progress.part(0.5, 0.9))
     findings = write_findings(results, progress.part(0.9, 1, "Findings"))
     results = replace(results, complete=True, findings=findings, studies=_kept(earlier, request))
@@ -66,47 +68,47 @@ def fit_choice(
 
 
 def _quick_results(request: Request, earlier: Results | None, progress: Progress) -> Results:
+    table = request.table
     if request.label is not None:
-        request.table.column(request.label)
+        table.column(request.label)
     if earlier is None:
-        passing = passing_rows(request.table, request.row_filter)
-        excluded_rows = request.table.mask_of(request.exclusions)
+        passing, excluded_rows = (
+            passing_rows(table, request.row_filter),
+            table.mask_of(request.exclusions),
+        )
         design = build_design(
-            request.table,
+            table,
             request.model,
             passing & ~excluded_rows,
             request.weights,
             structure=request.structure,
         )
         progress.report(0.3)
-        excluded = _describe_excluded(request, design, passing & excluded_rows)
+        excluded = outside_cases(
+            table, design, passing & excluded_rows, request.weights, need_response=True
+        )
         design.problem.prepare(progress)
-        influence = Influence(design.problem)
     else:
-        design, excluded, influence = earlier.design, earlier.excluded, earlier.influence
-    baseline = fit_choice(design.problem, request.baseline, request.seed, progress.part(0.3, 0.6))
+        design, excluded = earlier.design, earlier.excluded
+    if earlier is not None and _has_same_baseline(earlier.request, request):
+        baseline, influence = earlier.baseline, earlier.influence
+    else:
+        baseline = fit_choice(
+            design.problem, request.baseline, request.seed, progress.part(0.3, 0.6)
+        )
+        influence = influence_of(baseline, request.seed)
     progress.report(0.6)
     flags = flag_cases(design.problem, influence, request.rules, progress)
     outcomes = (Outcome(request.baseline, baseline),)
     return Results(request, design, excluded, baseline, influence, flags, outcomes)
 
 
-def _describe_excluded(request: Request, design: Design, mask: Mask) -> Excluded:
-    table, encoding, rows = request.table, design.encoding, np.flatnonzero(mask)
-    assert request.model.response is not None
-    X, y = encoding.matrix(table, rows), design.response.values(table, rows, encoding)
-    by_title = {variable.title: variable for variable in request.model.variables}
-    predictors = np.empty((len(rows), len(design.problem.predictor_names)))
-    for position, name in enumerate(design.problem.predictor_names):
-        predictors[:, position] = encoding.values(table, rows, by_title[name])
-    weights = np.ones(len(rows))
-    if request.weights is not None:
-        column = table.column(request.weights)
-        weights = np.where(column.missing[rows], np.nan, column.values[rows])
-    known = np.isfinite(X).all(axis=1) & np.isfinite(y) & np.isfinite(weights) & (weights > 0)
-    return Excluded(
-        table.cases[rows][known], X[known], y[known], predictors[known], np.sqrt(weights[known])
-    )
+def _has_same_baseline(old: Request, new: Request) -> bool:
+    return old.key(Stage.FITS) == new.key(Stage.FITS) and old.baseline == new.baseline
+
+
+def _resistant_choice(request: Request) -> EstimatorChoice:
+    return EstimatorChoice(request.structure.kind.resistant)
 
 
 class _Fitter:
@@ -117,7 +119,7 @@ class _Fitter:
         self._known: dict[object, Outcome] = {}
         if earlier is not None:
             if earlier.resistant is not None:
-                self.remember(Outcome(EstimatorChoice("mm"), earlier.resistant.fit))
+                self.remember(Outcome(_resistant_choice(request), earlier.resistant.fit))
             for outcome in earlier.outcomes:
                 self.remember(outcome)
 
@@ -137,13 +139,15 @@ class _Fitter:
         return choice.key, tuple(options.items())
 
 
-def _with_majority(
+def _with_resistant(
     results: Results, fitter: _Fitter, earlier: Results | None, progress: Progress
 ) -> Results:
     """The robust view behind the 'look first' tier and the outlier map."""
     problem = results.problem
     notes = [*results.influence.notes, *design_notes(results)]
-    mm = fitter.outcome(problem, EstimatorChoice("mm"), progress.part(0, 0.5, "Robust fit"))
+    robust = fitter.outcome(
+        problem, _resistant_choice(results.request), progress.part(0, 0.5, "Robust fit")
+    )
 
     distances = earlier.mcd if earlier else None
     if distances is None and problem.predictor_names:
@@ -153,27 +157,27 @@ def _with_majority(
         except InputError as error:
             notes.append(Note("no-distances", f"There are no robust distances. {error}"))
 
-    majority = earlier.resistant if earlier else None
-    if mm.fit is None:
-        text = f"No case could be checked against a robust fit. {mm.failure}"
+    resistant = earlier.resistant if earlier else None
+    if robust.fit is None:
+        text = f"No case could be checked against a robust fit. {robust.failure}"
         notes.append(Note("no-majority", text, warning=True))
-    elif majority is None:
+    elif resistant is None:
         far_out = None if distances is None else distances.distances > distances.cutoff
         part = progress.part(0.85, 0.95, "Outliers")
-        majority = Resistant(mm.fit, screen_outliers(problem, mm.fit, part, far_out))
+        resistant = Resistant(robust.fit, screen_against(robust.fit, part, far_out))
 
     collinearity = earlier.collinearity_influence if earlier else None
-    if collinearity is None:
+    if collinearity is None and Need.LINEAR in problem.meets:
         part = progress.part(0.95, 1, "Collinearity")
         collinearity = collinearity_influence(problem, part, results.influence)
-    notes += majority.screen.notes if majority else ()
+    notes += resistant.screen.notes if resistant else ()
     notes += distances.notes if distances else ()
     return replace(
         results,
-        resistant=majority,
+        resistant=resistant,
         mcd=distances,
         collinearity_influence=collinearity,
-        flags=with_look_first(results.flags, majority.screen) if majority else results.flags,
+        flags=with_look_first(results.flags, resistant.screen) if resistant else results.flags,
         notes=tuple(notes),
     )
 

@@ -8,13 +8,14 @@ import numpy as np
 
 from blgui.analysis.request.request import EstimatorChoice
 from blgui.analysis.results.results import Results
+from blgui.analysis.run.roles import influence_of
 from blgui.analysis.run.run import fit_choice
 from blgui.arrays import Floats
+from blgui.core.estimators import fit_estimator
 from blgui.core.mm.estimation import follow_mm
 from blgui.core.model.estimator import BOOTSTRAP
 from blgui.core.model.fit import Fit
 from blgui.core.model.problem import Problem
-from blgui.core.ols.influence import Influence
 from blgui.data.computed import recomputed
 from blgui.data.design import build_design
 from blgui.data.edits import with_column
@@ -63,7 +64,10 @@ def try_move(results: Results, move: Move, progress: Progress, *, dragging: bool
     """While `dragging`, random searches try fewer starts, so ask again when the point is let go."""
     problem = _moved_problem(results, move)
     fits = _refit(results, problem, progress, dragging)
-    influence, position = Influence(problem), results.position_of(move.case)
+    request, position = results.request, results.position_of(move.case)
+    key = request.baseline.key
+    baseline = next((fit for choice, fit in fits if choice.key == key), None)
+    influence = influence_of(baseline or fit_estimator(problem, key, None, progress), request.seed)
     keys = ("leverage", "studentized_deleted", "cooks_d")
     diagnostics = {key: float(getattr(influence, key)[position]) for key in keys}
     return Trial(move, problem, fits, diagnostics)
@@ -111,15 +115,16 @@ def _moved_problem(results: Results, move: Move) -> Problem:
     _require_movable(results, move.case, move.values)
     request, encoding = results.request, results.design.encoding
     table = move.applied_to(request.table)
-    assert request.model.response is not None
     row = np.array([table.row_of(move.case)])
     moved = np.append(
-        encoding.matrix(table, row), encoding.values(table, row, request.model.response)
+        encoding.matrix(table, row), results.design.response.values(table, row, encoding)
     )
     if not np.isfinite(moved).all():
         raise InputError("The model is undefined at that value, as for a log of zero. Try another.")
     moments = encoding.moments
-    design = build_design(table, request.model, results.design.used, request.weights, moments)
+    design = build_design(
+        table, request.model, results.design.used, request.weights, moments, request.structure
+    )
     if (design.problem.n, design.problem.terms) != (results.problem.n, results.problem.terms):
         raise InputError("That value would drop the case or a category from the fit. Try another.")
     return design.problem

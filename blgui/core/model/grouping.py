@@ -1,7 +1,7 @@
 """Cases sorted into groups: a factor's levels, clusters, or absorbed effects."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,8 @@ class Grouping:
     codes: Ints
     """Each case's position in `labels`. Every group has a case."""
     labels: Sequence[str]
+    is_number: bool = False
+    """Whether it is a number with two values, and no factor."""
 
     @property
     def count(self) -> int:
@@ -32,6 +34,6 @@ class Grouping:
         codes = self.codes[rows]
         present = np.bincount(codes, minlength=self.count) > 0
         if present.all():
-            return Grouping(self.name, codes, self.labels)
+            return replace(self, codes=codes)
         labels = tuple(self.labels[group] for group in np.flatnonzero(present).tolist())
-        return Grouping(self.name, (np.cumsum(present) - 1)[codes], labels)
+        return replace(self, codes=(np.cumsum(present) - 1)[codes], labels=labels)

@@ -234,4 +234,4 @@ def two_levels(name: str, values: Floats) -> Grouping:
     """A number with at most two values, as a factor."""
     low, high = float(values.min()), float(values.max())
     labels = tuple(f"{value:.12g}" for value in sorted({low, high}))
-    return Grouping(name, (values > low).astype(np.int64), labels)
+    return Grouping(name, (values > low).astype(np.int64), labels, is_number=True)

@@ -1,0 +1,85 @@
+"""Taking a finding's advice: each action as one edit of the request."""
+
+from dataclasses import replace
+from typing import assert_never
+
+from blgui.analysis.request.request import EstimatorChoice, Request
+from blgui.analysis.results.evidence import (
+    Action,
+    AddEstimator,
+    GoToCells,
+    MendImport,
+    SetStructure,
+    TrySquare,
+    TryTransform,
+)
+from blgui.data.model import Model, Variable, transformed
+from blgui.data.open_doubts import OpenDoubt
+from blgui.errors import InputError
+from blgui.project import model_edits
+from blgui.project.doubt_edits import settle_doubt
+from blgui.project.edits import with_estimator
+
+
+def apply_remedy(request: Request, action: Action) -> Request:
+    match action:
+        case SetStructure():
+            return _restructured(request, action)
+        case AddEstimator(key):
+            present = [choice for choice in request.estimators if choice.key == key]
+            return with_estimator(request, key, present or [EstimatorChoice(key)])
+        case TryTransform(column, transform):
+            return _tried(request, _with_transform(request.model, column, transform))
+        case TrySquare(title):
+            return _tried(request, _with_square(request.model, title))
+        case MendImport():
+            return _mended(request, action)
+        case GoToCells():
+            return request
+        case _:
+            assert_never(action)
+
+
+def _restructured(request: Request, action: SetStructure) -> Request:
+    for value, edit in (
+        (action.family, model_edits.with_family),
+        (action.absorb, model_edits.with_absorbed),
+        (action.cluster, model_edits.with_cluster),
+        (action.time, model_edits.with_time),
+        (action.errors, model_edits.with_errors),
+    ):
+        if value is not None:
+            request = edit(request, value)
+    return request
+
+
+def _tried(request: Request, model: Model) -> Request:
+    """As a second model, so that both are shown; one that the project has is not made twice."""
+    existing = next((each for each in request.versus if each.model == model), None)
+    if existing is not None:
+        return model_edits.with_current_model(request, existing.name)
+    return model_edits.with_new_model(request, model)
+
+
+def _with_transform(model: Model, column: str, transform: str) -> Model:
+    if model.response is not None and column in model.response.columns:
+        return replace(model, response=transformed(model.response, transform))
+    for variable in model.variables:
+        if variable.source == column:
+            model = model.with_transforms(variable, (transform,))
+    return model
+
+
+def _with_square(model: Model, title: str) -> Model:
+    bases: list[Variable] = [each for each in model.variables if each.title == title]
+    if not bases:
+        raise InputError(f"The model no longer has “{title}”.")
+    alone = (term[0].power for term in model.terms if [v.base for v in term] == bases)
+    return model.with_terms([*model.terms, (replace(bases[0], power=max(alone, default=1) + 1),)])
+
+
+def _mended(request: Request, action: MendImport) -> Request:
+    table, name = request.table, action.column or None
+    doubt = (table.doubts if name is None else table.column(name).doubts)[action.doubt]
+    remedy = doubt.remedies[action.remedy] if 0 <= action.remedy < len(doubt.remedies) else None
+    return settle_doubt(request, OpenDoubt(name, doubt), remedy)
