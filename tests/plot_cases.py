@@ -9,7 +9,7 @@ from blgui.analysis.evidence.studies import run_study
 from blgui.analysis.request.examples import EXAMPLES
 from blgui.analysis.request.request import EstimatorChoice, Request
 from blgui.analysis.run.run import run_analysis
-from blgui.core.estimators import ESTIMATORS
+from blgui.core.estimators import LINEAR_ESTIMATORS
 from blgui.data.formula import parse_formula
 from blgui.data.table import Column, Kind, Table, text_column
 from blgui.figures.plots import PLOTS
@@ -76,7 +76,7 @@ AWKWARD = {
     "far origin": _small("y ~ offset"),
     "one to spare": _small("y ~ a + b + w + flag", n=6),
     "no estimators": _small("y ~ a", estimators=()),
-    "every estimator": _small("y ~ a", estimators=tuple(map(EstimatorChoice, ESTIMATORS))),
+    "every estimator": _small("y ~ a", estimators=tuple(map(EstimatorChoice, LINEAR_ESTIMATORS))),
     "wide": _wide,
 }
 

@@ -9,7 +9,7 @@ from blgui.analysis.evidence.studies import STUDIES
 from blgui.analysis.request.examples import EXAMPLES
 from blgui.analysis.request.request import EstimatorChoice, Request, Source
 from blgui.analysis.run.run import run_analysis
-from blgui.core.estimators import ESTIMATORS
+from blgui.core.estimators import LINEAR_ESTIMATORS
 from blgui.data.formula import parse_formula
 from blgui.data.table import Column, Kind, Table, text_column
 
@@ -76,7 +76,7 @@ def wide():
     quick = {"starts": 5}
     estimators = tuple(
         EstimatorChoice(key, quick if each.is_random and key != "mm" else {})
-        for key, each in ESTIMATORS.items()
+        for key, each in LINEAR_ESTIMATORS.items()
     )
     columns = {"y": y, **dict(zip(names, X.T, strict=True))}
     return analyse(columns, "y ~ .", estimators=estimators, exclusions={3: ""})

@@ -28,7 +28,7 @@ from blgui.analysis.run.run import run_analysis
 from blgui.analysis.wording.caveats import caveats
 from blgui.analysis.wording.reasons import describe_case
 from blgui.api.summary import summarise
-from blgui.core.estimators import ESTIMATORS
+from blgui.core.estimators import LINEAR_ESTIMATORS
 from blgui.data.edits import delete_rows, insert_column, with_column
 from blgui.data.formula import parse_formula
 from blgui.data.table import Column, Kind, Table, text_column
@@ -70,7 +70,7 @@ def spoiled_table(table: Table, numeric: list[str], draw: random.Random) -> Tabl
 
 
 def chosen_estimator(draw: random.Random) -> EstimatorChoice:
-    estimator = draw.choice(list(ESTIMATORS.values()))
+    estimator = draw.choice(list(LINEAR_ESTIMATORS.values()))
     options = {o.key: draw.choice(o.choices)[0] for o in estimator.own_options if o.choices}
     options.pop("search", None)  # An exact search may take minutes.
     if draw.random() < 0.05:

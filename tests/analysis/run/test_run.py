@@ -8,7 +8,7 @@ from blgui.analysis.request.request import EstimatorChoice
 from blgui.analysis.request.rules import RULE_SETS
 from blgui.analysis.run.run import run_analysis
 from blgui.analysis.wording.caveats import caveats
-from blgui.core.estimators import ESTIMATORS
+from blgui.core.estimators import LINEAR_ESTIMATORS
 from blgui.data.edits import delete_rows
 from blgui.data.formula import parse_formula
 from blgui.data.row_filter import Condition
@@ -86,10 +86,12 @@ def test_quick_results_come_first_and_are_never_reused():
 
 def test_every_estimator_is_fitted_with_and_without_the_excluded_cases():
     request = replace(EXAMPLES["duncan"].request(), exclusions={6: "", 16: ""})
-    results = run_analysis(replace(request, estimators=tuple(map(EstimatorChoice, ESTIMATORS))))
+    results = run_analysis(
+        replace(request, estimators=tuple(map(EstimatorChoice, LINEAR_ESTIMATORS)))
+    )
     assert [
         (o.fit.estimator, o.fit.problem.n, o.with_excluded.problem.n) for o in results.outcomes
-    ] == [(key, 43, 45) for key in ESTIMATORS]
+    ] == [(key, 43, 45) for key in LINEAR_ESTIMATORS]
     ols = results.outcomes[0]  # Fox (1991).
     assert ols.fit.coefficients == pytest.approx([-6.41, 0.867, 0.332], abs=0.005)
     assert ols.with_excluded.coefficients == pytest.approx([-6.06, 0.599, 0.546], abs=0.005)
