@@ -34,7 +34,7 @@ class ClippedMoments:
 
 
 def clipped_moments(
-    outcomes: Outcomes, linear: Floats, c: float, dispersion: float = 1.0
+    outcomes: Outcomes, linear: Floats, c: float, dispersion: Floats | float = 1.0
 ) -> ClippedMoments:
     """A dispersion above 1 makes a count negative binomial, with that ratio of variance to mean."""
     if not isinstance(outcomes, BinomialOutcomes):
@@ -81,20 +81,23 @@ def _moments(
     )
 
 
-def _count_probabilities(counts: Floats, mean: Floats, ratio: float) -> tuple[Floats, Floats]:
+def _count_probabilities(
+    counts: Floats, mean: Floats, ratio: Floats | float
+) -> tuple[Floats, Floats]:
     """F and f. Both are 0 below zero, where the lower limit of a small mean lies."""
     at_most, at = np.zeros(len(counts)), np.zeros(len(counts))
     rows = np.flatnonzero(counts >= 0)
     k, m = counts[rows], mean[rows]
+    ratio = ratio[rows] if isinstance(ratio, np.ndarray) else ratio
     at_most[rows] = negative_binomial_at_most(k, m, ratio)
-    if ratio == 1 and k.max(initial=0) < 1e6:
+    if np.all(ratio == 1) and k.max(initial=0) < 1e6:
         at[rows] = np.exp(special.xlogy(k, m) - m - special.gammaln(k + 1))
     else:
         at[rows] = at_most[rows] - negative_binomial_at_most(k - 1, m, ratio)
     return at_most, at
 
 
-def shifted_mean(linear: Floats, shifts: Floats, c: float, dispersion: float) -> Floats:
+def shifted_mean(linear: Floats, shifts: Floats, c: float, dispersion: Floats | float) -> Floats:
     """E ψ(e) of a count whose true linear predictor is `shifts` above the one that e assumes."""
     assumed, mean = bounded_exp(linear), bounded_exp(linear + shifts)
     spread = np.sqrt(dispersion * assumed)

@@ -1,10 +1,12 @@
 """Robust quasi-likelihood (Cantoni and Ronchetti 2001), with Mallows' bounded-leverage weights.
 
 With Pearson residuals e and variances V, it solves Σ [ψ(e) − E ψ(e)] w √V x = 0. For
-quasi-Poisson, the expectations are those of a negative binomial with variance φV, and φ solves
-Huber's Proposal 2, so that the long tail of an overdispersed count keeps its weight.
+quasi-Poisson, the expectations are those of a negative binomial, whose extra variance solves
+Huber's Proposal 2, so that the long tail of an overdispersed count keeps its weight. That variance
+is in proportion to the mean or to its square, whichever suits: the wrong one biases the slopes.
 """
 
+import copy
 import math
 from dataclasses import dataclass, replace
 
@@ -16,6 +18,7 @@ from blgui.core.glm.finish import finish
 from blgui.core.glm.fit import GeneralizedFit
 from blgui.core.glm.iterate import ScoringState
 from blgui.core.glm.likelihood import limit_state, maximise, start_warm
+from blgui.core.glm.links import bounded_exp
 from blgui.core.glm.separation import Separation, find_separation
 from blgui.core.m.bounded_leverage import leverage_weights
 from blgui.core.m.estimation import MAX_ITERATIONS
@@ -40,6 +43,7 @@ _HOPELESS = 1e3
 """A Pearson residual that only a fit on its way to infinity leaves."""
 _MOST_ITERATIONS = 300
 _PATIENCE = 25
+_TREND = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +51,11 @@ class _Terms:
     """Each case's part in the equations at one linear predictor."""
 
     residuals: Floats
-    """Pearson's, over √dispersion."""
+    """Pearson's, over √ratios."""
+    ratios: Floats | float
+    """Of each case's variance to the model's."""
     spreads: Floats
-    """w √V"""
+    """w √(V × ratio / dispersion)"""
     scores: Floats
     slopes: Floats
     moments: ClippedMoments
@@ -92,13 +98,15 @@ def _solve(
         solver = _Solver(problem, state, weights, c)
         wider = solver.run()
         if wider is None:
-            return solver, separation
+            return solver.or_quadratic(), separation
         separation, state = wider, limit_state(problem, wider, progress)
     return None, separation
 
 
 class _Solver:
     def __init__(self, problem: Problem, state: ScoringState, weights: Floats, c: float):
+        self.centre: float | None = None
+        """The linear predictor at which the ratio is `dispersion`, if the variance is quadratic."""
         self.problem, self.state, self.c = problem, state, c
         self.weights = weights.copy()
         if state.pins is not None:
@@ -109,7 +117,7 @@ class _Solver:
         """Returns the separation, if discounting cases has brought one on, or widened it."""
         state, accelerator = self.state, Accelerator()
         state.iterations, state.converged = 0, False
-        if self.problem.family.has_dispersion:
+        if self.problem.family.has_dispersion and self.centre is None:
             self._start_dispersion()
         terms, size, root = self._terms(state.linear), math.inf, np.eye(0)
         while state.iterations < _MOST_ITERATIONS and not state.converged:
@@ -130,6 +138,24 @@ class _Solver:
             if is_due and (wider := self._separation(terms)):
                 return wider
         return None
+
+    def or_quadratic(self) -> "_Solver":
+        """This solution, or that with a quadratic variance if it leaves less trend in spread."""
+        if self.dispersion == 1 or (trend := self._trend()) < _TREND:
+            return self
+        other = copy.copy(self)
+        other.state = copy.copy(self.state)
+        other.centre = float(np.average(self.state.linear, weights=self.weights))
+        settled = other.run() is None and other.state.converged
+        return other if settled and abs(other._trend()) < trend else self
+
+    def _trend(self) -> float:
+        """Roughly, the z for clipped squares that grow with the linear predictor."""
+        linear = self.state.linear
+        terms, along = self._terms(linear), linear - np.average(linear, weights=self.weights)
+        surplus = np.minimum(np.square(terms.residuals), self.c**2) - terms.moments.square
+        parts = self.weights * surplus * np.clip(along, -_SATURATED, _SATURATED)
+        return float(parts.sum() / (np.linalg.norm(parts) or 1.0))
 
     def result(self, separation: Separation | None) -> GeneralizedFit:
         state, dispersion = self.state, self.dispersion
@@ -160,7 +186,6 @@ class _Solver:
         return replace(
             fit,
             residual_weights=self.c / np.maximum(np.abs(terms.residuals), self.c),
-            errors="sandwich",
             objective=None,
             summary=summary,
             notes=fit.notes + self._overdispersion_notes(terms) + self._pull_notes(terms),
@@ -181,12 +206,17 @@ class _Solver:
     def _terms(self, linear: Floats) -> _Terms:
         outcomes, scale = self.state.outcomes, math.sqrt(self.dispersion)
         errors, variances = outcomes.errors(linear)
+        ratios: Floats | float = self.dispersion
+        if self.centre is not None:
+            ratios = 1 + (self.dispersion - 1) * bounded_exp(linear - self.centre)
+            variances = variances * (ratios / self.dispersion)
         deviations = np.sqrt(variances)
         residuals = errors / (scale * deviations)
-        moments = clipped_moments(outcomes, linear, self.c, self.dispersion)
+        moments = clipped_moments(outcomes, linear, self.c, ratios)
         spreads = self.weights * deviations
         scores = (np.clip(residuals, -self.c, self.c) - moments.mean) * (scale * spreads)
-        return _Terms(residuals, spreads, scores, spreads * deviations * moments.product, moments)
+        slopes = spreads * deviations * moments.product * (self.dispersion / ratios)
+        return _Terms(residuals, ratios, spreads, scores, slopes, moments)
 
     def _metric(self, terms: _Terms) -> Floats:
         """The expected slopes, lowered for far counts, which would otherwise be neared slowly."""
@@ -255,8 +285,8 @@ class _Solver:
         shift, c, dispersion = 0.05, self.c, self.dispersion
         outcomes, linear = self.state.outcomes, self.state.linear
         deviations = np.sqrt(outcomes.errors(linear)[1])
-        shifts = shift / np.maximum(deviations / math.sqrt(dispersion), 1)
-        up, down = (shifted_mean(linear, sign * shifts, c, dispersion) for sign in (1, -1))
+        shifts = shift / np.maximum(deviations / np.sqrt(terms.ratios), 1)
+        up, down = (shifted_mean(linear, sign * shifts, c, terms.ratios) for sign in (1, -1))
         slopes = math.sqrt(dispersion) * terms.spreads * (up - down) / (2 * shifts)
         return np.asarray(np.maximum(slopes, 0))
 
@@ -272,8 +302,8 @@ class _Solver:
             cure = "Use HC3 standard errors, and do not read its weights as a list of outliers."
         text = (
             "The counts vary more than this model allows, and the robust fit takes that for "
-            f"outliers: it discounts {share:.0%} of the cases, and its own standard errors are "
-            f"too small. {cure}"
+            f"outliers: it discounts {share:.0%} of the cases, its estimates may be biased, and "
+            f"its own standard errors are too small. {cure}"
         )
         return (Note("overdispersed", text, warning=True),)
 

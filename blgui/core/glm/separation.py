@@ -80,6 +80,12 @@ def find_separation(
     return Separation(perfect, infinite, variables, set_aside, Pins(pinned, ends), columns)
 
 
+def outside_span(problem: Problem, spanning: Mask, progress: Progress) -> Mask:
+    """The cases whose linear predictor a fit to the `spanning` ones does not determine."""
+    rows, _ = _unit_rows(problem.X, problem.has_constant, progress)
+    return squared_lengths(rows @ _null_space(rows, spanning, progress)) > _CLEAR**2
+
+
 def _unit_rows(design: Floats, has_constant: bool, progress: Progress) -> tuple[Floats, Floats]:
     """Rows of length 1 in well-conditioned coordinates, and the map back to scaled coefficients.
 
