@@ -7,24 +7,29 @@ probabilities f and distribution function F, one pair of formulas serves all thr
     E[(Y − m)² 1(Y ≤ k)] = φ m F(k) − t(k) (k − m + φ)
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from blgui.arrays import Floats
 from blgui.core.glm.distributions import (
+    ALL_BUT_POISSON,
     BinomialOutcomes,
     Outcomes,
     chances,
     negative_binomial_at_most,
 )
-from blgui.core.glm.links import bounded_exp
+from blgui.core.glm.links import FURTHEST, bounded_exp
+
+_LARGEST_BY_LOGARITHMS = 1e4
+"""Past this count, a probability by way of log-gammas has lost too many digits."""
+_KNOTS_PER_UNIT = 2048
+_FEWEST_TO_TABULATE = 20_000
 
 
-@dataclass(frozen=True, eq=False)
-class ClippedMoments:
+class ClippedMoments(NamedTuple):
     mean: Floats
     """E ψ(e)"""
     square: Floats
@@ -90,10 +95,15 @@ def _count_probabilities(
     k, m = counts[rows], mean[rows]
     ratio = ratio[rows] if isinstance(ratio, np.ndarray) else ratio
     at_most[rows] = negative_binomial_at_most(k, m, ratio)
-    if np.all(ratio == 1) and k.max(initial=0) < 1e6:
+    if k.max(initial=0) > _LARGEST_BY_LOGARITHMS:
+        at[rows] = at_most[rows] - negative_binomial_at_most(k - 1, m, ratio)
+    elif np.all(ratio == 1):
         at[rows] = np.exp(special.xlogy(k, m) - m - special.gammaln(k + 1))
     else:
-        at[rows] = at_most[rows] - negative_binomial_at_most(k - 1, m, ratio)
+        excess = np.maximum(ratio - 1, ALL_BUT_POISSON)
+        shape = m / excess
+        logs = k * np.log(excess) - (shape + k) * np.log1p(excess) - special.betaln(shape, k + 1)
+        at[rows] = np.exp(logs) / (shape + k)
     return at_most, at
 
 
@@ -108,3 +118,22 @@ def shifted_mean(linear: Floats, shifts: Floats, c: float, dispersion: Floats | 
         partial = (mean - assumed) * at_most - (mean + (dispersion - 1) * counts) * at
         total += sign * partial / spread - c * at_most
     return total
+
+
+def tabulated(function: Callable[[Floats], Sequence[Floats]], linear: Floats) -> Sequence[Floats]:
+    """The expectations for a count are continuous in the linear predictor, and slow to work out.
+
+    So in large data they are interpolated, which moves a fit by under 0.001 standard errors.
+    """
+    if len(linear) < _FEWEST_TO_TABULATE:
+        return function(linear)
+    places = np.clip(linear, -FURTHEST, FURTHEST) * _KNOTS_PER_UNIT
+    knots = np.floor(places).astype(np.int64)
+    places -= knots
+    first = knots.min()
+    knots -= first
+    wanted = np.zeros(knots.max() + 2, dtype=bool)
+    wanted[knots] = wanted[knots + 1] = True
+    knots = (np.cumsum(wanted) - 1)[knots]
+    tables = function((first + np.flatnonzero(wanted)) / _KNOTS_PER_UNIT)
+    return [table[knots] + places * np.diff(table)[knots] for table in tables]

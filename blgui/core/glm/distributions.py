@@ -19,7 +19,7 @@ from blgui.core.model.problem import Problem
 from blgui.errors import InputError
 
 _Tail = Callable[[Floats], Floats]
-_ALL_BUT_POISSON = 1e-6
+ALL_BUT_POISSON = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -226,14 +226,14 @@ def chances(linear: Floats) -> tuple[Floats, Floats]:
 def negative_binomial_at_most(counts: Floats, mean: Floats, ratio: Floats | float) -> Floats:
     """For a count whose variance is `ratio` times its mean. A ratio of 1 is the Poisson."""
     whole = np.maximum(counts, 0) + 1
-    if np.max(ratio, initial=1.0) <= 1 + _ALL_BUT_POISSON:
+    if np.max(ratio, initial=1.0) <= 1 + ALL_BUT_POISSON:
         return np.where(counts < 0, 0.0, special.gammaincc(whole, mean))
-    excess = np.maximum(ratio - 1, _ALL_BUT_POISSON)
+    excess = np.maximum(ratio - 1, ALL_BUT_POISSON)
     return np.where(counts < 0, 0.0, special.betainc(mean / excess, whole, 1 / (1 + excess)))
 
 
 def negative_binomial_above(counts: Floats, mean: Floats, ratio: Floats | float) -> Floats:
-    excess = np.maximum(ratio - 1, _ALL_BUT_POISSON)
+    excess = np.maximum(ratio - 1, ALL_BUT_POISSON)
     tail = special.betainc(np.maximum(counts, 0) + 1, mean / excess, excess / (1 + excess))
     return np.where(counts < 0, 1.0, tail)
 

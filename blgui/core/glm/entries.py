@@ -1,6 +1,6 @@
 """The entries of the generalized estimators. Each solver, and SciPy, loads on first use."""
 
-from blgui.core.model.estimator import Estimator, Solver
+from blgui.core.model.estimator import Estimator, Intervals, Solver
 from blgui.core.model.families import Need
 from blgui.core.model.options import Option
 
@@ -36,6 +36,8 @@ GENERALIZED_ESTIMATORS = (
         "100%",
         "#332244",
         needs=(Need.GENERALIZED, Need.NOTHING_ABSORBED),
+        precedence=0,
+        method="maximum likelihood",
     ),
     Estimator(
         "robust",
@@ -64,6 +66,10 @@ GENERALIZED_ESTIMATORS = (
             ),
         ),
         needs=(Need.GENERALIZED, Need.NOTHING_ABSORBED),
+        dashes=(8, 2.5),
+        precedence=1,
+        method="robust quasi-likelihood",
+        intervals=Intervals("a sandwich formula, with the model's own variances"),
     ),
     Estimator(
         "firth",
@@ -76,5 +82,9 @@ GENERALIZED_ESTIMATORS = (
         "100%",
         "#224488",
         needs=(Need.BINOMIAL, Need.NOTHING_ABSORBED),
+        dashes=(2, 2),
+        precedence=2,
+        method="Firth's penalized likelihood",
+        intervals=Intervals("the information matrix, with profile penalized-likelihood intervals"),
     ),
 )

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from blgui.arrays import Floats
-from blgui.core.glm.clipped_moments import ClippedMoments, clipped_moments, shifted_mean
+from blgui.core.glm.clipped_moments import ClippedMoments, clipped_moments, shifted_mean, tabulated
 from blgui.core.glm.finish import finish
 from blgui.core.glm.fit import GeneralizedFit
 from blgui.core.glm.iterate import ScoringState
@@ -51,9 +51,7 @@ class _Terms:
     """Each case's part in the equations at one linear predictor."""
 
     residuals: Floats
-    """Pearson's, over √ratios."""
-    ratios: Floats | float
-    """Of each case's variance to the model's."""
+    """Pearson's, over the root of the ratio of a case's variance to the model's."""
     spreads: Floats
     """w √(V × ratio / dispersion)"""
     scores: Floats
@@ -206,17 +204,29 @@ class _Solver:
     def _terms(self, linear: Floats) -> _Terms:
         outcomes, scale = self.state.outcomes, math.sqrt(self.dispersion)
         errors, variances = outcomes.errors(linear)
-        ratios: Floats | float = self.dispersion
+        ratios = self._ratios(linear)
         if self.centre is not None:
-            ratios = 1 + (self.dispersion - 1) * bounded_exp(linear - self.centre)
             variances = variances * (ratios / self.dispersion)
         deviations = np.sqrt(variances)
         residuals = errors / (scale * deviations)
-        moments = clipped_moments(outcomes, linear, self.c, ratios)
+        moments = self._moments(linear)
         spreads = self.weights * deviations
         scores = (np.clip(residuals, -self.c, self.c) - moments.mean) * (scale * spreads)
         slopes = spreads * deviations * moments.product * (self.dispersion / ratios)
-        return _Terms(residuals, ratios, spreads, scores, slopes, moments)
+        return _Terms(residuals, spreads, scores, slopes, moments)
+
+    def _ratios(self, linear: Floats) -> Floats | float:
+        if self.centre is None:
+            return self.dispersion
+        return 1 + (self.dispersion - 1) * bounded_exp(linear - self.centre)
+
+    def _moments(self, linear: Floats) -> ClippedMoments:
+        def exactly(at: Floats) -> ClippedMoments:
+            return clipped_moments(self.state.outcomes, at, self.c, self._ratios(at))
+
+        if Need.COUNT in self.problem.meets:
+            return ClippedMoments(*tabulated(exactly, linear))
+        return exactly(linear)
 
     def _metric(self, terms: _Terms) -> Floats:
         """The expected slopes, lowered for far counts, which would otherwise be neared slowly."""
@@ -282,12 +292,14 @@ class _Solver:
 
     def _overdispersed_slopes(self, terms: _Terms) -> Floats:
         """By a central difference, since this negative binomial is no exponential family."""
-        shift, c, dispersion = 0.05, self.c, self.dispersion
-        outcomes, linear = self.state.outcomes, self.state.linear
-        deviations = np.sqrt(outcomes.errors(linear)[1])
-        shifts = shift / np.maximum(deviations / np.sqrt(terms.ratios), 1)
-        up, down = (shifted_mean(linear, sign * shifts, c, terms.ratios) for sign in (1, -1))
-        slopes = math.sqrt(dispersion) * terms.spreads * (up - down) / (2 * shifts)
+
+        def rises(linear: Floats) -> tuple[Floats]:
+            ratios = self._ratios(linear)
+            shifts = 0.05 / np.maximum(np.sqrt(bounded_exp(linear) / ratios), 1)
+            up, down = (shifted_mean(linear, sign * shifts, self.c, ratios) for sign in (1, -1))
+            return ((up - down) / (2 * shifts),)
+
+        slopes = math.sqrt(self.dispersion) * terms.spreads * tabulated(rises, self.state.linear)[0]
         return np.asarray(np.maximum(slopes, 0))
 
     def _overdispersion_notes(self, terms: _Terms) -> tuple[Note, ...]:

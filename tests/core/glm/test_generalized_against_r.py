@@ -1,14 +1,18 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from blgui.core.estimators import fit_estimator
 from blgui.core.glm.firth import fit_firth
 from blgui.core.glm.influence import GeneralizedInfluence
 from blgui.core.glm.likelihood import fit_likelihood
 from blgui.core.glm.links import link
 from blgui.core.glm.prediction import predict_response
 from blgui.core.glm.robust import fit_robust
+from blgui.core.model.grouping import Grouping
 from tests.core.glm.generalized_cases import MODELS, REFERENCE, problem_of, reference_problem
 
 
@@ -66,3 +70,17 @@ def test_firth_agrees_with_brglm2_and_its_profile_with_a_general_optimiser(name)
     assert_allclose(fit.standard_errors, r["errors"], rtol=1e-7)
     assert_allclose(fit.intervals(), r["intervals"], rtol=1e-5)
     assert_allclose(fit.p_values, r["p_values"], rtol=1e-5)
+
+
+@pytest.mark.parametrize("kind", ["hc0", "hc1", "hc2", "hc3", "cr1"])
+@pytest.mark.parametrize("name", MODELS)
+def test_sandwich_errors_agree_with_r(name, kind):
+    problem = reference_problem(name)
+    codes = np.arange(problem.n) // 3
+    clusters = Grouping("g", codes, tuple(map(str, np.unique(codes))))
+    problem = replace(problem, errors=kind, clusters=clusters if kind == "cr1" else None)
+    expected = MODELS[name]["sandwiches"][kind]
+    assert_allclose(fit_estimator(problem, "ml").standard_errors, expected, rtol=1e-7)
+    unclipped = fit_estimator(problem, "robust", {"c": 1000, "leverage": "none"})
+    if not problem.family.has_dispersion:
+        assert_allclose(unclipped.standard_errors, expected, rtol=1e-6)

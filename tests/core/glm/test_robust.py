@@ -102,3 +102,13 @@ def test_a_fit_can_be_cancelled_on_its_way(solver):
             problem_of(*simulated("logistic", 200)),
             Progress(is_cancelled=lambda: next(checks) > 8),
         )
+
+
+@pytest.mark.parametrize("family", ["poisson", "quasi-poisson"])
+def test_tabulating_the_expectations_does_not_move_the_fit(family, monkeypatch):
+    problem = problem_of(*simulated("poisson", 800, level=1, extra=0.2), family)
+    exact = fit_robust(problem)
+    monkeypatch.setattr("blgui.core.glm.clipped_moments._FEWEST_TO_TABULATE", 0)
+    fit = fit_robust(problem)
+    assert np.all(np.abs(fit.coefficients - exact.coefficients) < 0.001 * exact.standard_errors)
+    assert_allclose(fit.standard_errors, exact.standard_errors, rtol=1e-4)
