@@ -12,6 +12,7 @@ from blgui.core.glm.likelihood import fit_likelihood
 from blgui.core.glm.links import link
 from blgui.core.glm.prediction import predict_response
 from blgui.core.glm.robust import fit_robust
+from blgui.core.inference.model_errors import with_errors
 from blgui.core.model.grouping import Grouping
 from tests.core.glm.generalized_cases import MODELS, REFERENCE, problem_of, reference_problem
 
@@ -81,6 +82,6 @@ def test_sandwich_errors_agree_with_r(name, kind):
     problem = replace(problem, errors=kind, clusters=clusters if kind == "cr1" else None)
     expected = MODELS[name]["sandwiches"][kind]
     assert_allclose(fit_estimator(problem, "ml").standard_errors, expected, rtol=1e-7)
-    unclipped = fit_estimator(problem, "robust", {"c": 1000, "leverage": "none"})
+    unclipped = with_errors(fit_robust(problem, c=1e9, leverage="none"), kind)
     if not problem.family.has_dispersion:
         assert_allclose(unclipped.standard_errors, expected, rtol=1e-6)
