@@ -51,7 +51,7 @@ def with_response(request: Request, column: str | None) -> Request:
     model = request.model
     if column is None:
         return with_model(request, replace(model, response=None))
-    if model.response is not None and model.response.column == column:
+    if model.response is not None and model.response.columns == (column,):
         return request
     return with_model(request, replace(model.without_column(column), response=Variable(column)))
 
@@ -59,10 +59,11 @@ def with_response(request: Request, column: str | None) -> Request:
 def with_predictors(request: Request, columns: list[str], wanted: bool) -> Request:
     model, named = request.model, set(columns)
     if wanted:
-        present = set(model.columns)
+        is_plain = model.response is None or len(model.response.columns) == 1
+        present = set(model.columns if is_plain else model.predictor_columns)
         terms = [*model.terms, *((Variable(name),) for name in columns if name not in present)]
     else:
-        terms = [term for term in model.terms if not named & {v.column for v in term}]
+        terms = [term for term in model.terms if all(named.isdisjoint(v.columns) for v in term)]
     return with_model(request, model.with_terms(terms))
 
 

@@ -72,7 +72,9 @@ def with_absorbed(request: Request, column: str | None) -> Request:
     structure.check()
     if column is not None:
         request.table.column(column)
-        model = model.with_terms(t for t in model.terms if {v.column for v in t} != {column})
+        model = model.with_terms(
+            t for t in model.terms if {c for v in t for c in v.columns} != {column}
+        )
     return replace(request, structure=structure, model=model)
 
 
