@@ -1,6 +1,5 @@
 """From a table and a model to a regression problem, with an account of every row left out."""
 
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,9 +17,8 @@ from blgui.core.model.problem import (
     select_columns,
     two_levels,
 )
-from blgui.data.arithmetic import Moments
 from blgui.data.encoding import Encoding, learn_encoding
-from blgui.data.model import Model, Term, Variable, term_title
+from blgui.data.model import Model, Term, term_title
 from blgui.data.response import Response, learn_response
 from blgui.data.structure import Structure, absorbed_of, clusters_of, grouping_of, times_of
 from blgui.data.table import Column, Kind, Table
@@ -65,24 +63,11 @@ class Design:
         return tuple(each.name for each in self.aliases)
 
 
-def complete_rows(table: Table, names: Iterable[str], wanted: Mask) -> Mask:
-    """Those of the `wanted` rows with a value in each column. Refuses a cell that is no value."""
-    columns = [table.column(name) for name in names]
-    complete = wanted.copy()
-    for column in columns:
-        _refuse_unreadable(table, wanted, column)
-        complete &= ~column.missing
-    for column in columns:
-        _refuse_infinite(table, complete, column)
-    return complete
-
-
 def build_design(
     table: Table,
     model: Model,
     wanted: Mask,
     weights: str | None = None,
-    moments: Mapping[Variable, Moments] | None = None,
     structure: Structure | None = None,
     *,
     like: Design | None = None,
@@ -96,10 +81,11 @@ def build_design(
     structure = structure or Structure()
     _check_roles(model, weights, structure)
     names = (*model.columns, *filter(None, [weights]), *structure.columns)
-    complete = complete_rows(table, names, wanted)
+    columns = [table.column(name) for name in names]
+    complete = _complete_rows(table, columns, wanted)
     used = complete if weights is None else _with_weight(table, complete, table.column(weights))
     if not used.any():
-        raise InputError(_why_empty([table.column(name) for name in names], wanted))
+        raise InputError(_why_empty(columns, wanted))
 
     assert model.response is not None
     response = learn_response(table, used, model.response, structure)
@@ -109,8 +95,7 @@ def build_design(
         table,
         used,
         model,
-        like.encoding.moments if like else moments,
-        references={v: each[0] for v, each in like.encoding.levels.items()} if like else {},
+        like.encoding if like else None,
         absorbs_constant=absorbed is not None,
         may_absorb=absorbed is None and Need.LINEAR in structure.meets,
     )
@@ -232,6 +217,16 @@ def _check_roles(model: Model, weights: str | None, structure: Structure) -> Non
         raise InputError("The model has no terms. Add a predictor or the constant.")
     if not model.terms and structure.absorb:
         raise InputError("The model has no terms but the groups' own levels. Add a predictor.")
+
+
+def _complete_rows(table: Table, columns: list[Column], wanted: Mask) -> Mask:
+    complete = wanted.copy()
+    for column in columns:
+        _refuse_unreadable(table, wanted, column)
+        complete &= ~column.missing
+    for column in columns:
+        _refuse_infinite(table, complete, column)
+    return complete
 
 
 def _refuse_unreadable(table: Table, wanted: Mask, column: Column) -> None:

@@ -135,20 +135,20 @@ def learn_encoding(
     table: Table,
     used: Mask,
     model: Model,
-    moments: Mapping[Variable, Moments] | None = None,
+    like: Encoding | None,
     *,
-    references: Mapping[Variable, Level],
     absorbs_constant: bool,
     may_absorb: bool,
 ) -> Encoding:
-    """Pass the `moments` and `references` of another fit, so that coefficients compare."""
+    """It keeps the centres and reference levels of `like`, so that coefficients compare."""
     assert model.response is not None
     factors = [variable for variable in model.variables if is_factor(table, variable)]
     for variable in (model.response, *(v for term in model.terms for v in term)):
         _refuse_arithmetic_on_categories(table, variable)
+    references = {variable: each[0] for variable, each in like.levels.items()} if like else {}
     levels = {v: _factor_levels(table, used, v, references.get(v), may_absorb) for v in factors}
     numeric = [v for v in (model.response.base, *model.variables) if v not in levels]
-    moments = moments or _learn_moments(table, used, numeric)
+    moments = like.moments if like else _learn_moments(table, used, numeric)
     if absorbs_constant:
         columns = _design_columns(replace(model, constant=True), levels, may_absorb)[1:]
     else:

@@ -82,12 +82,12 @@ def _quick_results(request: Request, earlier: Results | None, progress: Progress
             passing & ~excluded_rows,
             request.weights,
             structure=request.structure,
+            progress=progress,
         )
         progress.report(0.3)
         excluded = outside_cases(
             table, design, passing & excluded_rows, request.weights, need_response=True
         )
-        design.problem.prepare(progress)
     else:
         design, excluded = earlier.design, earlier.excluded
     if earlier is not None and _has_same_baseline(earlier.request, request):
@@ -227,10 +227,9 @@ def _problem_with_excluded(results: Results) -> tuple[Problem | None, list[Note]
         notes.append(Note("unusable-excluded", text))
     if not wanted.any():
         return None, notes
-    moments = design.encoding.moments
     try:
         everyone = build_design(
-            table, model, design.used | wanted, request.weights, moments, request.structure
+            table, model, design.used | wanted, request.weights, request.structure, like=design
         )
     except InputError as error:
         return None, [

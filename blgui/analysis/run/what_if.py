@@ -121,9 +121,9 @@ def _moved_problem(results: Results, move: Move) -> Problem:
     )
     if not np.isfinite(moved).all():
         raise InputError("The model is undefined at that value, as for a log of zero. Try another.")
-    moments = encoding.moments
+    like = results.design
     design = build_design(
-        table, request.model, results.design.used, request.weights, moments, request.structure
+        table, request.model, like.used, request.weights, request.structure, like=like
     )
     if (design.problem.n, design.problem.terms) != (results.problem.n, results.problem.terms):
         raise InputError("That value would drop the case or a category from the fit. Try another.")
