@@ -1,7 +1,7 @@
 """What the what-if mode shows: the data with one movable case, and its sensitivity curve."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -27,16 +27,6 @@ Place = tuple[float, float]
 Coefficients = Sequence[tuple[EstimatorChoice, Floats]]
 _ROOM_TO_MOVE = 0.15
 _STEPS_ACROSS = 300  # A dragged value is rounded to about this fraction of its axis.
-_UNDO: Mapping[str, Callable[[float], float]] = {
-    "log": math.exp,
-    "log10": lambda value: 10.0**value,
-    "log2": lambda value: 2.0**value,
-    "log1p": math.expm1,
-    "sqrt": lambda value: max(value, 0.0) ** 2,
-    "reciprocal": lambda value: 1 / value,
-    "center": float,
-    "scale": float,
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,16 +71,19 @@ class Stage:
 
     def values_at(self, case: Problem, place: Place) -> dict[str, float]:
         """The cells that put the case there, rounded to what a hand can aim at."""
+        table, model = self.results.request.table, self.results.request.model
+        row = table.row_of(int(case.cases[0]))
+        cells = {name: float(table.column(name).values[row]) for name in model.columns}
         values, variable = {}, self.variable
         if variable is not None:
             predictors = case.predictors.copy()
             predictors[0, self.predictor] = place[0]
             case = replace(case, X=case.design_at(predictors), predictors=predictors)
-            values[variable.column] = self._cell(variable, place[0], self.panel.x)
-        response = self.results.request.model.response
-        assert response is not None
-        shift = place[1] - self.place_of(case)[1]
-        values[response.column] = self._cell(response, float(case.y[0]) + shift, self.panel.y)
+            name = variable.column
+            values[name] = cells[name] = self._cell(variable, name, place[0], self.panel.x, cells)
+        assert model.response is not None
+        y, name = float(case.y[0]) + (place[1] - self.place_of(case)[1]), model.response_column
+        values[name] = self._cell(model.response, name, y, self.panel.y, cells)
         return values
 
     def holds(self, place: Place) -> bool:
@@ -127,24 +120,16 @@ class Stage:
         panel = replace(self.panel, points=tuple(layers), lines=tuple(lines))
         return Figure("What if", (panel,), tuple(keys_of(choices)), name_of=results.request.name_of)
 
-    def _cell(self, variable: Variable, value: float, axis: Axis) -> float:
-        step = (axis.high - axis.low) / _STEPS_ACROSS
-        cell, neighbour = (self._undone(variable, each) for each in (value, value + step))
+    def _cell(
+        self, variable: Variable, name: str, value: float, axis: Axis, cells: Mapping[str, float]
+    ) -> float:
+        step, encoding = (axis.high - axis.low) / _STEPS_ACROSS, self.results.design.encoding
+        cell, neighbour = (
+            encoding.cell_for(variable, name, each, cells) for each in (value, value + step)
+        )
         if not (math.isfinite(cell + neighbour) and cell != neighbour):
             return cell
         return round(cell, -math.floor(math.log10(abs(neighbour - cell))))
-
-    def _undone(self, variable: Variable, value: float) -> float:
-        moments = self.results.design.encoding.moments[variable.base]
-        steps = list(zip(variable.transforms, moments, strict=True))
-        try:
-            if variable.power != 1:
-                value = math.copysign(abs(value) ** (1 / variable.power), value)
-            for key, (centre, spread) in reversed(steps):
-                value = _UNDO[key](value * spread + centre)
-        except (OverflowError, ZeroDivisionError):
-            return math.inf
-        return value
 
 
 def _ghost_text(_index: int) -> str:

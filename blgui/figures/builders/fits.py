@@ -39,8 +39,8 @@ def across(axis: Axis, count: int = _CURVE_POINTS) -> Floats:
 
 
 def _no_single_predictor(results: Results) -> str:
-    model, levels = results.request.model, results.design.encoding.levels
-    others = [v for v in model.variables if v.title not in results.problem.predictor_names]
+    encoding, levels = results.design.encoding, results.design.encoding.levels
+    others = [v for v in encoding.variables if v.title not in results.problem.predictor_names]
     groups = np.prod([len(levels[v]) if v in levels else 2 for v in others], dtype=float)
     if len(results.problem.predictor_names) == 1 and groups <= _MOST_LEVELS:
         return ""
@@ -55,15 +55,19 @@ def _groups(results: Results) -> list[tuple[str, Ints | None, Mask]]:
     table, name = results.request.table, results.problem.predictor_names[0]
     used, left_out = results.design.used, table.mask_of(results.excluded.cases)
     groups = [("", np.ones(results.problem.n, bool), np.ones(len(results.excluded.cases), bool))]
-    for variable in results.request.model.variables:
+    encoding = results.design.encoding
+    for variable in encoding.variables:
         if variable.title != name:
-            column = table.column(variable.column)
-            inside, outside = column.values[used], column.values[left_out]
-            levels = results.design.encoding.levels.get(variable)
+            column, source = table.column(variable.column), variable.untransformed
+            inside, outside = (
+                encoding.values(table, np.flatnonzero(m), source) for m in (used, left_out)
+            )
+            levels = encoding.levels.get(variable)
             values = [each.value for each in levels] if levels else [inside.min(), inside.max()]
+            text_of = column.level_name if source.is_column else "{:.6g}".format
             groups = [
                 (
-                    f"{title}, {column.name}: {column.level_name(value)}".removeprefix(", "),
+                    f"{title}, {source.title}: {text_of(value)}".removeprefix(", "),
                     rows & (inside == value),
                     excluded & (outside == value),
                 )

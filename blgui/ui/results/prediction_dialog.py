@@ -31,11 +31,10 @@ class PredictionDialog(QDialog):
         self.fields: dict[Column, Choices | QLineEdit] = {}
         form = QWidget()
         fields = QFormLayout(form)
-        for variable in request.model.variables:
-            source = request.table.column(variable.column)
-            if source not in self.fields:
-                self.fields[source] = self._field(source, is_factor(request.table, variable))
-                fields.addRow(text_label(source.name), self.fields[source])
+        factors = {v.column for v in request.model.variables if is_factor(request.table, v)}
+        for source in map(request.table.column, request.model.predictor_columns):
+            self.fields[source] = self._field(source, source.name in factors)
+            fields.addRow(text_label(source.name), self.fields[source])
         self.answer = text_label()
         self.answer.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.answer.setAlignment(Qt.AlignmentFlag.AlignTop)

@@ -137,9 +137,10 @@ class WhatIfPane(QWidget):
         self._results, problem, model = results, results.problem, results.request.model
         self.predictor.offer(enumerate(problem.predictor_names))
         assert model.response is not None
-        numeric = [v.column for v in model.variables if v.title in problem.predictor_names]
+        numeric = [v for v in model.variables if v.title in problem.predictor_names]
+        names = (name for variable in (model.response, *numeric) for name in variable.columns)
         terms = [(each, problem.terms[each]) for each in term_order(results)]
-        self.sensitivity.offer(terms, list(dict.fromkeys([model.response.column, *numeric])))
+        self.sensitivity.offer(terms, list(dict.fromkeys(names)))
         position = self._selected_position()
         if position is None:
             position = int(results.flags.order[0]) if len(results.flags.order) else 0
@@ -183,11 +184,8 @@ class WhatIfPane(QWidget):
         stage = self.experiment.stage
         if stage is None:
             return {}
-        pairs = (
-            (stage.variable, self.x_field),
-            (stage.results.request.model.response, self.y_field),
-        )
-        return {variable.column: field for variable, field in pairs if variable is not None}
+        across = {stage.variable.column: self.x_field} if stage.variable else {}
+        return across | {stage.results.request.model.response_column: self.y_field}
 
     def _read_fields(self) -> None:
         from blgui.data.readers.dates import parse_date

@@ -172,3 +172,15 @@ def test_a_case_lands_where_it_is_put_whatever_the_transform(key):
     landed = stage.place_of(try_move(results, Move(8, values), SILENT).problem.take(row))
     for axis, wanted, found in zip((stage.panel.x, stage.panel.y), target, landed, strict=True):
         assert abs(found - wanted) < 0.005 * (axis.high - axis.low)
+
+
+@pytest.mark.parametrize("formula", ["I((y + b) / 2) ~ log(a / (b + 9)) + g", "I(a - y) ~ a + b"])
+def test_a_case_lands_where_it_is_put_whatever_the_arithmetic(formula):
+    results = run_analysis(request_of(formula, sample(), estimators=QUICK[:1]))
+    stage, row = Stage.of(results, 0, SILENT), np.array([7])
+    (points,) = stage.panel.points
+    target = (float(np.median(points.x)), float(np.quantile(points.y, 0.9)))
+    values = stage.values_at(results.problem.take(row), target)
+    landed = stage.place_of(try_move(results, Move(8, values), SILENT).problem.take(row))
+    for axis, at, wanted in zip((stage.panel.x, stage.panel.y), landed, target, strict=True):
+        assert at == pytest.approx(wanted, abs=(axis.high - axis.low) / 100)
