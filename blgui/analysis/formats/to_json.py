@@ -7,6 +7,7 @@ import numpy as np
 
 from blgui.analysis.evidence.studies import all_findings, fragility_sentence
 from blgui.analysis.request.request import Request
+from blgui.analysis.results.comparison import ComparedModel
 from blgui.analysis.results.flags import TIER_KEYS
 from blgui.analysis.results.results import Outcome, Results
 from blgui.analysis.results.statistics import STATISTICS
@@ -63,6 +64,7 @@ def results_to_json(results: Results, notices: Sequence[Notice] = ()) -> Json:
             {"case": case, "reason": reason} for case, reason in sorted(request.exclusions.items())
         ],
         "terms": list(results.problem.terms),
+        "aliased": list(results.design.aliased),
         "fits": [_outcome(outcome, request) for outcome in results.outcomes],
         "diagnostics": diagnostics,
         "cutoffs": {key: _numbers(cutoff.limit) for key, cutoff in results.flags.cutoffs.items()},
@@ -71,6 +73,7 @@ def results_to_json(results: Results, notices: Sequence[Notice] = ()) -> Json:
         "findings": [finding.text for finding in all_findings(results)],
         "notes": [note.text for note in caveats(results)],
         "import_notes": [notice.text for notice in notices],
+        "comparison": results.comparison and list(map(_compared, results.comparison.models)),
         "quantile_leverage": _quantile_leverage(results),
         "groups": _groups(results),
         "sequential_deletion": _sequential_deletion(results),
@@ -138,6 +141,21 @@ def _term_tests(fit: Fit, test_type: int) -> list[Json] | None:
 def _brief(fit: Fit) -> Json:
     numbers = ("coefficients", "standard_errors", "p_values", "scale")
     return {"terms": list(fit.terms), **{key: _numbers(getattr(fit, key)) for key in numbers}}
+
+
+def _compared(row: ComparedModel) -> Json:
+    summary = row.summary
+    test = summary.test if summary else None
+    return {
+        "model": row.model.formula,
+        "n": summary and summary.n,
+        "r_squared": summary and _numbers(summary.r_squared),
+        "aic": summary and _numbers(summary.aic),
+        "statistic": test and _numbers(test.statistic),
+        "df": test and _numbers(np.array(test.df)),
+        "p_value": test and _numbers(test.p_value),
+        "notes": [row.failure] if row.failure else [],
+    }
 
 
 def _quantile_leverage(results: Results) -> list[Json] | None:

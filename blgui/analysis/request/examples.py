@@ -100,6 +100,15 @@ _ALL = (
         "Woods, Steinour and Starke (1932) and Hald (1952), through MASS",
     ),
     Example(
+        "states",
+        "US states",
+        "Each state is seen in 23 years, and one of the 51 doubles the slope.",
+        "murder ~ prisoners",
+        "Ayres and Donohue (2003), through Stock and Watson (2007) and AER",
+        "state",
+        Structure(cluster="state"),
+    ),
+    Example(
         "pedhazur",
         "Pedhazur",
         "Clean data: what it looks like when nothing stands out.",

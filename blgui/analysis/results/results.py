@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from blgui.analysis.request.request import EstimatorChoice, Request
+from blgui.analysis.results.comparison import Comparison
 from blgui.analysis.results.evidence import Evidence
 from blgui.analysis.results.evidence import Finding as Finding
 from blgui.analysis.results.flags import Flags
@@ -96,6 +97,8 @@ class Results:
     notes: tuple[Note, ...] = ()
     """About the analysis as a whole; each fit has its own."""
     studies: Studies = field(default_factory=Studies)
+    comparison: Comparison | None = None
+    """Where the request has other models."""
 
     @property
     def problem(self) -> Problem:

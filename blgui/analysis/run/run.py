@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from blgui.analysis.evidence.comparison import compare_models
 from blgui.analysis.evidence.studies import STUDIES, run_study
 from blgui.analysis.request.request import EstimatorChoice, Request, Stage
 from blgui.analysis.results.flags import flag_cases, with_look_first
@@ -37,6 +38,7 @@ def run_analysis(
     if earlier is not None and not (earlier.complete and same_cases(earlier.request, request)):
         earlier = None
     wanted = [key for key in STUDIES if key in request.studies]
+    others, progress = progress.part(0.5, 1), progress.part(0, 0.5 if request.versus else 1)
     later, progress = progress.part(0.5, 1), progress.part(0, 0.5 if wanted else 1)
     results = _quick_results(
         request, earlier, progress.part(0, 0.1, request.baseline.estimator.title)
@@ -51,8 +53,10 @@ def run_analysis(
     results = _with_outcomes(results, fitter, progress.part(0.5, 0.9))
     findings = write_findings(results, progress.part(0.9, 1, "Findings"))
     results = replace(results, complete=True, findings=findings, studies=_kept(earlier, request))
-    for done, key in enumerate(wanted):
-        results = run_study(results, key, later.part(done / len(wanted), (done + 1) / len(wanted)))
+    for key, part in zip(wanted, later.parts(len(wanted)), strict=True):
+        results = run_study(results, key, part)
+    if request.versus:
+        results = replace(results, comparison=compare_models(results, run_analysis, others))
     return results
 
 
