@@ -73,6 +73,7 @@ def results_to_json(results: Results, notices: Sequence[Notice] = ()) -> Json:
         "findings": [finding.text for finding in all_findings(results)],
         "notes": [note.text for note in caveats(results)],
         "import_notes": [notice.text for notice in notices],
+        "clusters": _clusters(results),
         "comparison": results.comparison and list(map(_compared, results.comparison.models)),
         "quantile_leverage": _quantile_leverage(results),
         "groups": _groups(results),
@@ -141,6 +142,17 @@ def _term_tests(fit: Fit, test_type: int) -> list[Json] | None:
 def _brief(fit: Fit) -> Json:
     numbers = ("coefficients", "standard_errors", "p_values", "scale")
     return {"terms": list(fit.terms), **{key: _numbers(getattr(fit, key)) for key in numbers}}
+
+
+def _clusters(results: Results) -> list[Json] | None:
+    found = results.clusters
+    if found is None:
+        return None
+    columns = found.sizes.tolist(), _numbers(found.leverage), _numbers(found.coefficients)
+    return [
+        {"cluster": label, "size": size, "leverage": leverage, "coefficients": coefficients}
+        for label, size, leverage, coefficients in zip(found.clusters.labels, *columns, strict=True)
+    ]
 
 
 def _compared(row: ComparedModel) -> Json:

@@ -102,7 +102,7 @@ _ALL = (
     Example(
         "states",
         "US states",
-        "Each state is seen in 23 years, and one of the 51 doubles the slope.",
+        "Each state is seen 23 times, and the District of Columbia alone doubles the slope.",
         "murder ~ prisoners",
         "Ayres and Donohue (2003), through Stock and Watson (2007) and AER",
         "state",

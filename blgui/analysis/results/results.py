@@ -17,6 +17,7 @@ from blgui.data.outside import OutsideCases
 from blgui.data.table import position_of
 
 if TYPE_CHECKING:  # These load SciPy, which the window does not wait for.
+    from blgui.core.deletion.clusters import ClusterDeletions
     from blgui.core.deletion.fragility import Fragility
     from blgui.core.deletion.groups import GroupSearch
     from blgui.core.deletion.sequential import DeletionStep
@@ -91,6 +92,8 @@ class Results:
     """False for the quick first results, which hold the baseline fit alone."""
     resistant: Resistant | None = None
     mcd: "Mcd | None" = None
+    clusters: "ClusterDeletions | None" = None
+    """The baseline fit without each cluster in turn."""
     collinearity_influence: Floats | None = None
     evidence: Evidence = field(default_factory=Evidence)
     findings: tuple[Finding, ...] = ()

@@ -14,6 +14,7 @@ from blgui.analysis.run.roles import influence_of, screen_against
 from blgui.analysis.wording.design_notes import design_notes
 from blgui.analysis.wording.findings import write_findings
 from blgui.core.checks.collinearity import collinearity_influence
+from blgui.core.deletion.clusters import leave_out_clusters
 from blgui.core.estimators import fit_estimator
 from blgui.core.mcd.estimation import mcd
 from blgui.core.model.estimator import SEED
@@ -174,12 +175,16 @@ def _with_resistant(
     if collinearity is None and Need.LINEAR in problem.meets:
         part = progress.part(0.95, 1, "Collinearity")
         collinearity = collinearity_influence(problem, part, results.influence)
+    clusters = earlier.clusters if earlier else None
+    if clusters is None and problem.clusters is not None:
+        clusters = leave_out_clusters(results.baseline, progress.part(1, 1, "Clusters"))
     notes += resistant.screen.notes if resistant else ()
     notes += distances.notes if distances else ()
     return replace(
         results,
         resistant=resistant,
         mcd=distances,
+        clusters=clusters,
         collinearity_influence=collinearity,
         flags=with_look_first(results.flags, resistant.screen) if resistant else results.flags,
         notes=tuple(notes),
