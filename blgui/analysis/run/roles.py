@@ -5,6 +5,7 @@ from blgui.core.glm.fit import GeneralizedFit
 from blgui.core.glm.influence import GeneralizedInfluence
 from blgui.core.model.fit import Fit
 from blgui.core.ols.influence import Influence
+from blgui.core.outliers.glm_screen import screen_generalized
 from blgui.core.outliers.screen import Screen, screen_outliers
 from blgui.progress import Progress
 
@@ -16,4 +17,6 @@ def influence_of(baseline: Fit, seed: int) -> Influence:
 
 
 def screen_against(resistant: Fit, progress: Progress, far_out: Mask | None) -> Screen:
+    if isinstance(resistant, GeneralizedFit):
+        return screen_generalized(resistant.problem, resistant, progress)
     return screen_outliers(resistant.problem, resistant, progress, far_out)
