@@ -13,6 +13,8 @@ from blgui.core.numerics.row_blocks import row_blocks, squared_lengths, times, w
 from blgui.core.numerics.small_matrices import matrix_root
 from blgui.progress import Progress
 
+# The first knot and the outlying limit are a judgement. `benchmarks.calibration.coverage` measures
+# the intervals that they give.
 _MOST_KNOTS = 64
 _FIRST_KNOT = 0.4  # The fit crowds the smallest residuals, so their density is taken as flat.
 _TABLE_STEP = 0.002  # In logarithms. Interpolating a square then errs by 2 in a million.

@@ -24,7 +24,7 @@ from blgui.core.numerics.order_statistics import column_medians
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 
-_PUBLISHED_BOUND = 1.596
+_PUBLISHED_BOUND = 1.596  # Times √p, as Dorsett and Gunst (1983) set it.
 _NARROWEST_LIMIT = 1e-4
 _WIDEST_LIMIT = 1e6
 

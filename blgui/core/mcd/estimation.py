@@ -11,9 +11,9 @@ from blgui.arrays import Floats, Ints, Mask
 from blgui.core.mcd.search import best_subset
 from blgui.core.model.fit import Note
 from blgui.core.model.options import DEFAULT_SEED
-from blgui.core.numerics.frame import BLOCK, Frame, content_order, robust_frame
+from blgui.core.numerics.frame import Frame, content_order, robust_frame
 from blgui.core.numerics.order_statistics import kth_smallest, middle_value
-from blgui.core.numerics.row_blocks import tall_matrix
+from blgui.core.numerics.row_blocks import row_blocks, tall_matrix
 from blgui.core.search.concentration import Sample
 from blgui.core.search.small_samples import small_sample_factor, trimmed_variance, truncation_factor
 from blgui.errors import InputError
@@ -21,6 +21,7 @@ from blgui.progress import SILENT, Progress
 from blgui.words import count_of, join_words
 
 LEVEL = 0.975
+"""Of the χ² cut-off (Rousseeuw and Van Driessen 1999)."""
 _FLAT = 1e-6
 """Cases this close to a plane, in units of the bulk's spread, lie on it."""
 
@@ -65,9 +66,9 @@ class _Scatter:
     def lengths_along(self, axes: Floats, sample: Sample) -> Floats:
         mapping = np.column_stack([-axes @ self.mean, axes])
         squares = np.empty(sample.n)
-        for start in range(0, sample.n, BLOCK):
-            block = mapping @ sample.rows.T[:, start : start + BLOCK]
-            np.einsum("ij,ij->j", block, block, out=squares[start : start + BLOCK])
+        for rows in row_blocks(sample.rows):
+            block = mapping @ sample.rows[rows].T
+            np.einsum("ij,ij->j", block, block, out=squares[rows])
         return np.sqrt(squares, out=squares)
 
     def in_units(self, frame: Frame) -> tuple[Floats, Floats]:
@@ -116,9 +117,8 @@ def mcd(
     n, k = X.shape
     rows = tall_matrix(n, k + 1)
     rows[:, 0] = 1.0
-    for start in range(0, n, BLOCK):
-        progress.check()
-        rows[start : start + BLOCK, 1:] = X[start : start + BLOCK]
+    for block in row_blocks(rows, progress):
+        rows[block, 1:] = X[block]
     order = content_order(rows[:, 1:], progress=progress)
     frame = robust_frame(rows, order, True, progress)
     if frame.dependent is not None:

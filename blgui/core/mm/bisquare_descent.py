@@ -18,7 +18,9 @@ from blgui.core.numerics.small_matrices import solutions
 from blgui.progress import Progress
 
 S_TUNING = 1.54764
+"""At the normal the mean loss is then one half, which gives 50% breakdown. As in R's lmrob."""
 MM_TUNING = 4.685061
+"""For 95% efficiency at the normal. `tests/core/mm/test_constants.py` derives both."""
 
 _CACHE_CELLS = 2**15
 _BATCH_CELLS = 2**18
@@ -60,8 +62,8 @@ class Cases:
     def take(self, rows: Ints) -> "Cases":
         return replace(self, z=np.asfortranarray(self.z[rows]), y=self.y[rows])
 
-    def residuals(self, points: Floats) -> Floats:
-        fitted = points @ self.z.T
+    def residuals(self, points: Floats, out: Floats | None = None) -> Floats:
+        fitted = np.matmul(points, self.z.T, out=out)
         return np.subtract(self.y, fitted, out=fitted)
 
     def batches(self, count: int) -> Iterator[slice]:
@@ -73,8 +75,9 @@ class Cases:
         return self._products.grams(weights, progress)
 
     def weighted_steps(self, weights: Floats, residuals: Floats, progress: Progress) -> Floats:
-        """The moves to the weighted least-squares fits."""
-        return solutions(add_ridge(self.grams(weights, progress)), (weights * residuals) @ self.z)
+        """The moves to the weighted least-squares fits. `residuals` are overwritten."""
+        residuals *= weights
+        return solutions(add_ridge(self.grams(weights, progress)), residuals @ self.z)
 
     @cached_property
     def _products(self) -> RowProducts:
@@ -101,18 +104,18 @@ def add_ridge(grams: Floats) -> Floats:
     return grams
 
 
-def closeness(residuals: Floats, reach: Floats) -> Floats:
+def closeness(residuals: Floats, reach: Floats, out: Floats | None = None) -> Floats:
     """t for each row of residuals and its c × scale."""
-    t = residuals * (1 / reach)[:, None]
+    t = np.multiply(residuals, (1 / reach)[:, None], out=out)
     with np.errstate(over="ignore"):
         np.square(t, out=t)
     np.subtract(1, t, out=t)
     return np.maximum(t, 0, out=t)
 
 
-def rough_scales(cases: Cases, residuals: Floats) -> Floats:
+def rough_scales(cases: Cases, residuals: Floats, work: Floats | None = None) -> Floats:
     """What the S scales would be if the residuals were normal, from their medians."""
-    sizes = np.abs(residuals)
+    sizes = np.abs(residuals, out=work)
     if cases.n >= BRACKET_FROM:
         middles = np.array([kth_smallest(row, cases.majority - 1) for row in sizes])
     else:
@@ -233,10 +236,12 @@ def _solve_definite(matrices: Floats, sides: Floats) -> tuple[Floats, Mask]:
 def _power_sums(residuals: Floats, reach: Floats) -> tuple[Floats, Floats]:
     """Σt² and Σt³ for each row."""
     squares, cubes = np.zeros((2, len(residuals)))
-    for columns in _slices(residuals.shape[1], _CACHE_CELLS):
-        t = closeness(residuals[:, columns], reach)
-        squares += np.vecdot(t, t)
-        cubes += np.vecdot(t * t, t)
+    count, n = residuals.shape
+    for rows in _slices(count, _CACHE_CELLS // n):
+        for columns in _slices(n, _CACHE_CELLS):
+            t = closeness(residuals[rows, columns], reach[rows])
+            squares[rows] += np.vecdot(t, t)
+            cubes[rows] += np.vecdot(t * t, t)
     return squares, cubes
 
 

@@ -16,7 +16,7 @@ from blgui.core.numerics.small_matrices import matrix_root
 from blgui.progress import SILENT, Progress
 
 _S_EFFICIENCY, _MM_EFFICIENCY = 0.287, 0.95  # At the normal, with S_TUNING and MM_TUNING.
-_S_INLIER = 2.5
+_S_INLIER = 2.5  # Scales: the limit of reweighted LTS.
 
 
 class Linearisation:

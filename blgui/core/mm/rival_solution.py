@@ -13,7 +13,7 @@ from blgui.core.model.fit import Note
 from blgui.core.search.rivals import RIVAL_SOLUTION, Dispute
 from blgui.words import join_words, number
 
-_FITTED = 2.5  # Scales: the usual limit of an ordinary residual (Rousseeuw and Leroy 1987).
+_FITTED = 2.5  # Scales: the limit of reweighted LTS.
 _DISPUTED_SHARE = 0.1
 _APART = 1.5  # Scales, for the typical case.
 

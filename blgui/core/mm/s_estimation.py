@@ -18,7 +18,7 @@ from blgui.core.mm.rival_solution import rival_notes
 from blgui.core.mm.s_search import ScaleSearch, search_s
 from blgui.core.model.fit import Fit, Note
 from blgui.core.model.problem import Problem
-from blgui.core.numerics.frame import BLOCK
+from blgui.core.numerics.row_blocks import row_blocks
 from blgui.core.search.starts import on_fewer_starts
 from blgui.progress import Progress
 from blgui.words import count_of, name_cases
@@ -92,9 +92,7 @@ def _within_rounding(
 ) -> Mask:
     problem = search.problem
     sizes = np.abs(problem.y)
-    for start in range(0, problem.n, BLOCK):
-        progress.check()
-        rows = slice(start, start + BLOCK)
+    for rows in row_blocks(problem.X, progress):
         sizes[rows] += np.abs(problem.X[rows]) @ np.abs(coefficients)
     rounding = 16 * np.finfo(np.float64).eps * problem.weighted(sizes)
     return np.asarray(np.abs(residuals) <= search.cases.floor + rounding)

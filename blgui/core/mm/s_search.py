@@ -133,13 +133,17 @@ def _screen(cases: Cases, points: Floats, keep: int, progress: Progress) -> Floa
     """After two reweightings: the best points, and the best of those that differ from them."""
     scales = np.empty(len(points))
     for batch in cases.batches(len(points)):
-        residuals = cases.residuals(points[batch])
+        # Reused: fresh memory for each step costs a fit of 1,000 cases a tenth of its time.
+        residuals, weights = np.empty((2, len(points[batch]), cases.n))
+        cases.residuals(points[batch], out=residuals)
         for _ in range(2):
             progress.check()
-            weights = np.square(closeness(residuals, S_TUNING * rough_scales(cases, residuals)))
+            reach = S_TUNING * rough_scales(cases, residuals, work=weights)
+            closeness(residuals, reach, out=weights)
+            weights *= weights
             points[batch] += cases.weighted_steps(weights, residuals, progress)
-            residuals = cases.residuals(points[batch])
-        scales[batch] = s_scales(cases, residuals, rough_scales(cases, residuals), 0.1)
+            cases.residuals(points[batch], out=residuals)
+        scales[batch] = s_scales(cases, residuals, rough_scales(cases, residuals, weights), 0.1)
     ranked = np.argsort(scales, kind="stable")
     apart = 0.5 * scales[ranked[0]] * np.sqrt(cases.total)
     varied = ranked[_distinct(points[ranked], apart, keep // 2)]

@@ -12,10 +12,10 @@ from blgui.arrays import Floats, Ints
 from blgui.core.numerics.bulk import bulk_of
 from blgui.core.numerics.bulk import typical_size as typical_size
 from blgui.core.numerics.order_statistics import column_medians
+from blgui.core.numerics.row_blocks import row_blocks
 from blgui.progress import SILENT, Progress
 
-BLOCK = 4104
-"""Rows handled at a time, so that temporaries stay in the cache. At 4096 their columns collide."""
+BLOCK = 4096
 _SAMPLE = 1000
 _PACKED_SORT_FROM = 50_000
 _FAR = 3.0
@@ -36,9 +36,7 @@ class Frame:
 
     def apply(self, values: Floats, out: Floats, progress: Progress) -> None:
         """Write the coordinates of `values` into the column-major `out`."""
-        for start in range(0, len(values), BLOCK):
-            progress.check()
-            rows = slice(start, start + BLOCK)
+        for rows in row_blocks(values, progress):
             np.matmul(self.transform.T, (values[rows] - self.centre).T, out=out[rows].T)
 
     def remoteness(self, coordinates: Floats) -> Floats:
@@ -93,9 +91,8 @@ def _frame_of(values: Floats, constant: bool, progress: Progress) -> Frame:
     bulk = bulk_of(values, constant, progress)
     centre, scale = bulk.centre, bulk.size
     triangle = np.zeros((width, width))
-    for start in range(0, n, BLOCK):
-        progress.check()
-        block = (values[start : start + BLOCK] - centre) / scale
+    for rows in row_blocks(values, progress):
+        block = (values[rows] - centre) / scale
         block /= np.maximum(np.abs(block).max(axis=1) / _FAR, 1)[:, None]
         triangle = triangular_factor(np.vstack([triangle, block]))
     pivots = np.diag(triangle)
@@ -134,10 +131,10 @@ def with_full_rank(design: Floats, chosen: Ints, pool: Ints) -> Ints:
     # Reading every row in place is far quicker than gathering a large pool in its own order.
     source = design if len(pool) == len(design) else design[pool]
     reaches = np.empty(len(source), bool)
-    for start in range(0, len(source), BLOCK):
-        block = source[start : start + BLOCK].T
+    for part in row_blocks(source):
+        block = source[part].T
         outside = np.square(free.T @ block).sum(axis=0)
-        reaches[start : start + BLOCK] = outside > 1e-10 * np.einsum("ij,ij->j", block, block)
+        reaches[part] = outside > 1e-10 * np.einsum("ij,ij->j", block, block)
     offered = pool[reaches[pool] if source is design else reaches]
     reach = _unit_rows(design[offered]) @ free
     added = []

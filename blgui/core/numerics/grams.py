@@ -4,7 +4,7 @@ With the product of each pair of columns at hand, either is one matrix product f
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -25,12 +25,12 @@ class RowProducts:
         if not self._pays_for(len(weights)):
             return np.array([weighted_gram(self.rows, each, progress) for each in weights])
         sums = weights.astype(np.float64, copy=False) @ self._products.T
-        return np.asarray(sums.take(self._places, axis=1))
+        return np.asarray(sums.take(_pairs(self.rows.shape[1])[2], axis=1))
 
     def quadratic_forms(self, forms: Floats) -> Floats:
         """row′ × form × row: one row for each symmetric form, and one column for each case."""
         if self._pays_for(len(forms)):
-            first, second = self._pairs
+            first, second, _ = _pairs(self.rows.shape[1])
             packed = (forms[:, first, second] + forms[:, second, first]) / (1 + (first == second))
             return np.asarray(packed @ self._products)
         values = np.empty((len(forms), len(self.rows)))
@@ -45,20 +45,20 @@ class RowProducts:
         return bool(count > 2 and n * p * p <= 2 * _MOST_PRODUCTS)
 
     @cached_property
-    def _pairs(self) -> tuple[Ints, Ints]:
-        first, second = np.triu_indices(self.rows.shape[1])
-        return first, second
-
-    @cached_property
-    def _places(self) -> Ints:
-        """p × p: the position of each pair."""
-        first, second = self._pairs
-        places = np.empty((self.rows.shape[1],) * 2, dtype=np.int64)
-        places[first, second] = places[second, first] = np.arange(len(first))
-        return places
-
-    @cached_property
     def _products(self) -> Floats:
         """pairs × n."""
-        first, second = self._pairs
-        return np.asarray(self.rows.T[first] * self.rows.T[second])
+        columns = self.rows.T
+        first, _, places = _pairs(len(columns))
+        products = np.empty((len(first), len(self.rows)))
+        for j, column in enumerate(columns):
+            np.multiply(column, columns[j:], out=products[places[j, j] : places[j, -1] + 1])
+        return products
+
+
+@lru_cache(maxsize=8)
+def _pairs(p: int) -> tuple[Ints, Ints, Ints]:
+    """The two columns of each pair, and the p × p positions of the pairs."""
+    first, second = np.triu_indices(p)
+    places = np.empty((p, p), dtype=np.int64)
+    places[first, second] = places[second, first] = np.arange(len(first))
+    return first, second, places

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from blgui.arrays import Floats, Mask
+from blgui.arrays import Floats, Ints, Mask
 from blgui.progress import SILENT, Progress
 
 _CELLS_IN_BLOCK = 90_000
@@ -17,7 +17,8 @@ _HUGE_PAGE = 2**21 // 8  # In numbers.
 def tall_matrix(n: int, p: int) -> Floats:
     """An unfilled column-major matrix. A large one lies on whole huge pages of memory.
 
-    Touching ordinary pages for the first time can cost as much as all the arithmetic on them.
+    Ordinary pages are slow to touch for the first time: without this, least squares and its case
+    statistics take a quarter longer on 100,000 cases (`benchmarks.speed.beside_r --jobs ols`).
     """
     if n * p < _HUGE_PAGE:
         return np.empty((n, p), order="F")
@@ -37,6 +38,11 @@ def row_blocks(matrix: Floats, progress: Progress = SILENT) -> Iterator[slice]:
 def spread_sample(values: Floats) -> Floats:
     """A few hundred evenly spaced rows: enough to tell a typical size."""
     return values[:: max(len(values) // _SAMPLE_SIZE, 1)]
+
+
+def take_rows(matrix: Floats, numbers: Ints) -> Floats:
+    """matrix[numbers], and column-major if the matrix is."""
+    return matrix.T.take(numbers, axis=1).T if matrix.flags.f_contiguous else matrix[numbers]
 
 
 def times(block: Floats, square: Floats) -> Floats:
@@ -66,8 +72,8 @@ def weighted_gram(matrix: Floats, weights: Floats | Mask, progress: Progress = S
     for rows in row_blocks(matrix, progress):
         block, part = matrix[rows], weights[rows]
         if part.dtype == bool:
-            used = np.flatnonzero(part)
-            gram += cross_products(block if part.all() else block.T.take(used, axis=1).T)
+            used = rows.start + np.flatnonzero(part)
+            gram += cross_products(block if len(used) == len(part) else take_rows(matrix, used))
         elif len(gram) < _WIDE:
             gram += block.T @ (block * part[:, None])
         else:  # A symmetric product is half the work, and rows with no weight need none.

@@ -17,7 +17,7 @@ from blgui.core.numerics.row_blocks import weighted_gram
 from blgui.core.quantile.simplex import Simplex
 from blgui.progress import Progress
 
-# Both were chosen by simulating the coverage of intervals.
+# Both were chosen by the coverage in `benchmarks.calibration.quantile_simulations coverage`.
 _SPACING_WINDOW = 0.85
 _KERNEL_WIDTH = 0.3
 

@@ -9,13 +9,13 @@ import numpy as np
 from blgui.arrays import Floats, Ints
 from blgui.core.model.problem import Problem, problem_from_arrays
 from blgui.core.numerics.frame import content_order
+from blgui.core.quantile.duration import SIMULATED_SOLUTIONS
 from blgui.core.quantile.process import sweep, trace_process
 from blgui.core.quantile.simplex import Simplex
 from blgui.core.quantile.solver import solve
 from blgui.progress import Progress
 
 FLAGGED_SHARE = 0.05
-_SOLUTIONS = 8000
 _FEWEST_DATA_SETS, _MOST_DATA_SETS = 16, 256
 _BLOCK_CELLS = 1 << 17
 _known: dict[tuple[int, int, bool, int], float] = {}
@@ -33,11 +33,14 @@ def block_eigenvalues(q: Floats, sets: Ints, progress: Progress) -> Floats:
     return np.clip(values, 1e-100, 1.0)
 
 
-def log_leverage(eigenvalues: Floats, n: int) -> Floats:
-    """ln T for each set."""
-    predictive = np.maximum(((1 - eigenvalues) / eigenvalues).sum(axis=1), 1e-100)
-    log_omega = np.log(eigenvalues).sum(axis=1)
-    return np.asarray(log_omega + np.log(predictive / (n - eigenvalues.shape[1])))
+def omega_and_predictive(eigenvalues: Floats) -> Floats:
+    """2 × m: what `log_leverage` takes."""
+    return np.array([np.log(eigenvalues), (1 - eigenvalues) / eigenvalues]).sum(axis=2)
+
+
+def log_leverage(log_omega: Floats, predictive: Floats, df_residual: int) -> Floats:
+    """ln T, from ln det H and the trace of H⁻¹ − I, where H is a set's block of the hat matrix."""
+    return np.asarray(log_omega + np.log(np.maximum(predictive, 1e-100) / df_residual))
 
 
 def log_mean_leverage(n: int, p: int) -> float:
@@ -68,13 +71,19 @@ def simulated_log_c(problem: Problem, seed: int, progress: Progress) -> float:
     return _known[key]
 
 
+def _of_vertex(simplex: Simplex) -> tuple[float, float]:
+    """What `log_leverage` takes. The simplex has the inverse already, which spares eigenvalues."""
+    inverse = simplex.inverse
+    return -2 * np.linalg.slogdet(inverse)[1], np.square(inverse).sum() - len(inverse)
+
+
 def _simulate(template: Problem, seed: int, progress: Progress) -> float:
     n, p = template.n, template.p
     random = np.random.default_rng(seed)
     quiet = Progress(is_cancelled=progress.is_cancelled)
     # Neighbouring solutions differ in one case, so with many terms most of them add nothing.
     stride = min(1 + p // 8, 4)
-    run = _SOLUTIONS // _FEWEST_DATA_SETS
+    run = SIMULATED_SOLUTIONS // _FEWEST_DATA_SETS
     logs: list[Floats] = []
     done = 0.0
     while done < 1:
@@ -83,12 +92,13 @@ def _simulate(template: Problem, seed: int, progress: Progress) -> float:
         simplex = Simplex(replace(template, X=design, y=random.standard_normal(n)), quiet)
         if n <= run:
             sets = trace_process(simplex, quiet)[1][len(logs) % stride :: stride]
+            parts = omega_and_predictive(block_eigenvalues(simplex.q, sets, quiet))
         else:  # One run of solutions from each data set, the runs spread over τ.
             tau = (len(logs) + 0.5) / _FEWEST_DATA_SETS
             solve(simplex, tau)
             steps = islice(sweep(simplex, tau, upwards=tau < 0.5), 0, run * stride, stride)
-            sets = np.array([simplex.members.copy() for _ in steps])
-        logs.append(log_leverage(block_eigenvalues(simplex.q, sets, quiet), n))
-        gathered = min(len(sets), run) if n <= run else run
-        done += max(gathered / _SOLUTIONS, 1 / _MOST_DATA_SETS)
+            parts = np.array([_of_vertex(simplex) for _ in steps]).T
+        logs.append(log_leverage(parts[0], parts[1], template.df_residual))
+        gathered = min(len(logs[-1]), run) if n <= run else run
+        done += max(gathered / SIMULATED_SOLUTIONS, 1 / _MOST_DATA_SETS)
     return float(np.quantile(np.concatenate(logs), 1 - FLAGGED_SHARE)) - log_mean_leverage(n, p)

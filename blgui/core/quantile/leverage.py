@@ -15,6 +15,7 @@ from blgui.core.quantile.cutoff import (
     has_plain_design,
     log_leverage,
     log_mean_leverage,
+    omega_and_predictive,
     simulated_log_c,
 )
 from blgui.core.quantile.process import QuantileProcess
@@ -33,7 +34,7 @@ CUTOFF_TITLES: Mapping[str, str] = {
 
 _MANY_FLAGGED = 0.25
 _PUBLISHED_N = 20
-_PUBLISHED_C = {3: 4, 4: 7, 5: 15, 6: 21, 7: 26, 8: 34}
+_PUBLISHED_C = {3: 4, 4: 7, 5: 15, 6: 21, 7: 26, 8: 34}  # The paper's, by p.
 _MARGIN = 1e-8  # In a balanced design every T equals the cut-off; rounding must not flag it.
 
 
@@ -91,7 +92,8 @@ def quantile_leverage(
             "its numeric predictors from a normal distribution."
         )
         notes.append(Note("simulated-design", text))
-    neg_log_t = -log_leverage(eigenvalues, problem.n)
+    log_omega, predictive = omega_and_predictive(eigenvalues)
+    neg_log_t = -log_leverage(log_omega, predictive, problem.df_residual)
     flagged = neg_log_t < cutoffs[rule] - _MARGIN
     if rule == "simulated" and flagged.mean() > _MANY_FLAGGED:
         text = (
@@ -101,7 +103,7 @@ def quantile_leverage(
         notes.append(Note("many-flagged", text))
     return QuantileLeverage(
         neg_log_t=neg_log_t,
-        log_omega=np.log(eigenvalues).sum(axis=1),
+        log_omega=log_omega,
         norm_hj=np.linalg.norm(eigenvalues, axis=1),
         norm_hi=np.linalg.norm(1 - eigenvalues, axis=1),
         cutoffs=cutoffs,
@@ -126,7 +128,7 @@ def _cutoffs(problem: Problem, eigenvalues: Floats, log_c: float) -> dict[str, F
     }
     cutoffs = {"simulated": mean - log_c, "2p/K": mean - math.log(2)}
     for key, bound in bounds.items():
-        cutoffs[key] = mean - log_c - np.log(np.maximum(bound, 1e-100) / (n * (n - p)))
+        cutoffs[key] = mean - log_c - np.log(np.maximum(bound, 1e-100) / (n * problem.df_residual))
     if n == _PUBLISHED_N and p in _PUBLISHED_C and problem.has_constant:
         cutoffs["published"] = mean - math.log(_PUBLISHED_C[p])
     return cutoffs

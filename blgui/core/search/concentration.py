@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from blgui.arrays import Floats, Ints, Mask
-from blgui.core.numerics.frame import BLOCK, triangular_factor
+from blgui.core.numerics.frame import triangular_factor
 from blgui.core.numerics.grams import RowProducts
 from blgui.core.numerics.order_statistics import BRACKET_FROM, kth_smallest
+from blgui.core.numerics.row_blocks import row_blocks
 from blgui.progress import Progress
 
 _BATCH_CELLS = 60_000
@@ -39,18 +40,14 @@ class Sample(RowProducts):
 
     def triangle(self, mask: Mask, progress: Progress) -> Floats:
         """R of the QR decomposition of the masked rows."""
-        progress.check()
-        gram = self.grams(mask[None])[0]
-        progress.check()
+        gram = self.grams(mask[None], progress)[0]
         sizes = np.linalg.eigvalsh(gram)
         if sizes[0] > 1e-5 * sizes[-1]:
             return np.asarray(np.linalg.cholesky(gram).T, dtype=np.float64)
         # Cross products have lost the short axes, to a gross value or to a plane.
         triangle = np.zeros((self.width, self.width))
-        for start in range(0, self.n, BLOCK):
-            progress.check()
-            block = self.rows[start : start + BLOCK][mask[start : start + BLOCK]]
-            triangle = triangular_factor(np.vstack([triangle, block]))
+        for rows in row_blocks(self.rows, progress):
+            triangle = triangular_factor(np.vstack([triangle, self.rows[rows][mask[rows]]]))
         return triangle
 
     def batches(self, count: int) -> Iterator[slice]:
@@ -117,6 +114,7 @@ class Criterion(ABC):
     """With more columns than this, `refine` costs too much for the little that it gains."""
     refits_from_grams = True
     """Whether `from_grams` is the whole of `refit`, which lets large data take a short cut."""
+    _last: tuple[Sample, Trimmed] | None = None
 
     @abstractmethod
     def elemental(self, sample: Sample, count: int, rng: np.random.Generator) -> Floats:
@@ -153,7 +151,16 @@ class Criterion(ABC):
         return float(self.trim(sample, candidate[None]).values[0])
 
     def trim(self, sample: Sample, candidates: Floats) -> Trimmed:
-        return self.trim_sizes(candidates, self.sizes(sample, candidates), sample.h)
+        """The last result is kept: a settled candidate is often asked for again."""
+        last = self._last
+        if (
+            last is None
+            or last[0] is not sample
+            or not np.array_equal(last[1].candidates, candidates)
+        ):
+            state = self.trim_sizes(candidates.copy(), self.sizes(sample, candidates), sample.h)
+            last = self._last = sample, state
+        return last[1]
 
     def trim_sizes(self, candidates: Floats, sizes: Floats, h: int) -> Trimmed:
         sums, limits = _smallest(sizes, h)
@@ -216,10 +223,15 @@ def concentrate(
 
 def band_step(criterion: Criterion, progress: Progress) -> Step:
     """Many refits for the price of one: only cases near the h-th size may change sides in them."""
+    fitted: dict[bytes, Mask] = {}
+    """The cases behind each candidate that a step has made."""
 
     def step(sample: Sample, state: Trimmed) -> Floats:
         refitted = state.candidates.copy()
         for row, (sizes, mask) in enumerate(zip(state.sizes, state.masks, strict=True)):
+            behind = fitted.pop(refitted[row].tobytes(), None)
+            if behind is not None and np.array_equal(behind, mask):
+                continue  # It is the fit to its own best cases already.
             # The optimum lies within about 1/√n of where a subsample left the candidate.
             share, reach = sample.h / sample.n, min(0.2, 25 / np.sqrt(sample.n))
             glimpse = np.sort(sizes[:: max(1, sample.n // 5000)])
@@ -228,15 +240,15 @@ def band_step(criterion: Criterion, progress: Progress) -> Step:
             near = (sizes >= low) & (sizes <= high)
             core = mask & ~near
             wanted = sample.h - np.count_nonzero(core)
-            progress.check()
-            gram = sample.grams(core[None])
-            progress.check()
+            gram = sample.grams(core[None], progress)
             candidate = state.candidates[row : row + 1]
             if wanted:
-                band = sample.take(np.flatnonzero(near), int(wanted))
-                refitted[row] = _settle_band(criterion, band, gram, candidate, progress)[0]
+                rows = np.flatnonzero(near)
+                band = sample.take(rows, int(wanted))
+                refitted[row], core[rows] = _settle_band(criterion, band, gram, candidate, progress)
             else:
                 refitted[row] = criterion.from_grams(gram, candidate)[0]
+            fitted[refitted[row].tobytes()] = core
         return refitted
 
     return step
@@ -244,7 +256,8 @@ def band_step(criterion: Criterion, progress: Progress) -> Step:
 
 def _settle_band(
     criterion: Criterion, band: Sample, gram: Floats, candidate: Floats, progress: Progress
-) -> Floats:
+) -> tuple[Floats, Mask]:
+    """The candidate, and which of the band's cases it was fitted to."""
     inside = np.zeros(band.n, bool)
     for _ in range(100):
         progress.check()
@@ -255,7 +268,7 @@ def _settle_band(
         moved = band.rows.T.take(changed, axis=1)
         gram += (moved * np.where(mask[changed], 1.0, -1.0)) @ moved.T
         candidate, inside = criterion.from_grams(gram, candidate), mask
-    return candidate
+    return candidate[0], inside
 
 
 def border_rows(sample: Sample, state: Trimmed) -> tuple[Floats, Floats]:

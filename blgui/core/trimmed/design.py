@@ -8,14 +8,13 @@ from blgui.arrays import Floats, Ints
 from blgui.core.model.problem import Problem
 from blgui.core.numerics.bulk import typical_size
 from blgui.core.numerics.frame import (
-    BLOCK,
     Frame,
     content_order,
     robust_frame,
     spread_sample,
 )
 from blgui.core.numerics.order_statistics import middle_value
-from blgui.core.numerics.row_blocks import tall_matrix
+from blgui.core.numerics.row_blocks import row_blocks, tall_matrix
 from blgui.errors import InputError
 from blgui.progress import Progress
 
@@ -54,8 +53,7 @@ class TrimmedDesign:
         """For each case, the residual that rounding alone can leave, in the units of `rows`."""
         problem, sizes = self.problem, np.abs(self.coefficients(coordinates))
         given, own = np.abs(problem.y), np.empty(problem.n)
-        for start in range(0, problem.n, BLOCK):
-            rows = slice(start, start + BLOCK)
+        for rows in row_blocks(problem.X):
             given[rows] += np.abs(problem.X[rows]) @ sizes
             own[rows] = np.abs(self.rows[rows]) @ np.append(np.abs(coordinates), 1)
         return 2e-15 * problem.weighted(given) / self.residual_unit + 1e-12 * (own + 1)

@@ -31,7 +31,8 @@ from blgui.core.trimmed.search import Plan, TrimmedSolution, solve
 from blgui.progress import SILENT, Progress
 
 REWEIGHT_LIMIT = 2.5
-"""The reweighted fit uses the cases within this many raw scales of the raw fit."""
+"""The reweighted fit uses the cases within this many raw scales of the raw fit (Rousseeuw and
+Leroy 1987)."""
 _KEPT_SHARE = float(special.erf(REWEIGHT_LIMIT / math.sqrt(2)))
 
 

@@ -7,6 +7,8 @@ from benchmarks.problems import contaminated
 from blgui.core.estimators import fit_estimator
 from blgui.core.mm.estimation import follow_mm
 from blgui.core.model.problem import problem_from_arrays
+from blgui.core.numerics.bulk import sampled_bulk
+from blgui.core.numerics.grams import RowProducts
 from blgui.core.numerics.order_statistics import column_medians, kth_smallest, median
 from blgui.core.numerics.row_blocks import cross_products, weighted_gram
 from blgui.core.numerics.small_matrices import inverses_and_log_determinants, solutions
@@ -63,6 +65,28 @@ def test_cross_products_of_a_tall_block():
     assert np.allclose(cross_products(block), block.T @ block, rtol=1e-11)
     mask = block[:, 0] > 0
     assert np.allclose(Sample(block, 1).grams(mask[None])[0], block[mask].T @ block[mask])
+
+
+@pytest.mark.parametrize("count", [1, 5])
+@pytest.mark.parametrize("order", ["C", "F"])
+def test_many_cross_products_and_quadratic_forms_at_once(count, order):
+    rng = np.random.default_rng(count)
+    rows = np.array(rng.standard_normal((25_000, 4)), order=order)
+    weights, roots = rng.standard_normal((count, 25_000)), rng.standard_normal((count, 4, 4))
+    products, forms = RowProducts(rows), roots @ roots.mT
+    for each in (weights, weights > 0):
+        assert np.allclose(products.grams(each), np.einsum("ci,ij,ik->cjk", each, rows, rows))
+    assert np.allclose(
+        products.quadratic_forms(forms), np.einsum("ij,cjk,ik->ci", rows, forms, rows)
+    )
+
+
+def test_a_value_is_gross_beside_the_bulk_of_its_own_column():
+    values = np.column_stack([np.ones(50), 1e9 + np.arange(50), np.arange(50) * 1e-9])
+    values[7, 2] = 1.0
+    bulk = sampled_bulk(values, constant=True)
+    assert np.flatnonzero(bulk.gross_rows(values)).tolist() == [7]
+    assert bulk.gross_columns(values).tolist() == [False, False, True]
 
 
 @pytest.mark.parametrize("moved_to", [0.5, 8.0, 1e9])

@@ -8,9 +8,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from blgui.core.model.options import DEFAULT_SEED
 from blgui.core.model.problem import problem_from_arrays
+from blgui.core.quantile import cutoff
 from blgui.core.quantile.cutoff import simulated_log_c
 from blgui.core.quantile.leverage import CUTOFF_TITLES, quantile_leverage
 from blgui.core.quantile.process import QuantileProcess, quantile_process
+from blgui.core.quantile.simplex import Simplex
+from blgui.core.quantile.solver import solve
 from blgui.errors import InputError
 from blgui.progress import SILENT
 from tests.datasets import example_problem
@@ -180,3 +183,12 @@ def test_the_published_constant_is_offered_for_twenty_cases_only():
     assert (hald.rule, hald.notes[0].code) == ("simulated", "no-published-cutoff")
     with pytest.raises(InputError, match="no cut-off “3p/K”"):
         leverage(example_problem("hald"), rule="3p/K")
+
+
+def test_the_simulation_takes_the_same_values_from_the_simplex_as_from_eigenvalues():
+    simplex = Simplex(normal_problem(200, 8), SILENT)
+    solve(simplex, 0.3)
+    eigenvalues = cutoff.block_eigenvalues(simplex.q, simplex.members[None], SILENT)
+    assert cutoff._of_vertex(simplex) == pytest.approx(
+        cutoff.omega_and_predictive(eigenvalues)[:, 0]
+    )
