@@ -10,7 +10,6 @@ import numpy as np
 
 from blgui.arrays import Floats, Ints
 from blgui.core.numerics.bulk import bulk_of
-from blgui.core.numerics.bulk import typical_size as typical_size
 from blgui.core.numerics.order_statistics import column_medians
 from blgui.core.numerics.row_blocks import row_blocks
 from blgui.progress import SILENT, Progress
