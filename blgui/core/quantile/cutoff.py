@@ -35,7 +35,7 @@ def block_eigenvalues(q: Floats, sets: Ints, progress: Progress) -> Floats:
 
 def omega_and_predictive(eigenvalues: Floats) -> Floats:
     """2 × m: what `log_leverage` takes."""
-    return np.array([np.log(eigenvalues), (1 - eigenvalues) / eigenvalues]).sum(axis=2)
+    return np.asarray(np.sum([np.log(eigenvalues), (1 - eigenvalues) / eigenvalues], axis=2))
 
 
 def log_leverage(log_omega: Floats, predictive: Floats, df_residual: int) -> Floats:
