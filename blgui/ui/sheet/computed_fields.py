@@ -79,8 +79,16 @@ class FormulaField(QWidget):
     def _press(self, title: str, _checked: bool = False) -> None:
         if title == "←":
             self.text.backspace()
+        elif title == ")" and self._is_at_its_bracket:
+            self.text.cursorForward(False)
         else:
             self.text.insert(_SIGNS.get(title, title))
+
+    @property
+    def _is_at_its_bracket(self) -> bool:
+        """Whether the bracket to be closed is closed already, as a function's is."""
+        text = self.text.text()
+        return text[self.text.cursorPosition() :][:1] == ")" and text.count("(") == text.count(")")
 
     def _insert_column(self) -> None:
         if name := self.columns.value:

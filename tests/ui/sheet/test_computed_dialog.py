@@ -22,9 +22,9 @@ def test_a_formula_is_built_from_menus_and_keys(sheet, dialogs):
         pick(field.columns, "price")
         field.keys["÷"].click()
         pick(field.columns, "page count")
-        for key in "+17←":
+        for key in "+17←)×1":
             field.keys[key].click()
-        assert field.text.text() == "log(price / `page count` + 1)"
+        assert field.text.text() == "log(price / `page count` + 1) * 1"
         dialog.accept()
 
     sheet.open(DATA).click(1, "y")
