@@ -1,4 +1,4 @@
-"""What every pane shares: the document, its results and the selection."""
+"""What every pane shares: the document, its results, the selection and the coefficient in view."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -11,12 +11,14 @@ from PySide6.QtWidgets import QApplication, QLineEdit
 
 from blgui.analysis.evidence.studies import run_study
 from blgui.analysis.request.request import Request
+from blgui.analysis.results.evidence import GoToCells, Remedy
 from blgui.analysis.results.results import Results
 from blgui.arrays import Ints
 from blgui.data.edits import empty_table
 from blgui.errors import InputError
 from blgui.progress import Progress
 from blgui.project.document import Document
+from blgui.project.remedies import apply_remedy
 from blgui.ui.runtime.housekeeping import return_freed_memory
 from blgui.ui.runtime.worker import Worker
 
@@ -41,10 +43,14 @@ class Session(QObject):
     results_changed = Signal()
     """Also when they become None, and when `status` changes."""
     selection_changed = Signal()
+    coefficient_changed = Signal()
+    """The user chose another coefficient. New results may bring another too, with no signal."""
     refused = Signal(str)
     """An edit could not be made, for this reason."""
     cell_wanted = Signal(int, str)
     """Show this case's cell in this column. Either may be missing: 0, or an empty name."""
+    cells_wanted = Signal(int, tuple)
+    """Show this case's cells in these columns, all selected."""
     help_wanted = Signal(str)
     announced = Signal(str)
     """A passing remark for the status bar, such as that something was copied."""
@@ -57,6 +63,8 @@ class Session(QObject):
         self.status = Status.NO_MODEL
         self.error: InputError | None = None
         self.selection: Ints = np.empty(0, dtype=np.int64)
+        self.coefficient: str | None = None
+        """The name of the one that the user chose to look at. Panes use `coefficient_in`."""
         self.typed_reason = ""
         """For excluding the selection, whichever button or key then does it."""
         self.studies_under_way: list[str] = []
@@ -94,6 +102,7 @@ class Session(QObject):
     def open(self, document: Document) -> None:
         self.document, self.results, self._reusable = document, None, None
         self.selection = np.empty(0, dtype=np.int64)
+        self.coefficient = None
         self.status = Status.NO_MODEL
         self.opened.emit()
         self._follow_request()
@@ -109,6 +118,15 @@ class Session(QObject):
         if request is not self.request:
             self._revise(partial(self.document.apply, text, request))
         return True
+
+    def apply_remedy(self, remedy: Remedy) -> None:
+        """Take a finding's advice, as one edit that Undo takes back."""
+        action = remedy.action
+        if isinstance(action, GoToCells):
+            self.select([action.case])
+            self.cells_wanted.emit(action.case, action.columns)
+        else:
+            self.edit(f"“{remedy.title}”", lambda request: apply_remedy(request, action))
 
     def finish_edits(self) -> None:
         """Commit what is being typed in a cell or a field, which happens when it loses focus."""
@@ -134,6 +152,20 @@ class Session(QObject):
         if not np.array_equal(selection, self.selection):
             self.selection = selection
             self.selection_changed.emit()
+
+    def coefficient_in(self, results: Results) -> int:
+        """The design column in view: the user's choice, or else that of the leading verdict."""
+        problem = results.problem
+        if self.coefficient in problem.terms:
+            return problem.terms.index(self.coefficient)
+        leading = results.evidence.leading
+        return leading.column if leading else min(int(problem.has_constant), problem.p - 1)
+
+    def choose_coefficient(self, name: str) -> None:
+        """By its name in `Problem.terms`, so that the choice outlasts a change of the model."""
+        if name != self.coefficient:
+            self.coefficient = name
+            self.coefficient_changed.emit()
 
     def point_at(self, cases: Sequence[int], column: str) -> None:
         self.select(cases)
@@ -168,9 +200,11 @@ class Session(QObject):
         self.analyst.cancel()
 
     def _revise(self, step: Callable[[], None]) -> None:
-        cases = self.request.table.cases
+        cases, focus = self.request.table.cases, self.request.focus
         step()
         self.results = None
+        if self.request.focus != focus:
+            self.coefficient = None
         selected = len(self.selection)
         if self.request.table.cases is not cases:
             table = self.request.table
