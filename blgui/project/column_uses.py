@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from blgui.analysis.request.request import NamedModel, Request
+from blgui.project.focus_edits import renamed_focus
 
 
 def with_column_renamed(request: Request, old: str, new: str) -> Request:
@@ -11,6 +12,7 @@ def with_column_renamed(request: Request, old: str, new: str) -> Request:
     return replace(
         _with_roles(request, old, new),
         model=request.model.with_column_renamed(old, new),
+        focus=renamed_focus(request, old, new),
         versus=tuple(
             NamedModel(each.name, each.model.with_column_renamed(old, new))
             for each in request.versus

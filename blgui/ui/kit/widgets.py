@@ -4,8 +4,8 @@ import html
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QIcon, QPainter, QPaintEvent, QPalette, QWheelEvent
+from PySide6.QtCore import QRect, QSize, Qt
+from PySide6.QtGui import QGuiApplication, QIcon, QPainter, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
@@ -143,6 +143,9 @@ class Choices(QComboBox):
         values = [each for each, _ in self._choices]
         self.setCurrentIndex(values.index(value) if value in values else 0)
 
+    def shown_text(self) -> str:
+        return self.currentText()
+
     def showPopup(self) -> None:
         view = self.view()
         view.setMinimumWidth(min(view.sizeHintForColumn(0) + 40, 600))
@@ -155,7 +158,7 @@ class Choices(QComboBox):
         box, field = QStyle.ComplexControl.CC_ComboBox, QStyle.SubControl.SC_ComboBoxEditField
         room = self.style().subControlRect(box, option, field, self).width() - 2
         ellipsis = Qt.TextElideMode.ElideRight
-        option.currentText = self.fontMetrics().elidedText(self.currentText(), ellipsis, room)
+        option.currentText = self.fontMetrics().elidedText(self.shown_text(), ellipsis, room)
         painter = QStylePainter(self)
         with painter:
             painter.drawComplexControl(box, option)
@@ -225,9 +228,20 @@ def close_button(dialog: QDialog) -> QDialogButtonBox:
     return buttons
 
 
+def screen_area(widget: QWidget) -> QRect:
+    """The usable part of the widget's screen, or before it is shown, of its parent's.
+
+    Not by `widget.screen()`: PySide would make the screen's one wrapper a child of the widget, and
+    so invalidate it for everyone when the widget goes.
+    """
+    shown = widget if widget.isVisible() else widget.parentWidget() or widget
+    screen = QGuiApplication.screenAt(shown.mapToGlobal(shown.rect().center()))
+    return (screen or QGuiApplication.primaryScreen()).availableGeometry()
+
+
 def resize_within_screen(window: QWidget, width: int, height: int) -> None:
     """With room left for the title bar."""
-    room = window.screen().availableSize() - QSize(40, 60)
+    room = screen_area(window).size() - QSize(40, 60)
     window.resize(room.boundedTo(QSize(width, height)))
 
 

@@ -115,8 +115,8 @@ class Worker(QObject):
             outcome = _nothing
         except InputError as error:
             # Its traceback would keep the job's large arrays alive.
-            plain = InputError(str(error), cases=error.cases, column=error.column)
-            outcome = partial(ticket.on_error or _raise, plain)
+            error.__cause__ = error.__context__ = None
+            outcome = partial(ticket.on_error or _raise, error.with_traceback(None))
         except MemoryError:
             outcome = partial(ticket.on_error or _raise, InputError(_OUT_OF_MEMORY))
         except Exception as error:

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from blgui.analysis.evidence.studies import STUDIES
 from blgui.analysis.request.examples import EXAMPLES
-from blgui.core.estimators import ESTIMATORS
+from blgui.core.estimators import LINEAR_ESTIMATORS
 from blgui.data.readers import read_file
 from blgui.figures.plots import GROUPS
 from blgui.report.export import REPORT_KINDS
@@ -105,7 +105,7 @@ class SelfTest:
                 row.box.click()
         self._driver.click_tab("Results")
         fitted = [choice.key for choice, _ in self._driver.results.fitted]
-        _expect(fitted == list(ESTIMATORS), f"only these were fitted: {fitted}")
+        _expect(fitted == list(LINEAR_ESTIMATORS), f"only these were fitted: {fitted}")
 
     def _every_plot(self) -> None:
         driver, undrawn = self._driver, {plot.key for group in GROUPS for plot in group.plots}

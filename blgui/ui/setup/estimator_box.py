@@ -6,16 +6,24 @@ from PySide6.QtWidgets import QCheckBox
 
 from blgui.analysis.request.request import EstimatorChoice
 from blgui.core.model.estimator import Estimator
+from blgui.core.model.families import Family, needs_met, why_not_offered
 from blgui.drawing.style import themed
 from blgui.project.edits import with_estimator
 from blgui.ui.kit.theme import is_dark
 from blgui.ui.state.session import Session
 
 
+def suits_family(estimator: Estimator, family: Family) -> bool:
+    """Whether some model of this family can have it."""
+    met = needs_met(family, absorbed=False, clusters=True, time=True)
+    return not why_not_offered(estimator.needs, met)
+
+
 class EstimatorBox(QCheckBox):
     def __init__(self, session: Session, estimator: Estimator):
         super().__init__(estimator.title)
         self._session, self._key, self._colour = session, estimator.key, estimator.colour
+        self._needs = estimator.needs
         self._last_choices = [EstimatorChoice(estimator.key)]
         self.setIcon(_swatch(estimator.colour))
         self.setAccessibleDescription(estimator.guidance)
@@ -31,7 +39,9 @@ class EstimatorBox(QCheckBox):
     def _refresh(self) -> None:
         chosen = [each for each in self._session.request.estimators if each.key == self._key]
         self._last_choices = chosen or self._last_choices  # Ticked again, it has its options back.
-        self.setChecked(bool(chosen))
+        is_offered = not why_not_offered(self._needs, self._session.request.structure.meets)
+        self.setEnabled(is_offered)
+        self.setChecked(bool(chosen) and is_offered)
 
     def _apply(self, wanted: bool) -> None:
         choices = self._last_choices if wanted else []

@@ -2,22 +2,25 @@
 
 from PySide6.QtWidgets import QWidget
 
-from blgui.core.estimators import DEFAULT_ESTIMATORS, ESTIMATORS
+from blgui.core.estimators import ESTIMATORS
 from blgui.core.model.estimator import Estimator
+from blgui.core.model.families import why_not_offered
+from blgui.ui.kit.folding import FoldingSection
 from blgui.ui.kit.widgets import (
     Link,
     column,
-    heading,
     row,
     run_dialog,
+    set_help_topic,
     text_label,
     tool_button,
     tooltip,
 )
-from blgui.ui.setup.estimator_box import EstimatorBox
+from blgui.ui.setup.estimator_box import EstimatorBox, suits_family
 from blgui.ui.setup.estimator_dialog import EstimatorDialog
 from blgui.ui.setup.option_form import OptionForm
 from blgui.ui.state.session import Session
+from blgui.words import join_words
 
 
 class EstimatorRow(QWidget):
@@ -34,7 +37,18 @@ class EstimatorRow(QWidget):
         self._details.hide()
         layout = column(self, spacing=2)
         layout.addLayout(row(self.box, self.opener, stretch=0))
+        self.refusal = text_label(muted=True)
+        self.refusal.setContentsMargins(22, 0, 0, 4)
+        layout.addWidget(self.refusal)
         layout.addWidget(self._details)
+
+    def show_refusal(self, reason: str) -> None:
+        """Why the estimator is not offered for this model; empty if it is."""
+        self.refusal.setText(reason)
+        self.refusal.setVisible(bool(reason))
+        self.opener.setEnabled(not reason)
+        if reason:
+            self.opener.setChecked(False)
 
     def _show_details(self, shown: bool) -> None:
         if self.form is None:
@@ -50,34 +64,33 @@ class EstimatorRow(QWidget):
         self._details.setVisible(shown)
 
 
-class EstimatorPane(QWidget):
+class EstimatorPane(FoldingSection):
     def __init__(self, session: Session):
-        super().__init__()
+        super().__init__("Estimators")
         self._session = session
-        self._listed = set(DEFAULT_ESTIMATORS)
+        self._listed: set[str] = set()
+        set_help_topic(self, "estimators")
         self.rows = {key: EstimatorRow(session, each) for key, each in ESTIMATORS.items()}
-        help_button = tool_button(
-            "help", "Help on estimators", lambda: session.ask_help("estimators")
-        )
-        layout = column(self, spacing=0)
-        layout.addLayout(row(heading("Estimators", 1.1), help_button, stretch=0))
+        self.body.setSpacing(0)
         for each in self.rows.values():
-            layout.addWidget(each)
-        layout.addSpacing(4)
-        layout.addWidget(Link(f"All {len(ESTIMATORS)} estimators…", self.choose_from_all))
-        layout.addWidget(Link("Which estimator should I use?", self.choose_from_all))
-        session.opened.connect(self._forget_extras)
+            self.body.addWidget(each)
+        self.body.addSpacing(4)
+        self.body.addWidget(Link("All estimators, and which to use…", self.choose_from_all))
+        session.opened.connect(self._listed.clear)
         session.request_changed.connect(self._refresh)
         self._refresh()
 
     def choose_from_all(self) -> None:
         run_dialog(EstimatorDialog(self, self._session))
 
-    def _forget_extras(self) -> None:
-        self._listed = set(DEFAULT_ESTIMATORS)
-
     def _refresh(self) -> None:
+        request = self._session.request
+        family, meets = request.structure.kind, request.structure.meets
         # One that is unticked stays listed, so that the rows do not jump under the mouse.
-        self._listed |= {choice.key for choice in self._session.request.estimators}
+        self._listed.update(family.default_estimators, (each.key for each in request.estimators))
         for key, each in self.rows.items():
-            each.setVisible(key in self._listed)
+            estimator = ESTIMATORS[key]
+            each.setVisible(key in self._listed and suits_family(estimator, family))
+            each.show_refusal(why_not_offered(estimator.needs, meets))
+        is_usual = {each.text for each in request.estimators} == set(family.default_estimators)
+        self.set_summary("" if is_usual else join_words([c.title for c in request.estimators], 5))

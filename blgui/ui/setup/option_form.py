@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
 
-from blgui.core.model.estimator import SEED, Estimator
+from blgui.core.model.estimator import ERRORS, SEED, Estimator
 from blgui.core.model.options import Option, OptionValue
 from blgui.project.option_lists import read_numbers, values_of, with_option
 from blgui.ui.kit.widgets import Choices, text_label, tooltip
@@ -21,7 +21,7 @@ class OptionForm(QWidget):
         layout.setVerticalSpacing(4)
         layout.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
         for option in estimator.options:
-            if option != SEED:  # One seed, in the side panel, serves every estimator.
+            if option not in (SEED, ERRORS):  # The side panel has one of each, for all.
                 field = self.fields[option] = self._field(option)
                 field.setAccessibleName(f"{estimator.title}: {option.title}")
                 field.setToolTip(tooltip(option.help))

@@ -1,56 +1,41 @@
-"""The side panel: the model, the estimators, and the settings that all of them share."""
+"""The side panel: the model, and folded under it whatever only some models need."""
 
-from dataclasses import replace
+from collections.abc import Collection
 
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QWidget
 
-from blgui.core.model.estimator import SEED
-from blgui.ui.kit.widgets import Choices, column, named, set_help_topic, tooltip
+from blgui.ui.kit.folding import FoldingSection
+from blgui.ui.kit.widgets import column, set_help_topic
 from blgui.ui.setup.estimator_pane import EstimatorPane
-from blgui.ui.setup.form import panel_form
 from blgui.ui.setup.model_pane import ModelPane
+from blgui.ui.setup.sections import CasesSection, GroupsSection, InferenceSection
 from blgui.ui.state.session import Session
-
-_LEVELS = (0.9, 0.95, 0.99, 0.999)
 
 
 class SetupPanel(QWidget):
     def __init__(self, session: Session):
         super().__init__()
-        self._session = session
+        set_help_topic(self, "model")
         self.model = ModelPane(session)
-        self.estimators = EstimatorPane(session)
-        set_help_topic(self.model, "model")
-        set_help_topic(self, "estimators")
-        self.level = Choices("Confidence level")
-        self.level.setToolTip(tooltip("Of the intervals. Tests use one minus this level."))
-        self.level.activated.connect(self._set_level)
-        self.seed = named(QLineEdit(), SEED.title)
-        self.seed.setToolTip(tooltip(SEED.help))
-        self.seed.editingFinished.connect(self._set_seed)
-
-        layout = column(self, margin=10, spacing=12)
+        self.groups, self.estimators = GroupsSection(session), EstimatorPane(session)
+        self.inference, self.cases = InferenceSection(session), CasesSection(session)
+        self.sections: dict[str, FoldingSection] = {
+            "groups": self.groups,
+            "estimators": self.estimators,
+            "inference": self.inference,
+            "cases": self.cases,
+        }
+        layout = column(self, margin=10, spacing=2)
         layout.addWidget(self.model)
-        layout.addWidget(self.estimators)
-        layout.addLayout(panel_form({"Confidence": self.level, SEED.title: self.seed}))
+        layout.addSpacing(12)
+        for section in self.sections.values():
+            layout.addWidget(section)
         layout.addStretch(1)
-        session.request_changed.connect(self._refresh)
-        self._refresh()
 
-    def _refresh(self) -> None:
-        request = self._session.request
-        self.level.offer(
-            (level, f"{100 * level:g}%") for level in sorted({*_LEVELS, request.level})
-        )
-        self.level.choose(request.level)
-        self.seed.setText(str(request.seed))
+    def unfolded(self) -> list[str]:
+        return [key for key, section in self.sections.items() if section.is_open]
 
-    def _set_level(self) -> None:
-        if (level := self.level.value) != self._session.request.level:
-            self._session.edit("confidence level", lambda request: replace(request, level=level))
-
-    def _set_seed(self) -> None:
-        text = self.seed.text()
-        self._refresh()  # Before any message, which takes the focus and would end the edit again.
-        if text != self.seed.text():
-            self._session.edit("seed", lambda old: replace(old, seed=int(SEED.accept(text))))
+    def unfold(self, keys: Collection[str] | None = None) -> None:
+        """These and no others."""
+        for key, section in self.sections.items():
+            section.header.setChecked(key in (keys or ()))

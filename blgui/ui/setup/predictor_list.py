@@ -1,5 +1,8 @@
 """The columns that can be ticked as predictors."""
 
+import re
+
+import numpy as np
 from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QListView, QWidget
@@ -8,11 +11,26 @@ from blgui.data.table import Column, Kind
 from blgui.project.edits import with_predictors
 from blgui.ui.kit.widgets import Link, column, row, text_label, tooltip
 from blgui.ui.state.session import Session
+from blgui.words import join_words
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
-_FEWEST_ROWS, _MOST_ROWS = 3, 8
+_FEWEST_ROWS, _MOST_ROWS = 3, 10
 _ROW_MARGIN = 2
+_ID_NAME = re.compile(
+    r"(^|[\W_])(id|ident|identifier|idnum|rownames?|rowid|obs|nr)\d*$|^(case|row|index|subject)$"
+    r"|^id[\W_]|(?-i:[a-z]I[Dd]$)",
+    re.IGNORECASE,
+)
+
+
+def is_identifier(each: Column) -> bool:
+    """Whole numbers that are named as an ID, or that merely count the rows from 0 or 1."""
+    values = each.values[~each.missing]
+    if not np.array_equal(values, np.floor(values)):
+        return False
+    counts_rows = len(values) > 2 and values[0] in (0, 1) and (np.diff(values) == 1).all()
+    return bool(counts_rows or _ID_NAME.search(each.name))
 
 
 class _Columns(QAbstractListModel):
@@ -86,8 +104,9 @@ class PredictorList(QWidget):
 
     def _refresh(self) -> None:
         request = self._session.request
-        response = request.model.response and request.model.response.column
-        offered = [each for each in request.table.columns if each.name != response]
+        # A change or a ratio may be explained by one of its own parts.
+        parts = request.model.response.columns if request.model.response else ()
+        offered = [each for each in request.table.columns if (each.name,) != parts]
         sought = self.search.text().casefold()
         matching = [c for c in offered if sought in f"{c.name} {c.label}".casefold()]
         self._columns.show(matching, set(request.model.predictor_columns))
@@ -102,11 +121,17 @@ class PredictorList(QWidget):
 
     def _tick_numbers(self) -> None:
         request = self._session.request
-        reserved = (request.label, request.weights)
+        reserved = (request.label, request.weights, *request.structure.columns)
         numbers = [
-            c for c in self._columns.columns if c.kind is Kind.NUMBER and not c.missing.all()
+            each
+            for each in self._columns.columns
+            if each.kind is Kind.NUMBER and not each.missing.all() and each.name not in reserved
         ]
-        self._set([each.name for each in numbers if each.name not in reserved], True)
+        passed_over = [each.name for each in numbers if is_identifier(each)]
+        self._set([each.name for each in numbers if each.name not in passed_over], True)
+        if passed_over:
+            remark = f"Not ticked, since it looks like an ID: {join_words(passed_over)}."
+            self._session.announced.emit(remark)
 
     def _untick_all(self) -> None:
         self._set(list(self._columns.ticked), False)

@@ -1,4 +1,4 @@
-"""Transforms, polynomials, interactions and the constant. Each change takes effect at once."""
+"""Transforms, curves, interactions, nesting and the constant. Each change takes effect at once."""
 
 from dataclasses import replace
 from functools import partial
@@ -15,10 +15,14 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from blgui.analysis.request.request import Request
+from blgui.core.model.families import Need
+from blgui.data.encoding import is_factor
 from blgui.data.formula import parse_formula
 from blgui.data.model import Model, Term, Variable, term_title
 from blgui.data.transforms import AS_FACTOR, TRANSFORMS
 from blgui.project.edits import with_interaction, with_model
+from blgui.project.response_edits import with_suitable_family
 from blgui.ui.help.dialogs import offer_help
 from blgui.ui.kit.widgets import (
     Choices,
@@ -31,17 +35,22 @@ from blgui.ui.kit.widgets import (
     row,
     scrolled,
     text_label,
+    tooltip,
 )
 from blgui.ui.state.session import Session
 
 _DEGREES = {1: "Straight line", 2: "Quadratic", 3: "Cubic", 4: "Quartic", 5: "Quintic"}
+_NESTING = (
+    "The second within the first: it gets an effect of its own in each category of the first, in "
+    "place of one overall effect."
+)
 
 
 class TermsDialog(QDialog):
     def __init__(self, parent: QWidget, session: Session):
         super().__init__(parent)
         self.setWindowTitle("Transforms and interactions")
-        resize_within_screen(self, 600, 440 + 24 * min(len(session.request.model.variables), 8))
+        resize_within_screen(self, 640, 480 + 24 * min(len(session.request.model.variables), 8))
         self._session = session
         self._shown_variables: tuple[Variable | None, ...] = ()
         self._degrees: dict[Variable, Choices] = {}
@@ -54,6 +63,9 @@ class TermsDialog(QDialog):
         self.first, self.second = Choices("First term"), Choices("Second term")
         self.add = QPushButton("Add interaction", autoDefault=False)
         self.add.clicked.connect(self._add_interaction)
+        self.nest = QPushButton("Nest", autoDefault=False)
+        self.nest.setToolTip(tooltip(_NESTING))
+        self.nest.clicked.connect(self._nest)
         self.interactions = named(QListWidget(), "Interactions")
         self.interactions.setMaximumHeight(80)
         self.interactions.currentRowChanged.connect(self._enable_buttons)
@@ -68,7 +80,7 @@ class TermsDialog(QDialog):
         layout.addWidget(heading("Transforms and curves"))
         layout.addWidget(scrolled(variables, QPalette.ColorRole.Window), 1)
         layout.addWidget(heading("Interactions"))
-        layout.addLayout(row(self.first, text_label("×"), self.second, self.add))
+        layout.addLayout(row(self.first, text_label("×"), self.second, self.add, self.nest))
         layout.addLayout(row(self.interactions, self.remove, stretch=0))
         layout.addWidget(self.constant)
         layout.addWidget(text_label("The model as a formula, which you may also type:", muted=True))
@@ -77,11 +89,16 @@ class TermsDialog(QDialog):
         offer_help(self, "model")
         for choices in (self.first, self.second):
             choices.activated.connect(self._enable_buttons)
+        session.request_changed.connect(self._refresh)
         self._refresh()
 
     @property
     def _model(self) -> Model:
         return self._session.request.model
+
+    @property
+    def _is_linear(self) -> bool:
+        return Need.LINEAR in self._session.request.structure.meets
 
     def _apply(self, model: Model) -> None:
         self._session.edit("model terms", lambda request: with_model(request, model))
@@ -121,42 +138,52 @@ class TermsDialog(QDialog):
             if variable is None:
                 continue
             is_response = line == 0
-            name = text_label(variable.column + " (response)" * is_response)
+            title = variable.untransformed.title
+            name = text_label(title + " (response)" * is_response)
             name.setWordWrap(False)
             name.setMaximumWidth(220)
             self._grid.addWidget(name, line, 0)
-            if table.column(variable.column).is_factor and not variable.transforms:
+            if variable.is_column and table.column(variable.column).is_factor:
                 self._grid.addWidget(text_label("Categories", muted=True), line, 1)
+                continue
+            if is_response and variable.is_column and not self._is_linear:
+                self._grid.addWidget(text_label("As it is, in this model", muted=True), line, 1)
                 continue
             transform = self._transform_choices(variable, is_response)
             self._grid.addWidget(transform, line, 1)
             if transform.accessibleName() == focused_name:
                 transform.setFocus()
             if not is_response and AS_FACTOR not in variable.transforms:
-                degree = self._degrees[variable] = Choices(f"Curve of {variable.column}")
+                degree = self._degrees[variable] = Choices(f"Curve of {title}")
                 degree.activated.connect(partial(self._set_degree, variable))
                 self._grid.addWidget(degree, line, 2)
 
     def _transform_choices(self, variable: Variable, is_response: bool) -> Choices:
-        titles: dict[tuple[str, ...], str] = {(): "As it is"}
+        titles: dict[tuple[str, ...] | None, str] = {(): "As it is"}
         titles |= {(key,): transform.title for key, transform in TRANSFORMS.items()}
-        if not is_response:
+        if not is_response and isinstance(variable.source, str):
             titles[(AS_FACTOR,)] = "As categories"
         titles.setdefault(variable.transforms, variable.title)
-        choices = Choices(f"Transform of {variable.column}", titles.items(), width=16)
-        choices.choose(variable.transforms)
+        if variable.power != 1:  # A response that Box-Cox raised to a power.
+            titles[None] = variable.title
+        choices = Choices(f"Transform of {variable.untransformed.title}", titles.items(), width=16)
+        choices.choose(variable.transforms if variable.power == 1 else None)
 
-        def apply() -> None:
-            model, chosen = self._model, choices.value
-            if is_response:
-                self._apply(replace(model, response=replace(variable, transforms=chosen)))
-                return
-            if AS_FACTOR in chosen:
-                model = model.with_degree(variable, 1)
-            self._apply(model.with_transforms(variable, chosen))
-
-        choices.activated.connect(apply)
+        choices.activated.connect(partial(self._set_transform, variable, is_response, [*titles]))
         return choices
+
+    def _set_transform(
+        self, variable: Variable, is_response: bool, offered: list[tuple[str, ...] | None], at: int
+    ) -> None:
+        model, chosen = self._model, offered[at]
+        if chosen is None:
+            return
+        if is_response:
+            self._apply(replace(model, response=Variable(variable.source, chosen)))
+            return
+        if AS_FACTOR in chosen:
+            model = model.with_degree(variable, 1)
+        self._apply(model.with_transforms(variable, chosen))
 
     def _set_degree(self, variable: Variable, _index: int) -> None:
         self._apply(self._model.with_degree(variable, self._degrees[variable].value))
@@ -165,10 +192,17 @@ class TermsDialog(QDialog):
         first, second = self.first.value, self.second.value
         is_pair = bool(first and second) and second[0].base not in [v.base for v in first]
         self.add.setEnabled(is_pair)
+        table = self._session.request.table
+        self.nest.setEnabled(is_pair and all(is_factor(table, each) for each in first))
         self.remove.setEnabled(self.interactions.currentRow() >= 0)
 
     def _add_interaction(self) -> None:
         self._apply(with_interaction(self._model, (*self.first.value, *self.second.value)))
+
+    def _nest(self) -> None:
+        outer, inner = self.first.value, self.second.value
+        others = (term for term in self._model.terms if term != inner)
+        self._apply(self._model.with_terms([*others, (*outer, *inner)]))
 
     def _remove_interaction(self) -> None:
         gone = self._interactions[self.interactions.currentRow()]
@@ -179,7 +213,9 @@ class TermsDialog(QDialog):
             return
         self.formula.setModified(False)  # A message takes the focus, which ends the edit again.
         text = self.formula.text()
-        if self._session.edit(
-            "model terms", lambda old: with_model(old, parse_formula(text, old.table.names))
-        ):
+
+        def change(old: Request) -> Request:
+            return with_suitable_family(old, with_model(old, parse_formula(text, old.table.names)))
+
+        if self._session.edit("model terms", change):
             self._refresh()

@@ -234,6 +234,24 @@ _ANALYSIS = (
         lambda w: w.workspace.setup.model.edit_terms(),
         _has_model,
     ),
+    Command(
+        "duplicate-model",
+        "&Duplicate the model",
+        lambda w: w.workspace.setup.model.list.duplicate(),
+        _has_model,
+    ),
+    Command(
+        "rename-model",
+        "Re&name the model…",
+        lambda w: w.workspace.setup.model.list.rename(),
+        _has_model,
+    ),
+    Command(
+        "remove-model",
+        "Remove the &model",
+        lambda w: w.workspace.setup.model.list.remove(),
+        lambda w: w.session.request.versus,
+    ),
     Command("estimators", "&Estimators…", lambda w: w.workspace.setup.estimators.choose_from_all()),
     Command(
         "rules", "Cut-off &rules…", lambda w: w.workspace.flagged.edit_rules(), icon="settings"

@@ -14,6 +14,7 @@ from blgui.data.readers import FILE_KINDS
 from blgui.progress import Progress
 from blgui.project.document import Document
 from blgui.project.edits import with_natural_labels
+from blgui.project.model_edits import with_errors
 from blgui.project.project_file import SUFFIX, is_project, load_project, save_project
 from blgui.project.recovery import Recovered, abandoned
 from blgui.ui.kit.file_dialogs import choose_open_path, choose_save_path
@@ -55,17 +56,17 @@ class Documents(QObject):
         if self.may_discard():
             example = EXAMPLES[key]
             if request := run_task(self._window, "Opening", lambda _: example.request()):
-                self._show(Document(request))
+                self._show_new(request)
 
     def open_pasted(self) -> None:
         from blgui.ui.importing.flow import open_pasted
 
         if self.may_discard() and (request := open_pasted(self._window)):
-            self._show(Document(with_natural_labels(request), is_on_disk=False))
+            self._show_new(with_natural_labels(request), is_on_disk=False)
 
     def open_empty(self) -> None:
         if self.may_discard():
-            self._show(Document(Request(table := empty_table())))
+            self._show_new(Request(table := empty_table()))
             self._session.cell_wanted.emit(0, table.names[0])  # So that typing can begin.
 
     def save(self) -> bool:
@@ -138,8 +139,14 @@ class Documents(QObject):
             return project is not None
         request = open_data_file(self._window, path)
         if request is not None:
-            self._show(Document(with_natural_labels(request)))
+            self._show_new(with_natural_labels(request))
         return request is not None
+
+    def _show_new(self, request: Request, *, is_on_disk: bool = True) -> None:
+        """A new document has one kind of standard error for all its estimators."""
+        structure = request.structure
+        request = with_errors(request, structure.error_kind or "classical", structure.lag)
+        self._show(Document(request, is_on_disk=is_on_disk))
 
     def _show(self, document: Document, layout: Layout | None = None) -> None:
         if document.request.table.n_rows <= MANY_ROWS:

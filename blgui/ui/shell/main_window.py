@@ -12,7 +12,7 @@ from blgui.analysis.request.request import Request
 from blgui.data.edits import empty_table
 from blgui.project.document import Document
 from blgui.ui.kit.messages import tell
-from blgui.ui.kit.widgets import help_topic_of
+from blgui.ui.kit.widgets import help_topic_of, screen_area
 from blgui.ui.runtime.preferences import preferences
 from blgui.ui.shell.documents import Documents, Layout
 from blgui.ui.shell.menus import Menus
@@ -86,7 +86,7 @@ class MainWindow(QMainWindow):
         stored = preferences().value("geometry")
         if isinstance(stored, QByteArray) and self.restoreGeometry(stored):
             return
-        available = self.screen().availableSize()
+        available = screen_area(self).size()
         if available.width() >= _ROOMY_SCREEN_WIDTH:
             self.resize(available.boundedTo(QSize(*_ROOMY_SIZE)))
         else:

@@ -24,7 +24,8 @@ _MENUS = {
     "&Edit": "undo redo | cut copy paste | select-all find",
     "&Data": "",
     "&Cases": "exclude restore restore-all | look-first select-excluded select-none",
-    "&Analysis": "terms estimators rules | predict | cancel",
+    "&Analysis": "terms estimators rules | duplicate-model rename-model remove-model | predict | "
+    "cancel",
     "&View": "data results flags checks | next-plots next-pane | theme reset-layout",
     "&Help": "help manual | about",
 }

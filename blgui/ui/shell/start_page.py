@@ -32,9 +32,7 @@ from blgui.ui.runtime.preferences import recent_files
 from blgui.ui.shell.documents import Documents
 from blgui.version import PRODUCT_NAME
 
-_QUESTION = (
-    "Do a few cases drive my regression, which ones, and what does the rest of the data say?"
-)
+_QUESTION = "Does my conclusion hold, or do a few cases make it? Which, and what does the rest say?"
 _PADDING, _ICON = 12, 24
 _RECENT_SHOWN = 5
 

@@ -24,8 +24,8 @@ _TITLES = {
     "flagged": "Flagged cases",
     "checks": "Further checks",
 }
-_PANEL_CHARACTERS = 36
-_MIDDLE_SHARE, _CASE_SHARE = 0.48, 0.27
+_PANEL_CHARACTERS = 35
+_MIDDLE_SHARE, _CASE_SHARE = 0.52, 0.42
 _BAD_LAYOUT = (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError)
 
 
@@ -34,12 +34,14 @@ class Workspace(QWidget):
         super().__init__()
         self._session = session
         self._awaits_model = False
+        self._case_share = _CASE_SHARE
         self.setup, self.sheet = SetupPanel(session), SheetPane(session)
         self.results, self.flagged = ResultsPane(session), FlaggedPane(session)
         self.checks, self.case = ChecksPane(session), CasePane(session)
         self.plots = PlotsPane(session)
         set_help_topic(self.sheet, "data")
-        self._table_panes = {
+        self._folding: dict[str, SetupPanel | ResultsPane | FlaggedPane | ChecksPane] = {
+            "setup": self.setup,
             "results": self.results,
             "flagged": self.flagged,
             "checks": self.checks,
@@ -47,7 +49,7 @@ class Workspace(QWidget):
         self.tabs = QTabWidget()
         self.tabs.setTabBar(SnugTabBar("Data and results"))
         for pane, title in zip(
-            (self.sheet, *self._table_panes.values()), _TITLES.values(), strict=True
+            (self.sheet, self.results, self.flagged, self.checks), _TITLES.values(), strict=True
         ):
             self.tabs.addTab(pane, title)
 
@@ -66,6 +68,13 @@ class Workspace(QWidget):
         session.cell_wanted.connect(lambda: self.show_tab("data"))
         session.cells_wanted.connect(lambda case, names: session.cell_wanted.emit(case, names[0]))
         session.results_changed.connect(self._follow_results)
+        for signal in (
+            session.selection_changed,
+            session.request_changed,
+            self.tabs.currentChanged,
+        ):
+            signal.connect(self._place_case_pane)
+        self._middle.splitterMoved.connect(self._note_case_share)
 
     def show_tab(self, key: str) -> None:
         self.tabs.setCurrentIndex(list(_TITLES).index(key))
@@ -92,26 +101,26 @@ class Workspace(QWidget):
 
     def reset_layout(self) -> None:
         self.plots.reset_layout()
-        for pane in self._table_panes.values():
+        for pane in self._folding.values():
             pane.unfold()
-        width, height = self.window().width(), self.window().height()
+        width = self.window().width()
         panel = _PANEL_CHARACTERS * self.fontMetrics().horizontalAdvance("n")
         middle = round(_MIDDLE_SHARE * (width - panel))
         self._across.setSizes([panel, middle, width - panel - middle])
-        self._middle.setSizes([round((1 - _CASE_SHARE) * height), round(_CASE_SHARE * height)])
+        self._share_height(_CASE_SHARE)
 
     def remember_sizes(self) -> None:
         """For the next document that has no layout of its own."""
         if self._middle.isVisible():
             preferences().setValue("panes/across", self._across.saveState())
-            preferences().setValue("panes/middle", self._middle.saveState())
+            preferences().setValue("panes/case_share", self._case_share)
 
     def state(self) -> dict[str, Any]:
         return {
             "tab": list(_TITLES)[self.tabs.currentIndex()],
             "across": self._across.sizes(),
-            "middle": self._middle.sizes(),
-            "unfolded": {key: pane.unfolded() for key, pane in self._table_panes.items()},
+            "case_share": self._case_share,
+            "unfolded": {key: pane.unfolded() for key, pane in self._folding.items()},
             "plots": self.plots.state(),
             "sheet": self.sheet.state(),
         }
@@ -119,17 +128,19 @@ class Workspace(QWidget):
     def restore_state(self, state: dict[str, Any]) -> None:
         """A layout is never worth refusing a project for: what cannot be read is passed over."""
         self.reset_layout()
-        for name, splitter in (("across", self._across), ("middle", self._middle)):
-            with suppress(*_BAD_LAYOUT):
-                splitter.restoreState(preferences().value(f"panes/{name}"))
-            with suppress(*_BAD_LAYOUT):
-                if len(state[name]) == splitter.count() and min(state[name]) > 0:
-                    splitter.setSizes(state[name])
+        with suppress(*_BAD_LAYOUT):
+            self._across.restoreState(preferences().value("panes/across"))
+        with suppress(*_BAD_LAYOUT):
+            if len(state["across"]) == self._across.count() and min(state["across"]) > 0:
+                self._across.setSizes(state["across"])
+        with suppress(*_BAD_LAYOUT):
+            share = float(state.get("case_share") or str(preferences().value("panes/case_share")))
+            self._share_height(share if 0 < share < 1 else _CASE_SHARE)
         self._awaits_model = not self._session.request.model.terms
         self.show_tab("data" if self._awaits_model else "results")
         with suppress(*_BAD_LAYOUT):
             self.show_tab(state["tab"])
-        for key, pane in self._table_panes.items():
+        for key, pane in self._folding.items():
             with suppress(*_BAD_LAYOUT):
                 pane.unfold(list(state["unfolded"][key]))
         with suppress(*_BAD_LAYOUT):
@@ -147,6 +158,26 @@ class Workspace(QWidget):
             count = results.flags.count(LOOK_FIRST) if results else 0
             title = _TITLES["flagged"] + f" ({count:,})" * bool(count)
             self.tabs.setTabText(self.tabs.indexOf(self.flagged), title)
+
+    def _place_case_pane(self) -> None:
+        """It makes way for the results until a case is selected. Under the sheet it stays put:
+        there every click selects a case, and the cells must not move from under the mouse."""
+        session = self._session
+        if self.tabs.currentWidget() is self.sheet:
+            is_wanted = session.request.model.response is not None
+        else:
+            is_wanted = len(session.selection) > 0
+        if is_wanted == self.case.isHidden():
+            self.case.setVisible(is_wanted)
+            self._share_height(self._case_share)
+
+    def _share_height(self, case_share: float) -> None:
+        self._case_share, height = case_share, self.window().height()
+        self._middle.setSizes([round((1 - case_share) * height), round(case_share * height)])
+
+    def _note_case_share(self) -> None:
+        sizes = self._middle.sizes()
+        self._case_share = sizes[1] / sum(sizes)
 
     def _give_plots_the_window(self, fills: bool) -> None:
         self._panel.setVisible(not fills)

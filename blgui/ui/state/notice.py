@@ -8,10 +8,13 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
 from blgui.analysis.evidence.studies import STUDIES
+from blgui.analysis.results.evidence import Remedy, SetStructure
+from blgui.core.model.families import Need
+from blgui.data.encoding import TooManyLevels
 from blgui.ui.kit.widgets import clear_layout, column, heading, text_label
 from blgui.ui.state.session import Session, Status
 
-Remedy = tuple[str, Callable[[], object]]
+Offer = tuple[str, Callable[[], object]]
 
 
 class NoticeBar(QWidget):
@@ -30,7 +33,7 @@ class NoticeBar(QWidget):
         layout.addLayout(self._buttons)
         layout.addStretch(3)
 
-    def say(self, title: str, text: str, remedies: Sequence[Remedy] = ()) -> None:
+    def say(self, title: str, text: str, remedies: Sequence[Offer] = ()) -> None:
         self._title.setText(title)
         self._title.setVisible(bool(title))
         self.text.setText(text)
@@ -47,7 +50,14 @@ class NoticeBar(QWidget):
         if session.status is Status.FAILED and session.error is not None:
             error = session.error
             point = partial(session.point_at, error.cases, error.column or "")
-            remedies = [("Show me in the data", point)] if error.cases or error.column else []
+            remedies: list[Offer] = []
+            if error.cases or error.column:
+                remedies.append(("Show me in the data", point))
+            if isinstance(error, TooManyLevels) and Need.LINEAR in session.request.structure.meets:
+                absorb = Remedy(
+                    "A separate level for each group", SetStructure(absorb=error.column)
+                )
+                remedies.insert(0, (absorb.title, partial(session.apply_remedy, absorb)))
             self.say("This model cannot be fitted", str(error), remedies)
         elif session.status is Status.CANCELLED:
             self.say("Stopped", "The analysis did not finish.", [("Run it again", session.analyse)])

@@ -18,6 +18,7 @@ from blgui.data.edits import empty_table
 from blgui.errors import InputError
 from blgui.progress import Progress
 from blgui.project.document import Document
+from blgui.project.focus_edits import with_focus_kept
 from blgui.project.remedies import apply_remedy
 from blgui.ui.runtime.housekeeping import return_freed_memory
 from blgui.ui.runtime.worker import Worker
@@ -111,7 +112,7 @@ class Session(QObject):
     def edit(self, text: str, change: Callable[[Request], Request]) -> bool:
         """Make one undoable change. False, with `refused` emitted, if it raises `InputError`."""
         try:
-            request = change(self.request)
+            request = with_focus_kept(self.request, change(self.request))
         except InputError as error:
             self.refused.emit(str(error))
             return False

@@ -114,9 +114,8 @@ def test_every_estimator_has_a_form_and_keeps_its_options_when_ticked_again(user
     assert titles(user) == chosen
     for key, estimator in ESTIMATORS.items():
         rows[key].opener.setChecked(True)
-        assert {o.key for o in rows[key].form.fields} | {"seed"} == {
-            o.key for o in estimator.options
-        }
+        in_form = {option.key for option in rows[key].form.fields}
+        assert in_form == {option.key for option in estimator.options} - {"seed", "errors"}
 
 
 def test_cancel_stops_a_fit_and_it_can_be_run_again(user):

@@ -107,6 +107,7 @@ def test_an_unexpected_error_is_shown_logged_and_keeps_the_work(edited, dialogs)
 def test_closing_in_the_middle_of_a_fit_is_safe(user, dialogs):
     user.click_button("Wood")
     row = user.window.workspace.setup.estimators.rows["huber"]
+    user.click_button("Estimators")
     user.click(row.opener)
     field = next(f for option, f in row.form.fields.items() if option.key == "bootstrap")
     field.selectAll()

@@ -169,3 +169,24 @@ def test_a_plot_that_stands_in_for_another_shows_its_own_title(window, user):
         "Response plot",
         "Case by case",
     ]
+
+
+def test_the_results_have_the_whole_height_until_a_case_is_selected(user):
+    user.click_button("Stars")
+    workspace = user.window.workspace
+    user.settle()
+    assert not workspace.case.isVisible()
+    assert workspace.tabs.height() > 0.95 * workspace.height()
+    user.session.select([34])
+    user.settle()
+    assert workspace.tabs.height() > workspace.case.height() > workspace.height() / 3
+
+
+def test_a_click_in_the_sheet_does_not_move_its_cells(user):
+    user.click_button("Stars")
+    user.click_tab("Data")
+    sheet = user.window.workspace.sheet
+    before = sheet.geometry()
+    user.click_cell(3, "log_light")
+    user.settle()
+    assert (user.session.selection.tolist(), sheet.geometry()) == ([3], before)
