@@ -19,7 +19,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from blgui.analysis.evidence.studies import STUDIES, all_findings
+from blgui.analysis.evidence.studies import STUDIES
 from blgui.analysis.formats.to_json import results_to_json
 from blgui.analysis.request.examples import EXAMPLES
 from blgui.analysis.request.request import EstimatorChoice, Request
@@ -102,7 +102,7 @@ def spoiled_request(draw: random.Random) -> Request:
 def texts_of(results: Results, draw: random.Random) -> Iterator[str]:
     json.dumps(results_to_json(results), allow_nan=False)
     yield summarise(results)
-    yield from (each.text for each in (*all_findings(results), *caveats(results)))
+    yield from (each.text for each in (*results.findings, *caveats(results)))
     cases = [*results.cases[results.flags.order[:2]].tolist(), *results.request.exclusions]
     grids = [flagged_grid(results), *(table.build(results) for table in RESULT_TABLES.values())]
     for case in cases:

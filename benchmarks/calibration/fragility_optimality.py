@@ -9,6 +9,7 @@ from scipy import stats
 
 from benchmarks.problems import predictors
 from blgui.core.deletion import fragility as module
+from blgui.core.estimators import fit_estimator
 from blgui.core.model.problem import Problem, problem_from_arrays
 
 # Each search with the limits that switch the stages before it off.
@@ -57,7 +58,7 @@ def main() -> None:
                 with ExitStack() as stack:
                     for key, value in limits.items():
                         stack.enter_context(patch.object(module, key, value))
-                    results = module.fragility(problem)
+                    results = module.fragility(fit_estimator(problem, "ols"))
                 for result, best in zip(results, least, strict=True):
                     size = np.inf if result.rows is None else len(result.rows)
                     assert size >= best and (size == best or not result.minimal)

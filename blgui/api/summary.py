@@ -4,11 +4,12 @@ import math
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from blgui.analysis.evidence.studies import STUDIES, all_findings, fragility_sentence
+from blgui.analysis.evidence.studies import STUDIES
 from blgui.analysis.results.flags import LOOK_FIRST, RULE_OF_THUMB, TIER_TITLES
 from blgui.analysis.results.results import Outcome, Results
 from blgui.analysis.wording.caveats import caveats
 from blgui.analysis.wording.reasons import account_of_cases, brief_reasons
+from blgui.analysis.wording.verdicts import fragility_sentence
 from blgui.core.model.fit import Fit
 from blgui.words import MINUS, name_cases, number
 
@@ -51,7 +52,7 @@ def _heading(results: Results) -> Iterator[str]:
 
 
 def _findings(results: Results) -> Iterator[str]:
-    yield from _block("Findings", [finding.text for finding in all_findings(results)])
+    yield from _block("Findings", [finding.text for finding in results.findings])
 
 
 def _coefficients(results: Results) -> Iterator[str]:

@@ -14,7 +14,6 @@ from blgui.analysis.results.evidence import (
     TryTransform,
 )
 from blgui.data.model import Model, Variable, transformed
-from blgui.data.open_doubts import OpenDoubt
 from blgui.errors import InputError
 from blgui.project import model_edits
 from blgui.project.doubt_edits import settle_doubt
@@ -32,8 +31,8 @@ def apply_remedy(request: Request, action: Action) -> Request:
             return _tried(request, _with_transform(request.model, column, transform))
         case TrySquare(title):
             return _tried(request, _with_square(request.model, title))
-        case MendImport():
-            return _mended(request, action)
+        case MendImport(found, at):
+            return settle_doubt(request, found, None if at is None else found.doubt.remedies[at])
         case GoToCells():
             return request
         case _:
@@ -76,10 +75,3 @@ def _with_square(model: Model, title: str) -> Model:
         raise InputError(f"The model no longer has “{title}”.")
     alone = (term[0].power for term in model.terms if [v.base for v in term] == bases)
     return model.with_terms([*model.terms, (replace(bases[0], power=max(alone, default=1) + 1),)])
-
-
-def _mended(request: Request, action: MendImport) -> Request:
-    table, name = request.table, action.column or None
-    doubt = (table.doubts if name is None else table.column(name).doubts)[action.doubt]
-    remedy = doubt.remedies[action.remedy] if 0 <= action.remedy < len(doubt.remedies) else None
-    return settle_doubt(request, OpenDoubt(name, doubt), remedy)

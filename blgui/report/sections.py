@@ -4,9 +4,10 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
-from blgui.analysis.evidence.studies import STUDIES, all_findings, fragility_sentence, run_study
+from blgui.analysis.evidence.studies import STUDIES, run_study
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.caveats import caveats
+from blgui.analysis.wording.verdicts import fragility_sentence
 from blgui.errors import InputError
 from blgui.figures.tables import cells, checks, coefficients, flagged, studies, summaries
 from blgui.figures.tables.grid import Grid, headings, row
@@ -36,7 +37,7 @@ class Section:
 
 
 def _findings(draft: Draft) -> None:
-    for finding in all_findings(draft.results):
+    for finding in draft.results.findings:
         draft.say(finding.text, style=TextStyle.BULLET)
 
 

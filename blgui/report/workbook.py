@@ -13,7 +13,6 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import numpy as np
 import xlsxwriter
 
-from blgui.analysis.evidence.studies import all_findings
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.caveats import caveats
 from blgui.errors import InputError
@@ -141,7 +140,7 @@ def _settings(results: Results, progress: Progress) -> _Sheet:
         *settings_of(results, progress),
         *zip(("To repeat", "Command"), how_to_repeat(results.request), strict=True),
         ("Marked cells", "A shaded, bold value is past its cut-off."),
-        *(("Finding", finding.text) for finding in all_findings(results)),
+        *(("Finding", finding.text) for finding in results.findings),
         *(("Warning" if note.warning else "Note", note.text) for note in caveats(results)),
     ]
     return _small_sheet("Settings", [("Setting", 26), ("Value", 120)], rows, 0)

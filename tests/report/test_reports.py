@@ -16,7 +16,7 @@ import pypdf
 import pytest
 from PySide6.QtGui import QFontDatabase
 
-from blgui.analysis.evidence.studies import STUDIES, all_findings
+from blgui.analysis.evidence.studies import STUDIES
 from blgui.analysis.request.examples import EXAMPLES
 from blgui.analysis.request.request import EstimatorChoice
 from blgui.analysis.run.run import run_analysis
@@ -96,7 +96,7 @@ def test_the_coefficients_read_back_as_fitted(tmp_path, suffix):
 def test_a_report_holds_the_findings_the_caveats_and_both_fits(tmp_path, suffix):
     results = example("duncan", 6, 16)
     text = text_of(write_report(results, tmp_path / f"duncan.{suffix}"))
-    for item in (*all_findings(results), *caveats(results)):
+    for item in (*results.findings, *caveats(results)):
         assert squeezed(item.text) in text
     assert "income0.5990.120<.0010.8670.122<.001" in text  # Fox (1991).
     assert "6ministerreason6" in text

@@ -2,17 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
-from blgui.analysis.results.results import Finding, GroupStudy, QuantileStudy, Results, Studies
+from blgui.analysis.evidence.focus import focus_columns
+from blgui.analysis.results.results import GroupStudy, QuantileStudy, Results, Studies
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
-from blgui.words import count_of, name_cases
-
-if TYPE_CHECKING:
-    from blgui.core.deletion.fragility import Fragility
-
-_FRAGILE_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -53,8 +47,8 @@ def _groups(results: Results, progress: Progress) -> Studies:
 def _fragility(results: Results, progress: Progress) -> Studies:
     from blgui.core.deletion.fragility import fragility
 
-    errors = str(results.baseline.options["errors"])
-    found = fragility(results.problem, progress, alpha=results.request.alpha, errors=errors)
+    columns = sorted(focus_columns(results.design, results.request.focus))
+    found = fragility(results.baseline, progress, alpha=results.request.alpha, columns=columns)
     return replace(results.studies, fragility=found)
 
 
@@ -86,35 +80,3 @@ def run_study(results: Results, key: str, progress: Progress = SILENT) -> Result
     except InputError as error:
         studies = replace(results.studies, failures={**results.studies.failures, key: str(error)})
     return replace(results, studies=replace(studies, tried=studies.tried | {key}))
-
-
-def fragility_sentence(results: Results, found: "Fragility") -> str:
-    term = results.problem.terms[found.column]
-    if found.change == "sign":
-        effect = f"reverses the sign of {term}"
-    else:
-        effect = f"makes {term} {'no longer ' if found.was_significant else ''}significant"
-    if not found.searched_up_to:
-        return f"With these data there is no set to seek that {effect}."
-    if found.rows is None:
-        return f"No set of up to {count_of(found.searched_up_to, 'case')} was found that {effect}."
-    cases = results.cases[found.rows]
-    return f"Removing {len(cases):,} of {results.problem.n:,} cases ({name_cases(cases)}) {effect}."
-
-
-def all_findings(results: Results) -> tuple[Finding, ...]:
-    """The findings, then the most fragile significant slope where fragility has been studied."""
-    fragile = [
-        (found.rows, found)
-        for found in results.studies.fragility or ()
-        if found.rows is not None
-        and len(found.rows) <= max(1, _FRAGILE_SHARE * results.problem.n)
-        and found.change == "significance"
-        and found.was_significant
-        and found.column >= results.problem.has_constant
-    ]
-    if not fragile:
-        return results.findings
-    rows, found = min(fragile, key=lambda each: len(each[0]))
-    cases = tuple(results.cases[rows].tolist())
-    return (*results.findings, Finding(fragility_sentence(results, found), cases))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from blgui.analysis.evidence.studies import all_findings, fragility_sentence
+from blgui.analysis.formats.evidence_json import evidence_json
 from blgui.analysis.request.request import Request
 from blgui.analysis.results.comparison import ComparedModel
 from blgui.analysis.results.flags import TIER_KEYS
@@ -13,6 +13,7 @@ from blgui.analysis.results.results import Outcome, Results
 from blgui.analysis.results.statistics import STATISTICS
 from blgui.analysis.wording.caveats import caveats
 from blgui.analysis.wording.reasons import reasons_for
+from blgui.analysis.wording.verdicts import fragility_sentence
 from blgui.arrays import Floats
 from blgui.core.inference.wald import term_tests
 from blgui.core.model.fit import Fit
@@ -70,7 +71,8 @@ def results_to_json(results: Results, notices: Sequence[Notice] = ()) -> Json:
         "cutoffs": {key: _numbers(cutoff.limit) for key, cutoff in results.flags.cutoffs.items()},
         "flagged": flagged_cases(results),
         "expected_by_chance": _numbers(results.flags.expected_by_chance),
-        "findings": [finding.text for finding in all_findings(results)],
+        "findings": [finding.text for finding in results.findings],
+        **evidence_json(results),
         "notes": [note.text for note in caveats(results)],
         "import_notes": [notice.text for notice in notices],
         "clusters": _clusters(results),

@@ -7,13 +7,15 @@ from typing import Literal
 import numpy as np
 
 from blgui.arrays import Floats, Ints
+from blgui.core.checks.records import ModelChecks
 from blgui.core.deletion.refit import Estimate, Refit
+from blgui.data.open_doubts import OpenDoubt
 
 Status = Literal["rests-on-few", "size-depends", "borderline", "holds"]
 STATUSES: tuple[Status, ...] = ("rests-on-few", "size-depends", "borderline", "holds")
 """The gravest first."""
 
-CandidateKind = Literal["case", "look-first", "masking", "cluster"]
+CandidateKind = Literal["case", "look-first", "masking", "remote", "cluster"]
 
 CheckKind = Literal[
     "curvature",
@@ -67,11 +69,11 @@ class TrySquare:
 
 @dataclass(frozen=True)
 class MendImport:
-    """Apply one remedy of one of a column's doubts. Both are given by their positions."""
+    """Settle a doubt of the importer's."""
 
-    column: str
-    doubt: int
-    remedy: int
+    found: OpenDoubt
+    remedy: int | None
+    """A position in the doubt's remedies; None keeps the data as they are."""
 
 
 @dataclass(frozen=True)
@@ -146,6 +148,10 @@ class Verdict:
     sign_in_clusters: Fewest | None = None
     significance_in_clusters: Fewest | None = None
     """None in a model with no clusters."""
+    movers: tuple[Driver, ...] = ()
+    """Where it rests on some cases, the others that change only its size."""
+    is_nuisance: bool = False
+    """Whether it means little alone, as a year's indicator or one power of a polynomial does."""
 
     @property
     def searched_up_to(self) -> int:
@@ -158,15 +164,19 @@ class Verdict:
 
 @dataclass(frozen=True, eq=False)
 class TermVerdict:
-    """Whether the test of a whole term with several coefficients changes without some cases."""
+    """Whether the joint test of a factor, or of a polynomial, changes without some cases."""
 
     term: str
     columns: tuple[int, ...]
     p_value: float
     without: tuple[tuple[Driver, float], ...] = ()
     """Each driver of its coefficients, with the test's p-value without it."""
-    changes: bool = False
-    """Whether any of those is on the other side of the level."""
+    changed_by: tuple[Driver, float] | None = None
+    """The first of those that is on the other side of the level."""
+
+    @property
+    def changes(self) -> bool:
+        return self.changed_by is not None
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,6 +192,7 @@ class Check:
     """The variables or columns that it is about."""
     remedies: tuple[Remedy, ...] = ()
     cases: tuple[int, ...] = ()
+    doubt: OpenDoubt | None = None
 
 
 @dataclass(frozen=True)
@@ -210,6 +221,52 @@ class Gathering:
     is_period: bool
     cases: tuple[int, ...]
     out_of: int
+
+
+@dataclass(frozen=True)
+class RemoteCases:
+    """Cases with a predictor far outside its range in all the others."""
+
+    variable: str
+    cases: tuple[int, ...]
+    furthest: float
+    usual: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class RobustGap:
+    """How the resistant fit stands to the baseline, on the coefficient where that matters most."""
+
+    relation: Literal["agrees", "explained", "unexplained", "follows"]
+    """Explained: leaving out `cases` closes the gap. Follows: they pull the resistant fit too."""
+    column: int
+    value: float
+    cases: tuple[int, ...] = ()
+    looks_wrong: bool = False
+    other: tuple[str, float] | None = None
+    """Where it follows the cases: the title and value of a chosen fit that holds them back."""
+
+
+@dataclass(frozen=True)
+class CaseEffect:
+    """What leaving out a case, or some cases, does to one coefficient."""
+
+    column: int
+    term: str
+    before: Estimate
+    after: Estimate | None
+    """None where the other cases give no finite estimate."""
+    shift: float
+    changes_conclusion: bool
+
+
+@dataclass(frozen=True)
+class ExclusionEffect:
+    cases: tuple[int, ...]
+    estimator: str
+    """The title of the fit that is compared; empty for the baseline."""
+    effect: CaseEffect
+    """On the coefficient where it matters most."""
 
 
 @dataclass(frozen=True)
@@ -242,11 +299,25 @@ class Evidence:
     without_drivers: Refit | None = None
     """The baseline fit without all of `driver_cases`. None with no drivers, or no such fit."""
     gathering: Gathering | None = None
+    look_first_effect: CaseEffect | None = None
+    """Of leaving out all the 'look first' cases, on the coefficient where it matters most."""
+    remote: RemoteCases | None = None
+    robust_gap: RobustGap | None = None
+    """None where the resistant fit says nothing useful, or neither agrees nor clearly differs."""
+    exclusion: ExclusionEffect | None = None
+    model_checks: ModelChecks | None = None
+    """All the tests of a linear model, those that it passed too."""
     search: Search = Search()
 
     @property
     def ranked(self) -> tuple[Verdict, ...]:
         return tuple(self.verdicts[position] for position in self.importance)
+
+    @property
+    def watched(self) -> tuple[Verdict, ...]:
+        """Those of the focus, the weightiest first; a nuisance only if there is nothing else."""
+        focus = tuple(each for each in self.ranked if each.is_focus)
+        return tuple(each for each in focus if not each.is_nuisance) or focus
 
     @property
     def leading(self) -> Verdict | None:
@@ -270,19 +341,6 @@ class RemovalPath:
     intervals: Floats
     """One row a fit: the lower and upper limit."""
     p_values: Floats
-
-
-@dataclass(frozen=True)
-class CaseEffect:
-    """What leaving out one case does to one coefficient."""
-
-    column: int
-    term: str
-    before: Estimate
-    after: Estimate | None
-    """None where the other cases give no finite estimate."""
-    shift: float
-    changes_conclusion: bool
 
 
 Section = Literal["import", "verdict", "cases", "model"]

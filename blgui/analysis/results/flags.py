@@ -1,7 +1,9 @@
-"""Which cases are flagged, in two tiers."""
+"""Which cases are flagged, in two tiers, and which drive a conclusion."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,7 +11,7 @@ from numpy.typing import NDArray
 
 from blgui.analysis.request.rules import Cutoff, RuleSet
 from blgui.analysis.results.chance import share_flagged_by_chance
-from blgui.arrays import Floats, Ints
+from blgui.arrays import Floats, Ints, Mask
 from blgui.core.model.problem import Problem
 from blgui.progress import SILENT, Progress
 
@@ -27,6 +29,7 @@ TIER_TITLES = {
     RULE_OF_THUMB: "Past a rule of thumb",
     EXCLUDED: "Excluded",
 }
+DRIVER_TITLE = "Drives a conclusion"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,22 @@ class Flags:
     cutoffs: Mapping[str, Cutoff]
     expected_by_chance: float
     """How many cases the rules flag in clean normal data of this size."""
+    cooks_d: Floats
+    drivers: Mask
+    """Apart from the tiers: a sound case can drive a conclusion, and a wrong one need not."""
+
+    @cached_property
+    def by_influence(self) -> Ints:
+        """The positions that are flagged or are drivers: the drivers first, each by Cook's D."""
+        marked = np.flatnonzero((self.tiers != ORDINARY) | self.drivers)
+        sizes = np.nan_to_num(self.cooks_d[marked], nan=np.inf)  # The fit cannot do without it.
+        return marked[np.lexsort((-sizes, ~self.drivers[marked]))]
+
+    @property
+    def beyond_chance(self) -> bool:
+        """Whether the rules of thumb mark more cases than clean data would, by two SD."""
+        expected = self.expected_by_chance
+        return self.count(RULE_OF_THUMB) > expected + 2 * math.sqrt(expected)
 
     @property
     def look_first(self) -> Ints:
@@ -66,7 +85,8 @@ def flag_cases(
     progress.check()
     order = _largest_first(np.flatnonzero(tiers), influence.cooks_d)
     share = share_flagged_by_chance(rules, problem.n, problem.p, problem.has_constant)
-    return Flags(tiers, order, cutoffs, share * problem.n)
+    drivers = np.zeros(problem.n, dtype=bool)
+    return Flags(tiers, order, cutoffs, share * problem.n, influence.cooks_d, drivers)
 
 
 def with_look_first(flags: Flags, screen: "Screen") -> Flags:
@@ -76,6 +96,12 @@ def with_look_first(flags: Flags, screen: "Screen") -> Flags:
     first = _largest_first(np.flatnonzero(screen.outliers), np.abs(screen.scores))
     rest = flags.order[~screen.outliers[flags.order]]
     return replace(flags, tiers=tiers, order=np.concatenate([first, rest]))
+
+
+def with_drivers(flags: Flags, cases: Ints, driver_cases: Ints) -> Flags:
+    drivers = np.zeros(len(cases), dtype=bool)
+    drivers[np.searchsorted(cases, driver_cases)] = True
+    return replace(flags, drivers=drivers)
 
 
 def _largest_first(positions: Ints, sizes: Floats) -> Ints:

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from blgui.analysis.evidence.comparison import compare_models
+from blgui.analysis.evidence.gather import gather_evidence
 from blgui.analysis.evidence.studies import STUDIES, run_study
 from blgui.analysis.request.request import EstimatorChoice, Request, Stage
-from blgui.analysis.results.flags import flag_cases, with_look_first
+from blgui.analysis.results.flags import flag_cases, with_drivers, with_look_first
 from blgui.analysis.results.results import Outcome, Resistant, Results, Studies
 from blgui.analysis.run.roles import influence_of, screen_against
 from blgui.analysis.wording.design_notes import design_notes
@@ -52,7 +53,10 @@ def run_analysis(
     fitter = _Fitter(request, earlier)
     results = _with_resistant(results, fitter, earlier, progress.part(0.1, 0.5))
     results = _with_outcomes(results, fitter, progress.part(0.5, 0.9))
-    findings = write_findings(results, progress.part(0.9, 1, "Findings"))
+    evidence = gather_evidence(results, progress.part(0.9, 1, "Verdict"))
+    flags = with_drivers(results.flags, results.cases, evidence.driver_cases)
+    results = replace(results, evidence=evidence, flags=flags)
+    findings = write_findings(results)
     results = replace(results, complete=True, findings=findings, studies=_kept(earlier, request))
     for key, part in zip(wanted, later.parts(len(wanted)), strict=True):
         results = run_study(results, key, part)

@@ -4,7 +4,13 @@ import math
 
 import numpy as np
 
-from blgui.analysis.results.flags import LOOK_FIRST, MAP_RESIDUAL_LIMIT, TIER_TITLES, ruled_values
+from blgui.analysis.results.flags import (
+    DRIVER_TITLE,
+    LOOK_FIRST,
+    MAP_RESIDUAL_LIMIT,
+    TIER_TITLES,
+    ruled_values,
+)
 from blgui.analysis.results.results import Results
 from blgui.analysis.results.statistics import STATISTICS
 from blgui.words import count_of, join_words, number
@@ -65,7 +71,9 @@ def reasons_for(results: Results, position: int) -> list[str]:
     reasons = [_distance_from_majority(results, position)] if tier == LOOK_FIRST else []
     region = region_of(results, position)
     # Chance puts one sound case in eighty past the map's line, so that alone earns no label.
-    is_cleared = region == GOOD_LEVERAGE and not _named_in_findings(results, position)
+    case, watched = int(results.cases[position]), results.evidence.watched
+    leads = any(case in driver.cases for each in watched for driver in each.drivers[:1])
+    is_cleared = region == GOOD_LEVERAGE and not leads
     passed = rules_passed(results, position)
     is_disputed = region == VERTICAL and "leverage" in dict(passed)
     if is_cleared and is_set_aside(results, position):
@@ -93,11 +101,13 @@ def brief_reasons(results: Results, position: int) -> str:
     return "; ".join(parts)
 
 
-def _named_in_findings(results: Results, position: int) -> list[str]:
-    """What the findings say against a case on other grounds than its own residual."""
+def driven_terms(results: Results, position: int) -> list[str]:
+    """The coefficients that the case drives, alone or with others, the weightiest first."""
+    if not results.flags.drivers[position]:
+        return []
     case = int(results.cases[position])
-    kinds = ("masking", "dominant", "remote")
-    return [each.text for each in results.findings if each.kind in kinds and case in each.cases]
+    watched = results.evidence.watched
+    return [each.term for each in watched if any(case in d.cases for d in each.drivers)]
 
 
 def _in_sentence(title: str) -> str:
@@ -130,12 +140,13 @@ def describe_case(results: Results, case: int) -> tuple[str, list[str]]:
     sentences = reasons_for(results, position) or ["It is within every cut-off."]
     if not tier and region_of(results, position) not in ("", REGULAR):
         sentences.append("It is past a line of the outlier map, which alone flags no case.")
-    if named := _named_in_findings(results, position):
-        sentences.insert(0, named[0])
+    if terms := driven_terms(results, position):
+        sentences.insert(0, f"It drives the result for {join_words(terms, 4)}.")
     elif tier and tier != LOOK_FIRST and not is_set_aside(results, position):
         sentences.append("Rules of thumb flag many sound cases by chance, so this is no alarm.")
     sentences += _effects_of(results, position)
-    return f"{heading}: {TIER_TITLES.get(tier, 'Not flagged').lower()}", sentences
+    title = DRIVER_TITLE if terms and tier != LOOK_FIRST else TIER_TITLES.get(tier, "Not flagged")
+    return f"{heading}: {title.lower()}", sentences
 
 
 def _why_left_out(results: Results, case: int) -> tuple[str, list[str]]:

@@ -7,9 +7,12 @@ import numpy as np
 from scipy import special
 
 from blgui.arrays import Floats, Ints, Mask
+from blgui.core.deletion.refit import Estimate
+from blgui.core.numerics.grams import RowProducts
 from blgui.core.ols.downdated_fit import SINGULAR, DowndatedFit
 
-Change = Literal["sign", "significance"]
+Change = Literal["sign", "significance", "conclusion"]
+"""A conclusion changes with the significance, and also by a leap from one side to the other."""
 
 ZERO = 1e-10
 """A coefficient below this share of the largest that the response allows is a rounded 0."""
@@ -43,11 +46,23 @@ class Goal:
         """Negative once the change has happened, and infinite where that cannot be judged."""
         if self.change == "sign":
             gap = ZERO - self.direction * sizes
+        elif self.was_significant and self.change == "conclusion":
+            gap = -self.direction * t_values - self.critical(df)
         elif self.was_significant:
             gap = np.abs(t_values) - self.critical(df)
         else:
             gap = self.critical(df) - self.direction * t_values
         return np.where(np.isnan(gap), np.inf, gap)
+
+    def is_met(self, after: Estimate, rounding: float) -> bool:
+        """By a real refit. A coefficient within `rounding` of 0 has no sign."""
+        if self.change == "sign":
+            return self.direction * after.value > rounding
+        if np.isnan(after.p_value):
+            return False
+        if self.was_significant and self.change == "conclusion":
+            return after.conclusion(self.alpha) != -self.direction
+        return (after.p_value < self.alpha) != self.was_significant
 
     def distance_of(self, trials: Trials) -> Floats:
         column = self.column
@@ -72,8 +87,7 @@ class TrialFits:
 
     def __init__(self, full: DowndatedFit, errors: str):
         self.full, self.errors = full, errors
-        q = full.problem.basis.q
-        self._products = (q[:, :, None] * q[:, None, :]).reshape(len(q), -1)
+        self._products = RowProducts(full.problem.basis.q)
 
     def __call__(self, sets: Ints) -> Trials:
         problem = self.full.problem
@@ -81,7 +95,7 @@ class TrialFits:
         df = problem.n - sets.shape[1] - p
         kept = np.ones((len(sets), problem.n), dtype=bool)
         np.put_along_axis(kept, sets, False, axis=1)
-        gram = (kept @ self._products).reshape(-1, p, p)
+        gram = self._products.grams(kept.astype(np.float64))
         singular = np.linalg.det(gram) <= SINGULAR
         gram[singular] = np.eye(p)
         inverse = np.linalg.inv(gram)
@@ -96,9 +110,9 @@ class TrialFits:
         if self.errors == "classical":
             variances = unscaled * rss / df
         else:
-            one_minus_h = 1 - inverse.reshape(-1, p * p) @ self._products.T
-            meat = error_weights(self.errors, residuals, one_minus_h, df, p) @ self._products
-            variances = np.einsum("sij,sij->si", directions @ meat.reshape(-1, p, p), directions)
+            one_minus_h = 1 - self._products.quadratic_forms(np.asarray(inverse, np.float64))
+            meat = self._products.grams(error_weights(self.errors, residuals, one_minus_h, df, p))
+            variances = np.einsum("sij,sij->si", directions @ meat, directions)
         length = response_length(self.full, kept)[:, None]
         testable = (variances > 0) & (rss > (ZERO * length) ** 2)
         return Trials(

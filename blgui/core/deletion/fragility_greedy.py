@@ -1,137 +1,246 @@
-"""The greedy search for cases whose removal changes a conclusion, for data of any size."""
+"""The order in which to remove cases so that a conclusion changes soonest, for data of any size.
 
-from contextlib import suppress
+Each goal removes the cases that help it most and then looks again, as in Kuschnig, Zens and Crespo
+Cuaresma (2021). All the goals advance together, in arrays with one row a goal. This only proposes
+sets: real refits confirm them.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
+from scipy import special
 
-from blgui.arrays import Floats, Ints
-from blgui.core.deletion.fragility_goal import Goal, error_weights, response_length
-from blgui.core.numerics.row_blocks import row_blocks, squared_lengths
+from blgui.arrays import Floats, Ints, Mask
+from blgui.core.deletion.fragility_goal import Goal
 from blgui.core.ols.downdated_fit import SINGULAR, DowndatedFit, largest_first
-from blgui.errors import InputError
 from blgui.progress import Progress
 
-_SINGLE_STEPS_WORK = 30_000_000
-_REFUSALS = 10
+_MOST_NUMBERS = 4_000_000
+_FEWEST_ROUNDS = 6
+_MOST_ROUNDS = 200
+_OVERSHOOT = 2
+"""An order runs on to this many times the predicted size, in case the refits need more."""
 
 
-class Greedy:
-    """Removes the cases that help most, refitting as it goes."""
+@dataclass(frozen=True, eq=False)
+class ErrorModel:
+    """How the search predicts a standard error. It starts from the real one."""
 
-    def __init__(self, full: DowndatedFit, errors: str, limit: int, progress: Progress):
-        self.full, self.errors, self.limit, self.progress = full, errors, limit, progress
-        problem = full.problem
-        self._leverage, self._residuals = full.leverage_and_residuals()
-        self._watched = min(problem.n, max(4 * limit, 5000))
-        # With p coefficients to search and n p² for a refit, wide or long data take bigger steps.
-        self._steps = int(np.clip(_SINGLE_STEPS_WORK // (self._watched * problem.p**2), 4, 200))
+    kind: Literal["classical", "known-scale", "sandwich"]
+    errors: Floats
+    df: float
+    power: int = 0
+    """Of 1 − h, which divides each squared residual in a sandwich."""
 
-    def search(self, goal: Goal, start: DowndatedFit) -> Ints | None:
-        """The rows removed, from `start` on, when the goal is reached; None if it is not."""
-        watched = self._watch(goal)
-        current, previous, refusals = start, None, 0
-        while refusals < _REFUSALS:
-            self.progress.check()
-            rows = watched[current.kept[watched]]
-            distance, after = self._distances(goal, current, rows)
-            if distance < 0:
-                return self._first_reached(goal, watched, previous, current)
-            allowed = self.limit - len(current.removed)
-            order = largest_first(-after, allowed)
-            order = order[np.isfinite(after[order])]
-            if order.size == 0:
-                return None
-            batch = rows[order[: self._batch_size(distance, after[order], len(current.removed))]]
-            following = self._remove_some(current, batch)
-            if following is None:
-                watched, refusals = watched[watched != batch[0]], refusals + 1
-            else:
-                previous, current = current, following
-        return None
 
-    def _watch(self, goal: Goal) -> Ints:
-        """On large data, only the cases that push the right way or weigh on the error."""
-        problem = self.full.problem
-        if self._watched == problem.n:
-            return np.arange(problem.n)
-        misses = self._residuals / np.maximum(1 - self._leverage, SINGULAR)
-        pushes = -goal.direction * (problem.basis.q @ self.full.transform[goal.column]) * misses
-        return np.union1d(
-            largest_first(pushes, self._watched), largest_first(np.abs(misses), self._watched // 4)
-        )
+@dataclass(frozen=True, eq=False)
+class RemovalOrder:
+    rows: Ints
+    predicted: int | None
+    """How many of them should reach the goal; None if all of them should not."""
+    covered: float
+    """The share of the way to the goal that all of them should go."""
 
-    def _batch_size(self, distance: float, after: Floats, removed: int) -> int:
-        if self.limit <= self._steps or not np.isfinite(distance):
-            return 1
-        needed = int(np.searchsorted(np.cumsum(np.maximum(distance - after, 0)), distance))
-        # Sums of single effects understate a group's, so the first steps are short ones.
-        return max(1, min(needed, 4 * removed + 4) * 2 // min(self._steps, 16))
 
-    @staticmethod
-    def _remove_some(current: DowndatedFit, batch: Ints) -> DowndatedFit | None:
-        """Without the batch, or as much of its front as leaves the model estimable."""
-        while batch.size:
-            with suppress(InputError):
-                return current.without(batch)
-            batch = batch[: len(batch) // 2]
-        return None
+def removal_orders(
+    start: DowndatedFit,
+    goals: Sequence[Goal],
+    model: ErrorModel,
+    limit: int,
+    work: float,
+    progress: Progress,
+    *,
+    stops: bool = True,
+) -> list[RemovalOrder]:
+    """Up to `limit` more rows for each goal. With too little `work`, several go at each step."""
+    if limit < 1 or not goals:
+        return [RemovalOrder(np.empty(0, dtype=np.int64), None, 0.0) for _ in goals]
+    p, available = start.problem.p, start.problem.n - len(start.removed)
+    width = int(work // (len(goals) * p * p * min(limit, _MOST_ROUNDS)))
+    width = min(available, max(width, 2 * limit + 50))
+    rounds = int(np.clip(work // (len(goals) * width * p * p), _FEWEST_ROUNDS, _MOST_ROUNDS))
+    ends = np.maximum(np.geomspace(1, limit, rounds).round(), np.arange(1, rounds + 1))
+    sizes = np.diff(np.unique(np.minimum(ends, limit)), prepend=0).astype(int).tolist()
+    pools = _Pools(start, model, width)
+    at_once = max(1, _MOST_NUMBERS // (width * p))
+    orders = []
+    for first in range(0, len(goals), at_once):
+        orders += _Race(pools, goals[first : first + at_once], progress).run(sizes, stops)
+    return orders
 
-    def _first_reached(
-        self, goal: Goal, watched: Ints, previous: DowndatedFit | None, current: DowndatedFit
-    ) -> Ints:
-        """Bisect the last batch, which may have gone further than was needed."""
-        if previous is None:
-            return current.removed
-        short, enough = len(previous.removed), len(current.removed)
-        while enough - short > 1:
-            self.progress.check()
-            middle = (short + enough) // 2
-            trial = previous.without(current.removed[len(previous.removed) : middle])
-            if self._distances(goal, trial, watched[trial.kept[watched]])[0] < 0:
-                enough = middle
-            else:
-                short = middle
-        return current.removed[:enough]
 
-    def _distances(self, goal: Goal, current: DowndatedFit, rows: Ints) -> tuple[float, Floats]:
-        """The distance from the goal now, and after the removal of each of these rows."""
-        q, residuals = current.at(rows)
-        one_minus_h = 1 - squared_lengths(q)
-        one_minus_h[one_minus_h <= SINGULAR] = np.nan
-        direction = current.transform[goal.column]
-        pulls = q @ direction
-        # The first entry of each array is the present fit.
-        values = current.coefficients[goal.column] - np.append(0.0, pulls * residuals / one_minus_h)
-        unscaled = direction @ direction + np.append(0.0, pulls**2 / one_minus_h)
-        df_after = max(current.df - 1, 1)
-        if goal.change == "sign":
-            length = float(response_length(self.full, current.kept)) or np.inf
-            sizes = t_values = values / np.sqrt(unscaled[0]) / length
+class _Pools:
+    """The rows that each goal watches: on large data, those that push its way or fit worst."""
+
+    def __init__(self, start: DowndatedFit, model: ErrorModel, width: int):
+        self.start, self.model, self.width = start, model, width
+        self.rows = np.flatnonzero(start.kept)
+        if start.removed.size:
+            self.q, self.residuals = start.at(self.rows)
         else:
-            if self.errors == "classical":
-                rss = current.rss - np.append(0.0, residuals**2 / one_minus_h)
-                variances = unscaled * rss / np.append(current.df, np.full(len(rows), df_after))
-            else:  # To first order in the other cases' residuals.
-                terms = pulls**2 * error_weights(
-                    self.errors, residuals, one_minus_h, current.df, q.shape[1]
-                )
-                total = self._robust_variance(current, goal.column, rows, terms)
-                variances = (total - np.append(0.0, terms)) * (unscaled / unscaled[0]) ** 2
-            testable = (variances > 0) & (current.rss > 0)
-            sizes = t_values = values / np.sqrt(np.where(testable, variances, np.nan))
-        now = goal.distance(sizes[:1], t_values[:1], current.df)
-        return float(now[0]), goal.distance(sizes[1:], t_values[1:], df_after)
+            self.q, self.residuals = start.problem.basis.q, start.leverage_and_residuals()[1]
+        one_minus_h = np.maximum(1 - start.leverage_and_residuals()[0][self.rows], SINGULAR)
+        self._misses = self.residuals / one_minus_h
+        if model.kind == "sandwich":
+            self._variances = self.residuals**2 / one_minus_h**model.power
+        self._worst = largest_first(np.abs(self._misses), width // 8)
+        self._known: dict[tuple[int, int], tuple[Ints, float]] = {}
 
-    def _robust_variance(
-        self, current: DowndatedFit, column: int, rows: Ints, terms: Floats
-    ) -> float:
-        total = float(np.nansum(terms))
-        unwatched = current.kept.copy()
-        unwatched[rows] = False
-        others = np.flatnonzero(unwatched)
-        for block in row_blocks(current.problem.X[: len(others)], self.progress):
-            q, residuals = current.at(others[block])
-            one_minus_h = 1 - squared_lengths(q)
-            weights = error_weights(self.errors, residuals, one_minus_h, current.df, q.shape[1])
-            total += float((q @ current.transform[column]) ** 2 @ weights)
-        return total
+    def of(self, goal: Goal) -> tuple[Ints, float]:
+        """Positions in `rows`, and the sandwich's variance over all the rows."""
+        key = goal.column, goal.direction
+        if key not in self._known:
+            pulls = self.q @ self.start.transform[goal.column]
+            total = float(pulls**2 @ self._variances) if self.model.kind == "sandwich" else 0.0
+            watched = np.arange(self.width)
+            if self.width < len(self.rows):
+                pulls *= self._misses
+                pulls *= goal.direction
+                pulls[self._worst] = -np.inf
+                watched = np.sort(np.argpartition(pulls, self.width)[: self.width])
+            self._known[key] = watched, total
+        return self._known[key]
+
+
+class _Race:
+    """Each goal's own least-squares fit, in coordinates that stay orthonormal as its rows go."""
+
+    def __init__(self, pools: _Pools, goals: Sequence[Goal], progress: Progress):
+        self.model, self.progress, start = pools.model, progress, pools.start
+        columns = [goal.column for goal in goals]
+        watched = np.empty((len(goals), pools.width), dtype=np.int64)
+        totals = np.empty(len(goals))
+        for index, goal in enumerate(goals):
+            progress.check()
+            watched[index], totals[index] = pools.of(goal)
+        self.rows: Ints = pools.rows[watched]
+        self.q, self.residuals = pools.q[watched], pools.residuals[watched]
+        self.of_level = np.zeros((len(goals), 1))
+        if start.problem.absorbed is not None:  # The groups' means are not moved as rows go.
+            self.of_level = start.level_entries(self.rows.ravel()).reshape(watched.shape) ** 2
+        self.gone = np.zeros(watched.shape, dtype=bool)
+        self.directions, self.values = start.transform[columns], start.coefficients[columns]
+        self.rss, self.df = np.full(len(goals), start.rss), start.df
+        self.alpha = goals[0].alpha
+        self.towards = np.array([[float(goal.direction)] for goal in goals])
+        self.is_sign = np.array([[goal.change == "sign"] for goal in goals])
+        self.side = np.array([[-1.0 if goal.was_significant else 1.0] for goal in goals])
+        self.errors = self.model.errors[columns][:, None]
+        self.unscaled = np.sum(self.directions**2, axis=1, keepdims=True)
+        self.unwatched = np.zeros((len(goals), 1))
+        if self.model.kind == "sandwich":
+            self.unwatched = np.maximum(totals[:, None] - self._after_each()[1][:, :1], 0.0)
+        self.first_variances = self._after_each()[1][:, :1]
+        self.racing = np.arange(len(goals))
+
+    def run(self, sizes: list[int], stops: bool) -> list[RemovalOrder]:
+        count = len(self.racing)
+        orders = np.full((count, sum(sizes)), -1)
+        predicted, nearest = np.zeros(count, dtype=np.int64), np.zeros(count)
+        done, first_gaps = 0, np.ones(count)
+        for size in (*sizes, 0):
+            self.progress.check()
+            gaps = self._gaps()
+            now, racing = gaps[:, 0], self.racing
+            first_gaps = first_gaps if done else now
+            nearest[racing] = now
+            predicted[racing[(now < 0) & (predicted[racing] == 0)]] = done
+            if not size:
+                break
+            chosen = _smallest(gaps[:, 1:], size)
+            after = np.take_along_axis(gaps[:, 1:], chosen, axis=1)
+            usable = np.isfinite(after)
+            rows = np.take_along_axis(self.rows, chosen, axis=1)
+            orders[racing, done : done + size] = np.where(usable, rows, -1)
+            with np.errstate(invalid="ignore"):
+                reached = np.cumsum(now[:, None] - after, axis=1) > now[:, None]
+            arrives = reached.any(axis=1) & (predicted[racing] == 0)
+            predicted[racing[arrives]] = done + 1 + reached[arrives].argmax(axis=1)
+            self._remove(chosen, usable)
+            done += size
+            if stops:
+                self._keep((predicted[racing] == 0) | (done <= _OVERSHOOT * predicted[racing]))
+            if not len(self.racing):
+                break
+        with np.errstate(invalid="ignore", divide="ignore"):
+            covered = np.nan_to_num(1 - nearest / first_gaps)
+        found = [order[order >= 0] for order in orders]
+        return [
+            RemovalOrder(rows, min(size, len(rows)) or None, share)
+            for rows, size, share in zip(found, predicted.tolist(), covered.tolist(), strict=True)
+        ]
+
+    def _after_each(self) -> tuple[Floats, Floats]:
+        """The estimate, and a multiple of its variance: now, and then without each row."""
+        one_minus_h = 1 - self.of_level - np.einsum("gmp,gmp->gm", self.q, self.q)
+        one_minus_h[(one_minus_h <= SINGULAR) | self.gone] = np.nan
+        pulls = (self.q @ self.directions[:, :, None])[:, :, 0]
+        misses = self.residuals / one_minus_h
+        values = self.values[:, None] - _after_zero(pulls * misses)
+        unscaled = np.sum(self.directions**2, axis=1, keepdims=True)
+        variances = unscaled + _after_zero(pulls**2 / one_minus_h)
+        if self.model.kind == "classical":
+            variances *= self.rss[:, None] - _after_zero(self.residuals * misses)
+            variances[:, 0] /= self.df
+            variances[:, 1:] /= max(self.df - 1, 1)
+        elif self.model.kind == "sandwich":  # To first order in the other cases' residuals.
+            terms = (pulls * self.residuals) ** 2 / one_minus_h**self.model.power
+            terms[self.gone] = 0.0
+            total = np.nansum(terms, axis=1, keepdims=True)
+            total += self.unwatched * (unscaled / self.unscaled) ** 2
+            variances = (total - _after_zero(terms)) * (variances / unscaled) ** 2
+        return values, variances
+
+    def _gaps(self) -> Floats:
+        """How far each goal is: now, and then without each row. Infinite where none can say."""
+        values, variances = self._after_each()
+        df = self.model.df
+        if self.model.kind == "classical":
+            df = max(self.df - 1, 1)
+        critical = -special.stdtrit(df, self.alpha / 2)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            spreads = np.where(self.is_sign, 1.0, np.sqrt(variances / self.first_variances))
+            gaps = ~self.is_sign * self.side * critical
+            gaps = gaps - self.towards * values / (self.errors * spreads)
+        gaps[~np.isfinite(gaps)] = np.inf
+        return np.asarray(gaps)
+
+    def _remove(self, chosen: Ints, usable: Mask) -> None:
+        goals = np.arange(len(chosen))[:, None]
+        q = self.q[goals, chosen] * usable[:, :, None]
+        residuals = self.residuals[goals, chosen] * usable
+        self.gone[goals, chosen] = True
+        if chosen.shape[1] == 1:
+            root = np.sqrt(1 - np.sum(q**2, axis=(1, 2), keepdims=True))
+            rotation = np.eye(q.shape[2]) + q.mT @ q / (root * (1 + root))
+        else:  # A direction that leaves with the rows is dropped.
+            values, vectors = np.linalg.eigh(np.eye(q.shape[2]) - q.mT @ q)
+            rotation = vectors / np.sqrt(np.where(values > SINGULAR, values, np.inf))[:, None]
+        step = (residuals[:, None] @ q @ rotation).mT
+        self.q = self.q @ rotation
+        self.directions = (self.directions[:, None] @ rotation)[:, 0]
+        self.residuals += (self.q @ step)[:, :, 0]
+        self.values = self.values - np.sum(self.directions * step[:, :, 0], axis=1)
+        self.rss = self.rss - np.sum(residuals**2, axis=1) - np.sum(step**2, axis=(1, 2))
+        self.df = max(self.df - chosen.shape[1], 1)
+
+    def _keep(self, wanted: Mask) -> None:
+        if not wanted.all():
+            for name, values in list(vars(self).items()):
+                if isinstance(values, np.ndarray):
+                    setattr(self, name, values[wanted])
+
+
+def _after_zero(values: Floats) -> Floats:
+    return np.concatenate([np.zeros((len(values), 1)), values], axis=1)
+
+
+def _smallest(values: Floats, count: int) -> Ints:
+    """For each row, the positions of its `count` smallest values, in rising order."""
+    if count == 1:
+        return np.asarray(values.argmin(axis=1, keepdims=True))
+    top = np.argpartition(values, count - 1, axis=1)[:, :count]
+    order = np.argsort(np.take_along_axis(values, top, axis=1), axis=1, kind="stable")
+    return np.take_along_axis(top, order, axis=1)

@@ -38,20 +38,26 @@ def solve_blocks(hat: Floats, residuals: Floats, sets: Ints) -> tuple[Floats, Ma
     return solution, determinant <= SINGULAR
 
 
+def nominated_rows(full: DowndatedFit, count: int) -> Ints:
+    """Up to `count` rows that are the likeliest to matter in a group."""
+    leverage, residuals = full.leverage_and_residuals()
+    influence = residuals**2 * leverage / np.maximum(1 - leverage, SINGULAR) ** 2
+    # Masked cases have little influence alone, so leverage and residual nominate cases too.
+    merits = (influence, leverage, np.abs(residuals))
+    nominated = np.column_stack([largest_first(each, count) for each in merits]).ravel()
+    first_mentions = np.sort(np.unique(nominated, return_index=True)[1])
+    return np.asarray(nominated[first_mentions[:count]])
+
+
 class GroupPool:
     """Up to `count` candidate rows. Sets are given as positions in `rows`."""
 
     def __init__(self, full: DowndatedFit, count: int, progress: Progress):
         self.full, self.progress = full, progress
-        leverage, residuals = full.leverage_and_residuals()
-        influence = residuals**2 * leverage / np.maximum(1 - leverage, SINGULAR) ** 2
-        # Masked cases have little influence alone, so leverage and residual nominate cases too.
-        merits = (influence, leverage, np.abs(residuals))
-        nominated = np.column_stack([largest_first(each, count) for each in merits]).ravel()
-        first_mentions = np.sort(np.unique(nominated, return_index=True)[1])
-        self.rows = nominated[first_mentions[:count]]
+        self.rows = nominated_rows(full, count)
         self.q, self.residuals = full.at(self.rows)
-        self.hat = self.q @ self.q.T
+        levels = full.level_columns(self.rows)
+        self.hat = self.q @ self.q.T + levels @ levels.T
         self.skipped_some = False
         self._refits: dict[tuple[int, ...], DowndatedFit | None] = {}
 
@@ -61,7 +67,7 @@ class GroupPool:
     def cooks_d(self, sets: Ints) -> Floats:
         """Each set's joint Cook's D, or −1 where the rest cannot estimate the model."""
         values = np.empty(len(sets))
-        unit = self.full.problem.p * self.full.scale**2
+        unit = self.full.problem.rank * self.full.scale**2
         block = max(1, 100_000 // sets.shape[1] ** 2)
         for start in range(0, len(sets), block):
             self.progress.check()

@@ -61,7 +61,7 @@ def _group(full: DowndatedFit, rows: Ints) -> Group:
     rest = full.without(rows)
     leverage, residuals = (each[rows] for each in full.leverage_and_residuals())
     one_minus_h = np.maximum(1 - leverage, SINGULAR)
-    single = (residuals / (one_minus_h * full.scale)) ** 2 * leverage / problem.p
+    single = (residuals / (one_minus_h * full.scale)) ** 2 * leverage / problem.rank
     for member in np.flatnonzero(one_minus_h <= SINGULAR):
         single[member] = full.without(rows[[member]]).cooks_d
     return Group(rows, rest.cooks_d, rest.coefficients, single)

@@ -78,7 +78,7 @@ def _beyond_chance(pool: GroupPool, members: Ints) -> bool:
     full = pool.full
     if not _gains(pool, members[None]).any():
         return True  # Only gross values let a group hold all but a rounding error of a direction.
-    observed = float(pool.cooks_d(members[None])[0]) * full.problem.p
+    observed = float(pool.cooks_d(members[None])[0]) * full.problem.rank
     sets = np.vstack([members, _rivals(pool, len(members), observed / _OUT_OF_REACH)])
     gains = _gains(pool, sets)
 

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from blgui.analysis.evidence.studies import all_findings
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.caveats import caveats
 from blgui.figures.tables import RESULT_TABLES, ResultTable, flagged_grid, flagged_summary_grid
@@ -59,7 +58,7 @@ class ResultsPane(TablesPane):
     def show_words(self, results: Results) -> None:
         is_stopped = self.session.status is Status.CANCELLED
         if results.complete:
-            found = [Sentence(finding.text, finding.cases) for finding in all_findings(results)]
+            found = [Sentence(finding.text, finding.cases) for finding in results.findings]
         else:
             rest = "were stopped" if is_stopped else "are on their way"
             found = [Sentence(f"This is least squares alone. The robust fits and findings {rest}.")]

@@ -3,11 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from blgui.analysis.evidence.studies import STUDIES, all_findings, fragility_sentence, run_study
+from blgui.analysis.evidence.studies import STUDIES, run_study
 from blgui.analysis.request.examples import EXAMPLES
 from blgui.analysis.request.request import Request
 from blgui.analysis.results.statistics import STATISTICS, available_statistics
 from blgui.analysis.run.run import run_analysis
+from blgui.analysis.wording.verdicts import fragility_sentence
 from blgui.data.formula import parse_formula
 from blgui.data.table import Column, Kind, Table
 from blgui.errors import Cancelled
@@ -34,23 +35,22 @@ def test_every_study_adds_to_the_others_and_runs_once():
 
 def test_fragility_is_worded_as_pedhazur_found_it():
     results = run_study(pedhazur_seven(), "fragility")
-    *earlier, last = all_findings(results)
-    assert last.text == "Removing 1 of 7 cases (case 7) makes x no longer significant."
-    assert last.cases == (7,) and tuple(earlier) == results.findings
+    sentence = fragility_sentence(results, results.studies.fragility[3])
+    assert sentence == "Removing 1 of 7 cases (case 7) makes x no longer significant."
 
 
 def test_fragility_follows_the_level_and_keeps_case_numbers():
     x, y = [0, 2, 3, 3, 4, 4, 5, 8], [np.nan, 2, 3, 1, 1, 3, 2, 8]
-    assert all_findings(run_study(line(x, y), "fragility"))[-1].cases == (8,)
+    results = run_study(line(x, y), "fragility")
+    assert "(case 8)" in fragility_sentence(results, results.studies.fragility[3])
     strict = run_study(line(x, y, level=0.99), "fragility")  # The slope's p is .02.
-    assert all_findings(strict) == strict.findings
+    assert not strict.studies.fragility[3].was_significant
 
 
-def test_a_sturdy_slope_is_no_finding():
+def test_a_sturdy_slope_has_no_set():
     results = run_study(line(range(12), np.arange(12) + np.cos(range(12)) / 9), "fragility")
-    assert all_findings(results) == results.findings
     sentence = fragility_sentence(results, results.studies.fragility[2])
-    assert sentence == "No set of up to 6 cases was found that reverses the sign of x."
+    assert sentence.startswith("No set of up to 6 cases was found that reverses the sign of x.")
 
 
 def test_a_study_that_cannot_be_done_says_why_and_spares_the_others():

@@ -4,12 +4,16 @@ import numpy as np
 import pytest
 
 from blgui.core.deletion import fragility as module
-from blgui.core.deletion.fragility import fragility
+from blgui.core.estimators import fit_estimator
 from blgui.core.model.problem import problem_from_arrays
 from blgui.errors import Cancelled, InputError
 from blgui.progress import Progress
 from tests.core.refits import KINDS, awkward_problem, refit, transformed, with_response
 from tests.datasets import example_problem
+
+
+def fragility(problem, *progress, errors="classical", **options):
+    return module.fragility(fit_estimator(problem, "ols", {"errors": errors}), *progress, **options)
 
 
 def changes(problem, rows, errors="classical", alpha=0.05):

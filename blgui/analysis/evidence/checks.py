@@ -1,0 +1,143 @@
+"""The faults of the model that were found, each with the remedies that suit this response."""
+
+from collections.abc import Iterator
+
+from blgui.analysis.results.evidence import (
+    Check,
+    MendImport,
+    Remedy,
+    SetStructure,
+    TrySquare,
+    TryTransform,
+)
+from blgui.analysis.results.results import Results
+from blgui.core.checks.records import CheckStatistic, Curvature, ModelChecks, Spread
+from blgui.data.doubts import KEEP
+from blgui.data.open_doubts import open_doubts
+
+_CITED = 0.05
+"""The better-known of two tests is the one to cite, if it passes this."""
+_POWERS = {"reciprocal": -1.0, "log": 0.0, "sqrt": 0.5}
+TRANSFORM_NAMES = {"reciprocal": "reciprocal", "log": "log", "sqrt": "square root"}
+
+
+def import_checks(results: Results) -> list[Check]:
+    request, checks = results.request, []
+    for found in open_doubts(request.table, request.columns, request.weights, request.exclusions):
+        doubt = found.doubt
+        remedies = [Remedy(r.title, MendImport(found, at)) for at, r in enumerate(doubt.remedies)]
+        checks.append(
+            Check(
+                "import",
+                doubt.kind.value,
+                names=() if found.column is None else (found.column,),
+                remedies=(*remedies, Remedy(KEEP, MendImport(found, None))),
+                cases=doubt.cases,
+                doubt=found,
+            )
+        )
+    return checks
+
+
+def linear_checks(results: Results, found: ModelChecks) -> Iterator[Check]:
+    transform = _transform(results, found)
+    yield from _response_type(results, found)
+    if found.constant and found.constant.found:
+        yield Check("curvature", "no-constant", statistic_numbers(found.constant.test))
+    if found.curvature and found.curvature.found:
+        yield _curvature(results, found.curvature, transform)
+    if found.spread and found.spread.found:
+        yield _spread(results, found.spread, (*robust_errors(results), *transform))
+    if found.skew and found.skew.found:
+        numbers = {**statistic_numbers(found.skew.test), "size": found.skew.size}
+        yield Check("skew", "right" if found.skew.size > 0 else "left", numbers, (), transform)
+    if found.tails and found.tails.found:
+        numbers = {**statistic_numbers(found.tails.test), "size": found.tails.size}
+        yield Check("tails", "", numbers)
+
+
+def robust_errors(results: Results) -> tuple[Remedy, ...]:
+    """None is offered where the errors already allow for unequal spread."""
+    if results.baseline.errors != "classical":
+        return ()
+    return (Remedy("Use HC3", SetStructure(errors="hc3")),)
+
+
+def statistic_numbers(test: CheckStatistic) -> dict[str, float]:
+    degrees = dict(zip(("df", "denominator_df"), test.df, strict=False))
+    return {"statistic": test.value, **degrees, "p_value": test.p_value}
+
+
+def _plain_response(results: Results) -> str | None:
+    response = results.request.model.response
+    return response.column if response is not None and response.is_column else None
+
+
+def _transform(results: Results, found: ModelChecks) -> tuple[Remedy, ...]:
+    """What Box-Cox finds, where a power of this response has a meaning."""
+    box_cox, kind, column = found.box_cox, found.response, _plain_response(results)
+    if box_cox is None or not box_cox.found or column is None or results.problem.y.min() <= 0:
+        return ()
+    if kind.kind == "count" or kind.floor or kind.ceiling or not -1.5 <= box_cox.suggested < 1:
+        return ()
+    key = min(_POWERS, key=lambda each: abs(_POWERS[each] - box_cox.power))
+    return (Remedy(f"Try the {TRANSFORM_NAMES[key]} of {column}", TryTransform(column, key)),)
+
+
+def _response_type(results: Results, found: ModelChecks) -> Iterator[Check]:
+    kind, problem = found.response, results.problem
+    numbers = {
+        "low": kind.low,
+        "high": kind.high,
+        "share_at_low": kind.share_at_low,
+        "share_at_high": kind.share_at_high,
+    }
+    can_change_family = (
+        _plain_response(results) is not None and problem.weights is None and not problem.absorbed
+    )
+
+    def family(key: str, title: str) -> tuple[Remedy, ...]:
+        return (Remedy(title, SetStructure(family=key)),) if can_change_family else ()
+
+    remedies: tuple[Remedy, ...] = ()
+    is_lopsided = any(each and each.found for each in (found.skew, found.spread))
+    if kind.kind == "two-valued":
+        variant = "two-valued"
+        remedies = (*family("logistic", "Use a logistic model"), *robust_errors(results))
+    elif kind.kind == "rating":
+        variant = "rating"
+    elif kind.kind == "count" and (is_lopsided or kind.floor):
+        variant = "count"
+        remedies = family("quasi-poisson", "Use quasi-Poisson")
+    elif kind.floor or kind.ceiling:
+        is_floor = kind.floor and (not kind.ceiling or kind.share_at_low >= kind.share_at_high)
+        variant = "floor" if is_floor else "ceiling"
+        numbers["is_share"] = kind.kind == "share"
+        remedies = robust_errors(results)
+    else:
+        return
+    yield Check("response-type", variant, numbers, (results.response_title,), remedies)
+
+
+def _curvature(results: Results, found: Curvature, transform: tuple[Remedy, ...]) -> Check:
+    problem = results.problem
+    is_reset = found.added_power is None or bool(found.reset and found.reset.p_value < _CITED)
+    test = found.reset if is_reset else found.added_power
+    assert test is not None
+    numbers = {**statistic_numbers(test), "size": found.size, "power": found.power}
+    variant = "reset" if is_reset else "added-power"
+    if found.predictor is None:
+        return Check("curvature", variant, numbers, (), transform)
+    name = problem.predictor_names[found.predictor]
+    square = (Remedy(f"Try the square of {name}", TrySquare(name)),) if found.power == 2 else ()
+    return Check("curvature", variant, numbers, (name,), (*square, *transform))
+
+
+def _spread(results: Results, found: Spread, remedies: tuple[Remedy, ...]) -> Check:
+    problem = results.problem
+    test = found.breusch_pagan if found.breusch_pagan.p_value < _CITED else found.along
+    numbers = {**statistic_numbers(test), "size": found.size}
+    if found.factor is not None:
+        return Check("spread", "differs", numbers, (problem.factors[found.factor].name,), remedies)
+    names = () if found.predictor is None else (problem.predictor_names[found.predictor],)
+    return Check("spread", "grows" if found.direction > 0 else "shrinks", numbers, names, remedies)

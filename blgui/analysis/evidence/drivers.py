@@ -1,0 +1,160 @@
+"""The candidates for removal, their refits, and which of them drive a coefficient.
+
+The rules are in docs/verdict.md. Nothing here is a test: each driver is a fact about a refit.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from blgui.analysis.results.evidence import (
+    STATUSES,
+    CandidateKind,
+    CaseEffect,
+    Driver,
+    Status,
+    Verdict,
+)
+from blgui.arrays import Floats, Ints, Mask
+from blgui.core.deletion.refit import Estimate, Refit, estimate_in
+from blgui.core.deletion.refitter import Refitter
+from blgui.core.deletion.single_cases import single_shifts
+
+# In standard errors of the fit to all the cases. These define the statuses.
+DECISIVE_SHIFT = 0.5
+LARGE_SHIFT = 1.0
+LARGE_SHARE = 0.1
+
+_ONE_STEP_MARGIN = 4
+"""One Newton step can understate a shift: by 2.7 times for case 4 of the vaso data."""
+_WORK = 6_000_000_000
+_FEWEST_REFITS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    rows: Ints
+    kind: CandidateKind
+    cluster: str | None = None
+
+
+_Tried = tuple[Candidate, Refit | None, CaseEffect]
+
+
+def effect_of(
+    term: str, column: int, before: Estimate, after: Estimate | None, alpha: float
+) -> CaseEffect:
+    if after is None:
+        return CaseEffect(column, term, before, None, math.nan, True)
+    shift = (after.value - before.value) / before.error if before.error > 0 else math.nan
+    is_tested = not math.isnan(before.p_value + after.p_value)
+    changes = is_tested and before.conclusion(alpha) != after.conclusion(alpha)
+    return CaseEffect(column, term, before, after, shift, changes)
+
+
+def status_from(effect: CaseEffect, alpha: float) -> Status | None:
+    """What this one removal makes of the coefficient; None if it is no driver."""
+    before, after, size = effect.before, effect.after, abs(effect.shift)
+    if after is None or (effect.changes_conclusion and size >= DECISIVE_SHIFT):
+        return "rests-on-few"
+    is_significant = before.p_value < alpha or after.p_value < alpha
+    is_large = abs(after.value - before.value) >= LARGE_SHARE * abs(before.value)
+    return "size-depends" if is_significant and is_large and size >= LARGE_SHIFT else None
+
+
+def gravity(effect: CaseEffect) -> float:
+    """Orders what removals do. A changed conclusion counts as much as a shift twice as large."""
+    if effect.after is None:
+        return 4 * LARGE_SHIFT
+    size = abs(effect.shift) if math.isfinite(effect.shift) else 0.0
+    return size * (2 if effect.changes_conclusion else 1)
+
+
+class DriverSearch:
+    """Refits the candidates, those that bear on the first of `columns` first."""
+
+    def __init__(self, refitter: Refitter, columns: Sequence[int], looks_wrong: Mask):
+        self._refitter, self._columns, self._looks_wrong = refitter, list(columns), looks_wrong
+        self._tried: dict[bytes, tuple[Candidate, Refit | None]] = {}
+        self._cases: dict[Candidate, tuple[int, ...]] = {}
+        self.unfinished = np.zeros(refitter.problem.p, dtype=bool)
+        """The coefficients for which the budget left a likely candidate untried."""
+        self.least = DECISIVE_SHIFT * (1 - 1e-6 if refitter.is_linear else 1 / _ONE_STEP_MARGIN)
+        """A candidate whose predicted shift is smaller needs no refit."""
+
+    def add(self, candidate: Candidate) -> None:
+        key = np.sort(candidate.rows).tobytes()
+        if key not in self._tried or candidate.kind == "cluster":
+            self._tried[key] = candidate, self._refitter.without(candidate.rows)
+
+    def add_single_cases(self, nuisance: Mask) -> None:
+        rows, shifts = single_shifts(self._refitter, self.least)
+        for at in self.affordable(shifts, nuisance):
+            self.add(Candidate(rows[at : at + 1], "case"))
+
+    def affordable(self, shifts: Floats, nuisance: Mask) -> list[int]:
+        """Rows of `shifts` to refit: each coefficient's largest, then each one's second..."""
+        self._refitter.allow(_WORK, _FEWEST_REFITS)
+        columns = np.array(self._columns, dtype=np.int64)
+        rows, places = np.nonzero(shifts[:, columns] >= self.least)
+        sizes = shifts[rows, columns[places]]
+        order = np.lexsort((-sizes, places))
+        rows, places, sizes = rows[order], places[order], sizes[order]
+        ranks = np.arange(len(rows)) - np.searchsorted(places, places)
+        in_turn = rows[np.lexsort((places, ranks, nuisance[columns[places]]))]
+        chosen = list(dict.fromkeys(in_turn.tolist()))[: self._refitter.remaining]
+        missed = ~np.isin(rows, chosen) & (sizes >= DECISIVE_SHIFT)
+        self.unfinished[columns[places[missed]]] = True
+        return chosen
+
+    def judged(self, verdict: Verdict) -> tuple[Verdict, float]:
+        """With the gravest status that a candidate gives; and the gravity of its first driver."""
+        alpha, before = self._refitter.alpha, verdict.estimate
+        found: dict[Status, list[_Tried]] = {}
+        for candidate, refit in self._tried.values():
+            after = estimate_in(refit, verdict.column)
+            # Any coefficient is lost with enough cases. That is news only if it was a finding.
+            if after is None and len(candidate.rows) > 1 and not before.p_value < alpha:
+                continue
+            effect = effect_of(verdict.term, verdict.column, before, after, alpha)
+            if status := status_from(effect, alpha):
+                found.setdefault(status, []).append((candidate, refit, effect))
+        if not found:
+            return verdict, 0.0
+        status = min(found, key=STATUSES.index)
+        first = self._in_order(found.pop(status))
+        drivers = tuple(self._driver(*each) for each in first)
+        movers = tuple(self._driver(*e) for e in self._in_order(found.get("size-depends", [])))
+        return replace(verdict, status=status, drivers=drivers, movers=movers), gravity(first[0][2])
+
+    def _in_order(self, found: list[_Tried]) -> list[_Tried]:
+        """Outliers that bend the fit make sound cases influential too, so they come first."""
+        is_bent = any(candidate.kind == "look-first" for candidate, _, _ in found)
+
+        def rank(each: _Tried) -> tuple[bool, float]:
+            is_sound = not self._looks_wrong[each[0].rows].all()
+            return is_bent and is_sound, -_telling(each[0], each[2])
+
+        return sorted(found, key=rank)
+
+    def _driver(self, candidate: Candidate, refit: Refit | None, effect: CaseEffect) -> Driver:
+        if candidate not in self._cases:
+            cases = self._refitter.problem.cases[np.sort(candidate.rows)]
+            self._cases[candidate] = tuple(cases.tolist())
+        return Driver(
+            self._cases[candidate],
+            candidate.kind,
+            candidate.cluster,
+            bool(self._looks_wrong[candidate.rows].all()),
+            effect.after,
+            effect.shift,
+            refit if effect.after else None,
+        )
+
+
+def _telling(candidate: Candidate, effect: CaseEffect) -> float:
+    """A set leads only if it does clearly more than any one case. A cluster counts as one."""
+    count = 1 if candidate.kind == "cluster" else len(candidate.rows)
+    return gravity(effect) / (1 + 0.5 * math.sqrt(math.log2(count)))

@@ -1,0 +1,128 @@
+"""Refits that the plots and the case pane ask for, once the verdict is in."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from blgui.analysis.evidence.drivers import effect_of, gravity
+from blgui.analysis.evidence.verdicts import fewest_from
+from blgui.analysis.results.evidence import CaseEffect, RemovalPath, Verdict
+from blgui.analysis.results.results import Results
+from blgui.arrays import Ints
+from blgui.core.deletion.fragility import error_model
+from blgui.core.deletion.fragility_goal import Goal
+from blgui.core.deletion.fragility_greedy import removal_orders
+from blgui.core.deletion.refit import Refit, estimate_in
+from blgui.core.deletion.refitter import Refitter
+from blgui.core.model.families import Need
+from blgui.core.model.fit import Fit
+from blgui.errors import InputError
+from blgui.progress import SILENT, Progress
+
+_FEWEST_STEPS = 10
+_MOST_POINTS = 40
+_PAST_THE_CHANGE = 1.5
+_GREEDY_WORK = 300_000_000
+_REFIT_WORK = 4_000_000_000
+_FEWEST_REFITS = 6
+
+
+def with_study(results: Results, verdict: Verdict) -> Verdict:
+    """With the fragility study's sets and proofs, where it has run. The status stays."""
+    for found in results.studies.fragility or ():
+        if found.column == verdict.column and found.searched_up_to:
+            own, new = getattr(verdict, found.change), fewest_from(results.problem, found)
+            if own.cases is not None and (new.cases is None or len(own.cases) < len(new.cases)):
+                at_least = new.at_least and min(new.at_least, len(own.cases))
+                new = replace(new, cases=own.cases, estimate=own.estimate, at_least=at_least)
+            verdict = replace(verdict, **{found.change: new})  # type: ignore[arg-type]
+    return verdict
+
+
+def refit_as_fit(results: Results, refit: Refit) -> Fit:
+    """For tests of terms and effect plots. In a linear model every case has its residual."""
+    fit, problem = refit.in_place_of(results.baseline), results.problem
+    if Need.LINEAR not in problem.meets:
+        return fit
+    residuals = problem.y - problem.X @ refit.coefficients
+    if (within := problem.basis.within) is None:
+        return replace(fit, residuals=residuals)
+    effects = within.means(residuals)
+    return replace(fit, residuals=residuals - effects[within.codes], absorbed_effects=effects)
+
+
+def case_effects(
+    results: Results, case: int, progress: Progress = SILENT
+) -> tuple[CaseEffect, ...]:
+    """What a real refit without the case changes: the focus first, each by how much it matters.
+
+    It is empty for a case that is not in the fit.
+    """
+    if (position := results.position_of(case)) is None:
+        return ()
+    request, problem = results.request, results.problem
+    refitter = Refitter(results.baseline, request.level, progress)
+    refit = refitter.without(np.array([position]))
+    watched = {each.column for each in results.evidence.watched}
+    effects = [
+        effect_of(problem.terms[j], j, before, estimate_in(refit, j), request.alpha)
+        for j in range(problem.has_constant and problem.p > 1, problem.p)
+        if (before := refitter.full.estimate(j))
+    ]
+    return tuple(sorted(effects, key=lambda each: (each.column not in watched, -gravity(each))))
+
+
+def removal_path(results: Results, column: int, progress: Progress = SILENT) -> RemovalPath:
+    """Real fits as the most telling cases go: the verdict's own first, then more in that direction.
+
+    Raises `InputError` where the coefficient has no estimate.
+    """
+    refitter = Refitter(results.baseline, results.request.level, progress)
+    if (first := refitter.full.estimate(column)) is None:
+        raise InputError(f"“{results.problem.terms[column]}” has no finite estimate to follow.")
+    order = _telling_order(results, refitter, column, progress)
+    refitter.allow(_REFIT_WORK, _FEWEST_REFITS)
+    count = min(len(order), _MOST_POINTS, refitter.remaining)
+    sizes = np.maximum(np.geomspace(1, max(len(order), 1), count).round(), np.arange(1, count + 1))
+    removed, estimates = [0], [first]
+    for done, size in enumerate(np.unique(sizes).astype(int).tolist()):
+        progress.report(done / count)
+        refit = refitter.without(order[:size])
+        if (estimate := estimate_in(refit, column)) is None:
+            break
+        removed.append(size)
+        estimates.append(estimate)
+    return RemovalPath(
+        column,
+        results.cases[order[: removed[-1]]],
+        np.array(removed),
+        np.array([each.value for each in estimates]),
+        np.array([(each.low, each.high) for each in estimates]),
+        np.array([each.p_value for each in estimates]),
+    )
+
+
+def _telling_order(results: Results, refitter: Refitter, column: int, progress: Progress) -> Ints:
+    problem, full, place = results.problem, refitter.linearised, refitter.place(column)
+    value, alpha = refitter.full.coefficients[column], results.request.alpha
+    is_significant = bool(refitter.full.p_values[column] < alpha)
+    direction = 1 if (value > 0) != is_significant else -1
+    cases: tuple[int, ...] = ()
+    if verdict := results.evidence.verdict_of(column):
+        verdict = with_study(results, verdict)
+        known = next((each for each in verdict.drivers if each.estimate), verdict.significance)
+        if known.cases and known.estimate:
+            cases, direction = known.cases, 1 if known.estimate.value > value else -1
+    rows = np.searchsorted(results.cases, cases)
+    q, residuals = full.at(rows)
+    rows = rows[np.argsort(direction * (q @ full.transform[place]) * residuals, kind="stable")]
+    length = max(_FEWEST_STEPS, round(_PAST_THE_CHANGE * len(rows)), problem.n // 100)
+    length = min(length, problem.n // 3, problem.df_residual - 2) - len(rows)
+    try:
+        start = full.without(rows) if len(rows) else full
+    except InputError:
+        return rows
+    goal = Goal(place, "sign", direction, is_significant, alpha)
+    model = replace(error_model(refitter), kind="known-scale")
+    (more,) = removal_orders(start, [goal], model, length, _GREEDY_WORK, progress, stops=False)
+    return np.concatenate([rows, more.rows])

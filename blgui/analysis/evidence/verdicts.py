@@ -1,0 +1,167 @@
+"""Each coefficient's verdict, from a search whose work is counted."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from blgui.analysis.evidence.drivers import Candidate, DriverSearch
+from blgui.analysis.evidence.focus import nuisance_columns
+from blgui.analysis.results.evidence import Driver, Fewest, Search, Status, Verdict
+from blgui.arrays import Mask
+from blgui.core.deletion.fragility import FewestSearch, Fragility
+from blgui.core.deletion.fragility_goal import Change
+from blgui.core.deletion.refit import Estimate
+from blgui.core.deletion.refitter import Refitter
+from blgui.core.model.problem import Problem
+from blgui.progress import Progress
+
+_USUAL_REACH = 10
+_GREEDY_WORK = 30_000_000
+_PAIR_WORK = 10_000_000
+_PAIRS_BELOW = 300
+"""From here on 1% of the cases is more than a pair."""
+_SEARCH_WORK = 3_000_000_000
+_FEWEST_SEARCHED = 3
+_REFIT_WORK = 2_000_000_000
+_REFITS_A_QUESTION = 8
+_FEWEST_REFITS = 12
+_NO_ESTIMATE = Estimate(*[math.nan] * 5)
+
+
+def few_cases(n: int) -> int:
+    """A conclusion that so many cases can change is borderline."""
+    return max(2, n // 100)
+
+
+@dataclass(frozen=True, eq=False)
+class Judged:
+    verdicts: tuple[Verdict, ...]
+    importance: tuple[int, ...]
+    search: Search
+
+
+def judge(
+    refitter: Refitter,
+    focus: Sequence[int],
+    sets: Sequence[Candidate],
+    looks_wrong: Mask,
+    progress: Progress,
+) -> Judged:
+    """`focus` holds design columns, and `sets` the candidates other than cases and clusters."""
+    problem, full = refitter.problem, refitter.full
+    nuisance = nuisance_columns(problem)
+    verdicts = {
+        j: Verdict(
+            j,
+            problem.terms[j],
+            None,
+            not focus or j in focus,
+            full.estimate(j) or _NO_ESTIMATE,
+            is_nuisance=bool(nuisance[j]),
+        )
+        for j in range(problem.has_constant, problem.p)
+    }
+    places = {j: focus.index(j) if j in focus else len(focus) + j for j in verdicts}
+    tested = [j for j in verdicts if not math.isnan(full.p_values[j])]
+    tested.sort(key=lambda j: (not verdicts[j].is_focus, nuisance[j], places[j]))
+    gravities: dict[int, float] = {}
+    search = Search(every_case=False)
+    if tested:
+        postponed = nuisance & ~np.isin(np.arange(problem.p), focus)
+        drivers = DriverSearch(refitter, tested, looks_wrong)
+        drivers.add_single_cases(postponed)
+        for candidate in sets:
+            drivers.add(candidate)
+        progress.report(0.3)
+        for j in tested:
+            progress.check()
+            verdicts[j], gravities[j] = drivers.judged(verdicts[j])
+        reach = _reach(problem)
+        chosen = _affordable(problem, [verdicts[j] for j in tested], reach)
+        for each in _with_fewest(refitter, chosen, reach, postponed, progress.part(0.4, 0.9)):
+            if not (each.status == "holds" and drivers.unfinished[each.column]):
+                verdicts[each.column] = each
+        every_case = refitter.is_linear and not drivers.unfinished.any()
+        search = Search(every_case, refitter.count, reach)
+
+    def rank(position: int) -> tuple[object, ...]:
+        each = listed[position]
+        gravity = gravities.get(each.column, 0.0)
+        urgency = _urgency(each, refitter.alpha)
+        return not each.is_focus, each.is_nuisance, urgency, -gravity, places[each.column]
+
+    listed = tuple(verdicts.values())
+    return Judged(listed, tuple(sorted(range(len(listed)), key=rank)), search)
+
+
+def _urgency(verdict: Verdict, alpha: float) -> int:
+    """A finding that a case or two can undo comes before the model's own order."""
+    if verdict.drivers:
+        return 0
+    cases = verdict.significance.cases
+    if cases is not None and len(cases) <= 2 and verdict.estimate.p_value < alpha:
+        return 1
+    return 2 if verdict.status else 3
+
+
+def _reach(problem: Problem) -> int:
+    wanted = max(few_cases(problem.n), min(_USUAL_REACH, problem.n // 4))
+    return max(0, min(wanted, problem.df_residual - 1))
+
+
+def _affordable(problem: Problem, verdicts: list[Verdict], reach: int) -> list[Verdict]:
+    each = 20 * (2 * reach + 50) * problem.p**2 + 3 * problem.n * problem.p
+    return verdicts[: max(_FEWEST_SEARCHED, _SEARCH_WORK // each)]
+
+
+def _with_fewest(
+    refitter: Refitter, verdicts: list[Verdict], reach: int, postponed: Mask, progress: Progress
+) -> list[Verdict]:
+    """With the smallest sets found, and with the statuses that depend on them."""
+    problem = refitter.problem
+    questions: list[tuple[int, Change]] = [(each.column, "conclusion") for each in verdicts]
+    questions += [(each.column, "sign") for each in verdicts if not postponed[each.column]]
+    refitter.allow(_REFIT_WORK, _FEWEST_REFITS)
+    left = refitter.remaining
+    search = FewestSearch(refitter, questions, reach, _GREEDY_WORK, progress)
+    if problem.n < _PAIRS_BELOW:
+        search.try_pairs(_PAIR_WORK)
+    found = {}
+    for done, question in enumerate(questions):
+        progress.report(done / len(questions))
+        if left > 0 or not search.needs_refits(question):
+            before = refitter.count
+            refitter.allow(0, min(_REFITS_A_QUESTION, max(2, left // (len(questions) - done))))
+            found[question] = fewest_from(problem, search.answer(question))
+            left -= refitter.count - before
+
+    judged = []
+    for each in verdicts:
+        sign = found.get((each.column, "sign"), Fewest())
+        significance = found.get((each.column, "conclusion"), Fewest())
+        if each.status == "rests-on-few":
+            significance = _smaller(significance, each.drivers)
+        status = each.status
+        if status is None and (each.column, "conclusion") in found and reach:
+            status = _status_from_fewest(significance, problem.n)
+        judged.append(replace(each, status=status, sign=sign, significance=significance))
+    return judged
+
+
+def _status_from_fewest(fewest: Fewest, n: int) -> Status:
+    return "borderline" if fewest.cases and len(fewest.cases) <= few_cases(n) else "holds"
+
+
+def _smaller(fewest: Fewest, drivers: Sequence[Driver]) -> Fewest:
+    for driver in drivers:
+        if driver.estimate and (fewest.cases is None or len(driver.cases) < len(fewest.cases)):
+            fewest = replace(fewest, cases=driver.cases, estimate=driver.estimate)
+    return fewest
+
+
+def fewest_from(problem: Problem, found: Fragility) -> Fewest:
+    cases = None if found.rows is None else tuple(problem.cases[found.rows].tolist())
+    proved = found.at_least if found.at_least > 1 or found.minimal else None
+    return Fewest(cases, found.estimate, proved, found.searched_up_to)
