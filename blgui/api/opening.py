@@ -21,7 +21,7 @@ from blgui.data.response import has_two_values
 from blgui.data.structure import COLUMN_ROLES
 from blgui.data.table import Table
 from blgui.errors import InputError
-from blgui.project.model_edits import with_family
+from blgui.project.model_edits import with_absorbed, with_family
 from blgui.project.project_file import is_project, load_project
 from blgui.words import count_of, join_words, name_cases
 
@@ -155,7 +155,8 @@ def _with_structure(request: Request, settings: Settings) -> Request:
     request = with_family(request, given.get("family", request.structure.family))
     if "cluster" in given and "errors" not in given:
         given |= {"errors": None, "lag": None}  # The default for clusters, whatever a project had.
-    return replace(request, structure=replace(request.structure, **given))
+    request = replace(request, structure=replace(request.structure, **given))
+    return with_absorbed(request, given["absorb"]) if "absorb" in given else request
 
 
 def _columns_for_dot(request: Request, settings: Settings) -> list[str]:

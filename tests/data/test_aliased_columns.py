@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from blgui import analyze
 from blgui.core.estimators import fit_estimator
 from blgui.core.model import basis
 from blgui.data.design import Alias, build_design
@@ -107,3 +108,9 @@ def test_the_formulas_of_real_analyses_are_read():
         model = parse_formula(entry["model"], names)
         assert set(model.columns) <= set(names), entry["name"]
         assert parse_formula(model.formula) == model
+
+
+def test_absorbing_a_column_takes_its_factor_out_of_the_formula():
+    path = ROOT / "tests" / "reference" / "models.csv"
+    results = analyze(path, "y ~ firm + x", absorb="firm", estimators=["ols"])
+    assert (results["terms"], results["aliased"]) == (["x"], [])

@@ -145,7 +145,8 @@ class ReferenceGrid:
     def _averaged(self, settings: Settings) -> list[dict[str, Floats]]:
         """Sets of columns that are averaged over together, each with the values that they take."""
         live = {name for each in self.design.encoding.variables for name in each.columns}
-        names = [name for name in self._levels if name in live and Variable(name) not in settings]
+        live -= {name for given in settings for name in given.columns}
+        names = [name for name in self._levels if name in live]
         if not (self.observed_only and names):
             return [{name: self._levels[name]} for name in names]
         cells = {name: self.observed(Variable(name)) for name in names}
