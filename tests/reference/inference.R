@@ -56,7 +56,7 @@ gap <- subset(d, !(a == "r" & b == "v"))
 empty <- Anova(lm(y ~ a * b + x, gap))
 ordered <- d[order(d$t), ]
 watson <- function(rows, formula, exact) {
-  found <- dwtest(formula, data = ordered[rows, ], exact = exact, iterations = 100)
+  found <- dwtest(formula, data = ordered[rows, ], exact = exact, iterations = 5000)
   unname(c(found$statistic, found$p.value))
 }
 write_json(list(

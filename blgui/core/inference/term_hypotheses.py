@@ -20,7 +20,7 @@ def type_three_contrasts(problem: Problem, term: ModelTerm) -> Floats:
     That is its coefficient where contrasts sum to zero, so no reference level enters. A number
     that it interacts with is held at 0. With an empty cell there is no such average: NaN.
     """
-    factors = {factor.name: factor for factor in problem.factors}
+    factors = {factor.name: factor for factor in problem.factors if not factor.is_number}
     contrasts = np.eye(problem.p)[list(term.columns)]
     own = _levels_of_columns(problem, term, factors)
     for other in _containing(problem, term):
