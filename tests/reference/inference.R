@@ -56,15 +56,25 @@ gap <- subset(d, !(a == "r" & b == "v"))
 empty <- Anova(lm(y ~ a * b + x, gap))
 ordered <- d[order(d$t), ]
 watson <- function(rows, formula, exact) {
-  found <- dwtest(formula, data = ordered[rows, ], exact = exact, iterations = 5000)
+  found <- dwtest(formula, data = ordered[rows, ], exact = exact, iterations = 100)
   unname(c(found$statistic, found$p.value))
+}
+# At 90 cases dwtest's series keeps only five digits, and changes with `iterations`: integrate
+# Imhof's (1961) formula instead.
+imhof <- function(formula) {
+  statistic <- dwtest(formula, data = ordered)$statistic
+  X <- model.matrix(formula, ordered)
+  rest <- qr.Q(qr(X), complete = TRUE)[, -seq_len(ncol(X))]
+  shifts <- eigen(crossprod(diff(rest)))$values - statistic
+  inner <- Vectorize(function(u) sin(sum(atan(shifts * u)) / 2) / u / prod(1 + (shifts * u)^2)^0.25)
+  unname(c(statistic, 0.5 - integrate(inner, 0, Inf, rel.tol = 1e-12)$value / pi))
 }
 write_json(list(
   data = as.list(d), unweighted = errors(rep(1, n)), weighted = errors(d$w),
   terms = setNames(lapply(formulas, terms_of), formulas),
   empty_cell = list(df = head(empty$Df, -1), f = head(empty[["F value"]], -1)),
   durbin_watson = list(
-    exact = watson(1:40, y ~ x + z, TRUE), exact_null = watson(1:90, z ~ x, TRUE),
+    exact = watson(1:40, y ~ x + z, TRUE), exact_null = imhof(z ~ x),
     normal = watson(1:90, y ~ x + z, FALSE)
   )
 ), "inference.json", digits = NA, auto_unbox = TRUE, null = "null")

@@ -14,7 +14,7 @@ DATA = {name: np.array(values) for name, values in reference()["data"].items()}
     ("name", "response", "predictors", "last"),
     [("exact", "y", "xz", 40), ("exact_null", "z", "x", 90), ("normal", "y", "xz", 90)],
 )
-def test_it_agrees_with_lmtest(name, response, predictors, last, monkeypatch):
+def test_it_agrees_with_r(name, response, predictors, last, monkeypatch):
     if name == "normal":
         monkeypatch.setattr("blgui.core.checks.serial._EXACT_BELOW", 0)
     rows = DATA["t"] <= last
