@@ -19,9 +19,15 @@ from PySide6.QtWidgets import (
     QToolBar,
 )
 
+from blgui.analysis.request.request import Request
+from blgui.data.formula import parse_formula
+from blgui.data.readers.frame import table_from_frame
 from blgui.drawing.view import FigureView
+from blgui.project.document import Document
+from blgui.project.response_edits import with_suitable_family
 from blgui.ui.exports.grid_view import GridView
 from blgui.ui.kit.theme import choose_theme
+from tests.ui.pupils import pupils
 
 LEFT, PLAIN, CTRL = (
     Qt.MouseButton.LeftButton,
@@ -52,7 +58,10 @@ class Monkey:
             self.undo: 10,
             self.data_command: 4,
             self.paste: 1,
-            self.open_example: 2,
+            self.open_example: 1.5,
+            self.open_pupils: 1,
+            self.set_up_model: 10,
+            self.take_advice: 3,
             self.restyle: 0.3,
         }
 
@@ -136,8 +145,12 @@ class Monkey:
 
     def choose(self, within):
         if box := self.any_of(QComboBox, within, QComboBox.count):
-            box.setCurrentIndex(self.random.randrange(box.count()))
-            box.activated.emit(box.currentIndex())
+            self.choose_in(box)
+
+    def choose_in(self, box):
+        box.setCurrentIndex(self.random.randrange(box.count()))
+        self.log[-1] += f": {box.currentText()}"
+        box.activated.emit(box.currentIndex())
 
     def fill_field(self, within):
         # A million bootstrap samples is a fair request, but the test could not wait for it.
@@ -209,6 +222,28 @@ class Monkey:
 
     def open_example(self, window):
         self.trigger_in(window.menus.examples)
+
+    def open_pupils(self, window):
+        """A fresh start on data that suit every family, and clusters and time too."""
+        table, _ = table_from_frame(pupils())
+        formula = self.pick(["size ~ x * passed", "passed ~ x + year", "visits ~ x", "x ~ school"])
+        request = Request(table, model=parse_formula(formula, table.names))
+        window.session.open(Document(with_suitable_family(Request(table), request)))
+
+    def set_up_model(self, window):
+        """The side panel's lists, which would otherwise be folded most of the time."""
+        panel = window.workspace.setup
+        panel.unfold(self.random.sample(list(panel.sections), 2))
+        boxes = [b for b in panel.findChildren(QComboBox) if b.isVisible() and b.isEnabled()]
+        if box := self.pick(boxes):
+            self.log[-1] += f" {box.accessibleName()}"
+            self.choose_in(box)
+
+    def take_advice(self, window):
+        findings = window.session.results.findings if window.session.results else ()
+        if remedy := self.pick([each for finding in findings for each in finding.remedies]):
+            self.log[-1] += f" {remedy.title}"
+            window.session.apply_remedy(remedy)
 
     def restyle(self, window):
         choose_theme(self.pick(["light", "dark"]))

@@ -37,6 +37,7 @@ from blgui.ui.kit.widgets import (
     text_label,
     tooltip,
 )
+from blgui.ui.setup.box_cox_advice import BoxCoxAdvice
 from blgui.ui.state.session import Session
 
 _DEGREES = {1: "Straight line", 2: "Quadratic", 3: "Cubic", 4: "Quartic", 5: "Quintic"}
@@ -66,6 +67,7 @@ class TermsDialog(QDialog):
         self.nest = QPushButton("Nest", autoDefault=False)
         self.nest.setToolTip(tooltip(_NESTING))
         self.nest.clicked.connect(self._nest)
+        self.box_cox = BoxCoxAdvice(session)
         self.interactions = named(QListWidget(), "Interactions")
         self.interactions.setMaximumHeight(80)
         self.interactions.currentRowChanged.connect(self._enable_buttons)
@@ -79,6 +81,7 @@ class TermsDialog(QDialog):
         layout = column(self, margin=14, spacing=8)
         layout.addWidget(heading("Transforms and curves"))
         layout.addWidget(scrolled(variables, QPalette.ColorRole.Window), 1)
+        layout.addWidget(self.box_cox)
         layout.addWidget(heading("Interactions"))
         layout.addLayout(row(self.first, text_label("×"), self.second, self.add, self.nest))
         layout.addLayout(row(self.interactions, self.remove, stretch=0))

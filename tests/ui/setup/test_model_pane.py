@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 from PySide6.QtWidgets import QComboBox, QLabel
 
@@ -15,27 +14,13 @@ from blgui.project.table_edits import rename_column
 from blgui.ui.kit.widgets import Choices
 from blgui.ui.setup.estimator_dialog import EstimatorDialog
 from blgui.ui.setup.terms_dialog import TermsDialog
+from tests.ui.pupils import pupils
 
 
 @pytest.fixture
 def setup(user, dialogs, tmp_path):
     """The side panel, on a file with a column of each kind."""
-    rng, n = np.random.default_rng(3), 120
-    x = rng.normal(size=n)
-    frame = pd.DataFrame(
-        {
-            "row": np.arange(1, n + 1),
-            "PupilID": rng.permutation(n) * 7 + 1000,
-            "year": 1900 + np.arange(n),
-            "x": x,
-            "size": np.exp(1 + x + rng.normal(size=n) / 3),
-            "passed": np.where(x + rng.logistic(size=n) > 0, "yes", "no"),
-            "visits": rng.poisson(np.exp(0.5 + x / 2)),
-            "tries": rng.integers(30, 40, n),
-            "school": np.repeat(list("abcdefghijkl"), 10),
-        }
-    )
-    frame.to_csv(tmp_path / "pupils.csv", index=False)
+    pupils().to_csv(tmp_path / "pupils.csv", index=False)
     dialogs.click("Open")
     user.window.documents.open_path(tmp_path / "pupils.csv")
     panel = user.window.workspace.setup
@@ -175,3 +160,14 @@ def test_arithmetic_is_shown_as_written_and_a_term_can_be_nested(user, setup):
     user.choose(dialog.second, "x")
     dialog.nest.click()
     assert user.results.problem.terms[-2:] == ("passed[no]:x", "passed[yes]:x")
+
+
+def test_box_cox_is_tried_as_a_second_model(user, setup):
+    user.settle()
+    advice = TermsDialog(user.window, user.session).box_cox
+    assert "suggests log(size)" in advice.text.text()  # The data were made so.
+    advice.button.click()
+    request = user.results.request
+    assert request.model.formula == "log(size) ~ x"
+    assert [each.model.formula for each in request.versus] == ["size ~ x"]
+    assert advice.button.isHidden()
