@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from blgui.analysis.request.request import Request
 from blgui.data.computed import (
     column_from,
     formula_recipe,
@@ -14,9 +15,11 @@ from blgui.data.computed import (
     with_input_renamed,
 )
 from blgui.data.edits import delete_columns, insert_column, set_cells
+from blgui.data.formula import parse_formula
 from blgui.data.readers import read_text
 from blgui.data.table import Recipe
 from blgui.errors import InputError
+from blgui.project.project_file import load_project, save_project
 
 TABLE = read_text("a,b,c c,t\n1,2,6,u\n4,,2,v\n,,3,u\n3,0,0,v").table
 NAN = math.nan
@@ -71,3 +74,15 @@ def test_a_recipe_that_does_not_hold_together_is_not_sound():
     assert not is_sound(Recipe("formula", "a", 0.0, (), "a + b"))
     assert not is_sound(Recipe("formula", "a", 0.0, (), "a +"))
     assert not is_sound(Recipe("mean", "a", "b"))
+
+
+def test_a_project_keeps_its_recipes_and_its_arithmetic(tmp_path):
+    recipes = {"ratio": formula_recipe("log(a / `c c`)"), "scale": mean_recipe(["a", "b"], 1)}
+    table = TABLE
+    for name, recipe in recipes.items():
+        table = insert_column(table, column_from(table, name, recipe)[0])
+    model = parse_formula("(a + b) / 2 ~ log(scale / `c c`)^2")
+    save_project(tmp_path / "work.blproj", Request(table, model=model), {})
+    opened = load_project(tmp_path / "work.blproj").request
+    assert opened.model == model
+    assert {name: opened.table.column(name).recipe for name in recipes} == recipes
