@@ -13,6 +13,7 @@ from blgui.analysis.run.run import run_analysis
 from blgui.core.model.estimator import SEED
 from blgui.core.model.families import LOGISTIC
 from blgui.core.model.options import Option
+from blgui.data.doubts import DoubtKind
 from blgui.data.encoding import is_factor
 from blgui.data.formula import parse_formula
 from blgui.data.limits import MAX_ROWS
@@ -100,8 +101,11 @@ def run(opened: Opened, settings: Settings, answers: Mapping[str, str]) -> Resul
 
 def _with_its_notices(error: InputError, opened: Opened) -> InputError:
     """What the importer did is often the cause, and a failure gets only one message."""
-    if error.column is None or error.cases:
+    if error.column is None:
         related = []
+    elif error.cases:  # The message names the cells, but not what is known of such limits.
+        doubts = (each.doubt for each in opened.notices if each.column == error.column)
+        related = [d.text for d in doubts if d and d.kind is DoubtKind.DETECTION_LIMIT]
     elif error.column in opened.request.table.names:
         related = [each.text for each in opened.notices if each.column == error.column]
     else:

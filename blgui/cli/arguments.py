@@ -95,7 +95,11 @@ def _add_structure(parser: ArgumentParser) -> None:
 
 def _add_reading(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("reading the file (each is detected if not given)").add_argument
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add(
+        "--sheet",
+        metavar="NAME",
+        help="the sheet of a workbook, or the data frame in an R workspace",
+    )
     add("--encoding", metavar="NAME", help="such as utf-8, utf-16 or cp1252")
     add("--delimiter", metavar="MARK", help=f"{', '.join(DELIMITER_NAMES)} or any one character")
     add("--decimal", metavar="MARK", help="point or comma")
@@ -112,7 +116,7 @@ def _add_reading(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="TEXT",
-        help="a further spelling of missing, such as -99; may be repeated",
+        help="a further spelling of missing, such as -99, or age=99 for one column; may be repeated",
     )
     for flag, explanation in (("--as-text", "keep as written"), ("--as-number", "read as numbers")):
         add(flag, action="append", default=[], metavar="COLUMN", help=f"a column to {explanation}")

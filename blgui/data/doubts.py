@@ -36,7 +36,7 @@ class DoubtKind(StrEnum):
     CUT_OFF = "cut-off"
 
 
-class Action(StrEnum):
+class DoubtAction(StrEnum):
     COUNT_AS_MISSING = "count-as-missing"
     """`values` become missing-value codes."""
     RECODE = "recode"
@@ -46,6 +46,7 @@ class Action(StrEnum):
     AS_DATES = "as-dates"
     AS_CATEGORIES = "as-categories"
     CLEAR_CELLS = "clear-cells"
+    FILL_DOWN = "fill-down"
     MULTIPLY = "multiply"
     """The doubt's cells, by the number in `values`."""
     ADD = "add"
@@ -58,10 +59,10 @@ class Action(StrEnum):
 
 
 @dataclass(frozen=True)
-class Remedy:
+class DoubtRemedy:
     title: str
     """For its button."""
-    action: Action
+    action: DoubtAction
     values: tuple[str, ...] = ()
     targets: tuple[str, ...] = ()
 
@@ -75,7 +76,7 @@ class Doubt:
     """A few of the entries that raised it, as the file has them."""
     cases: tuple[int, ...] = ()
     """Those whose cells are in doubt; none if it concerns them all."""
-    remedies: tuple[Remedy, ...] = ()
+    remedies: tuple[DoubtRemedy, ...] = ()
     """The likeliest first. There are none if only the source file can be mended."""
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Container, Iterable
 from dataclasses import dataclass
 
-from blgui.data.doubts import Action, Doubt
-from blgui.data.table import Table
+from blgui.data.doubts import Doubt, DoubtAction, DoubtKind
+from blgui.data.table import Column, Table
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,15 @@ def open_doubts(
     return tuple(each for each in found if _bears(each.doubt, weights, excluded))
 
 
+def is_asked(table: Table, column: Column, kind: DoubtKind) -> bool:
+    """Whether the column has a doubt of this kind, or had one that the user has settled."""
+    settled = (edit.doubt for edit in table.record if edit.column == column.name)
+    return kind in (*(doubt.kind for doubt in column.doubts), *settled)
+
+
 def _bears(doubt: Doubt, weights: str | None, excluded: Container[int]) -> bool:
-    if any(r.action is Action.USE_AS_WEIGHTS and r.values == (weights,) for r in doubt.remedies):
+    if any(
+        r.action is DoubtAction.USE_AS_WEIGHTS and r.values == (weights,) for r in doubt.remedies
+    ):
         return False
     return not doubt.cases or not all(case in excluded for case in doubt.cases)

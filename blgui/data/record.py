@@ -37,6 +37,8 @@ class RecordedEdit:
     old: tuple[str, ...] = ()
     new: tuple[str, ...] = ()
     """Each has a text for every case, or for every value that was recoded."""
+    doubt: str = ""
+    """The kind of the doubt that was settled."""
 
 
 class RecordLine(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
-from blgui.data.doubts import Action, Doubt, DoubtKind, Remedy
+from blgui.data.doubts import Doubt, DoubtAction, DoubtKind, DoubtRemedy
 from blgui.data.record import Deed, RecordedEdit
 from blgui.progress import Progress
 from blgui.project.project_file_members import (
@@ -19,7 +19,12 @@ from blgui.project.project_file_members import (
 )
 
 _RECORD = "record.jsonl"
-_NEEDS_A_VALUE = (Action.MULTIPLY, Action.ADD, Action.USE_AS_WEIGHTS, Action.REENCODE)
+_NEEDS_A_VALUE = (
+    DoubtAction.MULTIPLY,
+    DoubtAction.ADD,
+    DoubtAction.USE_AS_WEIGHTS,
+    DoubtAction.REENCODE,
+)
 
 
 def write_doubts(
@@ -58,13 +63,13 @@ def read_doubts(
         )
 
 
-def _remedy(record: Json) -> Remedy:
-    only_keys(record, Remedy)
-    action = Action(known(field(record, "action", str), list(Action)))
+def _remedy(record: Json) -> DoubtRemedy:
+    only_keys(record, DoubtRemedy)
+    action = DoubtAction(known(field(record, "action", str), list(DoubtAction)))
     values, targets = items(record, "values", str), items(record, "targets", str)
     require(values or action not in _NEEDS_A_VALUE)
-    require(len(values) == len(targets) or action not in (Action.RECODE, Action.REENCODE))
-    return Remedy(field(record, "title", str), action, values, targets)
+    require(len(values) == len(targets) or action not in (DoubtAction.RECODE, DoubtAction.REENCODE))
+    return DoubtRemedy(field(record, "title", str), action, values, targets)
 
 
 def write_record(members: MemberWriter, record: Sequence[RecordedEdit], progress: Progress) -> None:
@@ -81,6 +86,7 @@ def read_record(members: MemberReader, progress: Progress) -> Iterator[RecordedE
             items(record, "cases", int),
             items(record, "old", str),
             items(record, "new", str),
+            field(record, "doubt", str),
         )
         require(len({len(part) for part in (edit.cases, edit.old, edit.new) if part}) <= 1)
         require(edit.cases or edit.deed is not Deed.ROWS_ADDED)

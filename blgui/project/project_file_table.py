@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from blgui.data.computed import OPERATIONS
+from blgui.data.computed import is_sound
 from blgui.data.limits import check_table_size
 from blgui.data.table import FIRST_DAY, LAST_DAY, Column, Kind, Recipe, Table
 from blgui.progress import Progress
@@ -126,11 +126,11 @@ def _read_column(
     )
     if (recipe := optional(record, "recipe", dict)) is not None:
         operation, source = field(recipe, "operation", str), field(recipe, "source", str)
-        require(operation in OPERATIONS and column.kind is Kind.NUMBER)
         only_keys(recipe, Recipe)
         others = items(recipe, "others", str) if "others" in recipe else ()
         formula, operand = optional(recipe, "formula", str) or "", _code(recipe.get("operand"))
         column = replace(column, recipe=Recipe(operation, source, operand, others, formula))
+        require(column.recipe and is_sound(column.recipe) and column.kind is Kind.NUMBER)
     values = column.values
     if column.kind is Kind.TEXT:
         texts = members.read_list(f"{stem}.levels.jsonl", progress)

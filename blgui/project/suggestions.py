@@ -7,17 +7,20 @@ from functools import partial
 from weakref import WeakKeyDictionary
 
 from blgui.analysis.request.request import Request
+from blgui.data.doubts import DoubtKind
 from blgui.data.edits import converted, unused_name
-from blgui.data.readers.columns import likely_code
+from blgui.data.open_doubts import is_asked
+from blgui.data.readers.codes import likely_codes
 from blgui.data.readers.numbers import read_number
 from blgui.data.readers.options import quote
 from blgui.data.table import Column, Kind, Table
 from blgui.progress import Progress
 from blgui.project.table_edits import delete_rows, rename_column, replace_column
+from blgui.words import join_words
 
 _UNNAMED = re.compile(r"column\d+")
 _MOST_TYPED_ROWS = 10_000
-_codes: WeakKeyDictionary[Column, float | None] = WeakKeyDictionary()
+_codes: WeakKeyDictionary[Column, list[float]] = WeakKeyDictionary()
 """Most edits leave most columns as they were."""
 
 
@@ -37,11 +40,14 @@ def suggestions_for(table: Table, decimal: str, progress: Progress) -> list[Sugg
         found.append(Suggestion(text, "Use as names", "naming of columns", naming))
     for column in table.columns:
         progress.check()
-        if column.kind is Kind.NUMBER and column not in _codes:
-            _codes[column] = likely_code(column)
-        if (code := _codes.get(column)) is not None:
-            text = f"{quote(column.name, 30)} has {code:.0f}, far from all its other values."
-            coded = replace(column, missing_codes=(*column.missing_codes, code))
+        if column.kind is not Kind.NUMBER or is_asked(table, column, DoubtKind.MISSING_CODE):
+            continue
+        if column not in _codes:
+            _codes[column] = likely_codes(column)
+        if codes := _codes[column]:
+            shown = join_words([column.text_of(code) for code in codes])
+            text = f"{quote(column.name, 30)} has {shown}, far from all its other values."
+            coded = replace(column, missing_codes=(*column.missing_codes, *codes))
             change = partial(replace_column, name=column.name, column=coded)
             found.append(Suggestion(text, "Count as missing", f"code in {column.name}", change))
     return found

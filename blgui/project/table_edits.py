@@ -10,7 +10,7 @@ from blgui.analysis.request.request import Request
 from blgui.arrays import Ints
 from blgui.data import edits, recording
 from blgui.data.computed import recomputed, require_editable, with_input_renamed
-from blgui.data.doubts import Action, Doubt, without_cases
+from blgui.data.doubts import Doubt, DoubtAction, without_cases
 from blgui.data.limits import check_table_size
 from blgui.data.record import Deed, RecordedEdit
 from blgui.data.row_filter import Condition, passing_rows
@@ -144,7 +144,7 @@ def _doubts_left(table: Table, old: Column, new: Column) -> tuple[Doubt, ...]:
         return ()
     doubts = old.doubts
     if old.categorical != new.categorical:
-        retyping = {Action.AS_CATEGORIES, Action.AS_NUMBERS}
+        retyping = {DoubtAction.AS_CATEGORIES, DoubtAction.AS_NUMBERS}
         doubts = tuple(d for d in doubts if retyping.isdisjoint(r.action for r in d.remedies))
     declared = table.mask_of(set(old.typos) - set(new.typos))
     return without_cases(doubts, table.cases[declared | (new.missing != old.missing)])
@@ -165,7 +165,9 @@ def _with_column(
 
 def _with_weights_renamed(doubt: Doubt, old: str, new: str) -> Doubt:
     remedies = (
-        replace(r, values=(new,)) if r.action is Action.USE_AS_WEIGHTS and r.values == (old,) else r
+        replace(r, values=(new,))
+        if r.action is DoubtAction.USE_AS_WEIGHTS and r.values == (old,)
+        else r
         for r in doubt.remedies
     )
     return replace(doubt, remedies=tuple(remedies))

@@ -80,7 +80,7 @@ def test_hidden_rows_are_read_and_named(tmp_path):
             sheet.set_row(row, options={"hidden": True})
     imported = read_file(tmp_path / "a.xlsx")
     assert cells(imported) == {"x": [1, 2, 5]}
-    assert "filters out 1 row." in said(imported)
+    assert "filters out 1 row: case 2." in said(imported)
 
 
 @pytest.mark.parametrize(("merged", "is_named"), [("A4:A5", True), ("A1:B2", False)])
@@ -169,7 +169,7 @@ def test_pyreadstat_samples_equal_their_expected_tables(name):
 
     assert list(found) == list(expected)
     assert found["mychar"] == column("mychar", str)
-    assert found["mytime"] == column("mytime", lambda text: text.partition(".")[0].zfill(8))
+    assert found["mytime"] == column("mytime", lambda text: pd.Timedelta(text).seconds)
     for key in ("mynum", "mylabl", "myord"):
         assert found[key] == column(key, float)
     for key in ("mydate", "dtime"):

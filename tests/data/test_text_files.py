@@ -212,7 +212,7 @@ def test_a_code_for_missing_is_suggested_and_never_assumed(read):
     assert cells(read(text))["x"][2] == -99
     assert "-99" in said(read(text))
     assert cells(read(text, missing=("-99",)))["x"][2] is None
-    assert not said(read(text, missing=("-99",)))
+    assert said(read(text, missing=("-99",))) == "In “x”, “-99” counts as missing."
 
 
 def test_a_column_can_be_given_its_type(read):

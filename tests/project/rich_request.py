@@ -7,7 +7,7 @@ import numpy as np
 
 from blgui.analysis.request.request import EstimatorChoice, NamedModel, Request, Source
 from blgui.analysis.request.rules import Rule, RuleSet
-from blgui.data.doubts import Action, Doubt, DoubtKind, Remedy
+from blgui.data.doubts import Doubt, DoubtAction, DoubtKind, DoubtRemedy
 from blgui.data.model import Model, Variable
 from blgui.data.readers import ImportOptions
 from blgui.data.record import Deed, RecordedEdit
@@ -85,7 +85,7 @@ def rich_request():
 def request_of_format_2():
     """Every field is set, though no one model could use them all."""
     table = rich_request().table
-    remedy = Remedy("Use half the limit", Action.RECODE, ("<1",), ("0.5",))
+    remedy = DoubtRemedy("Use half the limit", DoubtAction.RECODE, ("<1",), ("0.5",))
     doubt = Doubt(DoubtKind.DETECTION_LIMIT, "“y” has “<1”.", ("<1",), (8, 9), (remedy,))
     return replace(
         rich_request(),

@@ -5,7 +5,7 @@ import pytest
 
 from blgui.analysis.request.request import Request
 from blgui.data.computed import compute_column
-from blgui.data.doubts import KEEP, Action, Doubt, DoubtKind, Remedy
+from blgui.data.doubts import KEEP, Doubt, DoubtAction, DoubtKind, DoubtRemedy
 from blgui.data.edits import empty_table
 from blgui.data.open_doubts import open_doubts
 from blgui.data.record import MOST_KEPT, record_lines
@@ -15,9 +15,9 @@ from blgui.project import table_edits as edits
 from blgui.project.doubt_edits import settle_doubt
 from blgui.project.project_file import load_project, save_project
 
-MISSING = Remedy("Count as missing", Action.COUNT_AS_MISSING, ("999",))
+MISSING = DoubtRemedy("Count as missing", DoubtAction.COUNT_AS_MISSING, ("999",))
 CODE = Doubt(DoubtKind.MISSING_CODE, "“x” has 999.", ("999",), (2, 4), (MISSING,))
-WEIGH = Remedy("Weigh", Action.USE_AS_WEIGHTS, ("w",))
+WEIGH = DoubtRemedy("Weigh", DoubtAction.USE_AS_WEIGHTS, ("w",))
 WEIGHT = Doubt(DoubtKind.WEIGHT_BY, "It was weighted.", remedies=(WEIGH,))
 
 

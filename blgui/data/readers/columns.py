@@ -1,30 +1,38 @@
 """Deciding whether each column holds numbers, dates or text."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
 
 import numpy as np
 
 from blgui.arrays import Ints
 from blgui.data.readers.chunks import Chunk, chunks_of, joined
+from blgui.data.readers.codes import code_notices
 from blgui.data.readers.conventions import settle_date_order, settle_decimal
-from blgui.data.readers.dates import read_date
-from blgui.data.readers.levels import missing_notice, read_levels
-from blgui.data.readers.missing import PLAIN
+from blgui.data.readers.dates import PERIOD, SHORT_PERIOD, read_date
+from blgui.data.readers.durations import are_long_times, as_durations
+from blgui.data.readers.levels import heading_notices, missing_notice, read_levels, similar_notices
+from blgui.data.readers.missing import PLAIN, is_limit
+from blgui.data.readers.mixtures import mend_percentages, mend_swapped_dates
 from blgui.data.readers.numbers import parse_number, read_number
 from blgui.data.readers.options import ImportOptions, Notice, quote
+from blgui.data.readers.remarks import (
+    few_values_notices,
+    mixed_text_notice,
+    unread_amount_notices,
+    unreadable_notices,
+)
 from blgui.data.readers.survey import Clue, Survey, survey
 from blgui.data.table import Column, Kind
 from blgui.progress import SILENT, Progress
-from blgui.words import count_of, join_words
 
 EXACT_DIGITS = 15
-_NINES = (99, 999, 9999, 99_999, 999_999)
+_YEAR_AND_NUMBER = re.compile(r"(\d{4})[-/](\d\d?)")
 
 _Found = tuple[Column, Survey | None, list[Notice]] | None
-"""A finished text column, or an empty one of numbers or dates with the survey to fill it. None if
-that takes texts that were not kept."""
+"""A finished column, or an empty one of numbers or dates with the survey to fill it. None if that
+takes texts that were not kept."""
 
 
 class TextNeeded(Exception):
@@ -59,11 +67,11 @@ def type_columns(
     progress: Progress,
 ) -> Typed:
     """Every column is surveyed first, because one's clues can settle another's doubts."""
-    also_missing = {text.strip() for text in options.missing}
     forced = dict.fromkeys(options.as_text, _as_text) | dict.fromkeys(options.as_number, _as_number)
     found, hasty = [], []
     for at, step in enumerate(progress.parts(len(names))):
-        if detected := forced.get(names[at], _detect)(names[at], cells[at], also_missing, step):
+        read = forced.get(names[at], _detect)
+        if detected := read(names[at], cells[at], cases, options.missing_in(names[at]), step):
             found.append(detected)
         else:
             hasty.append(at)
@@ -92,8 +100,11 @@ def type_columns(
                 used[column.kind].append(second)
                 if any(chunk.parsed_with == ("." if second else ",") for chunk in cells[at]):
                     hasty.append(at)
-            column = _filled(column, surveyed, second, cases, also_missing)
-            notices += remarks + _cell_notices(column, surveyed)
+            column = _filled(column, surveyed, second, cases, options.missing_in(name))
+            column, mended = _mended(column, cells[at], surveyed, cases)
+            if mended and column.kind is Kind.NUMBER:  # It says what became of the signs.
+                remarks = [remark for remark in remarks if remark.option]
+            notices += remarks + mended + _cell_notices(column, surveyed, second, cases)
         columns.append(column)
     if hasty:
         raise TextNeeded(hasty)
@@ -107,53 +118,84 @@ def type_columns(
 
 
 def _as_text(
-    name: str, chunks: Sequence[Chunk], also_missing: set[str], progress: Progress
+    name: str, chunks: Sequence[Chunk], cases: Ints, also_missing: set[str], progress: Progress
 ) -> _Found:
     if any(chunk.parsed_with for chunk in chunks):
         return None
     column, notices = read_levels(name, chunks, also_missing, progress)
-    return column, None, notices
+    return column, None, notices + similar_notices(column, cases, progress)
 
 
 def _as_number(
-    name: str, chunks: Sequence[Chunk], also_missing: set[str], progress: Progress
+    name: str, chunks: Sequence[Chunk], cases: Ints, also_missing: set[str], progress: Progress
 ) -> _Found:
     numbers = Survey()
     for done, chunk in enumerate(chunks):
         progress.report(done / len(chunks))
         numbers.add(chunk, read_number, {text for text in also_missing if not read_number(text)})
+    if not numbers.readable:
+        texts, _ = read_levels(name, chunks, also_missing, progress)
+        if times := as_durations(texts, cases):
+            return times[0], None, [*times[1], *unreadable_notices(times[0])]
     return Column(name, Kind.NUMBER, np.empty(0)), replace(numbers, padded=Clue()), []
 
 
 def _detect(
-    name: str, chunks: Sequence[Chunk], also_missing: set[str], progress: Progress
+    name: str, chunks: Sequence[Chunk], cases: Ints, also_missing: set[str], progress: Progress
 ) -> _Found:
     in_haste = any(chunk.parsed_with for chunk in chunks)
     not_numbers = {text for text in also_missing if not read_number(text)}
     numbers = survey(chunks, read_number, not_numbers, progress)
     if numbers and in_haste and (numbers.padded.count or _has_long_digits(numbers)):
         return None
-    reason = ""
+    reasons = []
     if numbers and numbers.fits:
-        reason = _why_identifiers(numbers)
-        if not reason:
+        if not (reason := _why_identifiers(numbers)):
             return Column(name, Kind.NUMBER, np.empty(0)), numbers, []
+        reasons = [Notice(f"{quote(name)} was read as text, because {reason}.", name)]
     elif in_haste:
         return None
     else:
         texts = [chunk.as_texts() for chunk in chunks]
         dates = survey(texts, read_date, also_missing, progress)
+        if dates and (
+            _only_look_like_months(dates, texts) or are_long_times(dates.distinct_values())
+        ):
+            dates = None
         if dates and dates.fits:
             return Column(name, Kind.DATE, np.empty(0)), dates, []
-        for tried, what in ((numbers, "numbers"), (dates, "dates")):
-            if tried and 2 * tried.readable >= len(tried.unreadable) > 0:
-                example = quote(next(iter(tried.unreadable.values())))
-                count = count_of(len(tried.unreadable), "cell")
-                reason = f"it has {what}, but also other text in {count}, such as {example}"
+        for tried, kind in ((numbers, Kind.NUMBER), (dates, Kind.DATE)):
+            if tried and _is_fair_share(tried):
+                mark = "," if tried.conventions == {True} else "."
+                reasons = [mixed_text_notice(name, tried, kind, mark)]
     column, notices = read_levels(name, chunks, also_missing, progress)
-    if reason:
-        notices.insert(0, Notice(f"{quote(name)} was read as text, because {reason}.", name))
-    return column, None, notices
+    if times := as_durations(column, cases):
+        column, notices = times
+        return (
+            column,
+            None,
+            [*notices, *unreadable_notices(column), *few_values_notices(column, "times")],
+        )
+    notices += similar_notices(column, cases, progress) + heading_notices(column, cases)
+    return column, None, [*(reasons or unread_amount_notices(column)), *notices]
+
+
+def _is_fair_share(tried: Survey) -> bool:
+    others = sum(not is_limit(text) for text in tried.unreadable.values())
+    return bool(tried.readable and tried.unreadable) and 2 * tried.readable >= others
+
+
+def _only_look_like_months(dates: Survey, chunks: Sequence[Chunk]) -> bool:
+    """Seasons such as 2010-11, and series of samples such as 2023-12, 2023-13 or Set-10."""
+    if SHORT_PERIOD in dates.stripped:
+        months = dates.distinct_values().astype("datetime64[D]").astype("datetime64[M]")
+        return len(np.unique(months.astype(np.int64) % 12)) < 2
+    if PERIOD not in dates.stripped:
+        return False
+    pairs = [pair for text in chunks[0].texts() if (pair := _YEAR_AND_NUMBER.fullmatch(text))]
+    are_seasons = bool(pairs) and all((int(pair[1]) + 1) % 100 == int(pair[2]) for pair in pairs)
+    past_december = {text for text in dates.unreadable.values() if _YEAR_AND_NUMBER.fullmatch(text)}
+    return are_seasons or len(past_december) > 1
 
 
 def _has_long_digits(numbers: Survey) -> bool:
@@ -189,41 +231,25 @@ def _filled(
     return replace(column, values=values, unreadable=unreadable, missing_codes=tuple(codes))
 
 
-def _cell_notices(column: Column, surveyed: Survey) -> list[Notice]:
-    name, notices = column.name, []
-    if count := len(column.unreadable):
-        shown = [
-            f"case {case} has {quote(text)}" for case, text in islice(column.unreadable.items(), 5)
-        ]
-        if count > len(shown):
-            shown.append(f"{count_of(count - len(shown), 'more case')} other text")
-        text = (
-            f"{quote(name)} holds {column.kind}s, but {join_words(shown)}. "
-            f"Correct {'it' if count == 1 else 'them'}, or have the text counted as missing."
-        )
-        notices.append(Notice(text, name, "missing", needs_check=True))
+def _mended(
+    column: Column, chunks: Sequence[Chunk], surveyed: Survey, cases: Ints
+) -> tuple[Column, list[Notice]]:
+    if column.kind is Kind.DATE:
+        return mend_swapped_dates(column, chunks, surveyed, cases)
+    if 0 < surveyed.stripped["%"] < surveyed.readable:
+        return mend_percentages(column, chunks, cases)
+    return column, []
+
+
+def _cell_notices(column: Column, surveyed: Survey, comma: bool, cases: Ints) -> list[Notice]:
+    name, notices = column.name, list(unreadable_notices(column, "," if comma else "."))
+    if codes := [column.text_of(float(code)) for code in column.missing_codes]:
+        notices.append(replace(missing_notice(name, codes), option="missing"))
     if unusual := [text for text in surveyed.missing if text not in PLAIN]:
         notices.append(missing_notice(name, unusual))
     if surveyed.padded.count:
         text = f"In {quote(name)}, {quote(surveyed.padded.example)} was read as a number."
         notices.append(Notice(text, name))
-    if column.kind is Kind.NUMBER and (code := likely_code(column)):
-        text = (
-            f"{quote(name)} has the value {code:.0f}, far from all the others. It was read as a "
-            "number. If it stands for a missing value, have it counted as missing."
-        )
-        notices.append(Notice(text, name, "missing", needs_check=True))
-    return notices
-
-
-def likely_code(column: Column) -> float | None:
-    """A value such as -99 or 9999 that has another sign or size than the rest."""
-    values = column.values
-    for code in (np.fmin.reduce(values, initial=0), np.fmax.reduce(values, initial=0)):
-        if abs(code) in _NINES and code not in column.missing_codes:
-            rest = values[(values != code) & np.isfinite(values)]
-            if len(rest) > 4 and abs(code) / 2 > np.abs(rest).max():
-                return float(code)
-            if len(rest) > 4 and code < 0 <= rest.min():
-                return float(code)
-    return None
+    if surveyed.stripped.keys() & {PERIOD, SHORT_PERIOD}:
+        notices += few_values_notices(column, "months or quarters")
+    return [*notices, *code_notices(column, cases)]

@@ -1,12 +1,18 @@
 """Settling the decimal mark and the order of day and month, or asking about them."""
 
-from datetime import timedelta
-
-from blgui.data.readers.dates import FIRST_SHORT_YEAR, SHORT_YEAR, TIME_ZONE, parse_date
+from blgui.data.doubts import Doubt, DoubtKind
+from blgui.data.readers.dates import (
+    FIRST_SHORT_YEAR,
+    PERIOD,
+    SHORT_PERIOD,
+    SHORT_YEAR,
+    TIME_ZONE,
+    parse_date,
+    spelt_out,
+)
 from blgui.data.readers.numbers import BRACKETS, parse_number
-from blgui.data.readers.options import Notice, quote, quote_all
+from blgui.data.readers.options import Notice, doubted, quote, quote_all
 from blgui.data.readers.survey import Survey
-from blgui.data.table import EPOCH
 
 
 def _by_clues(survey: Survey, given: bool | None, in_file: set[bool]) -> tuple[bool | None, bool]:
@@ -35,10 +41,10 @@ def settle_decimal(
 
     notices = []
 
-    def notice(text: str, needs_answer: bool = False) -> None:
-        notices.append(
-            Notice(f"In {quote(name)}, {text}", name, "decimal", needs_answer, needs_check=True)
-        )
+    def notice(text: str, needs_answer: bool = False, in_doubt: bool = False) -> None:
+        text = f"In {quote(name)}, {text}"
+        doubt = Doubt(DoubtKind.DECIMAL_MARK, text, (example,)) if in_doubt else None
+        notices.append(Notice(text, name, "decimal", needs_answer, doubt))
 
     if len(survey.conventions) == 2:
         notice(
@@ -56,9 +62,13 @@ def settle_decimal(
             f"{_value(example, True)} (with a decimal comma). It was read as "
             f"{_value(example, comma)}. {advice}",
             needs_answer=not likely,
+            in_doubt=not likely,
         )
     elif example and given is None and has_comma != comma:
-        notice(f"{_as_read(example, comma)}, because other numbers show that it marks thousands.")
+        notice(
+            f"{_as_read(example, comma)}, because other numbers show that it marks thousands.",
+            in_doubt=not survey.conventions,  # Another column may come from another source.
+        )
     return comma, notices + _signs_stripped(name, survey)
 
 
@@ -78,7 +88,7 @@ def _as_read(text: str, comma: bool) -> str:
 
 
 def _signs_stripped(name: str, survey: Survey) -> list[Notice]:
-    texts = []
+    texts, notices = [], []
     signs = sorted({sign.removesuffix(BRACKETS) for sign in survey.stripped} - {""})
     if signs:
         text = f"the {'sign' if len(signs) == 1 else 'signs'} {quote_all(signs)} "
@@ -86,10 +96,14 @@ def _signs_stripped(name: str, survey: Survey) -> list[Notice]:
         text += ", so that 12% is 12." if "%" in signs else "."
         if len(signs) > 1 or survey.stripped.total() < survey.readable:
             text += " The cells do not all have the same sign: check that they share one unit."
-        texts.append(text)
+        if len(signs) > 1:
+            doubt = Doubt(DoubtKind.MIXED_UNITS, f"In {quote(name)}, {text}", tuple(signs))
+            notices.append(doubted(doubt, name))
+        else:
+            texts.append(text)
     if any(sign.endswith(BRACKETS) for sign in survey.stripped):
         texts.append("numbers in brackets were read as negative, as in accounts.")
-    return [Notice(f"In {quote(name)}, {text}", name) for text in texts]
+    return notices + [Notice(f"In {quote(name)}, {text}", name) for text in texts]
 
 
 def settle_date_order(
@@ -101,28 +115,38 @@ def settle_date_order(
     read_so = f"read with the {'month' if month_first else 'day'} first"
     notices = []
 
-    def notice(text: str, option: str | None = "day_first", needs_answer: bool = False) -> None:
-        notices.append(Notice(f"In {quote(name)}, {text}", name, option, needs_answer))
+    def notice(
+        text: str, option: str | None = "day_first", needs_answer: bool = False, evidence: str = ""
+    ) -> None:
+        text = f"In {quote(name)}, {text}"
+        doubt = Doubt(DoubtKind.DATE_ORDER, text, (evidence,)) if evidence else None
+        notices.append(Notice(text, name, option, needs_answer, doubt))
 
     if other := survey.only[not month_first].example:
         notice(
             f"dates such as {quote(other)} can only have the "
-            f"{'day' if month_first else 'month'} first and were read so. The rest were {read_so}."
+            f"{'day' if month_first else 'month'} first and were read so. The rest were {read_so}.",
+            evidence=example and other,  # Only those that can be read both ways may be wrong.
         )
     if example and not sure:
         notice(
             f"{quote(example)} could have the day or the month first. It was {read_so}. "
             "Choose the order of the dates.",
             needs_answer=True,
+            evidence=example,
         )
     elif example and day_first is None and not survey.conventions:
         notice(f"{quote(example)} was {read_so}, like the dates in other columns.")
-    if SHORT_YEAR in survey.stripped:
-        span = f"{FIRST_SHORT_YEAR} to {FIRST_SHORT_YEAR + 99}"
-        short = survey.first_stripped[SHORT_YEAR]
-        day = EPOCH + timedelta(parse_date(short, not month_first) or 0)
-        read_as = f"{quote(short)} is {day.day} {day:%B %Y}"
-        notice(f"years of two digits were read as {span}, so that {read_as}.", None)
+    span = f"{FIRST_SHORT_YEAR} to {FIRST_SHORT_YEAR + 99}"
+    periods = "months or quarters were read as dates, each as its first day"
+    for key, reading in (
+        (SHORT_YEAR, f"years of two digits were read as {span}"),
+        (PERIOD, periods),
+        (SHORT_PERIOD, periods),
+    ):
+        if text := survey.first_stripped.get(key):
+            day = spelt_out(parse_date(text, not month_first) or 0)
+            notice(f"{reading}, so that {quote(text)} is {day}.", None)
     if TIME_ZONE in survey.stripped:
         notice("times with a time zone were converted to universal time (UTC).", None)
     return bool(month_first), notices

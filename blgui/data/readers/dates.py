@@ -4,47 +4,68 @@ import math
 import re
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
 
-from blgui.arrays import Floats
+from blgui.arrays import Floats, Ints
+from blgui.data.readers.date_words import ENGLISH_MONTHS, MONTHS, WEEKDAYS, ZONE_HOURS, folded
 from blgui.data.readers.missing import is_missing
 from blgui.data.readers.numbers import Reading, choose
 from blgui.data.table import EPOCH, FIRST_DAY
 
 SHORT_YEAR = "short year"
 TIME_ZONE = "time zone"
+PERIOD = "period"
+SHORT_PERIOD = "period with a short year"
 FIRST_SHORT_YEAR = 1969
 
 _DAY = timedelta(days=1)
-_MONTH_NAMES = (
-    "january february march april may june july august september october november december"
-)
-_MONTHS = {
-    name[:length]: number
-    for number, name in enumerate(_MONTH_NAMES.split(), 1)
-    for length in (3, 4, len(name))
-}
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?", re.ASCII)
 _TIME = re.compile(
-    r"(?:T|,? +|(?<=[a-z]\d{4}):)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s?([ap]m)?"
-    r" ?(Z|UTC|GMT|([-+])(\d\d):?(\d\d)?)?$",
+    r"(?:T|,?\s+(?:at |um |à |a las |alle |om |às |kl\.? |- )?|(?<=[a-z]\d{4}):)"
+    r"(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?\s?(?:(?P<half>[ap])\.?\s?m\b\.?|uhr)?"
+    r"\s?(?P<zone>[a-z]{1,4}\b)?\s?(?:(?P<sign>[-+−])(?P<zh>\d\d?):?(?P<zm>\d\d)?)?"
+    r"\s?(?:\[?(?P<place>[a-z]+/[a-z_/-]+)\]?|\([^()]+\)|(?<=\d )[a-z]{3,4})?(?P<year> \d{4})?$",
     re.IGNORECASE,
 )
-_YEAR_FIRST = re.compile(r"(\d{4})([-/.])(\d\d?)\2(\d\d?)")
+_YEAR_FIRST = re.compile(r"(\d{4})([-/.]|\. |年)(\d\d?)(?:\2|月)(\d\d?)[.日]?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
-_NAMED = (
-    re.compile(
-        r"(?P<d>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?(?P<m>[a-z]{3,9})\.?,?[-/ ]?(?P<y>\d{4}|\d\d)"
-    ),
-    re.compile(r"(?P<m>[a-z]{3,9})\.?[-/ ](?P<d>\d\d?)(?:st|nd|rd|th)?(?:, ?|[-/ ])(?P<y>\d{4})"),
+_WEEKDAY = re.compile(r"([^\W\d][^\s\d.,]+)\.?,? (?:den |le |the )?(.+)")
+_MONTH = r"(?P<m>[^\W\d_]{3,12})\.?"
+_NAMED = tuple(
+    re.compile(pattern)
+    for pattern in (
+        rf"(?P<d>\d\d?)(?:st|nd|rd|th|er|\.?[º°]|\.)?[-/ ]?(?:de |of |d['’])?{_MONTH},?[-/ ]?"
+        r"(?:del? )?(?P<y>\d{4}|\d\d)(?: ?[rг]\.?| года| roku)?",
+        rf"{_MONTH}[-/ ]+(?P<d>\d\d?)(?:st|nd|rd|th)?(?:, ?|[-/ ])(?P<y>\d{{4}})",
+        rf"(?P<y>\d{{4}})\.?[-/ ]{_MONTH}[-/ ](?P<d>\d\d?)\.?",
+    )
+)
+_YEAR = r"(?P<y>(?:1[6-9]|2[01])\d\d)"
+_PERIODS = tuple(
+    re.compile(pattern)
+    for pattern in (
+        rf"{_YEAR}(?:[-/]|[- ]?m)(?P<n>\d\d?)",
+        rf"(?P<n>\d\d?)[-/]{_YEAR}",
+        rf"{_MONTH},?[-/ ]?(?:del? )?{_YEAR}",
+        rf"{_YEAR}\.?[-/ ]{_MONTH}",
+        rf"{_MONTH}(?:-| ?['’])(?P<y>\d\d)",
+        rf"{_YEAR}[-/ ]?q(?P<q>[1-4])",
+        rf"q(?P<q>[1-4])[-/ ]{_YEAR}",
+    )
 )
 
 
 def read_date(text: str) -> Reading | None:
     """The day-first and the month-first reading of a trimmed text, or None if it is no date."""
-    if not 6 <= len(text) <= 50:
+    return read_day(text) or _read_period(text)
+
+
+def read_day(text: str) -> Reading | None:
+    """Without months and quarters, which also serve as the names of columns."""
+    if not 6 <= len(text) <= 80:
         return None
     if _PLAIN_ISO.fullmatch(text):
         try:
@@ -52,17 +73,34 @@ def read_date(text: str) -> Reading | None:
         except ValueError:
             return None
         return days, days, ""
-    clock = _TIME.search(text)
+    clock = _TIME.search(text) if ":" in text else None
     time = _time_of_day(clock) if clock else timedelta()
-    parts = _split_date(text[: clock.start()] if clock else text)
+    parts = _split_date(text[: clock.start()] + (clock["year"] or "") if clock else text)
     if time is None or parts is None:
         return None
     year, month, day, may_swap = parts
-    first = _days(year, month, day, time)
-    second = _days(year, day, month, time) if may_swap else first
+    place = clock["place"] if clock and not clock["sign"] else None
+    first = _days(year, month, day, time, place)
+    second = _days(year, day, month, time, place) if may_swap else first
     if math.isnan(first) and math.isnan(second):
         return None
-    return first, second, SHORT_YEAR if len(year) == 2 else TIME_ZONE if clock and clock[6] else ""
+    has_zone = clock and (clock["zone"] or clock["sign"] or place)
+    return first, second, SHORT_YEAR if len(year) == 2 else TIME_ZONE if has_zone else ""
+
+
+def _read_period(text: str) -> Reading | None:
+    """A month or a quarter, as its first day."""
+    if not 6 <= len(text) <= 25:
+        return None
+    text = folded(text)
+    for pattern in _PERIODS:
+        if match := pattern.fullmatch(text):
+            part = match.groupdict()
+            month = 3 * int(part["q"]) - 2 if "q" in part else int(part.get("n", 0))
+            days = _days(part["y"], MONTHS.get(part.get("m", ""), month), 1, timedelta(), None)
+            if not math.isnan(days):
+                return days, days, SHORT_PERIOD if len(part["y"]) == 2 else PERIOD
+    return None
 
 
 def iso_dates(texts: Sequence[str], also_missing: Collection[str]) -> Floats | None:
@@ -86,30 +124,38 @@ def _split_date(text: str) -> tuple[str, int, int, bool] | None:
     if match := _YEAR_LAST.fullmatch(text):
         # Those who write 01.02.2024 put the day first.
         return match[4], int(match[3]), int(match[1]), match[2] != "." or int(match[3]) > 12
+    text = folded(text)
     for pattern in _NAMED:
-        if (match := pattern.fullmatch(text.lower())) and match["m"] in _MONTHS:
-            return match["y"], _MONTHS[match["m"]], int(match["d"]), False
+        if (match := pattern.fullmatch(text)) and match["m"] in MONTHS:
+            return match["y"], MONTHS[match["m"]], int(match["d"]), False
+    if (match := _WEEKDAY.fullmatch(text)) and match[1] in WEEKDAYS:
+        return _split_date(match[2])
     return None
 
 
 def _time_of_day(clock: re.Match[str]) -> timedelta | None:
-    hours, minutes = int(clock[1]), int(clock[2])
-    seconds = float((clock[3] or "0").replace(",", "."))
-    if hours > (12 if clock[4] else 24) or minutes > 59 or seconds >= 61:
+    """In universal time, if it has a zone that says how far off it is."""
+    hours, minutes = int(clock["h"]), float(clock["m"])
+    seconds = float((clock["s"] or "0").replace(",", "."))
+    zone = ZONE_HOURS.get((clock["zone"] or "UTC").upper())
+    if hours > (12 if clock["half"] else 24) or minutes > 59 or seconds >= 61 or zone is None:
         return None
-    if clock[4]:
-        hours = hours % 12 + 12 * (clock[4].lower() == "pm")
-    if clock[6]:
-        minutes -= int(clock[6] + "1") * (60 * int(clock[7]) + int(clock[8] or 0))
-    return timedelta(hours=hours, minutes=minutes, seconds=seconds)
+    if clock["half"]:
+        hours = hours % 12 + 12 * (clock["half"].lower() == "p")
+    if clock["sign"]:
+        zone = (int(clock["zh"]) + int(clock["zm"] or 0) / 60) * (1 if clock["sign"] == "+" else -1)
+    return timedelta(hours=hours, minutes=minutes - 60 * zone, seconds=seconds)
 
 
-def _days(year: str, month: int, day: int, time: timedelta) -> float:
+def _days(year: str, month: int, day: int, time: timedelta, place: str | None) -> float:
     full = FIRST_SHORT_YEAR + (int(year) - FIRST_SHORT_YEAR) % 100 if len(year) == 2 else int(year)
     try:
-        return (datetime(full, month, day) + time - EPOCH) / _DAY
-    except (ValueError, OverflowError):
+        moment = datetime(full, month, day) + time
+        if place:
+            moment -= ZoneInfo(place).utcoffset(moment) or timedelta()
+    except (ValueError, OverflowError, LookupError, OSError):
         return math.nan
+    return (moment - EPOCH) / _DAY
 
 
 def parse_date(text: str, day_first: bool | None = None) -> float | None:
@@ -124,6 +170,16 @@ def parse_date(text: str, day_first: bool | None = None) -> float | None:
     if day_first is None and choose(reading, False) != choose(reading, True):
         return None
     return choose(reading, day_first is False)
+
+
+def spelt_out(days: float) -> str:
+    day = EPOCH + timedelta(math.floor(days))
+    return f"{day.day} {ENGLISH_MONTHS[day.month - 1]} {day.year}"
+
+
+def day_of_month(days: Floats) -> Ints:
+    whole = np.floor(days).astype("datetime64[D]")
+    return np.asarray(whole - whole.astype("datetime64[M]") + 1).astype(np.int64)
 
 
 def swapped_day_and_month(days: Floats) -> Floats:

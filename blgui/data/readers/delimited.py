@@ -10,13 +10,14 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import TextIO
 
+from blgui.data.doubts import Doubt, DoubtKind
 from blgui.data.readers.chunks import Chunk, Row, cell_text
 from blgui.data.readers.columns import TextNeeded
 from blgui.data.readers.dialect import SEP_LINE, detect_delimiter, split_lines
 from blgui.data.readers.footer import FOOTER_ROWS
 from blgui.data.readers.grid import CellGrid, NumberedRow
 from blgui.data.readers.layout import row_text
-from blgui.data.readers.options import Imported, ImportOptions, Notice, quote
+from blgui.data.readers.options import Imported, ImportOptions, Notice, doubted, quote
 from blgui.errors import InputError
 from blgui.progress import Progress
 
@@ -140,7 +141,7 @@ class _Source:
                 f"Lines {first} to {first + len(record) - 1} were read as one row, because quotes "
                 "join them. If they are separate cases, remove the quotation marks from the file."
             )
-            self.notices.append(Notice(text, needs_check=True))
+            self.notices.append(doubted(Doubt(DoubtKind.RAGGED_ROWS, text)))
 
 
 def _not_text() -> InputError:
@@ -176,7 +177,7 @@ def read_delimited(
         grid = CellGrid(rows, replace(options, delimiter=delimiter), progress, max_rows)
         if delimiter == "," and grid.layout.has_row_names and not start.startswith('"'):
             _refuse_split_numbers(grid.sample)
-        if size < BULK_FROM or max_rows is not None or not delimiter.isascii():
+        if size < BULK_FROM or max_rows is not None or not (delimiter.isascii() and grid.is_plain):
             grid.add_rows(rows)
         else:
             _read_in_bulk(source, grid, options, as_text, progress)

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from blgui.data.readers.dates import read_date
+from blgui.data.readers.dates import read_day
 from blgui.data.readers.layout import is_value
 from blgui.data.readers.missing import is_missing
 from blgui.data.readers.options import Notice, quote
@@ -104,7 +104,7 @@ def _one_column(
     first, last = texts.index(whole[0]), len(texts) - texts[::-1].index(whole[-1])
     if len(whole) < 0.8 * max(last - first, min(len(texts) - 1, 5), len(texts) - _MOST_NOTES):
         return None
-    if read_date(whole[0]):
+    if read_day(whole[0]):
         return unused, []
     above = [(text, len(next(split_lines([text], best.delimiter)))) for text in texts[:first]]
     names = [text for text, width in above if width == best.width]

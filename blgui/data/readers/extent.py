@@ -7,7 +7,7 @@ gigabytes, and a failure to get them ends the process.
 import posixpath
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
@@ -19,13 +19,20 @@ from blgui.progress import Progress
 _PIECE = 2**19
 _ALWAYS_AFFORDABLE = 5_000_000
 _XLSX_CELL = re.compile(rb""" r=["']([A-Za-z]+)([0-9]+)["'][^>/]*>(?!</)""")
-_XLSX_UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
-_XLSX_HIDDEN_ROW = re.compile(rb"""<row [^>]*hidden=["'](?:1|true)[^>]*[^/]>(?!</row)""")
-_XLSX_MERGED = re.compile(rb"""<mergeCell ref=["'][A-Z]+([0-9]+):[A-Z]+([0-9]+)""")
-_ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)((?:\s[^>]*)?)>")
+_XLSX_FORMULA = re.compile(
+    rb"""<c [^>]*?\br=["']([A-Z]+)([0-9]+)["']([^>]*)>\s*<f\b[^>]*?(?:/>|>[^<]*</f>)"""
+    rb"\s*(?:<v>([^<]*))?"
+)
+_XLSX_UNFINISHED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_XLSX_HIDDEN_ROW = re.compile(rb"""<row (?=[^>]*hidden=["'](?:1|true))[^>]*?\br=["']([0-9]+)""")
+_ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)((?:\s[^>]*)?)/?>")
 _ODS_HIDDEN = re.compile(rb"""visibility=["'](?:collapse|filter)""")
-_ODS_MERGED = re.compile(rb"""rows-spanned=["']([2-9]|[1-9][0-9]{1,8})["']""")
+_ODS_MERGED = re.compile(rb"""(rows|columns)-spanned=["']([0-9]{1,9})["']""")
+_ODS_ZERO = re.compile(rb"""office:value=["']0["']""")
 _ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated=["']([0-9]{1,18})""")
+
+Merge = tuple[tuple[int, int], tuple[int, int]]
+"""The row and column, from 0, of the first and of the last cell."""
 
 
 @dataclass
@@ -34,10 +41,20 @@ class Extent:
     columns: int = 0
     cells: int = 0
     errors: int = 0
-    uncalculated: int = 0
-    hidden_rows: int = 0
-    merged_to: int = 0
-    """The last row that is part of a cell merged downwards."""
+    hidden_rows: list[int] = field(default_factory=list)
+    merges: list[Merge] = field(default_factory=list)
+    """Of an OpenDocument sheet, for which the library does not give them."""
+    uncalculated: dict[int, list[int]] = field(default_factory=dict)
+    """By column, the rows whose formula has no result. Both count from 1."""
+    zeros: dict[int, list[int]] = field(default_factory=dict)
+    has_results: bool = False
+    """Whether some formula has a result other than 0."""
+    asks_to_calculate: bool = False
+
+    @property
+    def stale(self) -> dict[int, list[int]]:
+        """Programs that write formulas cannot work them out, and store 0 for the time being."""
+        return self.zeros if self.asks_to_calculate or not self.has_results else {}
 
     def check(self, sheet: str) -> None:
         area = self.rows * self.columns
@@ -65,7 +82,8 @@ def _pieces(archive: ZipFile, member: str, progress: Progress) -> Iterator[bytes
     with archive.open(member) as file:
         while piece := file.read(_PIECE):
             progress.report(file.tell() / size)
-            whole, opening, tail = (rest[-_PIECE:] + piece).rpartition(b"<")
+            boundary = b"<c " if b"<c " in piece else b"<"  # A cell and its formula stay together.
+            whole, opening, tail = (rest[-_PIECE:] + piece).rpartition(boundary)
             rest = opening + tail
             yield whole
     yield rest
@@ -84,7 +102,8 @@ def _xlsx_member(archive: ZipFile, sheet: str) -> str:
 
 def check_xlsx_sheet(archive: ZipFile, sheet: str, progress: Progress) -> Extent:
     """The size that a sheet declares is often wrong, so its cells are counted."""
-    extent = Extent()
+    book = next(name for name in archive.namelist() if name.lower().endswith("workbook.xml"))
+    extent = Extent(asks_to_calculate=bool(_XLSX_UNFINISHED.search(archive.read(book))))
     for piece in _pieces(archive, _xlsx_member(archive, sheet), progress):
         if cells := _XLSX_CELL.findall(piece):
             letters, rows = (set(part) for part in zip(*cells, strict=True))
@@ -92,11 +111,16 @@ def check_xlsx_sheet(archive: ZipFile, sheet: str, progress: Progress) -> Extent
             extent.rows = max(extent.rows, *map(int, rows))
             extent.cells += len(cells)
         extent.errors += piece.count(b' t="e"')
-        extent.uncalculated += len(_XLSX_UNCALCULATED.findall(piece))
-        for top, bottom in _XLSX_MERGED.findall(piece):
-            extent.merged_to = max(extent.merged_to, int(bottom) * (top != bottom))
+        formulas = _XLSX_FORMULA.findall(piece) if b"<f" in piece else []
+        for column, row, attributes, result in formulas:
+            if result in (b"0", b"0.0"):
+                extent.zeros.setdefault(_column_number(column), []).append(int(row))
+            elif result or b'"str"' in attributes:  # The result may be an empty text.
+                extent.has_results = True
+            else:
+                extent.uncalculated.setdefault(_column_number(column), []).append(int(row))
         if b"hidden=" in piece:
-            extent.hidden_rows += len(_XLSX_HIDDEN_ROW.findall(piece))
+            extent.hidden_rows += map(int, _XLSX_HIDDEN_ROW.findall(piece))
     extent.check(sheet)
     return extent
 
@@ -118,11 +142,21 @@ def check_ods_sheets(archive: ZipFile, progress: Progress) -> dict[str, Extent]:
             elif tag == b"table-row":
                 row, column, row_repeat = row + repeat, 0, repeat
                 # A long run of hidden rows is the empty space below the table.
-                extent.hidden_rows += repeat * bool(repeat < 100 and _ODS_HIDDEN.search(attributes))
+                if repeat < 100 and _ODS_HIDDEN.search(attributes):
+                    extent.hidden_rows += range(row - repeat + 1, row + 1)
             else:
                 column += repeat
-                if b"-spanned" in attributes and (merged := _ODS_MERGED.search(attributes)):
-                    extent.merged_to = max(extent.merged_to, row + int(merged[1]) - 1)
+                if b"-spanned" in attributes:
+                    spans = dict(_ODS_MERGED.findall(attributes))
+                    down, across = (int(spans.get(way, 1)) for way in (b"rows", b"columns"))
+                    extent.merges.append(
+                        ((row - 1, column - 1), (row + down - 2, column + across - 2))
+                    )
+                if b"formula=" in attributes:
+                    if _ODS_ZERO.search(attributes):
+                        extent.zeros.setdefault(column, []).append(row)
+                    else:
+                        extent.has_results = True
                 if b"value" in attributes:
                     extent.rows, extent.columns = row, max(extent.columns, column)
                     extent.cells += min(repeat * row_repeat, 1000)

@@ -15,7 +15,8 @@ from blgui.data.readers.encoding import (
     guess_code_page,
     unicode_encoding,
 )
-from blgui.data.readers.options import DETECT, Imported, ImportOptions
+from blgui.data.readers.options import DETECT, Imported, ImportOptions, with_doubts
+from blgui.data.readers.other_programs import refuse_other_suffix
 from blgui.errors import InputError
 from blgui.files import explained_reading
 from blgui.progress import SILENT, Progress
@@ -27,6 +28,7 @@ FILE_KINDS: Mapping[str, tuple[str, ...]] = {
     "SPSS": (".sav", ".zsav", ".por"),
     "Stata": (".dta",),
     "SAS": (".sas7bdat", ".xpt"),
+    "R": (".rds", ".rdata", ".rda"),
 }
 
 _SIGNATURES = {
@@ -38,11 +40,12 @@ _SIGNATURES = {
     "sas7bdat": rb"\x00{12}\xc2\xea\x81\x60",
     "xpt": rb"HEADER RECORD\*{7}LIB",
 }
+_R_DATA = re.compile(rb"(?:RD[XA][23]\n)?(?:X\n\x00{3}[\x02\x03]|A\r?\n[23]\r?\n\d{6}\r?\n\d{6})")
+_PACKED = re.compile(rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ")
+_COMPRESSED = "It is compressed. Unpack it first."
 _REFUSED = {
     rb"%PDF-": "It is a PDF document. Copy the table into a spreadsheet first.",
-    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a": (
-        "It is compressed. Unpack it first; if it is an R data file, save it from R as CSV."
-    ),
+    rb"7z\xbc\xaf|Rar!\x1a": _COMPRESSED,
     rb"\x00{12}\xc2\xea\x81\x63": "It holds only SAS labels. Open the .sas7bdat file beside it.",
     rb".{8}ENCRYPTED(?:SAV|SPS)": "It is protected by a password. Save a copy without one.",
 }
@@ -59,7 +62,11 @@ def read_file(
     with explained_reading(path):
         imported = _read(path, options, progress, max_rows)
     progress.report(1.0)
-    return imported
+    return _with_its_doubts(imported)
+
+
+def _with_its_doubts(imported: Imported) -> Imported:
+    return replace(imported, table=with_doubts(imported.table, imported.notices))
 
 
 def read_text(text: str, options: ImportOptions = DETECT, progress: Progress = SILENT) -> Imported:
@@ -67,9 +74,10 @@ def read_text(text: str, options: ImportOptions = DETECT, progress: Progress = S
     stream = io.StringIO(text, newline=None)
     options = replace(options, sheet=None, encoding=None)
     try:
-        return read_delimited(stream, len(text), stream.tell, options, progress, pasted=True)
+        imported = read_delimited(stream, len(text), stream.tell, options, progress, pasted=True)
     except InputError as error:
         raise InputError(f"Could not read the pasted text. {error}") from error
+    return _with_its_doubts(imported)
 
 
 def _read(path: Path, options: ImportOptions, progress: Progress, max_rows: int | None) -> Imported:
@@ -79,6 +87,13 @@ def _read(path: Path, options: ImportOptions, progress: Progress, max_rows: int 
         # A pipe can be read only once.
         file = opened if opened.seekable() else io.BytesIO(opened.read())
         start = file.read(4096)
+        refuse_other_suffix(path)
+        if _PACKED.match(start) or _R_DATA.match(start):
+            from blgui.data.readers.r_data import read_r_data, unpacked
+
+            if not _R_DATA.match(unpacked(file, progress, most=40)):
+                raise InputError(_COMPRESSED)
+            return read_r_data(file, options, progress)
         for signature, reason in _REFUSED.items():
             if re.match(signature, start, re.DOTALL):
                 raise InputError(reason)

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from blgui.arrays import Floats
+from blgui.arrays import Floats, Ints
+from blgui.data.doubts import Doubt, DoubtAction, DoubtKind, DoubtRemedy
 from blgui.data.readers.chunks import Row, cell_text
 from blgui.data.readers.layout import Layout, Shape
 from blgui.data.readers.numbers import parse_number
-from blgui.data.readers.options import Notice, quote
+from blgui.data.readers.options import Notice, doubted, quote
 from blgui.data.table import Column, Kind, Table
 from blgui.words import name_cases
 
@@ -166,7 +167,7 @@ def totals_left_in(table: Table) -> list[Notice]:
         if what:
             below = " Check the rows below it too." * (row + 1 < table.n_rows)
             text = f"Case {row + 1} equals the {what} of the rows above it, and may be a summary."
-            return [Notice(f"{text} {advice}{below}", needs_check=True)]
+            return [_summary(f"{text} {advice}{below}", table.cases[[row]])]
     notices = []
     for column in table.columns:
         if column.kind is Kind.TEXT and len(column.levels) < 100_000:
@@ -176,8 +177,15 @@ def totals_left_in(table: Table) -> list[Notice]:
                     f"{quote(column.name)} has {quote(label)} in {name_cases(cases)}. "
                     f"Such a row may sum up others. {advice}"
                 )
-                notices.append(Notice(text, column.name, needs_check=True))
+                notices.append(_summary(text, cases, label))
     return notices
+
+
+def _summary(text: str, cases: Ints, *evidence: str) -> Notice:
+    """It concerns every model, whichever column shows it."""
+    title = "Exclude it" if len(cases) == 1 else "Exclude them"
+    remedy = DoubtRemedy(title, DoubtAction.EXCLUDE_CASES, ("A summary of other rows",))
+    return doubted(Doubt(DoubtKind.SUMMARY_ROW, text, evidence, remedies=(remedy,)), cases=cases)
 
 
 def _summary_labels(column: Column) -> list[str]:

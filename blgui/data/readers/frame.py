@@ -9,11 +9,11 @@ import numpy as np
 
 from blgui.data.limits import check_table_size
 from blgui.data.readers.chunks import as_cell, cell_text, chunks_of
+from blgui.data.readers.codes import code_notices
 from blgui.data.readers.columns import type_columns
 from blgui.data.readers.dates import days_since_epoch
-from blgui.data.readers.levels import similar_notices
 from blgui.data.readers.names import unique_names
-from blgui.data.readers.options import ImportOptions, Notice, quote
+from blgui.data.readers.options import ImportOptions, Notice, quote, with_doubts
 from blgui.data.table import Column, Kind, Table, text_column
 from blgui.errors import InputError
 from blgui.progress import SILENT
@@ -29,7 +29,7 @@ def table_from_frame(frame: pd.DataFrame) -> tuple[Table, tuple[Notice, ...]]:
         raise InputError("The data frame has no rows or no columns.")
     names, notices = unique_names([_name(label) for label in frame.columns])
     columns = [_column(name, frame.iloc[:, at], notices) for at, name in enumerate(names)]
-    return Table.of(columns), tuple(notices)
+    return with_doubts(Table.of(columns), notices), tuple(notices)
 
 
 def _name(label: object) -> str:
@@ -41,11 +41,14 @@ def _name(label: object) -> str:
 def _column(name: str, series: pd.Series[Any], notices: list[Notice]) -> Column:
     import pandas as pd
 
+    cases = np.arange(1, len(series) + 1)
     if isinstance(series.dtype, pd.CategoricalDtype):
         return _categorical(name, series)
     if series.dtype.kind in "iuf":
         values = series.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
-        return Column(name, Kind.NUMBER, np.array(values))
+        column = Column(name, Kind.NUMBER, np.array(values))
+        notices += code_notices(column, cases)
+        return column
     if series.dtype.kind == "c":
         raise InputError(f"{quote(name)} holds complex numbers, which cannot be used.", column=name)
     if series.dtype.kind == "M":
@@ -57,7 +60,6 @@ def _column(name: str, series: pd.Series[Any], notices: list[Notice]) -> Column:
         "" if gone else as_cell(value) for value, gone in zip(series.tolist(), absent, strict=True)
     ]
     # Numbers and dates held as text are read as in a file, so that a typo makes no factor.
-    cases = np.arange(1, len(cells) + 1)
     typed = type_columns([name], [chunks_of(cells)], cases, ImportOptions(delimiter=","), SILENT)
     if any(notice.needs_answer for notice in typed.notices):
         text = f"{quote(name)} was kept as text, because its entries can be read in two ways."
@@ -67,7 +69,7 @@ def _column(name: str, series: pd.Series[Any], notices: list[Notice]) -> Column:
         return typed.columns[0]
     # A data frame has its own mark for missing, so "NA" stays a level.
     column = text_column(name, map(cell_text, cells))
-    notices += similar_notices(column, SILENT)
+    notices += [n for n in typed.notices if n.doubt and typed.columns[0].kind is Kind.TEXT]
     return column
 
 

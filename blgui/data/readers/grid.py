@@ -1,18 +1,21 @@
 """From the rows of a text file or a sheet to a table."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
+from blgui.arrays import Ints
+from blgui.data.doubts import Doubt, DoubtAction, DoubtKind, DoubtRemedy
 from blgui.data.limits import check_table_size
 from blgui.data.readers.chunks import Chunk, Row, chunk_of
 from blgui.data.readers.columns import TextNeeded, Typed, type_columns
+from blgui.data.readers.exports import recognise_export
 from blgui.data.readers.footer import FOOTER_ROWS, cases_among, split_footer, totals_left_in
-from blgui.data.readers.layout import detect_layout, is_blank, row_text
+from blgui.data.readers.layout import detect_layout, is_blank, layout_of_export, row_text
 from blgui.data.readers.names import unique_names
-from blgui.data.readers.options import Imported, ImportOptions, Notice, quote
+from blgui.data.readers.options import Imported, ImportOptions, Notice, doubted, quote
 from blgui.data.table import Table
 from blgui.errors import InputError
 from blgui.progress import Progress
@@ -34,13 +37,25 @@ class CellGrid:
         options: ImportOptions,
         progress: Progress,
         max_rows: int | None,
+        fill: Callable[[int, Row], Row] | None = None,
     ):
+        """`fill` completes each row of data, given its line."""
         self._options, self._progress, self._max_rows = options, progress, max_rows
         for _ in islice(rows, options.skip_rows or 0):
             progress.check()
         self._leading_blanks = 0
         top = self._take_top(rows)
-        self.layout = detect_layout([row for _, row in top], options)
+        first_rows = [row for _, row in top]
+        self._export = export = None if options.header is False else recognise_export(first_rows)
+        self._fill, self._has_ended = fill, False
+        if export is None:
+            self.layout = detect_layout(first_rows, options)
+        else:
+            tidied = [export.tidy(row) if export.tidy and row else row for row in first_rows]
+            self.layout = layout_of_export(tidied, export, options)
+        self.names: dict[int, str] = {}
+        """Once it is finished: the columns' names, by their places in the rows."""
+        self._lines: list[Ints] = []
         self.cells: list[list[Chunk]] = [[] for _ in range(self.layout.width)]
         self.n_rows = 0
         self._pending: list[NumberedRow] = []
@@ -73,14 +88,29 @@ class CellGrid:
         rows = self.n_rows + len(self._pending) - self._trailing_gap
         return self._max_rows is not None and rows > 2 * (self._max_rows + FOOTER_ROWS)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether the rows can be taken as they stand, and so by `add_chunks`."""
+        return self._export is None or not (self._export.tidy or self._export.ends_at_gap)
+
+    def cases_on(self, lines: Sequence[int]) -> Ints:
+        """The cases that these lines became, if all came through `add_rows`."""
+        if not lines:
+            return np.empty(0, dtype=np.int64)
+        return np.flatnonzero(np.isin(np.concatenate(self._lines), lines)) + 1
+
     def add_rows(self, rows: Iterable[NumberedRow]) -> None:
+        tidy = self._export.tidy if self._export else None
         batch = FOOTER_ROWS + max(20, min(5000, _BATCH_CELLS // self.layout.width))
         for count, (line, row) in enumerate(rows):
             if count % 100 == 0:
                 self._progress.check()
                 if self.is_full:
                     return
+            if self._has_ended:
+                return
             if is_blank(row):
+                self._has_ended = bool(self._export and self._export.ends_at_gap)
                 # One empty row stands for a run of them.
                 if self._trailing_gap == 0:
                     self._pending.append((line, []))
@@ -89,7 +119,8 @@ class CellGrid:
             if self._trailing_gap:
                 self._pending[-1] = (-self._trailing_gap, [])
                 self._trailing_gap = 0
-            self._pending.append((line, row))
+            row = tidy(row) if tidy else row
+            self._pending.append((line, self._fill(line, row) if self._fill else row))
             if len(self._pending) >= batch:
                 self._store(self._pending[:-FOOTER_ROWS])
                 del self._pending[:-FOOTER_ROWS]
@@ -127,6 +158,7 @@ class CellGrid:
                 self._progress.check()
                 chunks.append(chunk_of(cells))
             self._append(chunks)
+            self._lines.append(np.array([line for line, row in numbered if row][: len(rows)]))
 
     def _check_length(self, line: int, row: Row, case: int) -> None:
         layout = self.layout
@@ -211,7 +243,15 @@ class CellGrid:
             typed = type_columns(names, cells, cases, self._options, progress)
         except TextNeeded as needed:
             raise TextNeeded(kept[at] for at in needed.columns) from None
-        return kept, replace(typed, notices=notices + typed.notices)
+        self.names, labels = (
+            dict(zip(kept, names, strict=True)),
+            dict(enumerate(self.layout.labels)),
+        )
+        columns = [
+            replace(column, label=labels.get(at) or column.label)
+            for at, column in zip(kept, typed.columns, strict=True)
+        ]
+        return kept, replace(typed, columns=columns, notices=notices + typed.notices)
 
     def _row_notices(self) -> Iterator[Notice]:
         if self._empty_rows:
@@ -220,12 +260,15 @@ class CellGrid:
                 "Empty rows get no case number."
             )
         if self._ragged:
-            yield Notice(
+            text = (
                 f"The number of cells does not match the columns in {name_cases(self._ragged)}. "
                 "The cells were read from the left, and any that are lacking count as missing: "
-                "check that each value is in its own column.",
-                needs_check=True,
+                "check that each value is in its own column."
             )
+            remedy = DoubtRemedy(
+                "Exclude those cases", DoubtAction.EXCLUDE_CASES, ("Cells are lacking",)
+            )
+            yield doubted(Doubt(DoubtKind.RAGGED_ROWS, text, (), tuple(self._ragged), (remedy,)))
 
 
 def _has_content(chunk: Chunk) -> bool:

@@ -9,8 +9,10 @@ from itertools import pairwise
 from statistics import median_high
 
 from blgui.data.readers.chunks import Cell, Row, cell_text
-from blgui.data.readers.dates import read_date
-from blgui.data.readers.missing import MARKERS, is_error, is_missing
+from blgui.data.readers.dates import read_day
+from blgui.data.readers.exports import Export
+from blgui.data.readers.headers import joined_names
+from blgui.data.readers.missing import MARKERS, is_error, is_limit, is_missing
 from blgui.data.readers.numbers import read_number
 from blgui.data.readers.options import ImportOptions, Notice, quote
 from blgui.errors import InputError
@@ -18,10 +20,19 @@ from blgui.words import count_of
 
 _RULE = re.compile(r"[-=:+_ ]*[-=_]{3}[-=:+_ ]*")
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?")
+_PLAIN_DECIMAL = re.compile(r"\d[.,]\d+(?: |$)")
 _DASHES = frozenset({"-", "--", "–", "—"})
 _COMMENT = re.compile(r"```|(?:#|//|%) ?[^\W\d][\w ]*: ")
 _NOT_MEASURED = re.compile(r"[0-9<>].*|n\.?[dr]\.?|n/[dr]|bdl|b?l?lo[dq]", re.IGNORECASE)
+_UNIT_WITH_DIGITS = re.compile(
+    r"10 ?(?:[\^*][-+(]?\d|[⁰¹²³⁴-⁹⁻]|e\d+ ?/).*|\d+ ?/ ?[^\W\d][^/]*"
+    r"|1[,.' ]?0[0,.' ]*(?:s| ?[^\d.,]{2,}| [€$£])"
+    r"|\d+ ?(?:[-–]|to) ?\d+(?: \D*)?|\d+ ?[=:] ?[^\W\d].*|\d{4} ?= ?100|\d{4} [^\W\d]\D{2,}",
+    re.IGNORECASE,
+)
+_BOUND = re.compile(r"[<>≤≥]=? ?\d*[.,]\d")
 _MOST_UNIT_ROWS = 2
+_MOST_HEADER_ROWS = 3
 
 
 @dataclass(frozen=True)
@@ -37,13 +48,15 @@ class Layout:
     notices: tuple[Notice, ...]
     has_row_names: bool
     """Whether the header lacks a name for the first column."""
+    labels: Sequence[str] = ()
+    """For each column, its unit or the wording of its question."""
 
 
 def is_value(cell: Cell) -> bool:
     if not isinstance(cell, str) or _PLAIN_NUMBER.fullmatch(cell):
         return True
     text = cell_text(cell)
-    return bool(read_number(text) or read_date(text))
+    return bool(read_number(text) or read_day(text))
 
 
 def is_blank(row: Row) -> bool:
@@ -91,6 +104,7 @@ class _Top:
     """The first rows, and what the table's body looks like among them."""
 
     def __init__(self, rows: Sequence[Row], options: ImportOptions):
+        self.rows = rows
         self.shapes = [Shape(row, options.missing) for row in rows]
         self.is_spaced = options.delimiter == " "
         used = [shape for shape in self.shapes if shape.filled]
@@ -103,7 +117,9 @@ class _Top:
         self.length = Counter(len(shape.texts) for shape in body).most_common(1)[0][0]
         self.filled = median_high(len(shape.filled) for shape in body)
         values = Counter(at for shape in body for at in shape.values)
-        words = Counter(at for s in body for at in s.words if not is_missing(s.texts[at]))
+        texts = ((at, shape.texts[at]) for shape in body for at in shape.words)
+        words = Counter(at for at, text in texts if not (is_missing(text) or is_limit(text)))
+        self.used = frozenset(at for shape in body for at in shape.filled)
         self.numeric = frozenset(at for at in values if values[at] > words[at])
 
     def is_wordy(self, at: int) -> bool:
@@ -113,7 +129,8 @@ class _Top:
             return bool(shape.filled)
         if len(shape.texts) == self.length - 1 and not shape.values:
             return bool(shape.words)  # R writes no name above its row names.
-        return len(shape.words & self.numeric) > len(shape.values & self.numeric)
+        words = [shape.texts[column] for column in shape.words & self.numeric]
+        return sum(not _BOUND.match(word) for word in words) > len(shape.values & self.numeric)
 
     def is_wide(self, at: int) -> bool:
         shape = self.shapes[at]
@@ -226,14 +243,76 @@ class _Top:
             return all(_DASHES.isdisjoint(below.texts) for below in self.shapes[at + 1 :])
         units = [shape.texts[column] for column in shape.words & self.numeric]
         units = [unit for unit in units if not is_missing(unit)]
-        if shape.values or not units or any(map(_NOT_MEASURED.fullmatch, units)):
+        with_digits = list(filter(_UNIT_WITH_DIGITS.fullmatch, units))
+        remarks = [u for u in units if _NOT_MEASURED.fullmatch(u) and u not in with_digits]
+        # 1000 USD reads as a number, and is a unit all the same.
+        has_values = not all(_UNIT_WITH_DIGITS.fullmatch(shape.texts[c]) for c in shape.values)
+        if has_values or not units or remarks:
             return False
         for below in self.shapes[at + 1 :]:
             if below.values and any(below.texts[c] in units for c in below.words & self.numeric):
                 return False  # Other cases have the same remark in place of a number.
         # A single word where a number belongs is more likely a typo in the first case.
         alone = shape.words <= self.numeric and self.filled > len(self.numeric)
-        return len(units) > 1 or alone or units[0][0] in "(["
+        return (
+            len(units) > 1
+            or alone
+            or units[0][0] in "(["
+            or bool(with_digits and len(shape.filled) == 1)
+        )
+
+    def header_rows(self, start: int, may_rise: bool) -> range:
+        """A row above or below belongs to the header if it tells apart names that are alike."""
+        rows = range(start, start + 1)
+        while len(rows) < _MOST_HEADER_ROWS and (faults := self._faults(rows)):
+            above, below = rows.start - 1, rows.stop
+            options = []
+            if below < len(self.shapes) - 1 and self._has_members(below):
+                options.append(range(rows.start, below + 1))
+            if may_rise and above >= 0 and self._has_groups(above):
+                options.append(range(above, rows.stop))
+            if not options or self._faults(best := min(options, key=self._faults)) >= faults:
+                break
+            rows = best
+        return rows
+
+    def _faults(self, rows: range) -> int:
+        """How many of the columns would lack a name of their own."""
+        names = joined_names([self.rows[at] for at in rows])
+        used = [name for at, name in enumerate(names) if at in self.used]
+        return len(used) - len(set(used) - {""})
+
+    def _has_groups(self, at: int) -> bool:
+        """Not a title, which is one cell at the left, or a line such as "Date: 3 May"."""
+        shape = self.shapes[at]
+        is_wide = len(shape.texts) >= self.length - 1 or len(shape.filled) > 2
+        return (
+            bool(shape.filled - {0})
+            and is_wide
+            and not (self.is_title(at) or shape.first_text.endswith(":"))
+        )
+
+    def _has_members(self, at: int) -> bool:
+        """Words above numbers; or the same years or waves below each of several groups."""
+        shape, above = self.shapes[at], self.shapes[at - 1]
+        if not shape.values:
+            words = [shape.texts[column] for column in shape.words & self.numeric]
+            if any(map(is_limit, words)) or all(map(is_missing, words)):
+                return False
+            # Below an unnamed first column, a row of units is still a row of units.
+            has_spans = any(c and c not in above.filled for c in shape.filled)
+            named = [above.texts[column] for column in above.filled]
+            return has_spans or len(set(named)) < len(named) or not self.is_units(at)
+        groups: dict[str, list[str]] = {}
+        group = ""
+        for column, text in enumerate(shape.texts[: len(above.texts)]):
+            group = above.texts[column] or group
+            if column in shape.values:
+                groups.setdefault(group, []).append(text)
+        first, *others = groups.values() or [[]]
+        is_series = len(set(first)) == len(first) > 1 and not _PLAIN_DECIMAL.search(" ".join(first))
+        is_apart = 0 not in shape.values
+        return is_series and is_apart and bool(others) and all(each == first for each in others)
 
 
 def detect_layout(rows: Sequence[Row], options: ImportOptions) -> Layout:
@@ -244,15 +323,15 @@ def detect_layout(rows: Sequence[Row], options: ImportOptions) -> Layout:
         )
         raise InputError(f"There is no data{skipped}.")
     top = _Top(rows, options)
-    notices = []
     if options.skip_rows is None:
         start, has_header = top.find_start()
-        if titles := [row for row in rows[:start] if not is_blank(row)]:
-            text = f"Skipped {count_of(start, 'row')} above the table, from {row_text(titles[0])}."
-            notices.append(Notice(text, option="skip_rows"))
     else:
         start = next(at for at, shape in enumerate(top.shapes) if shape.filled)
         has_header = top.is_header(start)
+    named = range(start, start + 1)
+    if options.header or (has_header and options.header is None):
+        named = top.header_rows(start, may_rise=options.skip_rows is None)
+    start, notices = named.start, _title_notices(rows[: named.start])
 
     shape = top.shapes[start]
     if options.header is not None:
@@ -263,26 +342,65 @@ def detect_layout(rows: Sequence[Row], options: ImportOptions) -> Layout:
             "and the columns were named V1, V2 and so on."
         )
         notices.append(Notice(text, option="header"))
-    elif shape.values:
+    elif shape.values and len(named) == 1:
         text = f"The row {row_text(rows[start])} was read as column names, though it has numbers."
         notices.append(Notice(text, option="header"))
 
-    header, first, width = None, start, top.length
+    header, first, width, labels = None, start, top.length, list[str]()
     if has_header:
-        header, first = _header_names(top, start, notices), start + 1
+        header, first = _header_names(top, named, notices), named.stop
         width = len(header)
-        while first < min(len(rows) - 1, start + 1 + _MOST_UNIT_ROWS) and top.is_units(first):
+        while first < min(len(rows) - 1, named.stop + _MOST_UNIT_ROWS) and top.is_units(first):
+            labels = labels or [
+                t * (not _RULE.fullmatch(t) and t not in _DASHES) for t in top.shapes[first].texts
+            ]
             text = f"Skipped the row {row_text(rows[first])} below the names, which has no numbers."
             notices.append(Notice(text))
             first += 1
     above = options.skip_rows or 0
-    has_row_names = has_header and width > len(shape.texts)
+    has_row_names = has_header and len(named) == 1 and width > len(shape.texts)
     return Layout(
-        above + start, header, first, width, top.length, top.numeric, tuple(notices), has_row_names
+        above + start,
+        header,
+        first,
+        width,
+        top.length,
+        top.numeric,
+        tuple(notices),
+        has_row_names,
+        labels,
     )
 
 
-def _header_names(top: _Top, start: int, notices: list[Notice]) -> list[str]:
+def layout_of_export(rows: Sequence[Row], export: Export, options: ImportOptions) -> Layout:
+    """`rows` have been through the export's `tidy`."""
+    body, width = rows[export.first_data_row :], len(export.names)
+    if all(map(is_blank, body)):
+        raise InputError(f"There are no rows of data below the names {row_text([*export.names])}.")
+    top = _Top(body, options)
+    notices = (*_title_notices(rows[: export.start]), Notice(export.note))
+    start, first = (options.skip_rows or 0) + export.start, export.first_data_row
+    return Layout(
+        start, export.names, first, width, top.length, top.numeric, notices, False, export.labels
+    )
+
+
+def _title_notices(above: Sequence[Row]) -> list[Notice]:
+    if titles := [row for row in above if not is_blank(row)]:
+        text = f"Skipped {count_of(len(above), 'row')} above the table, from {row_text(titles[0])}."
+        return [Notice(text, option="skip_rows")]
+    return []
+
+
+def _header_names(top: _Top, named: range, notices: list[Notice]) -> list[str]:
+    start = named.start
+    if len(named) > 1:
+        names = joined_names([top.rows[at] for at in named])
+        text = (
+            f"The names take {len(named)} rows. Their parts were joined, as in {quote(names[-1])}."
+        )
+        notices.append(Notice(text, option="skip_rows"))
+        return names
     names = list(top.shapes[start].texts)
     if names[0] == "#" and len(names) == top.length + 1:
         return names[1:]
@@ -292,10 +410,11 @@ def _header_names(top: _Top, start: int, notices: list[Notice]) -> list[str]:
     body = [shape for shape in top.shapes[start + 1 :] if len(shape.texts) == top.length]
     if len(names) == top.length - 1 and any(len(names) in shape.filled for shape in body):
         labels = [shape.texts[0] for shape in body]
-        counting = all(map(str.isdecimal, labels)) and all(
-            float(a) < float(b) for a, b in pairwise(labels)
+        # A sort leaves the rows' numbers in any order, and drawing a row twice makes 7 into 7.1.
+        numbered = all(
+            re.fullmatch(r"\d+", label) or label.rpartition(".")[0] in labels for label in labels
         )
-        if counting or (0 not in top.numeric and len(set(labels)) == len(labels)):
+        if len(set(labels)) == len(labels) and (numbered or 0 not in top.numeric):
             text = (
                 "The header has one name fewer than the rows have cells, as R writes it. "
                 "The first column was read as the rows' names, and called “row”."

@@ -8,14 +8,20 @@ from itertools import count
 
 import numpy as np
 
-from blgui.arrays import Floats
+from blgui.arrays import Floats, Ints
+from blgui.data.doubts import Doubt, DoubtAction, DoubtKind, DoubtRemedy
 from blgui.data.readers.chunks import CHUNK_ROWS, Chunk, joined, pack
 from blgui.data.readers.missing import MARKERS, WORDS, is_error
-from blgui.data.readers.options import Notice, quote, quote_all
+from blgui.data.readers.options import Notice, doubted, quote, quote_all
 from blgui.data.table import Column, Kind
 from blgui.progress import SILENT, Progress
 
 _CODE = re.compile(r"(?!NO$|OK$)[A-Z]{2}|APAC|EMEA|LATAM")
+# Not the marks that tell levels apart: those inside a number, and the signs of A+, A- and -1.
+_MARKS = r"""[.,;:!?'"`´‘’“”()\[\]_/*]"""
+_PUNCTUATION = re.compile(
+    rf"{_MARKS}(?:(?<!\d.)|(?!\d))|[-‐–—](?:(?<=[^\W\d].)(?=\w)|(?<=\d.)(?=[^\W\d]))"
+)
 _DOUBTFUL_WORDS = sorted({form for word in WORDS for form in (word, word.title(), word.upper())})
 
 
@@ -49,7 +55,7 @@ def read_levels(
             "category. If it means that the value is missing, have it counted as missing."
         )
         notices.append(Notice(text, name, "missing"))
-    return column, notices + similar_notices(column, progress)
+    return column, notices
 
 
 def _codes(texts: list[str], blank: set[str], positions: dict[str, int]) -> Floats:
@@ -64,17 +70,41 @@ def _codes(texts: list[str], blank: set[str], positions: dict[str, int]) -> Floa
     return np.array(codes, dtype=np.float64)
 
 
-def similar_notices(column: Column, progress: Progress) -> list[Notice]:
+def similar_notices(column: Column, cases: Ints, progress: Progress) -> list[Notice]:
     groups = similar_levels(column, progress)
     if not groups:
         return []
     shown = "; ".join(quote_all(group) for group in groups[:3])
     more = f"; and {len(groups) - 3:,} more such groups" if len(groups) > 3 else ""
     text = (
-        f"In {quote(column.name)}, some categories differ only in capitals or spaces: "
-        f"{shown}{more}. They were kept apart."
+        f"In {quote(column.name)}, some categories differ only in punctuation, capitals or "
+        f"spaces: {shown}{more}. They were kept apart."
     )
-    return [Notice(text, column.name, needs_check=True)]
+    targets = {level: group[0] for group in groups for level in group[1:]}
+    remedy = DoubtRemedy("Merge them", DoubtAction.RECODE, tuple(targets), tuple(targets.values()))
+    doubt = Doubt(DoubtKind.SIMILAR_LEVELS, text, tuple(groups[0]), remedies=(remedy,))
+    rarer = [code for code, level in enumerate(column.levels) if level in targets]
+    return [doubted(doubt, column.name, cases=cases[np.isin(column.values, rarer)])]
+
+
+def heading_notices(column: Column, cases: Ints) -> list[Notice]:
+    """Labels that stand once, each above empty cells, as merged cells do in a CSV file."""
+    filled = np.flatnonzero(~np.isnan(column.values))
+    gaps = np.diff(filled, append=len(cases))
+    if (
+        len(filled) < 2
+        or filled[0] > 0
+        or gaps.min() < 2
+        or not np.diff(column.values[filled]).all()
+    ):
+        return []
+    text = (
+        f"{quote(column.name)} has a label such as {quote(column.levels[0])} only in the "
+        "first of each run of rows, as merged cells leave it. The rows below count as missing."
+    )
+    remedy = DoubtRemedy("Fill the labels down", DoubtAction.FILL_DOWN)
+    doubt = Doubt(DoubtKind.MERGED_CELLS, text, column.levels[:1], remedies=(remedy,))
+    return [doubted(doubt, column.name, cases=cases[np.isnan(column.values)])]
 
 
 def missing_notice(name: str, spellings: Sequence[str]) -> Notice:
@@ -91,7 +121,7 @@ def _is_real_level(marker: str, levels: Sequence[str]) -> bool:
 
 
 def similar_levels(column: Column, progress: Progress = SILENT) -> list[list[str]]:
-    """Groups of used levels that differ only in case or spaces, the most frequent first."""
+    """Groups of used levels that differ only in case, spaces or punctuation, commonest first."""
     if column.kind is not Kind.TEXT:
         return []
     levels = column.levels
@@ -114,4 +144,4 @@ def similar_levels(column: Column, progress: Progress = SILENT) -> list[list[str
 
 
 def _plain(level: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", level).casefold().split())
+    return _PUNCTUATION.sub("", "".join(unicodedata.normalize("NFKC", level).casefold().split()))

@@ -17,6 +17,16 @@ WORDS = frozenset({"none", "nil", "missing", "unknown", "(blank)", "(null)", "k.
 _ANY_CASE = WORDS | {marker.casefold() for marker in MARKERS}
 _ERROR = re.compile(r"#(?:N/[ADB]|NV|#{2,}|[¡¿]?[^\W\da-z]{2,}(?:/0)?[!?])|Err:\d{3}")
 _LETTER_CODE = re.compile(r"\.[a-zA-Z]")  # Stata's and SAS's .a to .z
+_LIMIT = re.compile(
+    r"[<>≤≥]=? ?[\w.,+\- ]{1,20}|n[./]?d\.?|b[dq]l|[ab]?[lu]?lo[dqr]|[ab]?ulo[dq]|blq|trace"
+    r"|(?:not |non-? ?|un)detect\w*|(?:below|above|under) (?:the )?(?:lo[dq]|limit|detection).*",
+    re.IGNORECASE,
+)
+
+
+def is_limit(text: str) -> bool:
+    """Whether this stands for a value that lies beyond what could be measured."""
+    return _LIMIT.fullmatch(text) is not None
 
 
 def is_error(text: str) -> bool:

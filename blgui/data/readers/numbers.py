@@ -18,11 +18,13 @@ _TYPOGRAPHY = str.maketrans(
 )
 _CURRENCY = r"(?:US|CA|AU|NZ|HK|[RAC])?\$|[¢£¤¥₠-₿￥￡฿]|EUR|USD|GBP|CHF|kr\.?|zł|Kč"
 _DECORATED = re.compile(
-    rf"([-+]?) ?({_CURRENCY}|%)? ?([-+]?)([0-9.,](?:[0-9.,' ]*[0-9])?(?:[eE][-+]?[0-9]+)?)"
-    rf" ?({_CURRENCY}|[%‰])?"
+    rf"([-+]?) *({_CURRENCY}|%)? *([-+]?)([0-9.,](?:[0-9.,' ]*[0-9])?(?:[eE][-+]?[0-9]+)?)"
+    rf" *({_CURRENCY}|[%‰])?"
 )
 # As in accounts. Without a decimal mark it may be a school grade, such as 2-.
 _TRAILING_MINUS = re.compile(r"[0-9][0-9.,]*[.,][0-9]+-")
+_SIGN_OUTSIDE = re.compile(rf"({_CURRENCY}) *\((.+)\)|\((.+)\) *({_CURRENCY}|%)")
+_ACCOUNTING_ZERO = re.compile(rf"({_CURRENCY}) *-|- *({_CURRENCY})")
 _INFINITE = re.compile(r"([-+]?)(?:inf|infinity|∞)", re.IGNORECASE)
 
 
@@ -55,7 +57,11 @@ def read_number(text: str) -> Reading | None:
 
 
 def _read_decorated(text: str) -> Reading | None:
-    if _TRAILING_MINUS.fullmatch(text):
+    if zero := _ACCOUNTING_ZERO.fullmatch(text):
+        return 0.0, 0.0, zero[1] or zero[2]
+    if outside := _SIGN_OUTSIDE.fullmatch(text):
+        text = f"({''.join(outside.groups(''))})"
+    elif _TRAILING_MINUS.fullmatch(text):
         text = f"-{text[:-1]}"
     bracketed = text.startswith("(") and text.endswith(")")
     parts = _DECORATED.fullmatch(text[1:-1].strip() if bracketed else text)

@@ -1,8 +1,10 @@
 """What the importer is told, and what it answers."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
+from blgui.arrays import Ints
+from blgui.data.doubts import Doubt
 from blgui.data.table import Table
 from blgui.errors import InputError
 from blgui.words import join_words
@@ -22,9 +24,9 @@ class ImportOptions:
     header: bool | None = None
     day_first: bool | None = None
     missing: tuple[str, ...] = ()
-    """Further spellings of missing."""
+    """Further spellings of missing. One such as age=99 holds for that column alone."""
     as_text: tuple[str, ...] = ()
-    """Columns of a text file or a sheet to keep as they are written."""
+    """Columns to keep as they are written."""
     as_number: tuple[str, ...] = ()
     """Those to read as numbers, whatever else they hold."""
 
@@ -37,6 +39,10 @@ class ImportOptions:
             raise InputError("The number of rows to skip cannot be negative.")
         if both := set(self.as_text) & set(self.as_number):
             raise InputError(f"{quote_all(sorted(both))} cannot be both text and numbers.")
+
+    def missing_in(self, column: str) -> set[str]:
+        texts = (text.strip().removeprefix(f"{column}=") for text in self.missing)
+        return {text.strip() for text in texts}
 
 
 DETECT = ImportOptions()
@@ -52,8 +58,31 @@ class Notice:
     """The field of `ImportOptions` that settles or overrides it."""
     needs_answer: bool = False
     """Whether the file can equally be read another way, with other values."""
-    needs_check: bool = False
-    """Whether the results may be wrong unless the user acts on it."""
+    doubt: Doubt | None = None
+    """What stays with the column, or with the table, after the notice has been shown."""
+
+    @property
+    def needs_check(self) -> bool:
+        """Whether the results may be wrong unless the user acts on it."""
+        return self.doubt is not None
+
+
+def doubted(
+    doubt: Doubt, column: str | None = None, option: str | None = None, cases: Ints | None = None
+) -> Notice:
+    if cases is not None:
+        doubt = replace(doubt, cases=tuple(cases.tolist()))
+    return Notice(doubt.text, column, option, doubt=doubt)
+
+
+def with_doubts(table: Table, notices: Sequence[Notice]) -> Table:
+    """With the doubts of these notices, in place of any that it had."""
+    found: dict[str | None, tuple[Doubt, ...]] = {}
+    for notice in notices:
+        if notice.doubt:
+            found[notice.column] = (*found.get(notice.column, ()), notice.doubt)
+    columns = tuple(replace(c, doubts=found.get(c.name, ())) for c in table.columns)
+    return replace(table, columns=columns, doubts=found.get(None, ()))
 
 
 @dataclass(frozen=True)

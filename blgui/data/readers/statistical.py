@@ -1,9 +1,9 @@
 """SPSS, Stata and SAS files, with their labels and their codes for missing."""
 
+import codecs
 import io
-import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,17 +11,20 @@ from typing import Any
 import numpy as np
 import pyreadstat
 
-from blgui.arrays import Floats
+from blgui.arrays import Floats, Ints
+from blgui.data.doubts import Doubt, DoubtAction, DoubtKind, DoubtRemedy
 from blgui.data.limits import MAX_CELLS, MAX_ROWS, check_table_size
 from blgui.data.readers.chunks import CHUNK_ROWS, joined
-from blgui.data.readers.dates import clock_text
-from blgui.data.readers.levels import similar_notices
+from blgui.data.readers.codes import judge_labels
+from blgui.data.readers.described import as_asked, with_missing
+from blgui.data.readers.durations import in_seconds
+from blgui.data.readers.file_heads import spss_weight, xpt_is_cut_off
 from blgui.data.readers.names import unique_names
-from blgui.data.readers.numbers import parse_number
-from blgui.data.readers.options import Imported, ImportOptions, Notice, quote, quote_all
+from blgui.data.readers.options import Imported, ImportOptions, Notice, doubted, quote, quote_all
 from blgui.data.table import FIRST_DAY, LAST_DAY, Column, Kind, Table, text_column
 from blgui.errors import Cancelled, InputError
 from blgui.progress import Progress
+from blgui.words import count_of
 
 _DAY = 86_400
 _SPSS_ORIGIN, _ORIGIN_1960 = -141_428, -3_653
@@ -53,6 +56,13 @@ _READERS: dict[str, tuple[str, Callable[..., Any]]] = {
     "sas7bdat": ("SAS", pyreadstat.read_sas7bdat),
     "xpt": ("SAS", pyreadstat.read_xport),
 }
+_ICONV_NAMES = {
+    "mac-roman": "MACINTOSH",
+    "mac-latin2": "MAC-CENTRALEUROPE",
+    "utf-8-sig": "UTF-8",
+    "shift_jis": "SHIFT_JIS",
+}
+_ABOUT_ENCODING = re.compile("character set|encoding|codec|byte sequence", re.IGNORECASE)
 _FAULTS = (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError, OverflowError)
 
 
@@ -76,21 +86,22 @@ def read_statistical(
     path: Path, kind: str, options: ImportOptions, progress: Progress, max_rows: int | None
 ) -> Imported:
     program, reader = _READERS[kind]
-    if options.as_text or options.as_number:
-        raise InputError(
-            f"A {program} file states its columns' types. Change one after opening it."
-        )
     settings: dict[str, Any] = {"output_format": "dict", "disable_datetime_conversion": True}
     if kind in ("sav", "dta", "sas7bdat"):
         settings["user_missing"] = True
     if options.encoding and kind != "por":
-        settings["encoding"] = options.encoding
+        settings["encoding"] = _iconv_name(options.encoding)
 
     def read(step: Progress, **more: Any) -> Any:
         try:
             with io.BufferedReader(_WatchedFile(path, step), 2**16) as file:
                 return reader(file, **settings, **more)
         except _FAULTS as error:
+            if options.encoding and _ABOUT_ENCODING.search(str(error)):
+                raise InputError(
+                    f"Its text cannot be read in the encoding {options.encoding}. Choose another "
+                    f"encoding, or none: a {program} file usually states its own."
+                ) from error
             raise InputError(
                 f"It is damaged, or not a {program} file that can be read ({error}). "
                 f"Save it again from {program}, or choose another text encoding."
@@ -108,22 +119,64 @@ def read_statistical(
         raise InputError("It has no rows of data.")
 
     names, notices = unique_names([name or "" for name in data])
-    labels = dict(about.variable_value_labels)
+    labels, chosen = dict(about.variable_value_labels), {*options.as_text, *options.as_number}
     if kind == "sas7bdat":
         labels = _catalogue_labels(path, about, notices)
-    columns = []
+    notices += _file_notices(path, kind, about, names, None if max_rows else rows)
+    cases, columns = np.arange(1, rows + 1), []
     for done, (name, key) in enumerate(zip(names, list(data), strict=True)):
         progress.report(0.8 + 0.2 * done / len(names))
         if about.readstat_variable_types[key] == "string":
             column = _texts(name, data.pop(key))
         else:
             column = Column(name, Kind.NUMBER, _numbers(name, data.pop(key), notices))
-        column = _described(column, about, key, labels.get(key, {}), options.missing)
-        column = _timed(column, program, about.original_variable_types.get(key) or "")
-        notices += similar_notices(column, progress)
+        column = with_missing(_described(column, about, key, labels.get(key, {})), options, notices)
+        if timed := _timed(column, program, about.original_variable_types.get(key) or "", cases):
+            column = timed[0]
+            notices += timed[1]
+        elif column.value_labels and column.kind is Kind.NUMBER and name not in chosen:
+            is_nominal = about.variable_measure.get(key) == "nominal"
+            categorical, remarks = judge_labels(column, is_nominal, cases)
+            column = replace(column, categorical=categorical)
+            notices += remarks
+        column, remarks = as_asked(Table.of([column]), column, options, progress)
+        notices += remarks
         columns.append(column)
     detected = ImportOptions(encoding=options.encoding, missing=options.missing)
     return Imported(Table.of(columns), detected, (), tuple(notices))
+
+
+def _iconv_name(encoding: str) -> str:
+    """The library converts text with iconv, which knows few of Python's spellings."""
+    name = codecs.lookup(encoding).name
+    return _ICONV_NAMES.get(name) or name.upper().replace("_", "-").replace("ISO8859", "ISO-8859")
+
+
+def _file_notices(
+    path: Path, kind: str, about: Any, names: list[str], rows: int | None
+) -> Iterator[Notice]:
+    """`rows` is None if only the first were read."""
+    types = [about.readstat_variable_types[key] for key in about.column_names]
+    numeric = [name for name, each in zip(names, types, strict=True) if each != "string"]
+    if kind == "sav" and (position := spss_weight(path)) is not None and position < len(numeric):
+        name = numeric[position]
+        text = (
+            f"The file was saved with weighting on in SPSS (WEIGHT BY {name}). The weights are not "
+            f"applied here unless you choose {quote(name)} as the weights. That gives the "
+            "coefficients of SPSS, but other standard errors: SPSS takes a weight as a count."
+        )
+        remedy = DoubtRemedy("Use the weights", DoubtAction.USE_AS_WEIGHTS, (name,))
+        yield doubted(Doubt(DoubtKind.WEIGHT_BY, text, (name,), remedies=(remedy,)))
+    if (
+        kind == "xpt"
+        and rows
+        and xpt_is_cut_off(path, sum(about.variable_storage_width.values()), rows)
+    ):
+        text = (
+            f"The file is cut off: it breaks off after {count_of(rows, 'row')}, and any later ones "
+            "are lacking. Download or copy it again."
+        )
+        yield doubted(Doubt(DoubtKind.CUT_OFF, text))
 
 
 def _texts(name: str, cells: Sequence[str | None]) -> Column:
@@ -144,44 +197,35 @@ def _numbers(name: str, cells: Sequence[Any], notices: list[Notice]) -> Floats:
     return joined(parts)
 
 
-def _described(
-    column: Column, about: Any, key: str, labels: dict[Any, str], also_missing: Sequence[str]
-) -> Column:
+def _described(column: Column, about: Any, key: str, labels: dict[Any, str]) -> Column:
     spans = [(span["lo"], span["hi"]) for span in about.missing_ranges.get(key, ())]
     codes = [low for low, high in spans if low == high]
     if column.kind is Kind.TEXT:
-        codes = [code.strip() for code in codes] + [t for t in also_missing if t in column.levels]
+        codes = [code.strip() for code in codes]
         labels = {str(value).strip(): label for value, label in labels.items()}
     else:
-        further = [parse_number(text) for text in also_missing]
-        codes += [code for code in further if code is not None and (column.values == code).any()]
         labels = {float(v): label for v, label in labels.items() if not isinstance(v, str)}
-    column = replace(
+    return replace(
         column,
         label=about.column_names_to_labels.get(key) or "",
         value_labels=labels,
-        missing_codes=tuple(dict.fromkeys(codes)),
+        missing_codes=tuple(codes),
         missing_ranges=tuple((low, high) for low, high in spans if low != high),
     )
-    if column.kind is Kind.TEXT or not labels:
-        return column
-    present = column.values[~column.missing]
-    return replace(column, categorical=bool(len(present) and np.isin(present, list(labels)).all()))
 
 
-def _timed(column: Column, program: str, display_format: str) -> Column:
+def _timed(
+    column: Column, program: str, display_format: str, cases: Ints
+) -> tuple[Column, list[Notice]] | None:
     """Dates and times are stored as numbers; only the display format tells them apart."""
     for pattern, per_day, origin in _TIME_FORMATS[program]:
         if column.kind is Kind.NUMBER and re.match(pattern, display_format):
-            values = np.where(column.missing, np.nan, column.values)
             if origin is None:
-                seconds = (value * _DAY / per_day for value in values.tolist())
-                texts = (clock_text(value) if math.isfinite(value) else "" for value in seconds)
-                return replace(text_column(column.name, texts), label=column.label)
-            days = (values + origin * per_day) / per_day
+                return in_seconds(column, per_day / _DAY, cases)
+            days = (np.where(column.missing, np.nan, column.values) + origin * per_day) / per_day
             if not ((days < FIRST_DAY) | (days > LAST_DAY)).any():
-                return Column(column.name, Kind.DATE, days, label=column.label)
-    return column
+                return Column(column.name, Kind.DATE, days, label=column.label), []
+    return None
 
 
 def _catalogue_labels(path: Path, about: Any, notices: list[Notice]) -> dict[str, Any]:

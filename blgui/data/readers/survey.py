@@ -11,7 +11,7 @@ import numpy as np
 from blgui.arrays import Floats, Ints, Mask
 from blgui.data.readers.chunks import Chunk
 from blgui.data.readers.dates import iso_dates, read_date
-from blgui.data.readers.missing import is_missing
+from blgui.data.readers.missing import is_limit, is_missing
 from blgui.data.readers.numbers import Reading
 from blgui.progress import Progress
 
@@ -21,6 +21,8 @@ _NOTHING = (math.nan, math.nan, "")
 _PADDED = re.compile(r"0[0-9]+")
 _MOST_TYPOS = 0.2
 _SAMPLE = 300
+_MOST_COUNTS = 4
+"""So few whole numbers beside >3 are the categories of a count."""
 
 
 @dataclass
@@ -64,15 +66,25 @@ class Survey:
     @property
     def fits(self) -> bool:
         """Whether the cells that cannot be read are slips, not levels of a factor."""
-        bad = len(self.unreadable)
-        if bad >= self.readable:
-            return bad == 0
-        if bad <= max(1, _MOST_TYPOS * (bad + self.readable)):
+        if not self.unreadable:
             return True
-        # A remark such as "<LOD" can stand in many cells of a column of measurements.
+        if len(self.unreadable) < self.readable and self._are_few(len(self.unreadable)):
+            return True
+        remarks, distinct = Counter(self.unreadable.values()), self.distinct_values()
+        if len(distinct) > _MOST_COUNTS or (distinct % 1 > 0).any():
+            # However many lie beyond a limit of detection, the rest are still measurements.
+            remarks = Counter({text: n for text, n in remarks.items() if not is_limit(text)})
+        bad = remarks.total()
+        # A remark such as "lost" can stand in many cells of a column of measurements.
+        return bad < self.readable and (self._are_few(bad) or len(distinct) > 10 * len(remarks))
+
+    def _are_few(self, bad: int) -> bool:
+        return bad <= max(1, _MOST_TYPOS * (bad + self.readable))
+
+    def distinct_values(self) -> Floats:
+        """Among the first cells that could be read."""
         values = np.concatenate(self.values[0])
-        distinct = len(np.unique(values[~np.isnan(values)][:10_000]))
-        return distinct > 10 * len(set(self.unreadable.values()))
+        return np.unique(values[np.isfinite(values)][:10_000])
 
     def add(self, chunk: Chunk, reader: Reader, also_missing: Collection[str]) -> None:
         if chunk.numbers is not None:

@@ -1,14 +1,11 @@
 """Excel and OpenDocument workbooks."""
 
 import zlib
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from threading import Thread
-from typing import TypeVar
 from xml.etree.ElementTree import ParseError
 from zipfile import BadZipFile, ZipFile
 
@@ -31,12 +28,12 @@ from blgui.data.readers.extent import (
 )
 from blgui.data.readers.grid import CellGrid, NumberedRow
 from blgui.data.readers.options import Imported, ImportOptions, Notice, quote, quote_all
+from blgui.data.readers.other_programs import refuse_other_archive
+from blgui.data.readers.sheet_cells import MergedCells, sheet_notices
+from blgui.data.readers.waiting import cancellable
 from blgui.data.table import Kind, Table
 from blgui.errors import InputError
 from blgui.progress import Progress
-from blgui.words import count_of
-
-T = TypeVar("T")
 
 _PROTECTED = (
     "It is protected by a password. Open it in your spreadsheet program, and save a copy "
@@ -46,6 +43,7 @@ _DAMAGED = (
     "It is damaged, or it is not a workbook. Try to open it in your spreadsheet program and to "
     "save it again."
 )
+_EUROSTAT_COVERS = {"Summary", "Structure"}
 _FAULTS = (CalamineError, BadZipFile, ParseError, zlib.error, KeyError, EOFError, RuntimeError)
 
 
@@ -79,15 +77,17 @@ def read_workbook(
         if zipped:
             archive = stack.enter_context(ZipFile(path))
             check_unpacked_size(archive, "Save the sheet that you need as a CSV file.")
+            refuse_other_archive(archive)
             if _is_open_document(archive):
                 extents = check_ods_sheets(archive, progress.part(0, 0.3))
             else:
                 xlsx = archive
-        book = _cancellable(partial(_open_book, path), progress)
+        book = cancellable(partial(_open_book, path), progress)
         worksheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         sheets = tuple(sheet.name for sheet in worksheets)
         hidden = {s.name for s in worksheets if s.visible != SheetVisibleEnum.Visible}
-        wanted = sorted(sheets, key=hidden.__contains__)
+        last = hidden | (_EUROSTAT_COVERS if set(sheets) > _EUROSTAT_COVERS else set())
+        wanted = sorted(sheets, key=last.__contains__)
         if options.sheet is not None:
             wanted = [_find_sheet(options.sheet, sheets)]
 
@@ -97,8 +97,8 @@ def read_workbook(
                 if xlsx:
                     extents[name] = check_xlsx_sheet(xlsx, name, progress.part(0, 0.3))
                 used = replace(options, sheet=name, encoding=None, delimiter=None)
-                sheet = _cancellable(partial(book.get_sheet_by_name, name), progress)
-                imported = _read_sheet(sheet, used, progress, max_rows)
+                sheet = cancellable(partial(book.get_sheet_by_name, name), progress)
+                imported = _read_sheet(sheet, extents.get(name, Extent()), used, progress, max_rows)
             except InputError as error:
                 failure = failure or error
                 continue
@@ -109,10 +109,10 @@ def read_workbook(
     if chosen is None:
         raise failure or InputError("It has no sheet with cells.")
     name, imported = chosen
-    notices = _cell_notices(extents.get(name, Extent()), (imported.detected.skip_rows or 0) + 1)
+    notices = []
     if options.sheet is None and len(sheets) > 1:
         text = f"Read the sheet {quote(name)}, one of {len(sheets)} in the workbook."
-        notices.insert(0, Notice(f"{text} {failure or ''}".strip(), option="sheet"))
+        notices.append(Notice(f"{text} {failure or ''}".strip(), option="sheet"))
     return replace(imported, sheets=sheets, notices=(*notices, *imported.notices))
 
 
@@ -125,24 +125,6 @@ def _holds_data(table: Table) -> bool:
 def _open_book(path: Path) -> CalamineWorkbook:
     with path.open("rb") as file:  # Given a path, the library would go by the suffix.
         return CalamineWorkbook.from_filelike(file)
-
-
-def _cancellable(load: Callable[[], T], progress: Progress) -> T:
-    """The library cannot be stopped, so it runs in a thread that Cancel leaves behind."""
-    outcome: Future[T] = Future()
-
-    def work() -> None:
-        try:
-            outcome.set_result(load())
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    thread = Thread(target=work, daemon=True)
-    thread.start()
-    while thread.is_alive():
-        progress.check()
-        thread.join(0.05)
-    return outcome.result()
 
 
 def _is_open_document(archive: ZipFile) -> bool:
@@ -172,11 +154,17 @@ def _find_sheet(name: str, sheets: tuple[str, ...]) -> str:
 
 
 def _read_sheet(
-    sheet: CalamineSheet, options: ImportOptions, progress: Progress, max_rows: int | None
+    sheet: CalamineSheet,
+    extent: Extent,
+    options: ImportOptions,
+    progress: Progress,
+    max_rows: int | None,
 ) -> Imported:
     if sheet.start is None or sheet.end is None:
         raise InputError(f"The sheet {quote(sheet.name)} is empty.")
     height, reading = sheet.end[0] + 1, progress.part(0.5, 0.9)
+    first_column = sheet.start[1]
+    merged = MergedCells(sheet.merged_cell_ranges or extent.merges, first_column)
 
     def numbered() -> Iterator[NumberedRow]:
         for line, cells in enumerate(sheet.iter_rows(), 1):
@@ -185,35 +173,15 @@ def _read_sheet(
             if cells.count("") == len(cells):
                 yield line, []
             else:
-                yield line, [cell if type(cell) is float else as_cell(cell) for cell in cells]
+                row = [cell if type(cell) is float else as_cell(cell) for cell in cells]
+                yield line, merged.mark_across(line, row)
 
     rows = numbered()
     try:
-        grid = CellGrid(rows, options, progress, max_rows)
+        grid = CellGrid(rows, options, progress, max_rows, merged.fill_down)
         grid.add_rows(rows)
-        return grid.finish(progress.part(0.9, 1.0))
+        imported = grid.finish(progress.part(0.9, 1.0))
     except InputError as error:
         raise InputError(f"The sheet {quote(sheet.name)} holds no table to read. {error}") from None
-
-
-def _cell_notices(extent: Extent, first_row: int) -> list[Notice]:
-    texts = []
-    if extent.errors:
-        cells = count_of(extent.errors, "cell")
-        texts.append(f"Errors such as #DIV/0! or #N/A, in {cells}, count as missing.")
-    if extent.uncalculated:
-        texts.append(
-            f"The workbook holds no result for {count_of(extent.uncalculated, 'formula')}, and "
-            "such cells count as missing. To fill them, open and save it in a spreadsheet program."
-        )
-    if extent.merged_to > first_row:
-        texts.append(
-            "Some cells are merged over several rows. Only the first of those rows has the value, "
-            "and the rest count as missing. Fill them in if the value is meant for all."
-        )
-    if extent.hidden_rows:
-        texts.append(
-            f"The sheet hides or filters out {count_of(extent.hidden_rows, 'row')}. Hidden rows "
-            "were read like the rest."
-        )
-    return [Notice(text, needs_check=True) for text in texts]
+    notices = sheet_notices(extent, grid, merged, first_column)
+    return replace(imported, notices=(*notices, *imported.notices))

@@ -4,12 +4,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from blgui.data.doubts import DoubtKind
 from blgui.data.edits import converted
 from blgui.data.readers import Imported, ImportOptions, Notice
-from blgui.data.readers.options import quote
+from blgui.data.readers.codes import code_notices
+from blgui.data.readers.options import quote, with_doubts
+from blgui.data.readers.remarks import unreadable_notices
+from blgui.data.recording import settings_changed, with_entries
 from blgui.data.table import Column, Kind, Table
 from blgui.ui.sheet.entries import decimal_clues
-from blgui.words import count_of
 
 
 class ColumnType(NamedTuple):
@@ -36,8 +39,19 @@ def retyped(
         if wanted is not None and wanted.kind is not column.kind:
             notices = [notice for notice in notices if notice.column != column.name]
             column = _converted(table, column, wanted.kind, options.decimal, notices)
+        elif wanted is not None:  # To choose the type is to answer a doubt about it.
+            notices = [n for n in notices if n.column != column.name or not _is_about_type(n)]
         columns.append(replace(column, categorical=wanted.categorical) if wanted else column)
-    return replace(imported, table=replace(table, columns=tuple(columns)), notices=tuple(notices))
+    changes = (
+        e for pair in zip(table.columns, columns, strict=True) for e in settings_changed(*pair)
+    )
+    table = with_entries(with_doubts(replace(table, columns=tuple(columns)), notices), changes)
+    return replace(imported, table=table, notices=tuple(notices))
+
+
+def _is_about_type(notice: Notice) -> bool:
+    kinds = (DoubtKind.CODES_AS_AMOUNTS, DoubtKind.AMOUNTS_AS_CATEGORIES)
+    return notice.doubt is not None and notice.doubt.kind in kinds
 
 
 def _converted(
@@ -51,10 +65,6 @@ def _converted(
             text = f"In {name}, {quote(clues.question)} can be read in two ways."
             notices.append(Notice(text, column.name, "decimal", needs_answer=True))
     column = converted(table, column, kind, decimal or ".")
-    if typos := column.typos:
-        text = (
-            f"In {name}, {count_of(len(typos), 'cell')} cannot be read as {kind}s, such as "
-            f"{quote(column.unreadable[typos[0]])} in case {typos[0]}. The text is kept and marked."
-        )
-        notices.append(Notice(text, column.name, needs_check=True))
+    notices += unreadable_notices(column, decimal or ".")
+    notices += code_notices(column, table.cases)
     return column

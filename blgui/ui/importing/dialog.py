@@ -107,7 +107,10 @@ class ImportDialog(QDialog):
         questions = [] if reading.error else open_questions(reading.imported, loader.options)
         if self._awaited is not None and not is_busy:
             seen, self._awaited = self._awaited, None
-            self._late = set(self._notices()) - seen
+            # That the user's own codes were found is no news.
+            expected = "missing" if loader.options.missing else ""
+            fresh = set(self._notices()) - seen
+            self._late = {each for each in fresh if each.needs_check or each.option != expected}
             if not (error or questions or self._late):
                 super().accept()
                 return

@@ -18,8 +18,8 @@ from blgui.ui.runtime.worker import Worker
 PREVIEW_ROWS = 100
 NO_SEPARATOR = "\x1f"
 _SMALL_BYTES = 2**18
-_READ_WHOLE = (*FILE_KINDS["Excel"], *FILE_KINDS["OpenDocument"])
-"""A workbook's first rows take nearly as long as all of them."""
+_READ_WHOLE = (*FILE_KINDS["Excel"], *FILE_KINDS["OpenDocument"], *FILE_KINDS["R"])
+"""Their first rows take nearly as long as all of them."""
 _AS_LINES = ImportOptions(delimiter=NO_SEPARATOR, header=False, skip_rows=0)
 
 Read = Callable[[ImportOptions, Progress], Imported]

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 from blgui.data.readers import Imported, ImportOptions, Notice
 from blgui.ui.importing.loading import NO_SEPARATOR
 from blgui.ui.kit.icons import icon
-from blgui.ui.kit.widgets import clear_layout
+from blgui.ui.kit.widgets import clear_layout, screen_area
 from blgui.ui.sheet.banners import Banner
 from blgui.words import count_of
 
@@ -88,5 +88,5 @@ class Remarks(QListWidget):
             1 + metrics.horizontalAdvance(n.text) // width for n in ordered[:_LINES_OF_REMARKS]
         )
         wanted = min(lines, _LINES_OF_REMARKS) * (metrics.height() + 6) + 8
-        self.setFixedHeight(min(wanted, self.screen().availableSize().height() // 4))
+        self.setFixedHeight(min(wanted, screen_area(self).height() // 4))
         self.setVisible(bool(ordered))

@@ -130,7 +130,7 @@ class OptionsForm(QWidget):
 def _keys_for(imported: Imported) -> list[str]:
     """The options that this kind of source has."""
     detected = imported.detected
-    if detected.header is None:  # SPSS, Stata and SAS files describe themselves.
-        return ["encoding", "missing"]
+    if detected.header is None:  # SPSS, Stata, SAS and R files describe themselves.
+        return ["sheet"] * bool(imported.sheets) + ["encoding", "missing"]
     optional = ("sheet", "encoding", "delimiter")
     return [key for key in _LABELS if key not in optional or getattr(detected, key) is not None]

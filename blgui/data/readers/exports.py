@@ -1,0 +1,111 @@
+"""The exports of Qualtrics, SurveyMonkey and Eurostat, whose layout is known and needs no guess."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from blgui.data.readers.chunks import Row, cell_text
+from blgui.data.readers.headers import joined_names
+from blgui.data.readers.numbers import read_number
+
+_QUALTRICS = frozenset(
+    {"StartDate", "EndDate", "RecordedDate", "ResponseId", "ResponseID", "ResponseSet", "IPAddress"}
+)
+_SURVEYMONKEY = re.compile(r"(?:respondent|collector)[ _]?id", re.IGNORECASE)
+_EUROSTAT_KEY = re.compile(r"[\w,]+\\(?:time_period|time|geo)", re.IGNORECASE)
+_EUROSTAT_STUB = re.compile(r"TIME(?:_PERIOD)?|.+ \((?:Labels|Codes)\)")
+_FLAGGED = re.compile(r"(:|-?[0-9][0-9.,]*) ?([a-z]{1,3}|[a-z]{0,3}@[A-Z])")
+_MOST_TITLES = 30
+
+
+@dataclass(frozen=True)
+class Export:
+    start: int
+    first_data_row: int
+    names: list[str]
+    note: str
+    labels: Sequence[str] = ()
+    tidy: Callable[[Row], Row] | None = None
+    """What each row of data has to go through."""
+    ends_at_gap: bool = False
+
+
+def recognise_export(rows: Sequence[Row]) -> Export | None:
+    top = [list(map(cell_text, row)) for row in rows[:_MOST_TITLES]]
+    for at in range(len(top) - 1):
+        for recognise in (_qualtrics, _surveymonkey, _eurostat_text, _eurostat_sheet):
+            if any(top[at]) and (export := recognise(top, at)):
+                return export
+    return None
+
+
+def _qualtrics(top: list[list[str]], at: int) -> Export | None:
+    """Names, then the questions' wording, then (in a text file) a row of JSON."""
+    names, below = top[at], top[at + 1 : at + 3]
+    json_at = next((n for n, row in enumerate(below, 1) if '"ImportId"' in "".join(row)), 0)
+    if not json_at:
+        own = [text for name, text in zip(names, below[0], strict=False) if name in _QUALTRICS]
+        if len(own) < 2 or not all(text and not re.search(r"\d|^R_", text) for text in own):
+            return None
+    if at > 0 and json_at == 1:
+        return None
+    labels = below[0] if json_at != 1 else []
+    note = (
+        "This is a Qualtrics export. The rows that describe the questions were not read as cases."
+    )
+    return Export(at, at + 1 + (json_at or 1), names, note, labels)
+
+
+def _surveymonkey(top: list[list[str]], at: int) -> Export | None:
+    """A second row names the items of a question, and is empty below the respondent's number."""
+    below = top[at + 1]
+    own = [
+        text for name, text in zip(top[at], below, strict=False) if _SURVEYMONKEY.fullmatch(name)
+    ]
+    if len(own) < 2 or any(own) or not any(below):
+        return None
+    note = "This is a SurveyMonkey export. Each name joins a question with the item below it."
+    return Export(at, at + 2, joined_names([list(top[at]), list(below)]), note)
+
+
+def _unflagged(row: Row) -> Row:
+    return [
+        flagged[1]
+        if isinstance(cell, str) and (flagged := _FLAGGED.fullmatch(cell.strip()))
+        else cell
+        for cell in row
+    ]
+
+
+def _eurostat_text(top: list[list[str]], at: int) -> Export | None:
+    """The first column joins the keys with commas, and a flag follows a value in its cell."""
+    key, *periods = top[at]
+    if not periods or not _EUROSTAT_KEY.fullmatch(key):
+        return None
+    keys = key.partition("\\")[0].split(",")
+
+    def tidy(row: Row) -> Row:
+        parts: Row = [*cell_text(row[0]).split(",", len(keys) - 1)]
+        return parts + [""] * (len(keys) - len(parts)) + _unflagged(row[1:])
+
+    note = (
+        "This is a Eurostat file. Its first column was split into its keys, and any flags after "
+        "the values (such as e for estimated, or b for a break in the series) were left off."
+    )
+    return Export(at, at + 1, keys + periods, note, tidy=tidy)
+
+
+def _eurostat_sheet(top: list[list[str]], at: int) -> Export | None:
+    """One row heads the columns, the next only the rows. Each value may have a flag beside it."""
+    heads, stubs = top[at], [text for text in top[at + 1] if text]
+    if not stubs or top[at + 1][: len(stubs)] != stubs or not any(heads[len(stubs) :]):
+        return None
+    if not all(map(_EUROSTAT_STUB.fullmatch, (heads[0], *stubs))):
+        return None
+    names, body = stubs + heads[len(stubs) :], top[at + 2 :]
+    for place in range(len(stubs) + 1, len(names)):
+        has_numbers = any(read_number(row[place]) for row in body if len(row) > place)
+        if heads[place] in ("", heads[place - 1]) and heads[place - 1] and not has_numbers:
+            names[place] = f"{heads[place - 1]} flag"
+    note = "This is a Eurostat table. The description above it and the legend below were skipped."
+    return Export(at, at + 2, names, note, ends_at_gap=True)
