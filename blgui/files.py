@@ -3,7 +3,8 @@
 import errno
 import os
 import secrets
-import shutil
+import stat
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -17,6 +18,8 @@ RESOURCES = (_PACKAGE if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent)
 
 _SCRATCH = ".blgui-{}.part"
 _SECONDS_TO_WRITE = 3600
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_ACCESS_LIST = "system.posix_acl_access"
 
 
 @contextmanager
@@ -56,12 +59,12 @@ def atomic_write(path: Path) -> Iterator[Path]:
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError(errno.EACCES, "it is read-only")
         _remove_stale_scratch(target.parent)
-        scratch.touch()
+        # Until it is complete and has the old file's permissions, nobody else may read it.
+        scratch.touch(0o600 if target.exists() else 0o666, exist_ok=False)
         yield scratch
-        with scratch.open("rb+") as written:
-            os.fsync(written.fileno())
+        _flush(scratch)
         with suppress(OSError):
-            shutil.copymode(target, scratch)
+            _copy_access(target, scratch)
         _replace(scratch, target)
         _flush_folder(target.parent)
     except OSError as error:
@@ -72,6 +75,32 @@ def atomic_write(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def _flush(path: Path) -> None:
+    """Some network and virtual drives cannot be asked to, which says nothing against the data."""
+    with path.open("rb+") as written:
+        try:
+            os.fsync(written.fileno())
+        except OSError as error:
+            if error.errno in (errno.EIO, *_NO_ROOM):
+                raise
+
+
+def _copy_access(old: Path, new: Path) -> None:
+    """The owner, group, access list and mode, so that colleagues can open it as before."""
+    before = old.stat()
+    mode = stat.S_IMODE(before.st_mode)
+    if sys.platform != "win32":
+        for owner in (-1, before.st_uid):  # Only an administrator can give a file away.
+            with suppress(OSError):
+                os.chown(new, owner, before.st_gid)
+        if new.stat().st_gid != before.st_gid:  # Another group gets no more than everyone had.
+            mode &= ~stat.S_IRWXG | (mode & stat.S_IRWXO) << 3
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.setxattr(new, _ACCESS_LIST, os.getxattr(old, _ACCESS_LIST))
+    new.chmod(mode)
 
 
 def _replace(scratch: Path, target: Path) -> None:
@@ -103,7 +132,7 @@ def _flush_folder(folder: Path) -> None:
 
 
 def _explain(error: OSError, target: Path) -> str:
-    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+    if error.errno in _NO_ROOM:
         return "the disk is full. Free some space or choose another folder."
     if error.errno == errno.EROFS:
         return "the folder is read-only. Choose another folder."

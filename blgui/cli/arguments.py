@@ -116,7 +116,7 @@ def _add_reading(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="TEXT",
-        help="a further spelling of missing, such as -99, or age=99 for one column; may be repeated",
+        help="a further code for missing, such as -99, or age=99 for one column; may be repeated",
     )
     for flag, explanation in (("--as-text", "keep as written"), ("--as-number", "read as numbers")):
         add(flag, action="append", default=[], metavar="COLUMN", help=f"a column to {explanation}")

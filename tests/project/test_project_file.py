@@ -206,7 +206,7 @@ def test_a_full_disk_leaves_the_old_file_whole(path):
 
 @pytest.mark.parametrize("code", [errno.EROFS, errno.EACCES])
 def test_a_read_only_folder_leaves_the_old_file_whole(path, monkeypatch, code):
-    def refuse(*_):  # Permissions would not stop an administrator, or anyone on Windows.
+    def refuse(*_, **__):  # Permissions would not stop an administrator, or anyone on Windows.
         raise OSError(code, os.strerror(code))
 
     monkeypatch.setattr(Path, "touch", refuse)
