@@ -30,6 +30,16 @@ firth <- function(X, y, trials) {
   c(list(coefficients = coef(fit), errors = errors), firth_profile(X, y, trials, coef(fit), errors))
 }
 
+# The largest case weights under which no median-centred leverage exceeds (2k + 1) / n.
+mallows_weights <- function(Z) {
+  Z <- Z[, apply(Z, 2, function(z) length(unique(z)) > 2), drop = FALSE]
+  Z <- sweep(Z, 2, apply(Z, 2, median))
+  w <- rep(1, nrow(Z))
+  for (step in 1:2000)
+    w <- pmin(1, (2 * ncol(Z) + 1) / nrow(Z) / rowSums(Z %*% solve(crossprod(Z, w * Z)) * Z))
+  w
+}
+
 answers <- function(formula, data, family, name, trials = NULL, offset = NULL) {
   frame <- model.frame(formula, data)
   X <- model.matrix(formula, frame)
@@ -60,6 +70,7 @@ answers <- function(formula, data, family, name, trials = NULL, offset = NULL) {
       list(coefficients = coef(fit), errors = sqrt(diag(vcov(fit))), weights = fit$w.r)
     }
     found$robust <- robust("none")
+    found$bounded <- robust(function(X, intercept) mallows_weights(Z))
   }
   if (name == "logistic") found$firth <- firth(X, y, size)
   Filter(Negate(is.null), found)

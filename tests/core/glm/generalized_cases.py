@@ -14,7 +14,8 @@ MODELS = REFERENCE["models"]
 
 
 def problem_of(X, y, family="logistic", trials=None, offset=None):
-    X = np.asarray(X, float).reshape(len(y), -1)
+    X = np.asarray(X, float)
+    X = X[:, None] if X.ndim == 1 else X
     return replace(
         problem_from_arrays(X, np.asarray(y, float)),
         family=FAMILIES[family],

@@ -51,8 +51,9 @@ def test_predictions_agree_with_r(name):
 
 
 @pytest.mark.parametrize("name", [name for name in MODELS if "robust" in MODELS[name]])
-def test_the_robust_fit_agrees_with_glmrob(name):
-    r, fit = MODELS[name]["robust"], fit_robust(reference_problem(name), leverage="none")
+@pytest.mark.parametrize(("answer", "leverage"), [("robust", "none"), ("bounded", "bounded")])
+def test_the_robust_fit_agrees_with_glmrob(name, answer, leverage):
+    r, fit = MODELS[name][answer], fit_robust(reference_problem(name), leverage=leverage)
     assert fit.converged
     assert_allclose(fit.coefficients, r["coefficients"], rtol=1e-6)
     assert_allclose(fit.standard_errors, r["errors"], rtol=1e-6)

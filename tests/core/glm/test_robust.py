@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -9,6 +11,7 @@ from blgui.core.glm.firth import fit_firth
 from blgui.core.glm.influence import GeneralizedInfluence
 from blgui.core.glm.likelihood import fit_likelihood
 from blgui.core.glm.robust import fit_robust
+from blgui.core.model.problem import problem_from_arrays
 from blgui.errors import Cancelled
 from blgui.progress import Progress
 from tests.core.glm.generalized_cases import problem_of, simulated
@@ -112,3 +115,22 @@ def test_tabulating_the_expectations_does_not_move_the_fit(family, monkeypatch):
     fit = fit_robust(problem)
     assert np.all(np.abs(fit.coefficients - exact.coefficients) < 0.001 * exact.standard_errors)
     assert_allclose(fit.standard_errors, exact.standard_errors, rtol=1e-4)
+
+
+@pytest.mark.parametrize("family", ["logistic", "poisson", "quasi-poisson"])
+@pytest.mark.parametrize("solver", [fit_likelihood, fit_robust])
+def test_a_factor_gives_the_same_fit_with_and_without_a_constant(family, solver):
+    X, y = simulated(family, 150, extra=0.5)
+    levels = np.eye(3)[np.arange(150) % 3]
+    usual = problem_of(np.column_stack([X, levels[:, 1:]]), y, family)
+    bare = problem_from_arrays(np.column_stack([X, levels]), y, constant=False)
+    assert_allclose(solver(replace(bare, family=usual.family)).fitted, solver(usual).fitted, 1e-6)
+
+
+def test_with_only_a_constant_the_fits_are_the_mean_and_that_with_half_an_event_added():
+    problem = problem_of(np.empty((20, 0)), np.arange(20) < 3)
+    assert_allclose(fit_likelihood(problem).fitted, 3 / 20)
+    assert_allclose(fit_robust(problem).fitted, 3 / 20)
+    firth = fit_firth(problem)
+    assert_allclose(firth.fitted, 3.5 / 21)
+    assert np.isfinite(firth.intervals()).all()
