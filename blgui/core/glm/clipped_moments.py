@@ -107,10 +107,12 @@ def _count_probabilities(
     return at_most, at
 
 
-def shifted_mean(linear: Floats, shifts: Floats, c: float, dispersion: Floats | float) -> Floats:
+def shifted_mean(
+    linear: Floats, shifts: Floats, c: float, ratio_at: Callable[[Floats], Floats | float]
+) -> Floats:
     """E ψ(e) of a count whose true linear predictor is `shifts` above the one that e assumes."""
     assumed, mean = bounded_exp(linear), bounded_exp(linear + shifts)
-    spread = np.sqrt(dispersion * assumed)
+    spread, dispersion = np.sqrt(ratio_at(linear) * assumed), ratio_at(linear + shifts)
     total = np.full(len(linear), c)
     for sign in (-1, 1):
         counts = np.floor(assumed + sign * c * spread)

@@ -27,6 +27,7 @@ from blgui.core.model.families import Need
 from blgui.core.model.fit import Note
 from blgui.core.model.problem import Problem
 from blgui.core.numerics.acceleration import Accelerator
+from blgui.core.numerics.order_statistics import NORMAL_MAD
 from blgui.core.numerics.row_blocks import weighted_gram
 from blgui.core.numerics.small_matrices import matrix_root
 from blgui.progress import SILENT, Progress
@@ -199,7 +200,7 @@ class _Solver:
             if np.quantile(np.abs(state.linear - before), 0.9) < 0.1:
                 break
         sizes = np.abs(terms.residuals[self.weights > 0])
-        self.dispersion = max(float(np.median(sizes) / 0.6745) ** 2, 1.0)
+        self.dispersion = max(float(np.median(sizes) / NORMAL_MAD) ** 2, 1.0)
 
     def _terms(self, linear: Floats) -> _Terms:
         outcomes, scale = self.state.outcomes, math.sqrt(self.dispersion)
@@ -294,9 +295,10 @@ class _Solver:
         """By a central difference, since this negative binomial is no exponential family."""
 
         def rises(linear: Floats) -> tuple[Floats]:
-            ratios = self._ratios(linear)
-            shifts = 0.05 / np.maximum(np.sqrt(bounded_exp(linear) / ratios), 1)
-            up, down = (shifted_mean(linear, sign * shifts, self.c, ratios) for sign in (1, -1))
+            shifts = 0.05 / np.maximum(np.sqrt(bounded_exp(linear) / self._ratios(linear)), 1)
+            up, down = (
+                shifted_mean(linear, sign * shifts, self.c, self._ratios) for sign in (1, -1)
+            )
             return ((up - down) / (2 * shifts),)
 
         slopes = math.sqrt(self.dispersion) * terms.spreads * tabulated(rises, self.state.linear)[0]

@@ -15,6 +15,7 @@ from blgui.core.glm.distributions import PoissonOutcomes, chances, outcomes_of
 from blgui.core.glm.fit import GeneralizedFit, generalized
 from blgui.core.model.fit import Fit, Note
 from blgui.core.model.problem import Problem
+from blgui.core.numerics.order_statistics import NORMAL_MAD
 from blgui.core.outliers.glm_agreeing import AgreeingFit, chance_limit, fit_agreeing
 from blgui.core.outliers.screen import Screen
 from blgui.progress import SILENT, Progress
@@ -60,7 +61,7 @@ def _proposed(pilot: GeneralizedFit) -> Mask:
         odd = np.where(outcomes.y == 1, yes, no) < _unlikely(outcomes.y)
     else:
         sizes = np.sqrt(outcomes.deviances(linear))
-        odd = sizes > 3 * max(float(np.median(sizes)) / 0.6745, 1)
+        odd = sizes > 3 * max(float(np.median(sizes)) / NORMAL_MAD, 1)
     if pilot.leverage_weights is not None:
         odd |= pilot.leverage_weights < FAR_OUT
     return odd

@@ -38,7 +38,9 @@ def test_the_expectations_for_a_count_are_the_sums(mean, ratio):
     sums = by_summation(chances(mean), mean, ratio * mean, 1.345)
     assert_allclose(np.ravel([found.mean, found.square, found.product]), sums, rtol=1e-8)
     shifted = by_summation(chances(1.1 * mean), mean, ratio * mean, 1.345)[0]
-    assert_allclose(shifted_mean(linear, np.log([1.1]), 1.345, ratio), shifted, rtol=1e-8)
+    assert_allclose(
+        shifted_mean(linear, np.log([1.1]), 1.345, lambda at: ratio), shifted, rtol=1e-8
+    )
 
 
 @pytest.mark.parametrize("trials", [1, 2, 40])
@@ -134,3 +136,10 @@ def test_with_only_a_constant_the_fits_are_the_mean_and_that_with_half_an_event_
     firth = fit_firth(problem)
     assert_allclose(firth.fitted, 3.5 / 21)
     assert np.isfinite(firth.intervals()).all()
+
+
+def test_a_shift_of_the_mean_carries_its_ratio_of_variance_along():
+    true = stats.nbinom.pmf(COUNTS, 1, 1 / (1 + 9.0))
+    expected = by_summation(true, 8, 8 + 8**2, 1.345)[0]
+    found = shifted_mean(np.log([8]), np.log([9 / 8]), 1.345, lambda at: 1 + np.exp(at))
+    assert_allclose(found, expected, rtol=1e-8)
