@@ -109,6 +109,23 @@ _ALL = (
         Structure(cluster="state"),
     ),
     Example(
+        "vaso",
+        "Vasoconstriction",
+        "A yes-or-no response. Without two cases, the slopes are seven times as steep.",
+        "Y ~ log(Volume) + log(Rate)",
+        "Finney (1947), through robustbase",
+        structure=Structure(family="logistic"),
+    ),
+    Example(
+        "epilepsy",
+        "Epilepsy",
+        "A count. The drug seems to work, until the model allows for how much patients differ.",
+        "Ysum ~ Base + Age + Trt",
+        "Thall and Vail (1990), through robustbase",
+        "ID",
+        Structure(family="poisson"),
+    ),
+    Example(
         "pedhazur",
         "Pedhazur",
         "Clean data: what it looks like when nothing stands out.",
