@@ -2,23 +2,41 @@
 
 import math
 import textwrap
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from blgui.analysis.evidence.studies import STUDIES
+from blgui.analysis.results.comparison import ComparedModel
 from blgui.analysis.results.flags import LOOK_FIRST, RULE_OF_THUMB, TIER_TITLES
 from blgui.analysis.results.results import Outcome, Results
 from blgui.analysis.wording.caveats import caveats
+from blgui.analysis.wording.naming import p_text
 from blgui.analysis.wording.reasons import account_of_cases, brief_reasons
-from blgui.analysis.wording.verdicts import fragility_sentence
+from blgui.analysis.wording.verdicts import fragility_sentence, status_title
+from blgui.core.inference.wald import term_tests
 from blgui.core.model.fit import Fit
-from blgui.words import MINUS, name_cases, number
+from blgui.data.structure import Structure
+from blgui.words import MINUS, count_of, name_cases, number
 
 _WIDTH = 96
 _MOST_LISTED = 15
+_MOST_CLUSTERS = 3
 
 
 def summarise(results: Results) -> str:
-    sections = (_heading, _findings, _coefficients, _flagged, _studies, _notes)
+    sections = (
+        _heading,
+        _findings,
+        _coefficients,
+        _term_tests,
+        _comparison,
+        _clusters,
+        _flagged,
+        _studies,
+        _notes,
+    )
     text = "\n\n".join(block for section in sections for block in section(results))
     # Numbers are copied from here into other programs.
     return text.replace(MINUS, "-")
@@ -40,8 +58,18 @@ def _block(title: str, sentences: Sequence[str], most: int = _MOST_LISTED) -> It
 def _heading(results: Results) -> Iterator[str]:
     request = results.request
     lines = [f"{request.source.name}: {request.model.formula}", account_of_cases(results)]
-    if request.weights:
-        lines.append(f"Weights: {request.weights}")
+    structure = request.structure
+    stated = {
+        "Family": structure.family if structure.family != Structure.family else None,
+        "Event": results.design.response.event,
+        "Weights": request.weights,
+        "Trials": structure.trials,
+        "Exposure": structure.exposure,
+        "Clusters": structure.cluster,
+        "A separate level for each": structure.absorb,
+        "Time": structure.time,
+    }
+    lines += [f"{title}: {value}" for title, value in stated.items() if value]
     if request.row_filter:
         lines.append(f"Filter: {' and '.join(each.text for each in request.row_filter)}")
     if len(results.design.missing):
@@ -66,7 +94,7 @@ def _side_by_side(title: str, fits: Sequence[tuple[Outcome, Fit]]) -> Iterator[s
     """As many estimators in a row as the width allows."""
     if not fits:
         return
-    names = ["", *fits[0][1].terms, "Residual scale"]
+    names = ["", *fits[0][1].terms, "Residual scale", "Standard errors"]
     stub = [f"  {name:<{max(map(len, names))}}" for name in names]
     lines = stub
     for outcome, fit in fits:
@@ -87,7 +115,56 @@ def _column(title: str, fit: Fit) -> list[str]:
     rights = ["" if math.isnan(error) else f" ({plain(error, 3)})" for error in errors] + [""]
     left, right = max(map(len, lefts)), max(map(len, rights))
     cells = [title, *(f"{a:>{left}}{b:<{right}}" for a, b in zip(lefts, rights, strict=True))]
+    cells.append("" if fit.covariance is None else fit.errors)
     return [cell.rjust(2 + max(map(len, cells))) for cell in cells]
+
+
+def _term_tests(results: Results) -> Iterator[str]:
+    """Only where a term has several coefficients; otherwise its t says the same."""
+    wide = {term.name for term in results.problem.model_terms if len(term.columns) > 1}
+    request, by_term = results.request, defaultdict(list)
+    for choice, fit in results.fitted if wide else ():
+        for test in term_tests(fit, request.test_type) if fit.covariance is not None else ():
+            if test.term in wide and not math.isnan(test.p_value):
+                by_term[test.term].append(f"{choice.title} {p_text(test.p_value, request.alpha)}")
+    sentences = [f"{term}: {'; '.join(tests)}" for term, tests in by_term.items()]
+    yield from _block(f"Tests of whole terms (Type {'I' * request.test_type})", sentences)
+
+
+def _comparison(results: Results) -> Iterator[str]:
+    comparison = results.comparison
+    if comparison is not None:
+        lost = f"; {len(comparison.lost):,} lost" if len(comparison.lost) else ""
+        title = f"Models, on the {count_of(comparison.n, 'case')} that all can use{lost}"
+        yield from _block(title, [_compared(row) for row in comparison.models])
+
+
+def _compared(row: ComparedModel) -> str:
+    summary = row.summary
+    if summary is None:
+        return f"{row.model.formula}: {row.failure}"
+    measures = (("R²", summary.r_squared, 3), ("AIC", summary.aic, 6))
+    parts = [f"{name} {number(value, digits)}" for name, value, digits in measures if value]
+    if summary.test is not None:
+        parts.append(f"against the first, {p_text(summary.test.p_value)}")
+    parts += [f"{each.term}: {status_title(each).lower()}" for each in summary.verdicts]
+    return f"{row.model.formula}: {'; '.join(parts)}"
+
+
+def _clusters(results: Results) -> Iterator[str]:
+    found, verdict = results.clusters, results.evidence.leading
+    if found is None or verdict is None:
+        return
+    values = found.coefficients[:, verdict.column]
+    moves = np.nan_to_num(np.abs(values - verdict.estimate.value), nan=-1.0)
+    sentences = [
+        f"Without {found.clusters.labels[g]} ({count_of(found.sizes[g], 'case')}): "
+        + number(values[g])
+        for g in np.argsort(-moves, kind="stable")[:_MOST_CLUSTERS].tolist()
+        if moves[g] >= 0
+    ]
+    title = f"The clusters that move {verdict.term} most, from {number(verdict.estimate.value)}"
+    yield from _block(title, sentences)
 
 
 def _flagged(results: Results) -> Iterator[str]:
