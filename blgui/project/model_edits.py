@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import count
 
 from blgui.analysis.request.request import EstimatorChoice, NamedModel, Request
+from blgui.core.estimators import offered_estimators
 from blgui.core.model.error_kinds import DEFAULT_CLUSTERED, ERROR_KINDS, checked_error_kind
 from blgui.core.model.families import Need, family_named, why_not_offered
 from blgui.data.model import Model
@@ -76,6 +77,17 @@ def with_absorbed(request: Request, column: str | None) -> Request:
             t for t in model.terms if {c for v in t for c in v.columns} != {column}
         )
     return replace(request, structure=structure, model=model)
+
+
+def with_group_levels(request: Request, column: str | None) -> Request:
+    """As `with_absorbed`. Estimators that it rules out go, and the usual ones come back after."""
+    new = with_absorbed(request, column)
+    before, after = (offered_estimators(each.structure.meets) for each in (request, new))
+    chosen = {each.key for each in request.estimators}
+    usual = (key for key in new.structure.kind.default_estimators if key not in {*before, *chosen})
+    choices = [*request.estimators, *map(EstimatorChoice, usual)]
+    offered = tuple(choice for key in after for choice in choices if choice.key == key)
+    return replace(new, estimators=offered)
 
 
 def with_focus(request: Request, name: str, wanted: bool) -> Request:

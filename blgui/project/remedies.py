@@ -42,7 +42,7 @@ def apply_remedy(request: Request, action: Action) -> Request:
 def _restructured(request: Request, action: SetStructure) -> Request:
     for value, edit in (
         (action.family, model_edits.with_family),
-        (action.absorb, model_edits.with_absorbed),
+        (action.absorb, model_edits.with_group_levels),
         (action.cluster, model_edits.with_cluster),
         (action.time, model_edits.with_time),
         (action.errors, model_edits.with_errors),

@@ -17,7 +17,9 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from blgui.analysis.evidence.studies import STUDIES
 from blgui.analysis.request.examples import EXAMPLES
+from blgui.analysis.results.evidence import AddEstimator, Remedy
 from blgui.core.estimators import LINEAR_ESTIMATORS
+from blgui.core.glm.fit import GeneralizedFit
 from blgui.data.readers import read_file
 from blgui.figures.plots import GROUPS
 from blgui.report.export import REPORT_KINDS
@@ -68,6 +70,8 @@ class SelfTest:
                 ("Gesell gives the published slopes", self._published_slopes),
                 ("Every estimator fits", self._every_estimator),
                 ("Every plot is drawn", self._every_plot),
+                ("Clusters and a level for each group give R's numbers", self._grouped),
+                ("A logistic model fits, and separation is found", self._logistic),
                 ("Every example opens", self._every_example),
                 ("A click selects a case, and it can be excluded", self._exclusion),
                 ("Reports, cases and plots are exported", self._every_export),
@@ -124,6 +128,35 @@ class SelfTest:
                 _expect(driver.results.studies.tried == STUDIES.keys(), "a study did not run")
         _expect(not undrawn, f"these plots were never drawn: {sorted(undrawn)}")
         driver.click_tab("What if")
+
+    def _grouped(self) -> None:
+        """From `lm` and sandwich's `vcovCL`, with the states as a factor for the second."""
+        driver, setup = self._driver, self._window.workspace.setup
+        self._open_example("states")
+        driver.choose(setup.inference.errors, "CR1")
+        errors = driver.results.baseline.standard_errors
+        error = None if errors is None else round(float(errors[1]), 5)
+        _expect(error == 0.00886, f"the clustered standard error should be 0.00886, not {error}")
+        driver.choose(setup.groups.absorb, "state")
+        slope = round(float(driver.results.baseline.coefficients[0]), 5)
+        _expect(slope == 0.00631, f"the slope within states should be 0.00631, not {slope}")
+
+    def _logistic(self) -> None:
+        """The odds are 1 to 3 in one group and 3 to 1 in the other. Only the third dose heals."""
+        driver, path = self._driver, self._folder / "trial.csv"
+        rows = [("a", "no", 1), ("a", "no", 2), ("a", "no", 2), ("a", "yes", 3)]
+        rows += [("b", "no", 1), *[("b", "yes", 3)] * 3]
+        lines = (",".join(map(str, row)) for row in [("group", "healed", "dose"), *rows * 5])
+        path.write_text("\n".join(lines), encoding="utf-8")
+        self._open_file(path)
+        driver.choose(self._window.workspace.setup.model.response, "healed")
+        driver.tick_predictor("group")
+        _expect(self._slope("ml") == 2.2, "the log odds ratio should be log 9")
+        driver.tick_predictor("dose")
+        fit = driver.results.baseline
+        _expect(isinstance(fit, GeneralizedFit) and fit.separation, "the separation went unnoticed")
+        driver.session.apply_remedy(Remedy("Add Firth's fit", AddEstimator("firth")))
+        _expect(np.isfinite(self._slope("firth")), "Firth's fit should be finite")
 
     def _every_example(self) -> None:
         for key in sorted(EXAMPLES, key=lambda key: key == "davis"):
@@ -183,9 +216,7 @@ class SelfTest:
         }
         for name, write in writers.items():
             write(str(self._folder / name))
-            self._dialogs.choose_file(self._folder / name)
-            self._dialogs.click("Open")
-            self._driver.click_button("Open")
+            self._open_file(self._folder / name)
             request = self._session.request
             values = request.table.column("x").values.tolist()
             _expect((request.source.name, values) == (name, list(frame.x)), f"{name} was misread")
@@ -209,6 +240,13 @@ class SelfTest:
             self._dialogs.click("Don't save")
         self._window.menus.examples.actions()[list(EXAMPLES).index(key)].trigger()
         self._driver.settle()
+
+    def _open_file(self, path: Path) -> None:
+        self._dialogs.choose_file(path)
+        if self._session.document.is_modified:
+            self._dialogs.click("Don't save")
+        self._dialogs.click("Open")
+        self._driver.click_button("Open")
 
     def _export(self, button: str, name: str) -> Path:
         self._dialogs.click("Save…")

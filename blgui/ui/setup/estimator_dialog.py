@@ -59,8 +59,7 @@ class EstimatorDialog(QDialog):
                 line += 1
                 grid.addWidget(EstimatorBox(session, estimator), line, 0)
                 refusal = why_not_offered(estimator.needs, structure.meets)
-                about = f"Not offered for this model. {refusal}" if refusal else estimator.guidance
-                grid.addWidget(text_label(about, muted=True), line, 1)
+                grid.addWidget(text_label(refusal or estimator.guidance, muted=True), line, 1)
                 for place, text in ((2, estimator.breakdown), (3, estimator.efficiency)):
                     label = text_label(text)
                     label.setWordWrap(False)

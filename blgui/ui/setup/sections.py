@@ -9,7 +9,7 @@ from blgui.core.model.error_kinds import ERROR_KINDS
 from blgui.core.model.estimator import SEED
 from blgui.core.model.families import Need, why_not_offered
 from blgui.data.table import Kind
-from blgui.project.model_edits import with_absorbed, with_cluster, with_errors, with_time
+from blgui.project.model_edits import with_cluster, with_errors, with_group_levels, with_time
 from blgui.ui.kit.folding import FoldingSection
 from blgui.ui.kit.widgets import named, set_help_topic, text_label, tooltip
 from blgui.ui.setup.form import ColumnSetting, Setting, holds_numbers, panel_form
@@ -49,7 +49,7 @@ class GroupsSection(FoldingSection):
             "A separate level for each group",
             "Fixed effects: cases are compared only within their own group, however many groups "
             "there are.",
-            with_absorbed,
+            with_group_levels,
         )
         self._why_not = text_label(_LINEAR_ONLY, muted=True)
         self.time = ColumnSetting(

@@ -51,7 +51,7 @@ class TermsDialog(QDialog):
     def __init__(self, parent: QWidget, session: Session):
         super().__init__(parent)
         self.setWindowTitle("Transforms and interactions")
-        resize_within_screen(self, 640, 480 + 24 * min(len(session.request.model.variables), 8))
+        resize_within_screen(self, 640, 420 + 24 * min(len(session.request.model.variables), 8))
         self._session = session
         self._shown_variables: tuple[Variable | None, ...] = ()
         self._degrees: dict[Variable, Choices] = {}

@@ -123,6 +123,9 @@ def test_an_estimator_that_cannot_be_offered_says_why(user, setup):
     assert not row.box.isEnabled()
     dialog = EstimatorDialog(user.window, user.session)
     assert any("It is for a yes-or-no" in label.text() for label in dialog.findChildren(QLabel))
+    assert [outcome.choice.key for outcome in user.results.outcomes] == ["ols", "huber", "mm"]
+    user.choose(setup.groups.absorb, "No")
+    assert fitted(user) == ["ols", "huber", "bounded-leverage", "mm"]
 
 
 def test_a_factor_with_too_many_levels_is_offered_a_level_for_each(user, setup, monkeypatch):
