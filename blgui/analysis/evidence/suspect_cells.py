@@ -15,22 +15,23 @@ from blgui.analysis.results.results import Results
 from blgui.arrays import Floats, Ints
 from blgui.core.model.problem import has_many_values
 from blgui.core.outliers.suspect_cell import CellModel, OddCell, usual_range
-from blgui.data.table import Column, Kind
+from blgui.data.design import Design
+from blgui.data.table import Column, Kind, Table
 from blgui.progress import SILENT, Progress
 
 MOST_CASES = 25
 
 
-class CellFinder:
+class TableCells:
     """Make it once the look-first cases are known. Each question is then cheap."""
 
-    def __init__(self, results: Results, progress: Progress = SILENT):
-        self._results, self._progress = results, progress
-        table, model, used = results.request.table, results.request.model, results.design.used
-        self._rows = np.flatnonzero(used)
-        rows = slice(None) if len(self._rows) == len(used) else self._rows
-        levels = {variable.column for variable in results.design.encoding.levels}
-        columns = [table.column(name) for name in dict.fromkeys(model.columns)]
+    def __init__(self, table: Table, design: Design, look_first: Ints, progress: Progress = SILENT):
+        self._table, self._design, self._progress = table, design, progress
+        self._look_first = look_first
+        self._rows = np.flatnonzero(design.used)
+        rows = slice(None) if design.used.all() else self._rows
+        levels = {variable.column for variable in design.encoding.levels}
+        columns = [table.column(name) for name in design.encoding.model.columns]
         numbers = {
             c.name: c.values[rows] for c in columns if _is_number(c) and c.name not in levels
         }
@@ -38,39 +39,43 @@ class CellFinder:
         self._ranges: dict[str, tuple[float, float] | None] = {}
 
     def everywhere(self) -> tuple[SuspectCell, ...]:
-        """In at most `MOST_CASES` cases: the look-first ones, then any other, the oddest first."""
+        """In at most `MOST_CASES` cases, look-first or not, the oddest first."""
         return self._described(self._model.odd_cells(self._model.candidates(), MOST_CASES))
 
     def at(self, positions: Sequence[int] | Ints) -> tuple[SuspectCell, ...]:
-        """Two cells of one case cannot be told apart, unless they are the two of a swap."""
+        """Two cells of one case cannot be told apart, unless both are missing-value codes."""
         return self._described(self._model.odd_cells(np.asarray(positions, dtype=np.int64)))
 
     def usual_range(self, name: str) -> tuple[float, float] | None:
         """The middle 95% of any column in the cases of the fit. None unless it holds numbers."""
         if name not in self._ranges:
-            column = self._results.request.table.column(name)
+            column = self._table.column(name)
             values = self._present(column) if _is_number(column) else ()
             self._ranges[name] = usual_range(np.asarray(values)) if len(values) else None
         return self._ranges[name]
 
     @cached_property
     def _model(self) -> CellModel:
-        problem = self._results.problem
+        problem = self._design.problem
         looks_wrong = np.zeros(problem.n, dtype=bool)
-        looks_wrong[self._results.flags.look_first] = True
+        looks_wrong[self._look_first] = True
         factors = [*problem.factors, *filter(None, [problem.absorbed])]
         return CellModel(list(self._values.values()), factors, looks_wrong, self._progress)
 
     def _present(self, column: Column) -> Floats:
-        values = column.values[self._results.design.used & ~column.missing]
+        values = column.values[self._design.used & ~column.missing]
         return values[np.isfinite(values)]
 
     def _described(self, cells: list[OddCell]) -> tuple[SuspectCell, ...]:
         names, found = list(self._values), []
         for cell in cells:
-            name, case = names[cell.column], int(self._results.cases[cell.row])
+            name, case = names[cell.column], int(self._design.problem.cases[cell.row])
             suspect = SuspectCell(case, name, float(self._values[name][cell.row]), cell.expected)
-            if swap := self._swap(cell, suspect):
+            if cell.swapped_with is not None:
+                other = names[cell.swapped_with]
+                mended = float(self._values[other][cell.row])
+                suspect = replace(suspect, slip="swap", mended=mended, other_column=other)
+            elif swap := self._swap(cell, suspect):
                 suspect = swap
             elif cell.slip:
                 suspect = replace(suspect, slip=cell.slip.kind, mended=cell.slip.mended)
@@ -78,9 +83,9 @@ class CellFinder:
         return tuple(found)
 
     def _swap(self, cell: OddCell, suspect: SuspectCell) -> SuspectCell | None:
-        """Another column whose value would fit here, while this value is what that one needs."""
+        """A column, in the model or not, whose value would fit here and which needs this one."""
         row, (low, high) = self._rows[cell.row], cell.fits
-        for column in self._results.request.table.columns:
+        for column in self._table.columns:
             other = float(column.values[row])
             if column.name == suspect.column or not low <= other <= high or column.missing[row]:
                 continue
@@ -90,6 +95,11 @@ class CellFinder:
                 if belongs and not usual[0] - margin <= other <= usual[1] + margin:
                     return replace(suspect, slip="swap", mended=other, other_column=column.name)
         return None
+
+
+class CellFinder(TableCells):
+    def __init__(self, results: Results, progress: Progress = SILENT):
+        super().__init__(results.request.table, results.design, results.flags.look_first, progress)
 
 
 def _is_number(column: Column) -> bool:

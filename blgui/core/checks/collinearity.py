@@ -24,7 +24,10 @@ def variance_inflation(problem: Problem) -> Floats:
 
 
 def condition_indices(problem: Problem) -> Floats:
-    """Belsley's indices, rising from 1: of the uncentred design with columns of length 1."""
+    """Belsley's indices, rising from 1: of the uncentred design with columns of length 1.
+
+    With absorbed effects, these and the inflation factors are of the deviations within groups.
+    """
     values = _scaled_singular_values(problem.basis.triangle)
     return np.asarray(values[0] / values)
 
@@ -48,7 +51,7 @@ def collinearity_influence(
     without = np.where(np.isnan(one_minus_h), np.inf, np.nan)
 
     # Below two spare cases there is no refit to be had, and the update must do.
-    gross = (one_minus_h[rows] < CANCELLATION) & (n - p > 1)
+    gross = (one_minus_h[rows] < CANCELLATION) & (problem.df_residual > 1)
     for row in rows[gross]:
         progress.check()
         without[row] = condition_indices(problem.take(np.arange(n) != row))[-1]
@@ -60,7 +63,11 @@ def collinearity_influence(
         batch = rows[start : start + size]
         # X₍ᵢ₎′X₍ᵢ₎ = R′(I − qq′)R, and I − qq′ is the square of I − qq′ / (1 + √(1 − h)).
         q = basis.q[batch]
-        shrunk = q / (1 + np.sqrt(one_minus_h[batch]))[:, None]
+        left = one_minus_h[batch]
+        if basis.within is not None:  # The case's group is centred anew without it.
+            share = 1 - basis.within.leverage[batch]
+            q, left = q / np.sqrt(share)[:, None], left / share
+        shrunk = q / (1 + np.sqrt(left))[:, None]
         roots = basis.triangle - shrunk[:, :, None] * (q @ basis.triangle)[:, None, :]
         without[batch] = _condition_numbers(roots)
     progress.check()

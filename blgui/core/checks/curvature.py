@@ -58,7 +58,7 @@ def missing_constant(fit: SubsetFit) -> MissingConstant | None:
 
 def _shows(added: AddedTerms, level: float) -> bool:
     return (
-        added.test.p_value < level and added.robust_p < _CONFIRMED and added.share >= _LEAST_SHARE
+        added.test.p_value < level and added.share >= _LEAST_SHARE and added.robust_p() < _CONFIRMED
     )
 
 

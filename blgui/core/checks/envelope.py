@@ -16,6 +16,7 @@ from blgui.progress import SILENT, Progress
 _MOST_RANKS = 300
 _SIMULATED_UP_TO = 1000
 _DRAWS = 400_000
+_FEWEST_SAMPLES = 80
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,20 +35,23 @@ def residual_envelope(
     """Simulated on the problem's own design, or from order statistics where n is large."""
     if not 0 < level < 1:
         raise InputError("The level of the envelope must be between 0 and 1, such as 0.95.")
-    q = problem.basis.q
+    basis = problem.basis
     if problem.df_residual < 2:
         raise InputError("Deleted residuals need at least two more cases than coefficients.")
-    one_minus_h = 1 - squared_lengths(q)
+    one_minus_h = 1 - squared_lengths(basis.q) - (basis.within.leverage if basis.within else 0.0)
     usable = one_minus_h > SINGULAR
     count = int(usable.sum())
     ranks = _ranks(count)
     tails = np.array([(1 - level) / 2, (1 + level) / 2])
-    if problem.n <= _SIMULATED_UP_TO:
-        sorted_residuals = _simulate(q, one_minus_h, usable, np.random.default_rng(seed), progress)
+    # The formula takes the residuals for independent, which those of a small group are far from.
+    if problem.n <= _SIMULATED_UP_TO or (basis.within and 10 * problem.rank > problem.n):
+        sorted_residuals = _simulate(
+            problem, one_minus_h, usable, ranks, np.random.default_rng(seed), progress
+        )
         # With this definition a new sample falls beyond a limit with just the stated probability.
-        lower, upper = np.quantile(sorted_residuals[:, ranks], tails, axis=0, method="weibull")
+        lower, upper = np.quantile(sorted_residuals, tails, axis=0, method="weibull")
     else:
-        lower, upper = _order_statistic_limits(q, count, ranks, tails)
+        lower, upper = _order_statistic_limits(problem, count, ranks, tails)
     return Envelope(ranks, lower, upper)
 
 
@@ -60,30 +64,42 @@ def _ranks(count: int) -> Ints:
 
 
 def _simulate(
-    q: Floats, one_minus_h: Floats, usable: Mask, rng: np.random.Generator, progress: Progress
+    problem: Problem,
+    one_minus_h: Floats,
+    usable: Mask,
+    ranks: Ints,
+    rng: np.random.Generator,
+    progress: Progress,
 ) -> Floats:
-    n, p = q.shape
-    samples, batches = min(4000, _DRAWS // n), 8
+    n, q, within = problem.n, problem.basis.q, problem.basis.within
+    samples, batches = min(4000, max(_DRAWS // n, _FEWEST_SAMPLES)), 8
     results = []
     for batch in range(batches):
         progress.report(batch / batches)
         residuals = rng.standard_normal((samples // batches, n))
+        if within is not None:
+            within.project_out(residuals.T)
         residuals -= (residuals @ q) @ q.T
         rss = squared_lengths(residuals)[:, None]
         scaled = residuals.compress(usable, axis=1) / np.sqrt(one_minus_h[usable])
-        scaled.sort(axis=1)
-        results.append(scaled * np.sqrt((n - p - 1) / np.maximum(rss - scaled**2, 1e-15 * rss)))
+        scaled = np.sort(scaled, axis=1)[:, ranks]
+        results.append(
+            scaled * np.sqrt((problem.df_residual - 1) / np.maximum(rss - scaled**2, 1e-15 * rss))
+        )
     return np.vstack(results)
 
 
-def _order_statistic_limits(q: Floats, count: int, ranks: Ints, tails: Floats) -> Floats:
+def _order_statistic_limits(problem: Problem, count: int, ranks: Ints, tails: Floats) -> Floats:
     """Beta quantiles, narrowed because the fit pins the residuals' spread and mean."""
-    n, p = q.shape
+    q, within = problem.basis.q, problem.basis.within
     shares = special.betaincinv(ranks + 1, count - ranks, np.append(tails, 0.5)[:, None])
-    quantiles = special.stdtrit(n - p - 1, shares)
+    quantiles = special.stdtrit(problem.df_residual - 1, shares)
     share, centre = shares[2], quantiles[2]
     z = special.ndtri(share)
-    pinned_mean = float(np.sum(q.sum(axis=0) ** 2)) / n  # 1 with a constant and no weights.
+    sums = (
+        q.sum(axis=0) if within is None else np.append(q.sum(axis=0), within.sums(within.entries))
+    )
+    pinned_mean = float(sums @ sums) / problem.n  # 1 with a constant and no weights.
     density_squared = np.exp(-(z**2)) / (2 * np.pi)
     pinned = (pinned_mean + z**2 / 2) * density_squared / (share * (1 - share))
     return np.asarray(centre + (quantiles[:2] - centre) * np.sqrt(1 - pinned))

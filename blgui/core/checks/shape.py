@@ -21,11 +21,15 @@ _LEAST_KURTOSIS = 1 / 6
 
 
 def l_moment_ratios(values: Floats) -> tuple[float, float]:
-    """By plotting positions, which spares the default path the second that `scipy.stats` takes."""
-    ordered = np.sort(values - values.mean())
-    positions = (np.arange(len(ordered)) + 0.5) / len(ordered)
-    scale, third, fourth = (special.eval_sh_legendre(r, positions) @ ordered for r in (1, 2, 3))
-    return float(third / scale), float(fourth / scale)
+    """As `scipy.stats.lmoment`, whose import would double the time to a first answer."""
+    ordered, n = np.sort(values), len(values)
+    weights, moments = np.ones(n), [float(ordered.mean())]
+    for order in range(3):
+        weights *= (np.arange(n) - order) / (n - 1 - order)
+        moments.append(float(weights @ ordered) / n)
+    b0, b1, b2, b3 = moments
+    scale = 2 * b1 - b0
+    return (6 * b2 - 6 * b1 + b0) / scale, (20 * b3 - 30 * b2 + 12 * b1 - b0) / scale
 
 
 def skew_and_tails(fit: SubsetFit) -> tuple[Shape, Shape]:

@@ -1,5 +1,6 @@
 """Least squares on the cases that a check uses, and the test of adding terms to it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy import special
 from blgui.arrays import Floats
 from blgui.core.checks.records import CheckStatistic
 from blgui.core.model.problem import Problem
+from blgui.core.model.within import Within
 from blgui.core.numerics.row_blocks import squared_lengths
 
 _SPANNED = 1e-6
@@ -19,10 +21,10 @@ class AddedTerms:
     test: CheckStatistic
     share: float
     """Of the residual variance."""
-    robust_p: float
+    robust_p: Callable[[], float]
     """Of Wooldridge's (1991) robust score test, summed by cluster, for all the terms or the first.
 
-    Neither a fan nor one far case can pass it: one case alone gives a chi-squared of 1.
+    It leaves out the case that has most say, so neither a fan nor one far case can pass it.
     """
     direction: int
     """The sign of the first term's coefficient."""
@@ -38,8 +40,7 @@ class SubsetFit:
         self.problem = problem
         self.root = np.ones(problem.n) if problem.root_weights is None else problem.root_weights
         groups = problem.absorbed
-        self._codes = None if groups is None else groups.codes
-        self._totals = None if groups is None else np.bincount(groups.codes, self.root**2)
+        self._groups = None if groups is None else Within(groups, problem.weights)
         design = problem.X.copy(order="F")
         if problem.has_constant:
             design[:, 1:] -= design[:, 1:].mean(axis=0)
@@ -56,8 +57,8 @@ class SubsetFit:
                 break
         self.q = design
         self.one_minus_h = 1 - squared_lengths(self.q)
-        if self._totals is not None:
-            self.one_minus_h -= self.root**2 / self._totals[self._codes]
+        if self._groups is not None:
+            self.one_minus_h -= self._groups.leverage
         self.df = problem.n - self.q.shape[1] - (0 if groups is None else groups.count)
         self.spans_constant = not self.lacks(np.ones(problem.n))
         y = self.root * (problem.y - problem.y.mean() * self.spans_constant)
@@ -105,25 +106,31 @@ class SubsetFit:
         left = self.residuals - effects @ added
         explained = float(effects @ effects)
         rss = max(float(left @ left), 1e-24 * explained)
-        scores = added * self.residuals
-        if (clusters := self.problem.clusters) is not None:
-            scores = np.array([np.bincount(clusters.codes, each) for each in scores])
-        variance = scores @ scores.T
-        variance += (1e-12 * np.trace(variance) + 1e-300) * np.eye(count)
-        jointly = special.chdtrc(count, effects @ np.linalg.solve(variance, effects))
-        first = special.chdtrc(1, effects[0] ** 2 / variance[0, 0])
         f = explained / count / (rss / df)
         return AddedTerms(
             CheckStatistic(f, (count, df), float(special.fdtrc(count, df, f))),
             explained / (explained + rss),
-            float(min(jointly, first)),
+            lambda: self._robust_p(added),
             1 if effects[0] > 0 else -1,
         )
 
+    def _robust_p(self, added: Floats) -> float:
+        farthest = np.argmax((added**2).sum(axis=0) / np.maximum(self.one_minus_h, 1e-12))
+        own = self.unexplained(np.where(np.arange(self.problem.n) == farthest, 1.0, 0.0))
+        own /= np.linalg.norm(own) or 1.0  # A case with an indicator of its own is left out.
+        scores = (added - np.outer(added @ own, own)) * (
+            self.residuals - self.residuals @ own * own
+        )
+        if (clusters := self.problem.clusters) is not None:
+            scores = np.array([np.bincount(clusters.codes, each) for each in scores])
+        effects, variance = scores.sum(axis=1), scores @ scores.T
+        variance += (1e-18 * self.residuals @ self.residuals + 1e-300) * np.eye(len(added))
+        jointly = special.chdtrc(len(added), effects @ np.linalg.pinv(variance) @ effects)
+        return float(min(jointly, special.chdtrc(1, effects[0] ** 2 / variance[0, 0])))
+
     def _within(self, weighted: Floats) -> Floats:
-        if self._codes is None or self._totals is None:
+        if self._groups is None:
             return weighted
-        if weighted.ndim == 2:
-            return np.array([self._within(column) for column in weighted.T]).T
-        means = np.bincount(self._codes, self.root * weighted) / self._totals
-        return np.asarray(weighted - self.root * means[self._codes])
+        columns = np.array(weighted.reshape(len(weighted), -1), order="F")
+        self._groups.project_out(columns)
+        return columns.reshape(weighted.shape)

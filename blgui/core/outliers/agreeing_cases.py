@@ -9,7 +9,8 @@ from blgui.arrays import Floats, Ints, Mask
 from blgui.core.mm.bisquare_descent import Cases, add_ridge
 from blgui.core.mm.bisquare_inference import diagonal_scaling
 from blgui.core.model.problem import Problem
-from blgui.core.numerics.frame import BLOCK
+from blgui.core.model.within import Within
+from blgui.core.numerics.grams import RowProducts
 from blgui.progress import Progress
 
 _TAKEN_BACK = 0.002
@@ -57,7 +58,7 @@ class Agreement:
 
 def fit_kept(cases: Cases, kept: Mask, progress: Progress, gram: Floats | None = None) -> Agreement:
     """`gram` is the kept cases' cross products, where they are known already."""
-    ridged = add_ridge(_gram(cases, kept, progress) if gram is None else gram.copy())[0]
+    ridged = add_ridge(cases.grams(kept[None], progress) if gram is None else gram.copy())[0]
     size = diagonal_scaling(ridged)
     inverse = np.asarray(np.linalg.inv(ridged / size) / size, dtype=np.float64)
     point, residuals = np.zeros(cases.p), cases.y
@@ -70,7 +71,7 @@ def fit_kept(cases: Cases, kept: Mask, progress: Progress, gram: Floats | None =
 
 def grow_agreement(cases: Cases, kept: Mask, progress: Progress) -> Agreement:
     """Fit the `kept` cases, take back all that this fit predicts well enough, and repeat."""
-    gram = _gram(cases, kept, progress)
+    gram = cases.grams(kept[None], progress)
     while True:
         found = fit_kept(cases, kept, progress, gram)
         back = _taken_back(found, progress)
@@ -92,17 +93,16 @@ def grow_within_groups(
     empty = np.flatnonzero(np.bincount(codes, kept, count)[codes] == 0)
     empty = empty[np.argsort(np.abs(residuals[empty]), kind="stable")]
     kept[empty[np.unique(codes[empty], return_index=True)[1]]] = True
-    columns = np.array([*problem.weighted(problem.X).T, residuals])
+    columns = np.array([*problem.X.T, residuals / root])
     while True:
-        inside = root * kept
-        totals = np.bincount(codes, inside * root, count)
+        within = Within(problem.absorbed, root**2 * kept)
         for column in columns:
             progress.check()
-            column -= root * (np.bincount(codes, inside * column, count) / totals)[codes]
-        z = columns[:-1].T
+            column -= within.means(column)[codes]
+        z = problem.weighted(columns[:-1].T).copy(order="F")
         z /= np.where((lengths := np.sqrt(kept @ z**2)) > 0, lengths, 1.0)
-        found = fit_kept(Cases(z, columns[-1], problem.n, 0.0), kept, progress)
-        found = replace(found, groups=count, group_leverage=root**2 / totals[codes])
+        found = fit_kept(Cases(z, root * columns[-1], problem.n, 0.0), kept, progress)
+        found = replace(found, groups=count, group_leverage=root**2 / within.totals[codes])
         back = _taken_back(found, progress)
         if len(back) <= _NEGLIGIBLE_SHARE * problem.n:
             return found
@@ -117,14 +117,6 @@ def _taken_back(found: Agreement, progress: Progress) -> Ints:
     return np.compress(np.abs(found.residuals[outside]) <= reach * np.sqrt(1 + leverages), outside)
 
 
-def _gram(cases: Cases, kept: Mask, progress: Progress) -> Floats:
-    return cases.grams(kept[None].astype(np.float64), progress)
-
-
 def _leverages(z: Floats, inverse: Floats, progress: Progress) -> Floats:
-    leverages = np.empty(len(z))
-    for start in range(0, len(z), BLOCK):
-        progress.check()
-        block = z[start : start + BLOCK].T
-        leverages[start : start + BLOCK] = np.einsum("ji,ji->i", inverse @ block, block)
-    return np.maximum(leverages, 0)
+    progress.check()
+    return np.asarray(np.maximum(RowProducts(z).quadratic_forms(inverse[None])[0], 0))

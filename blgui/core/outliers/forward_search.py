@@ -8,11 +8,13 @@ from scipy import linalg
 
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.estimators import fit_estimator
+from blgui.core.model.families import Need, why_not_offered
 from blgui.core.model.fit import Note
 from blgui.core.model.options import DEFAULT_SEED
 from blgui.core.model.problem import Problem
+from blgui.core.numerics.bulk import sampled_bulk
 from blgui.core.numerics.row_blocks import squared_lengths
-from blgui.core.ols.downdated_fit import DowndatedFit, largest_first, robust_centre_and_spread
+from blgui.core.ols.downdated_fit import DowndatedFit, largest_first
 from blgui.core.outliers.forward_envelope import envelope_notes, minimum_envelopes, smallest
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
@@ -49,6 +51,8 @@ def forward_search(
     problem: Problem, progress: Progress = SILENT, *, seed: int = DEFAULT_SEED
 ) -> ForwardSearch:
     """Starts from the cases that least trimmed squares fits best."""
+    if reason := why_not_offered({Need.LINEAR, Need.NOTHING_ABSORBED}, problem.meets):
+        raise InputError(f"There is no forward search for this model. {reason}")
     full = DowndatedFit.of(problem)
     if full.rss == 0:
         raise InputError("The model fits every case exactly, so there is no order to search for.")
@@ -101,7 +105,8 @@ class _Data:
 
     def __init__(self, problem: Problem, progress: Progress):
         self.problem, self.progress = problem, progress
-        self.centre, self.spread = robust_centre_and_spread(problem)
+        bulk = sampled_bulk(problem.X, problem.has_constant)
+        self.centre, self.spread = bulk.centre, bulk.size
         self.level = float(np.median(problem.y)) if problem.has_constant else 0.0
         self.table = np.empty((problem.n, problem.p + 1))
         self.design, self.y = self.table[:, :-1], self.table[:, -1]

@@ -30,19 +30,9 @@ def hidden_majority(
     progress: Progress,
 ) -> Agreement | None:
     """The agreeing cases of a fit that sets aside a group which `first` keeps, if there is one."""
-    cases = first.cases
-    cores = []
-    if far_out is not None:
-        far = np.count_nonzero(far_out)
-        if 2 <= far < cases.n - 2 * cases.p:
-            cores.append((first.kept & ~far_out, far_out))
-        if far > max(cases.n / 4, 2 * cases.p):  # A tight cluster makes the sound cases look far.
-            cores.append((far_out, ~far_out))
-    sizes, half = np.abs(s_residuals), (cases.n + cases.p + 1) // 2
-    cores.append((sizes <= np.partition(sizes, half - 1)[half - 1], np.ones(cases.n, bool)))
-
+    cases, half = first.cases, _half(first)
     best, to_beat = None, _count_beyond(first, limit, progress) + max(2, _LEAST_GAIN * cases.n)
-    for core, eligible in cores:
+    for core, eligible in _cores(first, s_residuals, far_out).values():
         other = grow_agreement(cases, core, progress)
         outside = np.count_nonzero(~other.kept)
         if not to_beat <= outside <= cases.n - half or _rests_on_ties(response[other.kept]):
@@ -51,6 +41,26 @@ def hidden_majority(
         if count >= to_beat and _is_beyond_chance(first, other, eligible, progress):
             best, to_beat = other, count + 1
     return best
+
+
+def _half(agreement: Agreement) -> int:
+    return (agreement.cases.n + agreement.cases.p + 1) // 2
+
+
+def _cores(
+    first: Agreement, s_residuals: Floats, far_out: Mask | None
+) -> dict[str, tuple[Mask, Mask]]:
+    """The cases to grow from, each with those from which a group may then come."""
+    cases, half, cores = first.cases, _half(first), {}
+    if far_out is not None:
+        far = np.count_nonzero(far_out)
+        if 2 <= far < cases.n - 2 * cases.p:
+            cores["near"] = first.kept & ~far_out, far_out
+        if far > max(cases.n / 4, 2 * cases.p):  # A tight cluster makes the sound cases look far.
+            cores["far"] = far_out, ~far_out
+    sizes = np.abs(s_residuals)
+    cores["S"] = sizes <= np.partition(sizes, half - 1)[half - 1], np.ones(cases.n, bool)
+    return cores
 
 
 def _count_beyond(agreement: Agreement, limit: float, progress: Progress) -> int:

@@ -18,6 +18,7 @@ from blgui.core.model.bulk_basis import bulk_basis
 from blgui.core.model.fit import Fit, Note
 from blgui.core.model.problem import Problem, has_many_values
 from blgui.core.model.response_kind import rating_scale
+from blgui.core.numerics.order_statistics import NORMAL_MAD
 from blgui.core.outliers.agreeing_cases import (
     Agreement,
     fit_kept,
@@ -118,8 +119,8 @@ def _with_tail(screen: Screen, problem: Problem, residuals: Floats, scale: float
     else:
         gaps = np.diff(np.unique(problem.y[:: problem.n // _SAMPLE + 1]))
         step = float(np.median(gaps)) / scale if len(gaps) and scale else 0.0
-        fitted, chance = problem.y - residuals, _LEVEL / (2 * problem.n)
-        by_spread, by_tail = explain_by_shape(screen.scores, screen.limit, fitted, step, chance)
+        fitted = problem.y - residuals
+        by_spread, by_tail = explain_by_shape(screen.scores, screen.limit, fitted, step)
         causes = {"growing-spread": by_spread, "long-tail": by_tail}
     kinds = sorted((k for k in causes if causes[k].any()), key=lambda k: -int(causes[k].sum()))
     if not kinds:
@@ -251,4 +252,4 @@ def _step_of_tied_response(problem: Problem, residuals: Floats) -> float | None:
     by_one_step = np.mean(misses < 1.01 * gap) >= 0.25 and (several or 3 * len(values) <= problem.n)
     if not saturated and not by_one_step:
         return None
-    return max(gap, float(np.median(misses)) / 0.6745) if several else gap
+    return max(gap, float(np.median(misses)) / NORMAL_MAD) if several else gap

@@ -8,6 +8,7 @@ import numpy as np
 from blgui.arrays import Floats
 
 _POWERS_OF_TEN = 1, -1, 2, -2, 3, -3, 4, -4, 6, -6
+_MOST_DECIMALS = 5
 _CODES = frozenset(
     {0, -1, -7, -8, -9, 9}
     | {sign * (10**digits - less) for sign in (1, -1) for digits in range(2, 9) for less in (1, 2)}
@@ -23,17 +24,30 @@ class LikelySlip:
     """What was meant. None for a code, which stands for no value."""
 
 
-def candidate_slips(value: float, others: Floats, sound: tuple[float, float]) -> list[LikelySlip]:
-    """What could have given `value`, in a column whose sound cases have that range."""
-    low, high = sound
-    # A code is chosen to be impossible: of the wrong sign, or far past every real value.
-    impossible = value <= 0 < low or value < 0 <= low or not 2 * low - high < value < 2 * high - low
-    if value == 0:
-        impossible = low > 0 and low > 0.1 * float(np.median(others))
-    slips = [LikelySlip("missing-code", None)] if impossible and value in _CODES else []
-    if value == 0:
-        return slips
+def candidate_slips(value: float, others: Floats, fits: tuple[float, float]) -> list[LikelySlip]:
+    """What could give `value` in place of one within `fits`. `others` are the sound values."""
+    if is_missing_code(value, others):
+        return [LikelySlip("missing-code", None)]
     mended = [float(f"{value * 10.0**power:.15g}") for power in _POWERS_OF_TEN]
-    if np.array_equal(others, np.round(others)):
-        mended = [each for each in mended if each.is_integer()]
-    return [*slips, LikelySlip("sign", -value), *(LikelySlip("power-of-ten", m) for m in mended)]
+    # 78.5 is no slip for 7.85 in a column that is kept to one decimal.
+    decimals = next((d for d in range(_MOST_DECIMALS) if _has_decimals(others, d)), None)
+    if decimals is not None:
+        mended = [each for each in mended if _has_decimals(np.array(each), decimals)]
+    tried = [(-value, LikelySlip("sign", -value))]
+    tried += [(each, LikelySlip("power-of-ten", each)) for each in mended]
+    return [slip for meant, slip in tried if value != 0 and fits[0] <= meant <= fits[1]]
+
+
+def is_missing_code(value: float, others: Floats) -> bool:
+    """A code is chosen to be impossible: of the wrong sign, or far past every real value."""
+    if value not in _CODES or not len(real := others[others != value]):
+        return False
+    low, high = float(real.min()), float(real.max())
+    if value == 0:
+        return low > 0.25 * float(np.median(real)) > 0
+    return value < 0 <= low or not 2 * low - high < value < 2 * high - low
+
+
+def _has_decimals(values: Floats, decimals: int) -> bool:
+    """To single precision, in which Stata keeps most numbers."""
+    return bool(np.all(np.abs(np.round(values, decimals) - values) <= 1e-7 * np.abs(values)))

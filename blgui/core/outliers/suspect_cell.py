@@ -4,25 +4,28 @@ With the centre μ and precision P of the sound cases, cell j has the score [P(x
 the expected value xⱼ − [P(x − μ)]ⱼ / Pⱼⱼ. Each column is first made about symmetric, or every
 large firm would look like a slip, and the levels of the factors are taken out.
 
-`python -m benchmarks.calibration.suspect_cells` measures what the constants here find.
+`python -m benchmarks.calibration.real_data` measures what the constants here find.
 """
 
+import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.model.grouping import Grouping
-from blgui.core.outliers.slips import LikelySlip, candidate_slips
+from blgui.core.outliers.slips import LikelySlip, candidate_slips, is_missing_code
 from blgui.core.outliers.symmetric_scale import SymmetricScale, symmetric_scale
 from blgui.core.outliers.tails import exponential_limit
 from blgui.progress import SILENT, Progress
 
 _SAMPLE = 5000
 _FEWEST_DF = 5
+_MOST_STRAYS = 8
+_LARGEST = 1e5  # Past this, a case's other cells would lose their digits.
 _LEVEL = 0.01
 """The share of clean data sets in which a cell of a case that looks sound may be named."""
 _ODD = 3.0
@@ -33,6 +36,10 @@ _TOLD_APART = 2 * math.log(10)
 _FITS = 2.5
 """The largest score of a mended value."""
 _SLIP_ODDS = 30.0
+_REMOTE = 3.0
+"""Times as far from the median as the next value in."""
+_DWARFS = 5.0
+"""A squared score so many times the rest of the case's distance is named, ordinary rest or not."""
 _TAIL_DF = 4
 """Real cells stray as t does, not as the normal (Lange, Little and Taylor 1989)."""
 
@@ -46,6 +53,7 @@ class OddCell:
     slip: LikelySlip | None
     fits: tuple[float, float]
     """The values that would be ordinary in this cell."""
+    swapped_with: int | None = None
 
 
 class CellModel:
@@ -59,15 +67,25 @@ class CellModel:
         progress: Progress = SILENT,
     ):
         self._columns, self._factors, self._looks_wrong = columns, factors, looks_wrong
-        self._sample = np.flatnonzero(~looks_wrong)
-        if len(self._sample) > _SAMPLE:
-            rng = np.random.default_rng(0)
-            self._sample = np.sort(rng.choice(self._sample, _SAMPLE, replace=False))
-        self._df = len(self._sample) - len(columns)
+        n = len(looks_wrong)
+        rows = np.arange(n)
+        if n > _SAMPLE:
+            rows = np.sort(np.random.default_rng(0).choice(n, _SAMPLE, replace=False))
+        self._fences = np.array([_fences(each[rows]) for each in columns]).reshape(-1, 2)
+        self._sample = rows[~looks_wrong[rows] & ~self._remote(rows).any(axis=1)]
+        levels = sum(max(int(np.count_nonzero(each.sizes > 2)) - 1, 0) for each in factors)
+        self._df = len(self._sample) - len(columns) - min(levels, len(self._sample) // 3)
         self.is_usable = len(columns) > 0 and self._df >= _FEWEST_DF
         if self.is_usable:
             self._scales: list[SymmetricScale] = [symmetric_scale(c[self._sample]) for c in columns]
             self._learn(progress)
+
+    def _values(self, rows: Ints) -> Floats:
+        return np.array([each[rows] for each in self._columns]).reshape(-1, len(rows)).T
+
+    def _remote(self, rows: Ints) -> Mask:
+        values = self._values(rows)
+        return np.asarray((values < self._fences[:, 0]) | (values > self._fences[:, 1]))
 
     def _learn(self, progress: Progress) -> None:
         """Mean and covariance, twice reweighted. MCD would collapse on tied columns."""
@@ -87,13 +105,13 @@ class CellModel:
             kept = inside & (distances <= cut)
         scores, distances = self._scores(rows)
         chance = _LEVEL / (k * len(self._looks_wrong))
-        normal = -float(special.stdtrit(self._df, chance / 2))
+        self._normal_limit = normal = -float(special.stdtrit(self._df, chance / 2))
         self._limits = np.array(
             [max(normal, exponential_limit(np.abs(each), chance)) for each in scores.T]
         )
         rest = np.quantile(distances[:, None] - scores**2, 0.99, axis=0, method="lower")
         self._rest_limits = np.maximum(rest, self._ordinary(k - 1))
-        self._ranges = [(c[rows[kept]].min(), c[rows[kept]].max()) for c in self._columns]
+        self._ranges = np.sort(self._values(rows), axis=0)[[1, -2]].T
 
     def _fit(self, rows: Ints, values: Floats) -> None:
         self._centre = values.mean(axis=0)
@@ -115,6 +133,7 @@ class CellModel:
         covariance = left.T @ left / max(len(rows) - 1 - used, len(rows) / 2)
         # The ridge keeps columns that repeat each other, such as a total and its parts, apart.
         self._precision = np.linalg.inv(covariance + 1e-6 * np.eye(left.shape[1]))
+        self._marginal_spreads = np.sqrt(np.diag(covariance) + 1e-6)
         self._spreads = 1 / np.sqrt(np.diag(self._precision))
 
     def _ordinary(self, k: int) -> float:
@@ -128,12 +147,15 @@ class CellModel:
         pairs = zip(self._scales, self._columns, strict=True)
         return np.array([scale.forward(column[rows]) for scale, column in pairs]).T
 
-    def _scores(self, rows: Ints) -> tuple[Floats, Floats]:
-        """Of each cell, and each case's squared distance."""
+    def _deviations(self, rows: Ints) -> Floats:
         left = self._scaled(rows) - self._centre
         for factor, effects in zip(self._factors, self._effects, strict=True):
             left -= effects[factor.codes[rows]]
-        left = np.clip(left, -1e5, 1e5)  # Past this, the other cells would lose their digits.
+        return np.asarray(np.clip(left, -_LARGEST, _LARGEST))
+
+    def _scores(self, rows: Ints) -> tuple[Floats, Floats]:
+        """Of each cell, and each case's squared distance."""
+        left = self._deviations(rows)
         pulled = left @ self._precision
         return pulled * self._spreads, np.einsum("ij,ij->i", pulled, left)
 
@@ -148,50 +170,133 @@ class CellModel:
         return np.flatnonzero(wanted)
 
     def odd_cells(self, rows: Ints, most: int | None = None) -> list[OddCell]:
-        """The cells that alone make their cases odd, in the `most` oddest of these rows.
-
-        Two cells of one row cannot be told apart. Of three or more such, none is named.
-        """
+        """The cells that make their cases odd, in the `most` oddest of these rows."""
         if not self.is_usable or not len(rows):
             return []
         scores, distances = self._scores(rows)
         squares = scores**2
-        mends = (distances[:, None] - squares <= self._rest_limits) & (squares > _ODD**2)
-        strength = np.where(mends, squares, 0).max(axis=1)
-        order = np.lexsort((-strength, ~self._looks_wrong[rows]))
-        found: list[list[OddCell]] = []
+        rest = distances[:, None] - squares
+        mends = ((rest <= self._rest_limits) | (_DWARFS * rest < squares)) & (squares > _ODD**2)
+        values, (low, high) = self._values(rows), self._ranges.T
+        # A case far out in its other values, or new to a small sample, is predicted less well.
+        past = squares > self._limits**2 * (1 + (1 + np.maximum(rest, 0)) / self._df)
+        outside = (values < low) | (values > high)
+        known = self._looks_wrong[rows, None] | self._remote(rows) | (past & outside)
+        worth = mends & (known | (squares > self._normal_limit**2))
+        strays = np.abs(self._deviations(rows)) > _ODD * self._marginal_spreads
+        several = (strays.sum(axis=1) > 1) & (distances > 2 * self._ordinary(len(self._columns)))
+        strength = np.where(several, distances, np.where(worth, squares, 0).max(axis=1))
+        order = np.lexsort((-strength, ~known.any(axis=1)))
+        found = []
         for at in order[strength[order] > 0][: None if most is None else 4 * most].tolist():
-            rivals = np.flatnonzero(mends[at] & (squares[at] > strength[at] - _TOLD_APART))
-            cells = [self._cell(int(rows[at]), j, float(scores[at, j])) for j in rivals.tolist()]
-            cells = [each for each in cells if each.slip] or cells
-            if len(cells) <= 2 and any(map(self._stands_out, cells)):
+            row = int(rows[at])
+            cells = self._codes(row, strays[at])
+            if not cells and several[at] and known[at].any():
+                cells = self._swap(row, strays[at])
+            if not cells and worth[at].any():
+                rivals = mends[at] & (squares[at] > squares[at][mends[at]].max() - _TOLD_APART)
+                cells = self._single(row, rivals, known[at], past[at])
+            if cells:
                 found.append(cells)
-        return [cell for cells in found[:most] for cell in cells]
+            if len(found) == most:
+                break
+        return [cell for cells in found for cell in cells]
 
-    def _stands_out(self, cell: OddCell) -> bool:
-        return bool(self._looks_wrong[cell.row] or abs(cell.score) > self._limits[cell.column])
+    def _codes(self, row: int, strays: Mask) -> list[OddCell]:
+        """Missing-value codes, which often fill several cells of a case."""
+        coded = [
+            j
+            for j in np.flatnonzero(strays).tolist()
+            if is_missing_code(float(self._columns[j][row]), self._others(row, j))
+        ]
+        slip = LikelySlip("missing-code", None)
+        return [replace(cell, slip=slip) for cell in self._cells(row, coded)] if coded else []
 
-    def _cell(self, row: int, column: int, score: float) -> OddCell:
-        scale, spread = self._scales[column], float(self._spreads[column])
-        value = float(self._columns[column][row])
-        centre = float(np.clip(scale.forward(value), -1e5, 1e5)) - score * spread
-        low, expected, high = scale.back(centre + np.array([-_FITS, 0, _FITS]) * spread).tolist()
+    def _swap(self, row: int, strays: Mask) -> list[OddCell]:
+        """Two stray values that are both ordinary once they change places."""
+        left, values = self._deviations(np.array([row]))[0], self._values(np.array([row]))[0]
+        for pair in itertools.combinations(np.flatnonzero(strays)[:_MOST_STRAYS].tolist(), 2):
+            mended = left.copy()
+            for j, other in (pair, pair[::-1]):
+                mended[j] += self._scales[j].forward(values[other]) - self._at(row, j)
+            if mended @ self._precision @ mended <= self._ordinary(len(left)):
+                return [replace(self._cells(row, list(pair))[0], swapped_with=pair[1])]
+        return []
 
-        def density(at: float) -> float:
-            z = (float(scale.forward(at)) - centre) / spread
-            return float((1 + z**2 / _TAIL_DF) ** (-(_TAIL_DF + 1) / 2))
+    def _single(self, row: int, rivals: Mask, known: Mask, past: Mask) -> list[OddCell]:
+        """One cell, or two that cannot be told apart. Of three or more such, none."""
+        cells = [self._with_slip(self._cells(row, [j])[0]) for j in np.flatnonzero(rivals).tolist()]
+        slips = [cell for cell in cells if cell.slip]
+        if any(self._is_in_rare_level(row)):  # Its level may be all that sets the case apart.
+            cells = slips
+        cells = slips or cells
+        stands_out = any(known[cell.column] for cell in cells) or any(
+            past[cell.column] or self._is_alone(cell) for cell in slips
+        )
+        return cells if stands_out and len(cells) <= 2 else []
 
-        least, most = self._ranges[column]
-        slips = candidate_slips(value, self._columns[column][self._sample], (least, most))
-        best = next((each for each in slips if each.mended is None), None)
-        fitting = [(s.mended, s) for s in slips if s.mended is not None and low <= s.mended <= high]
-        if best is None and fitting:
-            mended, slip = max(fitting, key=lambda each: density(each[0]))
-            stretch = scale.slope(mended) * abs(mended / value) / scale.slope(value)
-            best = slip if density(mended) * stretch > _SLIP_ODDS * density(value) else None
-        if least >= 0:
-            low, expected = max(low, 0.0), max(expected, 0.0)
-        return OddCell(row, column, expected, score, best, (low, high))
+    def _is_in_rare_level(self, row: int) -> list[bool]:
+        return [each.sizes[each.codes[row]] <= 2 < each.sizes.mean() for each in self._factors]
+
+    def _is_alone(self, cell: OddCell) -> bool:
+        others = self._others(cell.row, cell.column)
+        margin, value = np.ptp(others) / 2, self._columns[cell.column][cell.row]
+        return not others.min() - margin <= value <= others.max() + margin
+
+    def _others(self, row: int, column: int) -> Floats:
+        return np.asarray(self._columns[column][self._sample[self._sample != row]])
+
+    def _at(self, row: int, column: int) -> float:
+        return float(self._scales[column].forward(self._columns[column][row]))
+
+    def _cells(self, row: int, columns: list[int]) -> list[OddCell]:
+        """Those cells, each with what the case's other cells suggest."""
+        left = self._deviations(np.array([row]))[0]
+        variances = np.linalg.inv(self._precision[np.ix_(columns, columns)])
+        misses, cells = variances @ self._precision[columns] @ left, []
+        for j, miss, spread in zip(columns, misses, np.sqrt(np.diag(variances)), strict=True):
+            effects = zip(self._factors, self._effects, strict=True)
+            centre = self._centre[j] + sum(each[factor.codes[row], j] for factor, each in effects)
+            bent = centre + left[j] - miss + np.array([-_FITS, 0, _FITS]) * spread
+            least = 0.0 if self._ranges[j, 0] >= 0 else -np.inf
+            low, expected, high = np.maximum(self._scales[j].back(bent), least).tolist()
+            cells.append(OddCell(row, j, expected, float(miss / spread), None, (low, high)))
+        return cells
+
+    def _with_slip(self, cell: OddCell) -> OddCell:
+        """The slip that makes the value likeliest, if that is far likelier than its being sound."""
+        scale, value = self._scales[cell.column], float(self._columns[cell.column][cell.row])
+        centre, spread = float(scale.forward(cell.expected)), float(self._spreads[cell.column])
+
+        def likelihood(meant: float) -> float:
+            z = (float(scale.forward(meant)) - centre) / spread
+            density = (1 + z * z / _TAIL_DF) ** (-(_TAIL_DF + 1) / 2)
+            return float(density * scale.slope(meant) * abs(meant / value))
+
+        tried = candidate_slips(value, self._others(cell.row, cell.column), cell.fits)
+        slips = {each.mended: each for each in tried if each.mended is not None}
+        low, high = cell.fits
+        if not (low * high > 0 and 0.1 < high / low < 10):  # Then some power of ten always fits.
+            slips = {meant: each for meant, each in slips.items() if 0.05 < abs(meant / value) < 20}
+        meant = max(slips, key=likelihood, default=None)
+        if meant is None or likelihood(meant) <= _SLIP_ODDS * likelihood(value):
+            return cell
+        return replace(cell, slip=slips[meant])
+
+
+def _fences(values: Floats) -> tuple[float, float]:
+    """Values past these are remote: up to a fifth of the cases, far beyond all the rest."""
+    ordered = np.sort(values)
+    middle, fences = float(np.median(ordered)), []
+    outer = len(ordered) // 5 + 1
+    width = (ordered[-outer] - ordered[outer - 1]) / 2
+    for side, rising in ((-1, middle - ordered[:outer][::-1]), (1, ordered[-outer:] - middle)):
+        reach = _REMOTE * np.maximum(rising, width)
+        # Where most values are one number, the first few others show no spread to judge by.
+        varied = np.cumsum(np.diff(rising, prepend=rising[0]) > 0) >= (0 if width else 3)
+        before_gap = varied & (np.append(rising[1:], np.inf) > reach)
+        fences.append(middle + side * float(reach[before_gap].min(initial=np.inf)))
+    return fences[0], fences[1]
 
 
 def usual_range(values: Floats) -> tuple[float, float]:

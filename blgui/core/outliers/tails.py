@@ -15,14 +15,17 @@ from blgui.arrays import Floats, Mask
 
 MOST_FLAGGED = 25
 """Of a tail. A group beyond a gap may be of any size."""
+_EXPECTED = 0.5
+"""Sound cases past the extended tail. Its own slope may be a few slips' doing, so it is lenient."""
 _LEVEL = 0.005
 _TAIL_STARTS, _SHOULDER = 0.5, 2.5
-_RUNS = 1, 3, 8
+_VALLEY_STARTS = 2 * 1.25 ** np.arange(20)
+_VALLEY_WIDTHS = 0.3, 0.5, 0.8, 1.2  # Times the start.
 _INSIDE, _FEWEST_INSIDE = 30, 5
 _NARROWEST_GAP = 0.75
 _MOST_CASES = 20_000
 _BIN = 14
-_LEAST_RATIO = 1.5
+_LEAST_RATIO = 2.0
 _NARROWEST_SPREAD = 0.25
 _OUTER, _FEWEST_BEYOND, _INNER_TIMES = 0.02, 5, 5
 
@@ -65,11 +68,11 @@ def explain_by_rating(
 
 
 def explain_by_shape(
-    scores: Floats, limit: float, fitted: Floats, step: float, chance: float
+    scores: Floats, limit: float, fitted: Floats, step: float
 ) -> tuple[Mask, Mask]:
     """Of the cases past `limit`, those that a growing spread explains, and those that a tail does.
 
-    `step` is the response's resolution, in scores. `chance` is that of one case on one side.
+    `step` is the response's resolution, in scores.
     """
     beyond = np.abs(scores) > limit
     apart = beyond & (_past_gap(scores, step) | _past_gap(-scores, step))
@@ -79,44 +82,51 @@ def explain_by_shape(
     scaled = scores / _local_spread(scores, limit, fitted, ~apart)
     by_spread = judged & (np.abs(scaled) <= limit)
     left = judged & ~by_spread
-    crowded = np.count_nonzero(left) > MOST_FLAGGED
-    excess = np.abs(scaled) / limit
+    excess, chance = np.zeros(len(scores)), _EXPECTED / len(scores)
+    in_tail = np.zeros(len(scores), dtype=bool)
     for side in (1, -1):
         values, here = side * scaled[~apart], left & (side * scaled > 0)
-        if here.any() and (crowded or _has_shoulder(values, limit)):
+        if here.any() and _has_shoulder(values, limit):
             excess[here] = np.abs(scaled[here]) / max(limit, exponential_limit(values, chance))
-    rows = np.flatnonzero(left & (excess > 1))
-    taken = np.count_nonzero(apart)
-    room = MOST_FLAGGED - taken if taken < MOST_FLAGGED else MOST_FLAGGED
-    left[rows[np.argsort(-excess[rows], kind="stable")[:room]]] = False
-    return by_spread, left
+            in_tail |= here
+    rows = np.flatnonzero(excess > 1)
+    taken = np.count_nonzero(beyond & ~by_spread & ~in_tail)
+    most = MOST_FLAGGED - taken if taken < MOST_FLAGGED else MOST_FLAGGED
+    in_tail[rows[np.argsort(-excess[rows], kind="stable")[:most]]] = False
+    return by_spread, in_tail
 
 
 def _past_gap(scores: Floats, step: float) -> Mask:
-    """The cases above the innermost gap that no tail would leave.
+    """The cases above the innermost gap or valley that no tail would leave."""
+    ordered = np.sort(scores[scores > _TAIL_STARTS])
+    return scores >= min(_gap(ordered[::-1], step), _valley(ordered, step))
 
-    In a Pareto tail the i-th spacing of the logarithms from the top, times i, is exponential (Rényi
-    1953; Hill 1975). So a few in a row are held against those just inside them by an F test.
-    """
-    ordered = np.sort(scores[scores > _TAIL_STARTS])[::-1]
-    widths = -np.diff(np.log(ordered + _SHOULDER))
-    totals = np.append(0.0, np.cumsum(widths * np.arange(1, len(ordered))))
-    count = min(int(np.count_nonzero(ordered > _SHOULDER)), len(widths) - _FEWEST_INSIDE)
-    edge = math.inf
-    for run in _RUNS:
-        first = np.arange(max(count - run + 1, 0))
-        last = first + run
-        inside = np.minimum(len(widths) - last, _INSIDE)
-        usual = np.maximum((totals[last + inside] - totals[last]) / inside, 1e-12)
-        width = np.maximum(ordered[first] - ordered[last] - step, 0)
-        spacing = np.log1p(width / (ordered[last] + _SHOULDER)) * (first + 1) / run
-        p_values = special.fdtrc(2 * run, 2 * inside, spacing / usual)
-        gaps = first[(width > _NARROWEST_GAP) & (p_values * count * len(_RUNS) < _LEVEL)]
-        if len(gaps):
-            edge = min(edge, float(ordered[gaps[-1]]))
-            if run > 1:  # The strays in a valley go with the group.
-                edge = min(edge, float(ordered[gaps[-1] + run - 1]))
-    return scores >= edge
+
+def _gap(falling: Floats, step: float) -> float:
+    """In a Pareto tail, the i-th spacing of the logarithms from the top, times i, is exponential
+    (Hill 1975). So each is held against those just inside it by an F test."""
+    widths = -np.diff(np.log(falling + _SHOULDER))
+    totals = np.append(0.0, np.cumsum(widths * np.arange(1, len(falling))))
+    count = min(int(np.count_nonzero(falling > _SHOULDER)), len(widths) - _FEWEST_INSIDE)
+    beyond = np.arange(1, count + 1)
+    inside = np.minimum(len(widths) - beyond, _INSIDE)
+    usual = np.maximum((totals[beyond + inside] - totals[beyond]) / inside, 1e-12)
+    width = np.maximum(falling[beyond - 1] - falling[beyond] - step, 0)
+    spacing = beyond * np.log1p(width / (falling[beyond] + _SHOULDER))
+    is_gap = (width > _NARROWEST_GAP) & (
+        special.fdtrc(2, 2 * inside, spacing / usual) * count < _LEVEL
+    )
+    return float(falling[beyond[is_gap] - 1].min(initial=math.inf))
+
+
+def _valley(rising: Floats, step: float) -> float:
+    """A tail only thins out, so no stretch holds clearly fewer cases than the next one out."""
+    starts, widths = (each.ravel() for each in np.meshgrid(_VALLEY_STARTS, _VALLEY_WIDTHS))
+    widths = np.maximum(widths * starts, 2 * step)
+    near, far = np.diff(np.searchsorted(rising, starts + np.arange(3)[:, None] * widths), axis=0)
+    # Twice as many, since a response that is rounded or heaped leaves ripples.
+    is_valley = (far > 2 * near) & (special.bdtr(near, np.maximum(near + far, 1), 0.5) < _LEVEL)
+    return float(starts[is_valley].min(initial=math.inf))
 
 
 def _local_spread(scores: Floats, limit: float, fitted: Floats, among: Mask) -> Floats:

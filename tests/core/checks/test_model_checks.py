@@ -1,21 +1,20 @@
 import json
-from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from benchmarks.calibration.misfit_rates import FAULTS, kinds_found, with_fault
-from benchmarks.problems import CONTAMINATIONS, clean, contaminated
+from benchmarks.calibration.look_first import grouped
 from blgui.core.checks.box_cox import box_cox
+from blgui.core.checks.collinearity import collinearity_influence, condition_indices
 from blgui.core.checks.envelope import residual_envelope
-from blgui.core.checks.misfit import Misfit, find_misfit, l_moment_ratios
-from blgui.core.estimators import fit_estimator
+from blgui.core.checks.partial import added_variable
 from blgui.core.model.problem import problem_from_arrays
 from blgui.core.ols.influence import Influence
+from blgui.core.outliers.forward_search import forward_search
 from blgui.errors import InputError
-from tests.core.refits import KINDS, awkward_problem, refit, with_response
-from tests.datasets import ROOT, example_arrays, example_frame, example_problem
+from tests.core.refits import awkward_problem, refit, with_response
+from tests.datasets import ROOT, example_arrays, example_problem
 
 R = json.loads((ROOT / "tests" / "reference" / "groups.json").read_text(encoding="utf-8"))
 
@@ -67,10 +66,17 @@ def test_box_cox_refusals():
 
 @pytest.mark.parametrize(
     ("kind", "n"),
-    [("rare-levels", 15), ("weighted", 400), ("plain", 1500), ("no-constant", 1500)],
+    [
+        ("rare-levels", 15),
+        ("weighted", 400),
+        ("plain", 1500),
+        ("no-constant", 1500),
+        ("pairs", 40),
+        ("pairs", 1020),
+    ],
 )
 def test_envelope_covers_at_its_level(kind, n):
-    problem = awkward_problem(kind, n)
+    problem = grouped([2] * (n // 2), 0) if kind == "pairs" else awkward_problem(kind, n)
     envelope = residual_envelope(problem, level=0.9)
     rng = np.random.default_rng(1)
     covered = []
@@ -94,80 +100,20 @@ def test_envelope_repeats_and_refuses():
         residual_envelope(awkward_problem("plain", n=4))
 
 
-def misfit_of(problem):
-    robust = fit_estimator(problem, "mm", {"starts": 50})
-    return find_misfit(
-        problem, robust, np.abs(problem.weighted(robust.residuals)) > 5 * robust.scale
-    )
+def test_added_variable_with_absorbed_effects_is_that_with_indicators():
+    problem = grouped([2, 3, 4, 5], 0)
+    indicators = np.eye(4)[problem.absorbed.codes]
+    full = problem_from_arrays(np.hstack([problem.X, indicators]), problem.y, constant=False)
+    assert np.array(added_variable(problem, 1)) == pytest.approx(np.array(added_variable(full, 1)))
 
 
-def test_l_moments_agree_with_scipy():
-    values = np.random.default_rng(0).exponential(size=50)
-    assert l_moment_ratios(values) == pytest.approx(stats.lmoment(values)[2:])
+def test_influence_on_collinearity_with_absorbed_effects_is_that_of_a_refit():
+    problem = grouped([2, 3, 4, 5], 0)
+    without = [condition_indices(problem.take(np.arange(14) != row))[-1] for row in range(14)]
+    expected = np.array(without) / condition_indices(problem)[-1] - 1
+    assert collinearity_influence(problem) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("name", ["hbk", "stars", "wood", "phones"])
-def test_real_outliers_are_not_misfit(name):
-    assert kinds_found(*example_arrays(name)) == []
-
-
-@pytest.mark.parametrize("columns", [["weight", "repwt"], ["repwt", "weight"]])
-def test_davis_is_not_misfit(columns):
-    frame = example_frame("davis").dropna(subset=columns)
-    (x, y), woman = frame[columns].to_numpy(float).T, (frame["sex"] == "F").to_numpy(float)
-    assert kinds_found(np.column_stack([x, woman, x * woman]), y) == []
-
-
-@pytest.mark.parametrize("kind", CONTAMINATIONS)
-def test_planted_outliers_are_not_misfit(kind):
-    samples = [contaminated(200, 2, share, kind, seed) for share in (0.1, 0.2) for seed in range(5)]
-    assert sum(bool(kinds_found(each.X, each.y)) for each in samples) <= 1
-
-
-@pytest.mark.parametrize("fault", FAULTS)
-def test_faults_are_named(fault):
-    n = 1500 if FAULTS[fault] == "heavy-tailed" else 200
-    assert all(FAULTS[fault] in kinds_found(*with_fault(fault, n, seed)) for seed in range(3))
-
-
-@pytest.mark.parametrize("sign", [1, -1])
-def test_direction_and_predictor(sign):
-    rng = np.random.default_rng(0)
-    X, errors = rng.uniform(-1, 1, (400, 2)), rng.standard_normal(400)
-    for extra, expected in [
-        (sign * 3 * X[:, 1] ** 2 + errors, Misfit("curved", "x2", sign)),
-        (np.exp(sign * X[:, 1]) * errors, Misfit("fanning", "x2", sign)),
-        (sign * np.exp(errors), Misfit("skewed", None, sign)),
-    ]:
-        for unit, origin in ((1, 0), (1e8, 1e6), (1e-8, 1e6)):
-            problem = problem_from_arrays((X + origin) * unit, (5 * X[:, 0] + extra) / unit)
-            assert misfit_of(problem) == (expected,)
-
-
-def test_weights_that_explain_the_fanning():
-    rng = np.random.default_rng(0)
-    x = rng.uniform(1, 10, 300)
-    y = x + x * rng.standard_normal(300)
-    assert misfit_of(problem_from_arrays(x[:, None], y)) == (Misfit("fanning", "x1", 1),)
-    assert misfit_of(problem_from_arrays(x[:, None], y, weights=x**-2)) == ()
-
-
-def test_a_slight_fault_in_many_cases_is_not_worth_a_word():
-    rng = np.random.default_rng(0)
-    x = rng.uniform(-1, 1, 40_000)
-    y = x + 0.2 * x**2 + (1 + 0.1 * x) * (rng.gamma(100, size=len(x)) / 10)
-    assert misfit_of(problem_from_arrays(x[:, None], y)) == ()
-
-
-@pytest.mark.parametrize("kind", KINDS)
-def test_awkward_clean_data(kind):
-    problem = awkward_problem(kind, n=120)
-    if kind == "no-constant":  # Its true constant is 0.4.
-        assert misfit_of(problem) == (Misfit("no-constant", None, 1),)
-        problem = replace(problem, y=problem.y - 0.4)
-    assert misfit_of(problem) == ()
-
-
-def test_ties_and_zero_scale():
-    sample = clean(100, 1, 0)
-    assert misfit_of(problem_from_arrays(sample.X, (sample.y > 1.5) * 1.0)) == ()
+def test_the_forward_search_refuses_absorbed_effects():
+    with pytest.raises(InputError, match="a separate level for each group"):
+        forward_search(grouped([5] * 6, 0))
