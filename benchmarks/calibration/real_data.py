@@ -6,51 +6,23 @@ The folder holds CSV files and a `corpus.json` that lists each `name`, `file` an
 """
 
 import argparse
-import json
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.calibration.corpus import FOLDER, design_of, real_requests
 from benchmarks.calibration.look_first import screener, table_head, table_row, with_slip
 from blgui.analysis.evidence.suspect_cells import TableCells
-from blgui.analysis.request.request import Request
 from blgui.core.checks.model_checks import check_model
-from blgui.core.model.families import Need
 from blgui.core.model.problem import has_many_values
-from blgui.data.design import Design, build_design
+from blgui.data.design import Design
 from blgui.data.edits import set_cells
-from blgui.data.formula import parse_formula
-from blgui.data.readers.files import read_file
 from blgui.data.table import Table
-from blgui.errors import InputError
 
-FOLDER = Path(__file__).parents[3] / "shared" / "real"
 _MOST_CASES = 5000  # For the planted slips, each of which needs a robust fit.
-
-
-def real_requests(
-    folder: Path = FOLDER, names: Collection[str] = ()
-) -> Iterator[tuple[str, Request, Design]]:
-    """Those that are linear models as they stand."""
-    for entry in json.loads((folder / "corpus.json").read_text(encoding="utf-8")):
-        if names and entry["name"] not in names:
-            continue
-        table = read_file(folder / entry["file"]).table
-        try:
-            request = Request(table, model=parse_formula(entry["model"], table.names))
-            design = _design(request)
-            design.problem.basis  # noqa: B018
-        except InputError:
-            continue
-        if Need.LINEAR in design.problem.meets:
-            yield entry["name"], request, design
-
-
-def _design(request: Request) -> Design:
-    return build_design(request.table, request.model, np.ones(len(request.table.cases), bool))
 
 
 def survey(folder: Path, count: int) -> None:
@@ -97,7 +69,7 @@ def tenfold_slips(
             row = rng.choice(np.flatnonzero(used & (column.values != 0)))
             value, sound = float(10 * column.values[row]), column.values[used]
             changed = set_cells(table, column.name, np.array([row]), [f"{value:.12g}"])
-            planted = _design(replace(request, table=changed))
+            planted = design_of(replace(request, table=changed))
             flagged = np.flatnonzero(screener(planted.problem)().outliers)
             outside = not sound.min() <= value <= sound.max()
             yield changed, planted, flagged, int(table.cases[row]), column.name, outside

@@ -12,8 +12,10 @@ import numpy as np
 
 from blgui.analysis.results.evidence import SuspectCell
 from blgui.analysis.results.results import Results
-from blgui.arrays import Floats, Ints
+from blgui.arrays import Floats, Ints, Mask
+from blgui.core.model.families import Need
 from blgui.core.model.problem import has_many_values
+from blgui.core.outliers.glm_suspect_cell import odd_responses
 from blgui.core.outliers.suspect_cell import CellModel, OddCell, usual_range
 from blgui.data.design import Design
 from blgui.data.table import Column, Kind, Table
@@ -31,7 +33,10 @@ class TableCells:
         self._rows = np.flatnonzero(design.used)
         rows = slice(None) if design.used.all() else self._rows
         levels = {variable.column for variable in design.encoding.levels}
-        columns = [table.column(name) for name in design.encoding.model.columns]
+        model = design.encoding.model
+        # A count or an event has a law of its own, by which its fit has judged it.
+        names = model.columns if Need.LINEAR in design.problem.meets else model.predictor_columns
+        columns = [table.column(name) for name in names]
         numbers = {
             c.name: c.values[rows] for c in columns if _is_number(c) and c.name not in levels
         }
@@ -55,12 +60,16 @@ class TableCells:
         return self._ranges[name]
 
     @cached_property
+    def _looks_wrong(self) -> Mask:
+        looks_wrong = np.zeros(len(self._rows), dtype=bool)
+        looks_wrong[self._look_first] = True
+        return looks_wrong
+
+    @cached_property
     def _model(self) -> CellModel:
         problem = self._design.problem
-        looks_wrong = np.zeros(problem.n, dtype=bool)
-        looks_wrong[self._look_first] = True
         factors = [*problem.factors, *filter(None, [problem.absorbed])]
-        return CellModel(list(self._values.values()), factors, looks_wrong, self._progress)
+        return CellModel(list(self._values.values()), factors, self._looks_wrong, self._progress)
 
     def _present(self, column: Column) -> Floats:
         values = column.values[self._design.used & ~column.missing]
@@ -98,8 +107,41 @@ class TableCells:
 
 
 class CellFinder(TableCells):
+    """The same for an analysis, which also suspects the count of a case with no odd predictor."""
+
     def __init__(self, results: Results, progress: Progress = SILENT):
         super().__init__(results.request.table, results.design, results.flags.look_first, progress)
+        self._results = results
+
+    def everywhere(self) -> tuple[SuspectCell, ...]:
+        cells = super().everywhere()
+        first = self._results.flags.order[: min(len(self._look_first), MOST_CASES)]
+        return cells + self._counts(first, cells)[: MOST_CASES - len({c.case for c in cells})]
+
+    def at(self, positions: Sequence[int] | Ints) -> tuple[SuspectCell, ...]:
+        cells = super().at(positions)
+        return cells + self._counts(np.asarray(positions, dtype=np.int64), cells)
+
+    def _counts(self, rows: Ints, named: tuple[SuspectCell, ...]) -> tuple[SuspectCell, ...]:
+        results, problem = self._results, self._results.problem
+        response = results.request.model.response
+        is_count = Need.COUNT in problem.meets or problem.trials is not None
+        if not is_count or results.resistant is None or response is None:
+            return ()
+        rows = rows[~np.isin(problem.cases[rows], [cell.case for cell in named])]
+        values = self._table.column(response.column).values[self._rows]
+        return tuple(
+            SuspectCell(
+                int(problem.cases[odd.row]),
+                response.column,
+                odd.value,
+                odd.expected,
+                odd.slip.kind if odd.slip else None,
+                odd.slip.mended if odd.slip else None,
+            )
+            for odd in odd_responses(results.resistant.fit, self._looks_wrong, rows, self._progress)
+            if odd.value == values[odd.row]  # Not so where the count is worked out from cells.
+        )
 
 
 def _is_number(column: Column) -> bool:

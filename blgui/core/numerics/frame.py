@@ -14,7 +14,6 @@ from blgui.core.numerics.order_statistics import column_medians
 from blgui.core.numerics.row_blocks import row_blocks
 from blgui.progress import SILENT, Progress
 
-BLOCK = 4096
 _SAMPLE = 1000
 _PACKED_SORT_FROM = 50_000
 _FAR = 3.0

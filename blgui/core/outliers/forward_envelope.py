@@ -6,6 +6,7 @@ from scipy import special
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.model.fit import Note
 from blgui.core.model.problem import Problem
+from blgui.core.numerics.grams import RowProducts
 from blgui.core.search.starts import draw_elemental_sets
 from blgui.progress import Progress
 
@@ -72,7 +73,7 @@ class _Searches:
 
     def __init__(self, q: Floats, count: int, seed: int):
         self.q = q
-        self.products = (q[:, :, None] * q[:, None, :]).reshape(len(q), -1)
+        self.products = RowProducts(q)
         self.rng = np.random.default_rng(seed)
         self.residuals = self.rng.standard_normal((count, len(q)))
 
@@ -86,7 +87,7 @@ class _Searches:
             inside, inverse = self._refit(size)
             squares = self.residuals**2
             variance = np.sum(squares * inside, axis=1) / (size - p)
-            leverage = inverse.reshape(len(inverse), -1) @ self.products.T
+            leverage = self.products.quadratic_forms(inverse)
             # The real search never drops a whole level; here its cases sit out until it returns.
             leverage[leverage > 1e-4 / _RIDGE] = 0.0
             squares /= 1 + np.maximum(leverage, 0)
@@ -112,7 +113,7 @@ class _Searches:
         """Fit the closest cases. The ridge leaves any direction that they lack as it was."""
         p = self.q.shape[1]
         inside = smallest(np.abs(self.residuals), size)
-        inverse = np.linalg.inv((inside @ self.products).reshape(-1, p, p) + _RIDGE * np.eye(p))
+        inverse = np.linalg.inv(self.products.grams(inside) + _RIDGE * np.eye(p))
         pull = (inside * self.residuals) @ self.q
         self.residuals -= np.einsum("sij,sj->si", inverse, pull) @ self.q.T
         return inside, np.asarray(inverse, dtype=np.float64)

@@ -181,8 +181,9 @@ class CellModel:
         # A case far out in its other values, or new to a small sample, is predicted less well.
         past = squares > self._limits**2 * (1 + (1 + np.maximum(rest, 0)) / self._df)
         outside = (values < low) | (values > high)
-        known = self._looks_wrong[rows, None] | self._remote(rows) | (past & outside)
-        worth = mends & (known | (squares > self._normal_limit**2))
+        remote, clear = self._remote(rows), squares > self._normal_limit**2
+        known = self._looks_wrong[rows, None] | (remote & clear) | (past & outside)
+        worth = mends & (known | remote | clear)
         strays = np.abs(self._deviations(rows)) > _ODD * self._marginal_spreads
         several = (strays.sum(axis=1) > 1) & (distances > 2 * self._ordinary(len(self._columns)))
         strength = np.where(several, distances, np.where(worth, squares, 0).max(axis=1))

@@ -3,14 +3,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.calibration.corpus import FOLDER, real_requests
 from benchmarks.calibration.look_first import screener
-from benchmarks.calibration.real_data import FOLDER, real_requests
 from blgui.analysis.evidence.suspect_cells import CellFinder, TableCells
 from blgui.analysis.request.examples import EXAMPLES
-from blgui.analysis.request.request import Request
+from blgui.analysis.request.request import EstimatorChoice, Request
+from blgui.analysis.run.run import run_analysis
 from blgui.core.checks.model_checks import check_model
 from blgui.data.design import build_design
 from blgui.data.formula import parse_formula
+from blgui.data.structure import Structure
 from blgui.data.table import Column, Kind, Table
 from tests.analysis_cases import example_results
 
@@ -146,3 +148,18 @@ def test_real_data():
         if name == "mtcars":
             assert check_model(design.problem, outliers).curvature.found
         assert outliers.sum() == {"islr_wage": 79, "bfi_item": 0}.get(name, min(outliers.sum(), 25))
+
+
+def test_in_a_count_model_the_count_or_a_predictor_is_named():
+    rng = np.random.default_rng(0)
+    x = rng.uniform(10, 30, 150).round(1)
+    count = rng.poisson(np.exp(1.5 + 0.06 * x)).astype(float)
+    true = count[4]
+    count[4], x[9] = 10 * true, -99
+    table = Table.of([Column("count", Kind.NUMBER, count), Column("x", Kind.NUMBER, x)])
+    model, estimators = parse_formula("count ~ x", table.names), (EstimatorChoice("ml"),)
+    request = Request(table, model=model, estimators=estimators, structure=Structure("poisson"))
+    found = CellFinder(run_analysis(request))
+    named = {(c.case, c.column, c.slip, c.mended) for c in found.everywhere()}
+    assert named == {(5, "count", "power-of-ten", true), (10, "x", "missing-code", None)}
+    assert set(found.at([4, 9, 20])) == set(found.everywhere())
