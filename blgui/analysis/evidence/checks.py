@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from blgui.analysis.results.evidence import (
     Check,
     MendImport,
@@ -17,6 +19,8 @@ from blgui.data.open_doubts import open_doubts
 
 _CITED = 0.05
 """The better-known of two tests is the one to cite, if it passes this."""
+_LONG_RANGE = 5
+"""The square of a predictor that reaches so many times its median would rest on the far cases."""
 _POWERS = {"reciprocal": -1.0, "log": 0.0, "sqrt": 0.5}
 TRANSFORM_NAMES = {"reciprocal": "reciprocal", "log": "log", "sqrt": "square root"}
 
@@ -45,9 +49,9 @@ def linear_checks(results: Results, found: ModelChecks) -> Iterator[Check]:
     if found.constant and found.constant.found:
         yield Check("curvature", "no-constant", statistic_numbers(found.constant.test))
     if found.curvature and found.curvature.found:
-        yield _curvature(results, found.curvature, transform)
+        yield curvature_check(results, found.curvature, transform, "reset")
     if found.spread and found.spread.found:
-        yield _spread(results, found.spread, (*robust_errors(results), *transform))
+        yield _spread(results, found.spread, (*transform, *robust_errors(results)))
     if found.skew and found.skew.found:
         numbers = {**statistic_numbers(found.skew.test), "size": found.skew.size}
         yield Check("skew", "right" if found.skew.size > 0 else "left", numbers, (), transform)
@@ -119,18 +123,27 @@ def _response_type(results: Results, found: ModelChecks) -> Iterator[Check]:
     yield Check("response-type", variant, numbers, (results.response_title,), remedies)
 
 
-def _curvature(results: Results, found: Curvature, transform: tuple[Remedy, ...]) -> Check:
+def curvature_check(
+    results: Results, found: Curvature, transform: tuple[Remedy, ...], overall: str
+) -> Check:
+    """`overall` is the variant where the test cited is that of the fitted values."""
     problem = results.problem
     is_reset = found.added_power is None or bool(found.reset and found.reset.p_value < _CITED)
     test = found.reset if is_reset else found.added_power
     assert test is not None
     numbers = {**statistic_numbers(test), "size": found.size, "power": found.power}
-    variant = "reset" if is_reset else "added-power"
+    variant = overall if is_reset else "added-power"
     if found.predictor is None:
         return Check("curvature", variant, numbers, (), transform)
     name = problem.predictor_names[found.predictor]
-    square = (Remedy(f"Try the square of {name}", TrySquare(name)),) if found.power == 2 else ()
-    return Check("curvature", variant, numbers, (name,), (*square, *transform))
+    values = problem.predictors[:, found.predictor]
+    own: tuple[Remedy, ...] = ()
+    is_column = any(v.is_column and v.column == name for v in results.request.model.variables)
+    if is_column and values.min() > 0 and values.max() > _LONG_RANGE * np.median(values):
+        own = (Remedy(f"Try the log of {name}", TryTransform(name, "log")),)
+    elif found.power == 2:
+        own = (Remedy(f"Try the square of {name}", TrySquare(name)),)
+    return Check("curvature", variant, numbers, (name,), (*own, *transform))
 
 
 def _spread(results: Results, found: Spread, remedies: tuple[Remedy, ...]) -> Check:

@@ -18,6 +18,7 @@ from blgui.analysis.results.evidence import (
     Verdict,
 )
 from blgui.arrays import Floats, Ints, Mask
+from blgui.core.deletion.clusters import ClusterDeletions, ClusterState
 from blgui.core.deletion.refit import Estimate, Refit, estimate_in
 from blgui.core.deletion.refitter import Refitter
 from blgui.core.deletion.single_cases import single_shifts
@@ -65,11 +66,14 @@ def status_from(effect: CaseEffect, alpha: float) -> Status | None:
 
 
 def gravity(effect: CaseEffect) -> float:
-    """Orders what removals do. A changed conclusion counts as much as a shift twice as large."""
+    """Orders what removals do. A shift counts for more if it changes the conclusion, and most if
+    a finding is lost."""
     if effect.after is None:
         return 4 * LARGE_SHIFT
     size = abs(effect.shift) if math.isfinite(effect.shift) else 0.0
-    return size * (2 if effect.changes_conclusion else 1)
+    if not effect.changes_conclusion:
+        return size
+    return size * (2 if effect.before.p_value < effect.after.p_value else 1.5)
 
 
 class DriverSearch:
@@ -91,10 +95,19 @@ class DriverSearch:
 
     def add_single_cases(self, nuisance: Mask) -> None:
         rows, shifts = single_shifts(self._refitter, self.least)
-        for at in self.affordable(shifts, nuisance):
+        for at in self._affordable(shifts, nuisance):
             self.add(Candidate(rows[at : at + 1], "case"))
 
-    def affordable(self, shifts: Floats, nuisance: Mask) -> list[int]:
+    def add_clusters(self, deletions: ClusterDeletions, nuisance: Mask) -> None:
+        full, clusters = self._refitter.full, deletions.clusters
+        errors = np.where(full.standard_errors > 0, full.standard_errors, np.inf)
+        shifts = np.abs(deletions.coefficients - full.coefficients) / errors
+        is_run = np.array([state is not ClusterState.NOT_RUN for state in deletions.states])
+        shifts = np.where(np.isnan(shifts), np.where(is_run, np.inf, 0.0)[:, None], shifts)
+        for at in self._affordable(shifts, nuisance):
+            self.add(Candidate(clusters.rows_of(at), "cluster", clusters.labels[at]))
+
+    def _affordable(self, shifts: Floats, nuisance: Mask) -> list[int]:
         """Rows of `shifts` to refit: each coefficient's largest, then each one's second..."""
         self._refitter.allow(_WORK, _FEWEST_REFITS)
         columns = np.array(self._columns, dtype=np.int64)
@@ -134,7 +147,7 @@ class DriverSearch:
         is_bent = any(candidate.kind == "look-first" for candidate, _, _ in found)
 
         def rank(each: _Tried) -> tuple[bool, float]:
-            is_sound = not self._looks_wrong[each[0].rows].all()
+            is_sound = self._looks_wrong[each[0].rows].mean() <= 0.5
             return is_bent and is_sound, -_telling(each[0], each[2])
 
         return sorted(found, key=rank)

@@ -35,7 +35,7 @@ def focus_columns(design: Design, focus: Sequence[str]) -> tuple[int, ...]:
 
 
 def focus_names(design: Design) -> dict[str, tuple[int, ...]]:
-    """Every name that a focus may hold. A coefficient's or a term's has its own columns alone."""
+    """Every name that a focus may hold. That of a polynomial's variable means all its powers."""
     problem = design.problem
     names = {term.name: term.columns for term in problem.model_terms if term.columns}
     names |= {problem.terms[j]: (j,) for j in range(problem.has_constant, problem.p)}
@@ -44,8 +44,7 @@ def focus_names(design: Design) -> dict[str, tuple[int, ...]]:
         for variable in column.term:
             for name in (variable.base.title, *variable.columns):
                 wider.setdefault(name, {})[j] = None
-    for term in _polynomials(problem):
-        names[term.name] = term.columns
+    names |= {term.name: term.columns for term in polynomials(problem)}
     return names | {name: tuple(each) for name, each in wider.items() if name not in names}
 
 
@@ -67,28 +66,47 @@ def _why_not(design: Design, name: str, known: list[str]) -> str:
     return f"{start} not a predictor, term or coefficient of the model." + f" {hint}" * bool(terms)
 
 
-def _polynomials(problem: Problem) -> list[ModelTerm]:
-    powers: dict[str, list[int]] = {}
+def polynomials(problem: Problem) -> list[ModelTerm]:
+    """Each variable that enters in several powers, be they terms or ready-made squares."""
+    bases = _squared_columns(problem)
+    powers: dict[str, list[ModelTerm]] = {}
     for term in problem.model_terms:
-        if len(term.variables) == 1 and term.variables[0] in problem.predictor_names:
-            powers.setdefault(term.variables[0], []).extend(term.columns)
+        if len(term.variables) == 1 and (name := term.variables[0]) in problem.predictor_names:
+            powers.setdefault(bases.get(name, name), []).append(term)
     return [
-        ModelTerm(name, tuple(columns), (name,), (1,))
-        for name, columns in powers.items()
-        if len(columns) > 1
+        ModelTerm(
+            name,
+            tuple(j for term in terms for j in term.columns),
+            tuple(dict.fromkeys([name, *(term.variables[0] for term in terms)])),
+            (),
+        )
+        for name, terms in powers.items()
+        if len(terms) > 1
     ]
+
+
+def _squared_columns(problem: Problem) -> dict[str, str]:
+    """For a predictor that is a multiple of another's square, that other."""
+    sample = problem.predictors[:: problem.n // 200 + 1]
+    with np.errstate(invalid="ignore"):
+        sample = sample / np.abs(sample).max(axis=0, initial=0)
+        units, squares = (each / np.linalg.norm(each, axis=0) for each in (sample, sample**2))
+        matches = np.abs(units.T @ squares) > 1 - 1e-9
+        matches &= np.abs(units.T @ units) < 1 - 1e-6  # A gross value makes any two alike.
+    names = problem.predictor_names
+    return {names[square]: names[base] for square, base in np.argwhere(matches).tolist()}
 
 
 def whole_terms(problem: Problem) -> list[ModelTerm]:
     """Those with several coefficients, and all the powers of a variable as one."""
     several = [term for term in problem.model_terms if len(term.columns) > 1]
-    return sorted([*several, *_polynomials(problem)], key=lambda term: term.columns[0])
+    return sorted([*several, *polynomials(problem)], key=lambda term: term.columns[0])
 
 
 def nuisance_columns(problem: Problem) -> Mask:
     """A power of a polynomial, an indicator of a year or of one among many, or a lone case's."""
     adjusted_for = {factor.name for factor in problem.factors if _is_adjusted_for(factor)}
-    adjusted_for |= {term.name for term in _polynomials(problem)}
+    adjusted_for |= {name for term in polynomials(problem) for name in term.variables}
     lone = {factor.name for factor in problem.factors if factor.sizes.min() == 1}
     nuisance = np.zeros(problem.p, dtype=bool)
     for term in problem.model_terms:

@@ -6,23 +6,30 @@ from dataclasses import replace
 import numpy as np
 
 from blgui.analysis.evidence.checks import import_checks, linear_checks
+from blgui.analysis.evidence.dependence import dependence_checks, named_durbin_watson
 from blgui.analysis.evidence.drivers import Candidate
 from blgui.analysis.evidence.focus import focus_columns
-from blgui.analysis.evidence.other_fits import exclusion_effect, gravest_effect, robust_gap
+from blgui.analysis.evidence.gathering import find_gathering
+from blgui.analysis.evidence.generalized_checks import generalized_checks
+from blgui.analysis.evidence.other_fits import (
+    exclusion_effect,
+    gravest_effect,
+    mallows_gaps,
+    robust_gap,
+)
 from blgui.analysis.evidence.suspect_cells import CellFinder
 from blgui.analysis.evidence.term_verdicts import term_verdicts
 from blgui.analysis.evidence.verdicts import judge
 from blgui.analysis.results.evidence import Evidence, RemoteCases, SuspectCell
+from blgui.analysis.results.flags import SECOND_POPULATION
 from blgui.analysis.results.results import Results
 from blgui.arrays import Mask
+from blgui.core.checks.glm_checks import check_generalized
 from blgui.core.checks.model_checks import check_model
 from blgui.core.deletion.masking import masked_rows
 from blgui.core.deletion.refitter import Refitter
 from blgui.core.outliers.remote_values import Remote, remote_values
 from blgui.progress import SILENT, Progress
-
-SECOND_POPULATION = 0.2
-"""'Look first' cases beyond this share of all are another kind of case, and not a few."""
 
 
 def gather_evidence(results: Results, progress: Progress = SILENT) -> Evidence:
@@ -49,18 +56,28 @@ def gather_evidence(results: Results, progress: Progress = SILENT) -> Evidence:
         evidence = replace(evidence, driver_cases=drivers, without_drivers=refitter.without(rows))
 
     progress.report(0.6)
-    checks = import_checks(results)
+    checks = [
+        *import_checks(results),
+        *dependence_checks(results, columns, progress.part(0.6, 0.7)),
+    ]
     if refitter.is_linear:
-        model_checks = check_model(problem, looks_wrong, progress.part(0.6, 0.8))
+        model_checks = check_model(problem, looks_wrong, progress.part(0.7, 0.9))
         evidence = replace(evidence, model_checks=model_checks)
         checks += linear_checks(results, model_checks)
+    else:
+        found = check_generalized(results.baseline, looks_wrong, progress.part(0.7, 0.9))
+        evidence = replace(evidence, generalized_checks=found)
+        checks += generalized_checks(results, found)
     return replace(
         evidence,
         term_verdicts=term_verdicts(results, evidence.verdicts, progress),
         checks=tuple(checks),
-        suspect_cells=_by_case(CellFinder(results, progress.part(0.9, 1)).everywhere()),
+        suspect_cells=_by_case(CellFinder(results, progress.part(0.9, 0.95)).everywhere()),
         remote=_remote_cases(results, remote) if remote else None,
-        robust_gap=robust_gap(results, watched, without_them),
+        durbin_watson=named_durbin_watson(results),
+        mallows=mallows_gaps(results, progress.part(0.95, 1)),
+        gathering=find_gathering(results, checks),
+        robust_gap=robust_gap(results, watched, without_them, checks),
         exclusion=exclusion_effect(results, columns),
     )
 
@@ -84,7 +101,7 @@ def _verdicts(
     focus = focus_columns(results.design, results.request.focus)
     is_tested = not np.isnan(refitter.full.p_values[results.problem.has_constant :]).all()
     sets = list(_sets(results, refitter, remote, progress.part(0, 0.2))) if is_tested else []
-    judged = judge(refitter, focus, sets, looks_wrong, progress.part(0.2, 1))
+    judged = judge(refitter, focus, sets, results.clusters, looks_wrong, progress.part(0.2, 1))
     search = replace(judged.search, masking=is_tested)
     return Evidence(judged.verdicts, judged.importance, search=search)
 

@@ -1,23 +1,35 @@
 """How the other fits stand to the baseline: the resistant one, and those before exclusions."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from blgui.analysis.evidence.drivers import (
-    DECISIVE_SHIFT,
-    LARGE_SHARE,
     LARGE_SHIFT,
     effect_of,
     gravity,
 )
-from blgui.analysis.results.evidence import CaseEffect, ExclusionEffect, RobustGap, Verdict
+from blgui.analysis.results.evidence import (
+    CaseEffect,
+    Check,
+    ExclusionEffect,
+    MallowsGap,
+    RobustGap,
+    Verdict,
+)
 from blgui.analysis.results.results import Results
-from blgui.core.deletion.refit import Refit, estimate_in
+from blgui.core.deletion.refit import Estimate, Refit, estimate_in
+from blgui.core.estimators import fit_estimator
+from blgui.errors import InputError
+from blgui.progress import Progress
 
 _EXPLAINS = 0.6
 """The share of a gap that leaving the cases out must close, if they are to be its cause."""
 _SIDES_WITH = 0.5
+_UNBIASED = "mallows"
+_LARGE_GAP = 0.2
+"""Of the estimate. In large data a smaller gap is many standard errors, and changes no story."""
 
 
 def gravest_effect(
@@ -33,18 +45,21 @@ def gravest_effect(
 
 
 def robust_gap(
-    results: Results, watched: Sequence[Verdict], without_look_first: Refit | None
+    results: Results,
+    watched: Sequence[Verdict],
+    without_look_first: Refit | None,
+    checks: Sequence[Check],
 ) -> RobustGap | None:
     """`watched` are the verdicts that the conclusion is about, the weightiest first."""
     resistant = results.resistant
     if resistant is None or not watched or not np.isfinite(resistant.screen.limit):
         return None
-    if any(note.code == "discrete-response" for note in resistant.screen.notes):
-        return None  # The fit then runs through the ties.
-    robust = Refit.of(resistant.fit, results.request.level)
-    look_first = tuple(results.cases[results.flags.look_first].tolist())
-    if watched[0].drivers:
-        return _beside_drivers(results, watched[0], robust, look_first, without_look_first)
+    # With ties, a pile or overdispersion, the resistant fit estimates something else.
+    if any(each.kind in ("response-type", "dispersion", "separation") for each in checks):
+        return None
+    robust, first = Refit.of(resistant.fit, results.request.level), watched[0]
+    if not first.is_nuisance and (found := _beside_drivers(results, first, robust)):
+        return found
 
     gaps, same_conclusions, alpha = [], True, results.request.alpha
     for each in watched:
@@ -54,56 +69,79 @@ def robust_gap(
         gap = abs(other.value - own.value)
         size = gap / np.fmax(own.error, other.error)  # MM's own error can be far too small.
         differs = not np.isnan(other.p_value) and own.conclusion(alpha) != other.conclusion(alpha)
-        same_conclusions &= not differs and bool(size < 2 * LARGE_SHIFT)
-        matters = own.p_value < alpha or other.p_value < alpha
-        is_large = size >= LARGE_SHIFT and gap >= LARGE_SHARE * abs(own.value)
-        if matters and (is_large or (differs and size >= DECISIVE_SHIFT)):
-            gaps.append((size * (2 if differs else 1), each, other.value))
+        is_large = size >= LARGE_SHIFT and gap >= _LARGE_GAP * abs(own.value)
+        same_conclusions &= not (differs or is_large or size >= 2 * LARGE_SHIFT)
+        if min(own.p_value, other.p_value) < alpha and is_large and not each.is_nuisance:
+            gaps.append((float(size), each, other.value))
     if not gaps:
-        first = watched[0].column
-        agrees = RobustGap("agrees", first, float(robust.coefficients[first]))
-        return agrees if same_conclusions else None
-    _, verdict, value = max(gaps, key=lambda each: each[0])
-    if _explains(verdict, without_look_first, value):
-        return RobustGap("explained", verdict.column, value, look_first, looks_wrong=True)
-    return RobustGap("unexplained", verdict.column, value)
+        agrees = RobustGap("agrees", first.column, float(robust.coefficients[first.column]))
+        return agrees if same_conclusions and not first.drivers else None
+    size, verdict, value = max(gaps, key=lambda each: each[0])
+    if _explains(verdict, estimate_in(without_look_first, verdict.column), value):
+        cases = tuple(results.cases[results.flags.look_first].tolist())
+        return RobustGap("explained", verdict.column, value, size, cases, looks_wrong=True)
+    if any(_explains(verdict, driver.estimate, value) for driver in verdict.drivers):
+        return _beside_drivers(results, verdict, robust)
+    return RobustGap("unexplained", verdict.column, value, size)
 
 
-def _explains(verdict: Verdict, refit: Refit | None, value: float) -> bool:
-    after = estimate_in(refit, verdict.column)
-    if after is None:
-        return False
-    return abs(value - after.value) <= (1 - _EXPLAINS) * abs(value - verdict.estimate.value)
+def _explains(verdict: Verdict, after: Estimate | None, value: float) -> bool:
+    """Whether the refit goes most of the way to `value`, or past it."""
+    start = verdict.estimate.value
+    return (
+        after is not None
+        and value != start
+        and (after.value - start) / (value - start) >= _EXPLAINS
+    )
 
 
-def _beside_drivers(
-    results: Results,
-    verdict: Verdict,
-    robust: Refit,
-    look_first: tuple[int, ...],
-    without_look_first: Refit | None,
-) -> RobustGap | None:
-    driver, column = verdict.drivers[0], verdict.column
-    if driver.estimate is None or np.isnan(value := float(robust.coefficients[column])):
+def _beside_drivers(results: Results, verdict: Verdict, robust: Refit) -> RobustGap | None:
+    """Whether the resistant fit discounts the drivers, or else another fit holds them back."""
+    column, start = verdict.column, verdict.estimate.value
+    if np.isnan(value := float(robust.coefficients[column])):
         return None
-    start, move = verdict.estimate.value, driver.estimate.value - verdict.estimate.value
-    is_apart = abs(value - start) >= DECISIVE_SHIFT * verdict.estimate.error
-    if is_apart and _explains(verdict, driver.refit, value):
-        return RobustGap("explained", column, value, driver.cases, driver.looks_wrong)
-    if is_apart and _explains(verdict, without_look_first, value):
-        return RobustGap("explained", column, value, look_first, looks_wrong=True)
-    if abs(value - start) >= _SIDES_WITH * abs(move):
-        return RobustGap("unexplained", column, value)
-    rows = np.searchsorted(results.cases, driver.cases)
-    holding = [
-        (choice.title, float(fit.coefficients[column]))
-        for choice, fit in results.fitted
-        if fit.leverage_weights is not None
-        and fit.leverage_weights[rows].max() < 1
-        and (fit.coefficients[column] - start) / move >= _SIDES_WITH
-    ]
-    other = holding[0] if holding else None
-    return RobustGap("follows", column, value, driver.cases, driver.looks_wrong, other)
+    size = abs(value - start) / verdict.estimate.error
+    weights = results.resistant.fit.residual_weights if results.resistant else None
+    for driver in (*verdict.drivers[:1], *verdict.movers[:1]):
+        if driver.estimate is None:
+            continue
+        move, rows = driver.estimate.value - start, np.searchsorted(results.cases, driver.cases)
+        if (value - start) / move >= _SIDES_WITH:
+            if _explains(verdict, driver.estimate, value):
+                return RobustGap("explained", column, value, size, driver.cases, driver.looks_wrong)
+            continue
+        if driver.looks_wrong or weights is None or weights[rows].min() < _SIDES_WITH:
+            continue
+        for choice, fit in results.fitted:
+            is_held = fit.leverage_weights is not None and fit.leverage_weights[rows].max() < 1
+            is_near = abs(fit.coefficients[column] - driver.estimate.value) <= _SIDES_WITH * abs(
+                move
+            )
+            if is_held and is_near and size < LARGE_SHIFT:
+                other = choice.title, float(fit.coefficients[column])
+                return RobustGap("follows", column, value, size, driver.cases, False, other)
+    return None
+
+
+def mallows_gaps(results: Results, progress: Progress) -> tuple[MallowsGap, ...]:
+    """Pulling sound far cases in biases the published method, and Mallows shows by how much."""
+    problem, gaps = results.problem, []
+    for choice, fit in results.fitted:
+        if not fit.has_note("biased") or fit.standard_errors is None:
+            continue
+        options = {key: fit.options[key] for key in ("bound", "c")}
+        chosen = (
+            other
+            for _, other in results.fitted
+            if other.estimator == _UNBIASED and options.items() <= other.options.items()
+        )
+        with suppress(InputError):
+            unbiased = next(chosen, None) or fit_estimator(problem, _UNBIASED, options, progress)
+            sizes = np.abs(fit.coefficients - unbiased.coefficients) / fit.standard_errors
+            sizes[: problem.has_constant] = 0.0
+            if columns := [j for j in np.argsort(-sizes).tolist() if sizes[j] > LARGE_SHIFT]:
+                gaps.append(MallowsGap(choice, unbiased.without_weights(), tuple(columns)))
+    return tuple(gaps)
 
 
 def exclusion_effect(results: Results, columns: Sequence[int]) -> ExclusionEffect | None:

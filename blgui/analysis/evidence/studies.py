@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from blgui.analysis.evidence.focus import focus_columns
 from blgui.analysis.results.results import GroupStudy, QuantileStudy, Results, Studies
+from blgui.core.model.families import Need, why_not_offered
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 
@@ -17,6 +18,9 @@ class Study:
     """Each imports its method on first use, so that the window need not wait for SciPy."""
     quick_up_to: int
     """The n × p up to which it starts by itself when its view is shown."""
+    needs: tuple[Need, ...] = ()
+    seconds: Callable[[Results], float] | None = None
+    """About how long it takes, for one that can take minutes."""
 
     def is_quick(self, results: Results) -> bool:
         return results.problem.n * results.problem.p <= self.quick_up_to
@@ -35,12 +39,27 @@ def _quantiles(results: Results, progress: Progress) -> Studies:
     return replace(results.studies, quantiles=QuantileStudy(process, band, leverage))
 
 
-def _groups(results: Results, progress: Progress) -> Studies:
-    from blgui.core.deletion.groups import search_groups
-    from blgui.core.deletion.sequential import sequential_deletion
+def _quantile_seconds(results: Results) -> float:
+    from blgui.core.quantile.duration import expected_seconds
 
-    search = search_groups(results.problem, progress.part(0, 0.7))
-    sequence = sequential_deletion(results.problem, progress.part(0.7, 1))
+    return expected_seconds(results.problem)
+
+
+def _groups(results: Results, progress: Progress) -> Studies:
+    from blgui.core.deletion.by_refits import refitted_groups, refitted_sequence
+    from blgui.core.deletion.groups import search_groups
+    from blgui.core.deletion.refitter import Refitter
+    from blgui.core.deletion.sequential import sequential_deletion, with_model_errors
+
+    problem, first, second = results.problem, progress.part(0, 0.7), progress.part(0.7, 1)
+    if Need.GENERALIZED in problem.meets:
+        search = refitted_groups(results.baseline, first)
+        sequence = refitted_sequence(results.baseline, second)
+    else:
+        search, sequence = search_groups(problem, first), sequential_deletion(problem, second)
+        if problem.errors not in (None, "classical"):
+            refitter = Refitter(results.baseline, results.request.level, progress)
+            sequence = with_model_errors(sequence, refitter)
     return replace(results.studies, groups=GroupStudy(search, sequence))
 
 
@@ -59,13 +78,21 @@ def _forward_search(results: Results, progress: Progress) -> Studies:
     return replace(results.studies, forward=found)
 
 
+_OF_COLUMNS = (Need.LINEAR, Need.NOTHING_ABSORBED)
 STUDIES: Mapping[str, Study] = {
     study.key: study
     for study in (
-        Study("quantile-leverage", "Regression quantiles", _quantiles, 25_000),
+        Study(
+            "quantile-leverage",
+            "Regression quantiles",
+            _quantiles,
+            25_000,
+            _OF_COLUMNS,
+            _quantile_seconds,
+        ),
         Study("groups", "Groups of cases", _groups, 25_000),
         Study("fragility", "Fragility", _fragility, 12_000),
-        Study("forward-search", "Forward search", _forward_search, 25_000),
+        Study("forward-search", "Forward search", _forward_search, 25_000, _OF_COLUMNS),
     )
 }
 
@@ -76,6 +103,8 @@ def run_study(results: Results, key: str, progress: Progress = SILENT) -> Result
         return results
     study = STUDIES[key]
     try:
+        if reason := why_not_offered(study.needs, results.problem.meets):
+            raise InputError(f"This study is not offered for this model. {reason}")
         studies = study.run(results, progress.part(0, 1, study.title))
     except InputError as error:
         studies = replace(results.studies, failures={**results.studies.failures, key: str(error)})

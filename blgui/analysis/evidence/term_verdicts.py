@@ -7,7 +7,7 @@ from blgui.analysis.evidence.focus import whole_terms
 from blgui.analysis.results.evidence import TermVerdict, Verdict
 from blgui.analysis.results.results import Results
 from blgui.core.deletion.refit import Refit
-from blgui.core.inference.wald import term_contrasts, wald_test
+from blgui.core.inference.wald import columns_test, term_contrasts, wald_test
 from blgui.core.model.fit import Fit
 from blgui.core.model.problem import ModelTerm
 from blgui.progress import Progress
@@ -25,6 +25,8 @@ def term_verdicts(
 
     def p_value(fit: Fit, term: ModelTerm) -> float:
         progress.check()
+        if term not in results.problem.model_terms:
+            return columns_test(fit, term.columns).p_value
         return wald_test(fit, term_contrasts(fit, term, results.request.test_type)).p_value
 
     def without(refit: Refit, term: ModelTerm) -> float:

@@ -10,15 +10,17 @@ from blgui.analysis.evidence.drivers import Candidate, DriverSearch
 from blgui.analysis.evidence.focus import nuisance_columns
 from blgui.analysis.results.evidence import Driver, Fewest, Search, Status, Verdict
 from blgui.arrays import Mask
+from blgui.core.deletion.cluster_fragility import fewest_clusters, most_clusters
+from blgui.core.deletion.clusters import ClusterDeletions, ClusterState
 from blgui.core.deletion.fragility import FewestSearch, Fragility
-from blgui.core.deletion.fragility_goal import Change
+from blgui.core.deletion.fragility_goal import Change, Goal
 from blgui.core.deletion.refit import Estimate
 from blgui.core.deletion.refitter import Refitter
 from blgui.core.model.problem import Problem
 from blgui.progress import Progress
 
 _USUAL_REACH = 10
-_GREEDY_WORK = 30_000_000
+_GREEDY_WORK = 4_000_000
 _PAIR_WORK = 10_000_000
 _PAIRS_BELOW = 300
 """From here on 1% of the cases is more than a pair."""
@@ -46,6 +48,7 @@ def judge(
     refitter: Refitter,
     focus: Sequence[int],
     sets: Sequence[Candidate],
+    clusters: ClusterDeletions | None,
     looks_wrong: Mask,
     progress: Progress,
 ) -> Judged:
@@ -74,6 +77,8 @@ def judge(
         drivers.add_single_cases(postponed)
         for candidate in sets:
             drivers.add(candidate)
+        if clusters is not None:
+            drivers.add_clusters(clusters, postponed)
         progress.report(0.3)
         for j in tested:
             progress.check()
@@ -84,26 +89,22 @@ def judge(
             if not (each.status == "holds" and drivers.unfinished[each.column]):
                 verdicts[each.column] = each
         every_case = refitter.is_linear and not drivers.unfinished.any()
-        search = Search(every_case, refitter.count, reach)
+        left_out = 0
+        if clusters is not None:
+            left_out = sum(state is not ClusterState.NOT_RUN for state in clusters.states)
+            refitter.allow(_REFIT_WORK, _REFITS_A_QUESTION)
+            for j in (j for j in tested if not postponed[j] and refitter.remaining):
+                verdicts[j] = _with_clusters(refitter, verdicts[j], clusters)
+        search = Search(every_case, refitter.count, reach, clusters=left_out)
 
     def rank(position: int) -> tuple[object, ...]:
         each = listed[position]
         gravity = gravities.get(each.column, 0.0)
-        urgency = _urgency(each, refitter.alpha)
-        return not each.is_focus, each.is_nuisance, urgency, -gravity, places[each.column]
+        is_unjudged = each.status is None
+        return not each.is_focus, each.is_nuisance, -gravity, is_unjudged, places[each.column]
 
     listed = tuple(verdicts.values())
     return Judged(listed, tuple(sorted(range(len(listed)), key=rank)), search)
-
-
-def _urgency(verdict: Verdict, alpha: float) -> int:
-    """A finding that a case or two can undo comes before the model's own order."""
-    if verdict.drivers:
-        return 0
-    cases = verdict.significance.cases
-    if cases is not None and len(cases) <= 2 and verdict.estimate.p_value < alpha:
-        return 1
-    return 2 if verdict.status else 3
 
 
 def _reach(problem: Problem) -> int:
@@ -148,6 +149,28 @@ def _with_fewest(
             status = _status_from_fewest(significance, problem.n)
         judged.append(replace(each, status=status, sign=sign, significance=significance))
     return judged
+
+
+def _with_clusters(refitter: Refitter, verdict: Verdict, deletions: ClusterDeletions) -> Verdict:
+    alpha, clusters = refitter.alpha, deletions.clusters
+    is_significant, back = verdict.estimate.p_value < alpha, -1 if verdict.estimate.value > 0 else 1
+
+    def fewest(change: Change, direction: int) -> Fewest:
+        goal = Goal(verdict.column, change, direction, is_significant, alpha)
+        reach = most_clusters(clusters.count)
+        if (found := fewest_clusters(refitter, deletions, goal)) is None:
+            return Fewest(searched_up_to=reach)
+        cases = tuple(refitter.problem.cases[np.isin(clusters.codes, found[0])].tolist())
+        labels = tuple(clusters.labels[each] for each in found[0].tolist())
+        return Fewest(cases, found[1], None, reach, labels)
+
+    significance = fewest("conclusion", back if is_significant else -back)
+    for driver in reversed(verdict.drivers) if verdict.status == "rests-on-few" else ():
+        if driver.cluster is not None and driver.estimate is not None:
+            labels, reach = (driver.cluster,), significance.searched_up_to
+            significance = Fewest(driver.cases, driver.estimate, 1, reach, labels)
+    sign = fewest("sign", back)
+    return replace(verdict, sign_in_clusters=sign, significance_in_clusters=significance)
 
 
 def _status_from_fewest(fewest: Fewest, n: int) -> Status:

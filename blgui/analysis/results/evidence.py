@@ -2,14 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from blgui.analysis.request.request import EstimatorChoice
 from blgui.arrays import Floats, Ints
+from blgui.core.checks.glm_records import GeneralizedChecks
 from blgui.core.checks.records import ModelChecks
 from blgui.core.deletion.refit import Estimate, Refit
+from blgui.core.model.fit import Fit
 from blgui.data.open_doubts import OpenDoubt
+
+if TYPE_CHECKING:  # It loads SciPy.
+    from blgui.core.checks.serial import DurbinWatson
 
 Status = Literal["rests-on-few", "size-depends", "borderline", "holds"]
 STATUSES: tuple[Status, ...] = ("rests-on-few", "size-depends", "borderline", "holds")
@@ -216,6 +222,7 @@ class Gathering:
     """Where most of the flagged cases lie: in a few groups, or in one run of time."""
 
     column: str
+    """Empty for a run of neighbouring rows in data with no time order."""
     labels: tuple[str, ...]
     """The groups, or the first and last time of a period."""
     is_period: bool
@@ -241,10 +248,23 @@ class RobustGap:
     """Explained: leaving out `cases` closes the gap. Follows: they pull the resistant fit too."""
     column: int
     value: float
+    size: float = 0.0
+    """Of the gap, in standard errors."""
     cases: tuple[int, ...] = ()
     looks_wrong: bool = False
     other: tuple[str, float] | None = None
     """Where it follows the cases: the title and value of a chosen fit that holds them back."""
+
+
+@dataclass(frozen=True, eq=False)
+class MallowsGap:
+    """A bounded-leverage fit that is over one of its standard errors from its unbiased form."""
+
+    choice: EstimatorChoice
+    fit: Fit
+    """By Mallows' estimator, with the same bound."""
+    columns: tuple[int, ...]
+    """The furthest apart first."""
 
 
 @dataclass(frozen=True)
@@ -307,6 +327,10 @@ class Evidence:
     exclusion: ExclusionEffect | None = None
     model_checks: ModelChecks | None = None
     """All the tests of a linear model, those that it passed too."""
+    generalized_checks: GeneralizedChecks | None = None
+    durbin_watson: "DurbinWatson | None" = None
+    """In a model with a time column."""
+    mallows: tuple[MallowsGap, ...] = ()
     search: Search = Search()
 
     @property

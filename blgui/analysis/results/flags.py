@@ -21,6 +21,9 @@ if TYPE_CHECKING:
 
 MAP_RESIDUAL_LIMIT = 2.5  # Of the outlier map: Rousseeuw and van Zomeren (1990).
 
+SECOND_POPULATION = 0.2
+"""'Look first' cases beyond this share of all are another kind of case, and not a few."""
+
 Tiers = NDArray[np.uint8]
 ORDINARY, RULE_OF_THUMB, LOOK_FIRST, EXCLUDED = range(4)
 TIER_KEYS = {LOOK_FIRST: "look-first", RULE_OF_THUMB: "rule-of-thumb"}

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from blgui.analysis.results.evidence import CaseEffect, Finding, GoToCells, Remedy, SuspectCell
+from blgui.analysis.results.flags import LOOK_FIRST, SECOND_POPULATION
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.naming import (
     Draft,
@@ -15,18 +16,20 @@ from blgui.analysis.wording.naming import (
     value_of,
     with_and_without,
 )
+from blgui.analysis.wording.reasons import driven_terms
+from blgui.arrays import Mask
 from blgui.core.model.families import Need
+from blgui.core.model.problem import has_many_values
 from blgui.words import join_words, number, sentence_case
 
-_SECOND_POPULATION = 0.15
 _WORTH_TELLING = 0.25
 """A coefficient that changes by this share of itself is not said to change little."""
 _MOST_CELLS = 3
-_TAILS = {
-    "rating": "the ends of the rating scale",
-    "growing-spread": "what the growing spread gives",
-    "long-tail": "a long tail",
-}
+_LONG_TAIL = 20
+_GROSS = 3  # Times the limit for 'look first'.
+_HEAVY = 1.0
+"""Cook and Weisberg's (1982) limit for Cook's D."""
+_TAILS = {"growing-spread": "the unequal spread", "long-tail": "a long tail"}
 
 
 def case_drafts(results: Results, voice: Voice) -> list[Draft]:
@@ -34,7 +37,28 @@ def case_drafts(results: Results, voice: Voice) -> list[Draft]:
     if len(results.flags.look_first):
         drafts.append(_look_first(results, voice))
     drafts += _cells(results)
-    return drafts or [_none_wrong(results)]
+    return [*(drafts or [_none_wrong(results)]), *_heavy(results)]
+
+
+def _heavy(results: Results) -> list[Draft]:
+    """The reader will meet it in the tables, and take it to contradict the findings."""
+    distances = np.nan_to_num(results.influence.cooks_d)
+    top, evidence = int(np.argmax(distances)), results.evidence
+    case, first = int(results.cases[top]), evidence.leading
+    told = [*first.drivers[:2], *first.movers[:1]] if first else []
+    if distances[top] <= _HEAVY or results.flags.tiers[top] == LOOK_FIRST:
+        return []
+    if any(case in each.cases for each in told) or (
+        evidence.remote and case in evidence.remote.cases
+    ):
+        return []
+    terms = driven_terms(results, top)
+    drives = f"and drives {join_words(terms, 2)}" if terms else "but drives no result"
+    text = (
+        f"{sentence_case(named(results, [case]))} weighs heavily on the fit (Cook's D "
+        f"{number(distances[top], 2)}), {drives}."
+    )
+    return [Draft(Finding(text, (case,), "heavy", section="cases"), ("",), 5)]
 
 
 def _none_wrong(results: Results) -> Draft:
@@ -42,12 +66,21 @@ def _none_wrong(results: Results) -> Draft:
     if resistant is None or not math.isfinite(resistant.screen.limit):
         notes = results.notes if resistant is None else resistant.screen.notes
         why = " ".join(n.text for n in notes if n.warning and n.code != "discrete-response")
-        text = "No case can be told to be an outlier."
+        text = "The cases cannot be checked for outliers."
+        if not has_many_values(results.problem.y) and not why:
+            text = "With only two values, no response is an outlier."
         return Draft(Finding(f"{text} {why}".strip(), kind="unchecked", section="cases"), (text,))
     screen, text = resistant.screen, "No case looks wrong."
     full = text
-    if screen.tail is not None:
-        full = f"No case looks wrong: the largest residuals are {_TAILS[screen.tail.kinds[0]]}."
+    if (tail := screen.tail) is not None and tail.kinds[0] == "rating":
+        full = "No case looks wrong: an answer at the end of the scale is no outlier."
+    elif tail is not None:
+        top = np.flatnonzero(tail.cases)[np.argmax(np.abs(screen.scores[tail.cases]))]
+        who, cause = named(results, [int(results.cases[top])]), _TAILS[tail.kinds[0]]
+        full = f"No case stands apart: the largest residuals, led by {who}, go with {cause}."
+        text = "No case stands apart."
+        if gathered := _gathering(results):
+            full = text = f"{text} {gathered}"
     elif any(note.code == "few-cases" for note in screen.notes):
         full = "No case looks wrong, though among so few only a gross error would show."
     elif unjudged := next((note for note in screen.notes if note.code == "cannot-judge"), None):
@@ -73,20 +106,27 @@ def _look_first(results: Results, voice: Voice) -> Draft:
     main = f"{sentence_case(who)} {lie} {where}."
     if voice is Voice.AUTHOR:
         main = f"Look first at {who}, {where}."
-    remarks = [_gathering(results)]
-    if count >= _SECOND_POPULATION * results.problem.n and count > 12 and not remarks[0]:
+    remarks = [_without_them(results, count), _gathering(results)]
+    if count > SECOND_POPULATION * results.problem.n and count > 2:
         share = f"{count / results.problem.n:.0%}"
-        remarks = [f"So many ({share}) suggest a second kind of case, or a missing predictor."]
+        remarks.append(f"So many ({share}) are a second population, which the model ignores.")
+    elif (tail := _tail_count(results)) > max(_LONG_TAIL, count) and not remarks[-1]:
+        remarks.append(f"A long tail holds {tail:,} more.")
     remarks += [note.text for note in screen.notes if note.code == "ambiguous-pair"]
-    remarks.append(_without_them(results, count))
-    short = " ".join(filter(None, [main, *remarks]))
-    advice = f" Check {it_or_them(count)} against the source." if voice is Voice.AUTHOR else ""
-    finding = Finding(short + advice, tuple(sorted(cases)), "outliers", section="cases")
-    return Draft(finding, (short,), 5)
+    short = " ".join(filter(None, remarks))
+    advice = ", and check {} against the source" if voice is Voice.AUTHOR else ""
+    full = f"{main[:-1]}{advice.format(it_or_them(count))}. {short}".strip()
+    finding = Finding(full, tuple(sorted(cases)), "outliers", section="cases")
+    return Draft(finding, (f"{main} {short}".strip(),), 5)
 
 
-def _drive_alone(results: Results) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
-    drivers = (driver for each in results.evidence.watched for driver in each.drivers)
+def _tail_count(results: Results) -> int:
+    tail = results.resistant.screen.tail if results.resistant else None
+    return 0 if tail is None else tail.above + tail.below
+
+
+def _drive_alone(results: Results) -> Mask:
+    drivers = (d for each in results.evidence.watched for d in (*each.drivers, *each.movers))
     return np.isin(results.cases, [each.cases[0] for each in drivers if each.kind == "case"])
 
 
@@ -94,19 +134,33 @@ def _gathering(results: Results) -> str:
     found = results.evidence.gathering
     if found is None:
         return ""
-    count = len(found.cases)
-    which = "All" if count == found.out_of else f"Of these, {count:,}"
-    if found.is_period:
-        return f"{which} fall in one period, {found.labels[0]} to {found.labels[-1]}."
-    return f"{which} belong to {found.column} {join_words([f'“{x}”' for x in found.labels])}."
+    count, first, last = len(found.cases), found.labels[0], found.labels[-1]
+    which = "All" if count == found.out_of else f"{count:,}"
+    if found.out_of != len(results.flags.look_first):
+        which = f"Of the {found.out_of:,} most outlying cases, {which.lower()}"
+    elif count < found.out_of:
+        which = f"Of these, {which}"
+    if not found.is_period:
+        return f"{which} are of {found.column} {join_words([f'“{x}”' for x in found.labels])}."
+    if not found.column:
+        return f"{which} are neighbours, from case {first} to {last}."
+    return (
+        f"{which} fall in one period, {found.column} {' to '.join(dict.fromkeys([first, last]))}."
+    )
 
 
 def _without_them(results: Results, count: int) -> str:
     """What they change, unless the verdict has told it."""
-    effect, cases = results.evidence.look_first_effect, set(results.cases[results.flags.look_first])
-    leading = results.evidence.leading
-    if effect is None or (leading and any(cases.issuperset(d.cases) for d in leading.drivers[:1])):
+    effect, leading = results.evidence.look_first_effect, results.evidence.leading
+    if effect is None:
         return ""
+    cases = set(results.cases[results.flags.look_first].tolist())
+    first = leading.drivers[0] if leading and leading.drivers else None
+    if first and not cases.isdisjoint(first.cases) and first.kind != "masking":
+        verdict = results.evidence.verdict_of(effect.column)
+        is_told = verdict is not None and any(cases & set(d.cases) for d in verdict.drivers)
+        if is_told or not effect.changes_conclusion:
+            return ""
     return effect_sentence(results, effect, it_or_them(count))
 
 
@@ -137,26 +191,40 @@ def _remote(results: Results, voice: Voice) -> Draft:
 
 
 def _cells(results: Results) -> list[Draft]:
-    """Only likely slips, and the odd values of drivers: the rest wait in the case pane."""
+    """A swap, a code, or the odd value of an outlier that is gross or drives a result.
+
+    A guess at the slip would accuse the sound extremes of real data, so it waits in the case pane.
+    """
     evidence = results.evidence
     told = evidence.remote.cases if evidence.remote else ()
-    alone = set(results.cases[_drive_alone(results)].tolist())
-    wrong = set(results.cases[results.flags.look_first].tolist())
+    wrong = results.flags.tiers == LOOK_FIRST
+    telling = _drive_alone(results)
+    if (
+        results.resistant is not None
+        and _tail_count(results) <= _LONG_TAIL
+        and not evidence.gathering
+    ):
+        screen = results.resistant.screen
+        telling |= np.abs(screen.scores) > _GROSS * screen.limit
+    alone = set(results.cases[telling & wrong].tolist())
     found = [
         cells
         for case, cells in evidence.suspect_cells.items()
-        if case not in told and (cells[0].slip or (case in alone and case in wrong))
+        if case not in told and (case in alone or _is_plain_slip(cells[0]))
     ]
     if not found:
         return []
-    found.sort(key=lambda cells: cells[0].case not in alone)
-    shown = found[:_MOST_CELLS]
-    sentences = [f"In {named(results, [c[0].case])}, {cell_clause(c)}." for c in shown]
+    shown = sorted(found, key=lambda cells: cells[0].case not in alone)[:_MOST_CELLS]
+    sentences = [f"In case {cells[0].case}, {cell_clause(cells, guess=False)}." for cells in shown]
     cases = tuple(sorted(cells[0].case for cells in shown))
     remedies = (go_to_cells(shown[0]),)
     finding = Finding(" ".join(sentences), cases, "suspect-cell", remedies, section="cases")
     shorter = tuple(" ".join(sentences[:count]) for count in range(len(sentences) - 1, 0, -1))
-    return [Draft(finding, shorter, 3)]
+    return [Draft(finding, shorter, 6)]
+
+
+def _is_plain_slip(cell: SuspectCell) -> bool:
+    return cell.slip == "swap" or (cell.slip == "missing-code" and cell.value != 0)
 
 
 def go_to_cells(cells: Sequence[SuspectCell]) -> Remedy:
@@ -167,7 +235,7 @@ def go_to_cells(cells: Sequence[SuspectCell]) -> Remedy:
     return Remedy(title, GoToCells(cells[0].case, columns))
 
 
-def cell_clause(cells: Sequence[SuspectCell]) -> str:
+def cell_clause(cells: Sequence[SuspectCell], guess: bool = True) -> str:
     """'y is 58.9; the others suggest about 8', for the cells of one case. A slip is a guess."""
     cell = cells[0]
     if cell.slip == "swap" and cell.mended is not None:
@@ -182,9 +250,15 @@ def cell_clause(cells: Sequence[SuspectCell]) -> str:
     if cell.slip == "missing-code":
         return f"{text}, which may stand for a missing value"
     text += f"; the others suggest about {number(float(f'{cell.expected:.2g}'), 2)}"
-    return text if cell.mended is None else f"{text}, and {_as_typed(cell.mended)} would fit"
+    return (
+        text
+        if cell.mended is None or not guess
+        else f"{text}, and {_as_typed(cell.mended)} would fit"
+    )
 
 
 def _as_typed(value: float) -> str:
-    digits = next((d for d in range(1, 6) if float(f"{value:.{d}g}") == value), 4)
+    digits = next(
+        (d for d in range(1, 6) if math.isclose(float(f"{value:.{d}g}"), value, rel_tol=1e-6)), 4
+    )
     return number(value, digits)

@@ -4,9 +4,12 @@ from dataclasses import replace
 
 from blgui.analysis.evidence.studies import STUDIES
 from blgui.analysis.results.results import Results
+from blgui.analysis.wording.other_fits import mallows_sentence
 from blgui.core.model.fit import Note
 from blgui.words import join_words
 
+_TOLD_APART = ("biased",)
+"""Given only where the bias shows."""
 _OF_EXACT_FITS = ("exact-fit", "zero-scale")
 
 
@@ -28,7 +31,12 @@ def caveats(results: Results) -> list[Note]:
         if outcome.fit is None:
             add(outcome.title, (Note("no-fit", f"There is no fit. {outcome.failure}", True),))
             continue
-        add(outcome.title, outcome.fit.notes)
+        add(
+            outcome.title, tuple(note for note in outcome.fit.notes if note.code not in _TOLD_APART)
+        )
+        for gap in results.evidence.mallows:
+            if gap.choice is outcome.choice:
+                add(outcome.title, (Note("biased", mallows_sentence(results, gap), True),))
         if outcome.with_excluded is not None:
             news = [n for n in outcome.with_excluded.notes if not outcome.fit.has_note(n.code)]
             add(f"{outcome.title} with the excluded cases", tuple(n for n in news if n.warning))
@@ -36,7 +44,7 @@ def caveats(results: Results) -> list[Note]:
         f is not results.resistant.fit for _, f in results.fitted
     ):
         warnings = tuple(note for note in results.resistant.fit.notes if note.warning)
-        add("The MM fit behind the flags", warnings)
+        add("The robust fit behind the flags", warnings)
 
     studies = results.studies
     if studies.quantiles is not None:

@@ -1,5 +1,6 @@
 """The faults of the model, in words: what was seen, and then what to do about it."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 
 from blgui.analysis.evidence.checks import TRANSFORM_NAMES
@@ -16,9 +17,10 @@ from blgui.analysis.results.evidence import (
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.naming import Draft, Voice, p_text
 from blgui.core.model.error_kinds import ERROR_KINDS
-from blgui.words import join_words
+from blgui.words import count_of, join_words, number
 
 _OF_RESIDUALS = ("curvature", "spread", "skew", "tails")
+_LARGE_SAMPLE = 300
 _ERRORS_AT_STAKE = ("grouped", "serial")
 
 
@@ -31,7 +33,10 @@ def check_drafts(results: Results, voice: Voice) -> list[Draft]:
     """The faults of the residuals share one sentence, and no remedy is advised twice."""
     checks = results.evidence.checks
     groups = [[each] for each in checks if not _is_of_residuals(each)]
-    groups.append([each for each in checks if _is_of_residuals(each)])
+    of_residuals = [each for each in checks if _is_of_residuals(each)]
+    if any(each.kind == "response-type" for each in checks):  # It is what gives them their shape.
+        of_residuals = [each for each in of_residuals if each.kind not in ("skew", "tails")]
+    groups.append(of_residuals)
     drafts = []
     advised: list[object] = []
     if any(each.kind in _ERRORS_AT_STAKE for each in checks):
@@ -54,6 +59,8 @@ def _draft(results: Results, group: list[Check], voice: Voice, advised: Sequence
     remedies = tuple(each for each in offered if each.action not in advised)
     if _is_of_residuals(first):
         facts, weight = [_residuals(results, group, cited) for cited in (True, False)], 4
+    elif first.kind in _ERRORS_AT_STAKE:
+        facts, weight = [_dependence(results, first, voice)], 6
     else:
         facts, weight = _FACTS[first.kind](results, first), 6
     advice = _advice(first, remedies) if voice is Voice.AUTHOR else ""
@@ -95,11 +102,11 @@ def _residuals(results: Results, checks: list[Check], cited: bool) -> str:
     for check in checks:
         along = check.names[0] if check.names else "the fitted values"
         if check.kind == "curvature":
-            bend = "curve" if check.numbers["power"] == 2 or not check.names else "bend twice"
+            bend = "curve" if check.numbers["power"] == 2 or not check.names else "form an S-curve"
             name = "RESET " if check.variant == "reset" else ""
             clauses.append(f"{bend} along {along}{test(name, check)}")
         elif check.kind == "spread":
-            how = {"grows": "fan out with", "shrinks": "narrow with"}
+            how = {"grows": "fan out with", "shrinks": "narrow along"}
             clause = f"{how.get(check.variant, 'differ in spread by')} {along}"
             clauses.append(clause + test("Breusch-Pagan ", check))
         else:
@@ -109,11 +116,20 @@ def _residuals(results: Results, checks: list[Check], cited: bool) -> str:
     text = f"The residuals {join_words(clauses)}."
     if cited and results.baseline.errors != "classical" and any(c.kind == "spread" for c in checks):
         text += " The standard errors in use allow for unequal spread."
+    is_harmless = len(shapes) == len(checks) and not any(each.remedies for each in checks)
+    if cited and is_harmless and results.problem.df_residual >= _LARGE_SAMPLE:
+        text = f"{text[:-1]}, which matters little to tests on so many cases."
     return text
 
 
 def _response_type(results: Results, check: Check) -> list[str]:
     name, numbers = check.names[0], check.numbers
+    if "events" in numbers:
+        events = count_of(
+            int(numbers["events"]), "event" if check.variant == "few-events" else "non-event"
+        )
+        coefficients = count_of(int(numbers["coefficients"]), "coefficient")
+        return [f"With only {events} for {coefficients}, the estimates and tests are unreliable."]
     low, high = (f"{numbers[key]:.10g}" for key in ("low", "high"))
     if check.variant == "two-valued":
         return [f"The response {name} has two values, so this is a linear probability model."]
@@ -140,6 +156,64 @@ def _no_constant(results: Results, check: Check) -> list[str]:
     return [f"The fit should not pass through zero: the model lacks a constant ({test})."]
 
 
+def _dependence(results: Results, check: Check, voice: Voice) -> str:
+    name, numbers, alpha = check.names[0], check.numbers, results.request.alpha
+    asks = voice is Voice.AUTHOR and check.variant != "named"
+    if check.kind == "grouped":
+        groups = f"{numbers['groups']:,.0f} groups"
+        text = f"The residuals are related within {name} ({groups})."
+        text = f"Are the cases grouped by {name} ({groups})?" if asks else text
+    else:
+        test = f"Durbin-Watson {numbers['statistic']:.2f}"
+        text = f"The residuals persist from one {name} to the next ({test})."
+        text = f"Is this a time series? {text}" if asks else text
+    if len(check.names) == 1:
+        return text
+    text += (
+        f" Allowing for that multiplies the standard error of {check.names[1]} by "
+        f"{number(numbers['ratio'], 2)}"
+    )
+    old, new = (p_text(numbers[key], alpha) for key in ("own_p_value", "other_p_value"))
+    is_significant = numbers["own_p_value"] < alpha
+    if is_significant != (numbers["other_p_value"] < alpha):
+        text += f": {old} becomes {new}."
+    else:
+        text += f"; it stays {'significant' if is_significant else 'short of significance'}."
+    if lost := check.names[2:]:
+        text += f" Significance is lost for {join_words(lost, 2 + (len(lost) == 3))}."
+    return text
+
+
+def _separation(results: Results, check: Check) -> list[str]:
+    if not check.names:
+        return ["The response never varies, so the estimates are infinite (separation)."]
+    cases = count_of(int(check.numbers["cases"]), "case")
+    lost = [
+        t
+        for t, b in zip(results.problem.terms, results.baseline.coefficients, strict=True)
+        if math.isnan(b)
+    ]
+    return [
+        f"The response is predicted perfectly by {join_words(check.names, 4)} in {cases} "
+        f"(separation), so maximum likelihood has no finite estimate of {join_words(lost, 3)}."
+    ]
+
+
+def _dispersion(results: Results, check: Check) -> list[str]:
+    numbers = check.numbers
+    if check.variant == "zeros":
+        return [
+            f"There are {numbers['observed']:,.0f} zeros, where even an overdispersed count gives "
+            f"about {numbers['expected']:,.0f}; there is no hurdle model here."
+        ]
+    times = number(numbers["size"], 2)
+    text = f"The response varies {times} times as much as the model allows (overdispersion)"
+    if results.baseline.errors != "classical":
+        return [f"{text}. The standard errors in use allow for that."]
+    factor = number(math.sqrt(numbers["size"]), 2)
+    return [f"{text}, so the true standard errors are about {factor} times those shown."]
+
+
 def _import(results: Results, check: Check) -> list[str]:
     assert check.doubt is not None
     return [check.doubt.doubt.text]
@@ -148,6 +222,8 @@ def _import(results: Results, check: Check) -> list[str]:
 _FACTS: Mapping[CheckKind, Callable[[Results, Check], list[str]]] = {
     "response-type": _response_type,
     "curvature": _no_constant,
+    "separation": _separation,
+    "dispersion": _dispersion,
     "import": _import,
 }
 """Each gives the full text, and then any shorter ones."""

@@ -12,7 +12,29 @@ _SEVERE_INFLATION = 10
 
 
 def design_notes(results: Results) -> list[Note]:
-    return [*_collinearity(results), *_dates(results)]
+    return [*_aliased(results), *_collinearity(results), *_dates(results)]
+
+
+def _aliased(results: Results) -> list[Note]:
+    """One note for each cause, however many columns it costs."""
+    causes: dict[str, list[str]] = {}
+    for alias in results.design.aliases:
+        if alias.is_empty:
+            cause = "no case has that combination or value"
+        elif alias.within_groups:
+            cause = f"there is no variation within “{results.request.structure.absorb}”"
+        elif alias.repeats:
+            others = join_words([f"“{name}”" for name in alias.repeats], 4)
+            cause = f"the same information is in {others}, whose estimates include the effect"
+        else:
+            cause = "there is no variation among the cases used"
+        causes.setdefault(cause, []).append(f"“{alias.name}”")
+    return [
+        Note(
+            "aliased", f"There is no estimate for {join_words(names, 6)} (aliased): {cause}.", True
+        )
+        for cause, names in causes.items()
+    ]
 
 
 def _collinearity(results: Results) -> list[Note]:

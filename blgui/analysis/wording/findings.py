@@ -7,9 +7,10 @@ from blgui.analysis.results.evidence import Finding, Section
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.cases import case_drafts
 from blgui.analysis.wording.checks import check_drafts
-from blgui.analysis.wording.naming import Draft, Voice
+from blgui.analysis.wording.naming import Draft, Voice, it_or_them
 from blgui.analysis.wording.other_fits import other_fit_drafts
 from blgui.analysis.wording.verdicts import verdict_drafts
+from blgui.words import join_words
 
 MOST_WORDS = 100
 """Past this, details give way. No fault and no driver of the leading verdict is ever dropped."""
@@ -21,6 +22,7 @@ def write_findings(results: Results, voice: Voice = Voice.AUTHOR) -> tuple[Findi
         drafts = [_exact(voice)]
     else:
         drafts = [*verdict_drafts(results), *case_drafts(results, voice)]
+    drafts += _aliased(results)
     drafts += [*other_fit_drafts(results, voice), *check_drafts(results, voice)]
     drafts.sort(key=lambda each: get_args(Section).index(each.finding.section))
     return _within_words(drafts)
@@ -31,6 +33,15 @@ def _exact(voice: Voice) -> Draft:
     if voice is Voice.AUTHOR:
         text += " Check whether the response was computed from the predictors."
     return Draft(Finding(text, kind="exact-fit", section="verdict"))
+
+
+def _aliased(results: Results) -> list[Draft]:
+    """The note gives the cause."""
+    if not (names := results.design.aliased):
+        return []
+    them = it_or_them(len(names))
+    text = f"The data cannot estimate {join_words(names, 3)} (aliased), so the fit omits {them}."
+    return [Draft(Finding(text, kind="aliased"))]
 
 
 def word_count(text: str) -> int:

@@ -8,7 +8,7 @@ from enum import Enum
 from blgui.analysis.results.evidence import Driver, Finding
 from blgui.analysis.results.results import Results
 from blgui.core.deletion.refit import Estimate
-from blgui.words import count_of, join_words, number
+from blgui.words import MINUS, count_of, join_words, number
 
 _SMALL_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
@@ -34,6 +34,8 @@ def named(results: Results, cases: Sequence[int], most: int = 4) -> str:
     """'cases 6 (minister) and 16 (conductor)'; past `most` of them, the first and a count."""
     shown = cases if len(cases) <= most else cases[: most - 1]
     labels = [results.request.label_of(case) for case in shown]
+    if len(set(labels)) < len(labels):  # The cases are then of one group, which is named apart.
+        labels = [""] * len(labels)
     names = [
         f"{case} ({label})" if label and label != str(case) else str(case)
         for case, label in zip(shown, labels, strict=True)
@@ -62,19 +64,26 @@ def it_or_them(count: int) -> str:
 
 
 def p_text(p_value: float, alpha: float = 0.05) -> str:
-    """'p = .042', with more digits where three would put it on the wrong side of the level."""
+    """'p = .042', with more digits where three would not show which side of the level it is on."""
     if math.isnan(p_value):
         return "no test"
     if p_value < min(0.001, alpha):
         return "p < .001"
-    digits = next((d for d in range(3, 8) if (round(p_value, d) < alpha) == (p_value < alpha)), 8)
+    digits = next((d for d in range(3, 8) if round(p_value, d) != alpha), 8)
     return "p = " + f"{p_value:.{digits}f}".removeprefix("0")
+
+
+def figure(value: float, digits: int = 3) -> str:
+    """As `number` writes it, but a small slope stays in decimals, to compare with its neighbour."""
+    if not 1e-8 <= abs(value) < 1e-4:
+        return number(value, digits)
+    return f"{value:.{digits - 1 - math.floor(math.log10(abs(value)))}f}".replace("-", MINUS)
 
 
 def told_apart(first: float, second: float) -> tuple[str, str]:
     """Both values, with enough digits to show a difference."""
-    digits = next((d for d in (3, 4, 5) if number(first, d) != number(second, d)), 3)
-    return number(first, digits), number(second, digits)
+    digits = next((d for d in (3, 4, 5) if figure(first, d) != figure(second, d)), 3)
+    return figure(first, digits), figure(second, digits)
 
 
 def value_of(estimate: Estimate) -> float:
@@ -84,7 +93,7 @@ def value_of(estimate: Estimate) -> float:
 
 def estimate_text(estimate: Estimate, alpha: float) -> str:
     """'2.31 (p = .004)'."""
-    value = number(value_of(estimate))
+    value = figure(value_of(estimate))
     return value if math.isnan(estimate.p_value) else f"{value} ({p_text(estimate.p_value, alpha)})"
 
 

@@ -1,11 +1,23 @@
 """What the resistant fit and the exclusions add to the verdict, in words."""
 
-from blgui.analysis.results.evidence import Finding, RobustGap
+from blgui.analysis.results.evidence import Finding, MallowsGap, RobustGap
 from blgui.analysis.results.results import Results
-from blgui.analysis.wording.naming import Draft, Voice, it_or_them, named, with_and_without
+from blgui.analysis.wording.naming import (
+    Draft,
+    Voice,
+    counted,
+    figure,
+    it_or_them,
+    named,
+    told_apart,
+    with_and_without,
+)
 from blgui.core.estimators import estimator_named
 from blgui.core.model.families import Need
-from blgui.words import number, sentence_case
+from blgui.words import sentence_case
+
+_STRIKING = 5
+"""A gap of so many standard errors is told even where there is much else to say."""
 
 
 def other_fit_drafts(results: Results, voice: Voice) -> list[Draft]:
@@ -18,36 +30,45 @@ def other_fit_drafts(results: Results, voice: Voice) -> list[Draft]:
 def _robust(results: Results, gap: RobustGap, voice: Voice) -> Draft:
     assert results.resistant is not None
     is_linear = Need.LINEAR in results.problem.meets
-    fit = "the robust fit"
+    fit = "The robust fit"
     if is_linear:
-        fit = f"the robust {estimator_named(results.resistant.fit.estimator).title} fit"
-    start, term = sentence_case(fit), results.problem.terms[gap.column]
-    gives = f"gives {number(gap.value)} for {term}"
-    advice, short, weight = "", "", 1
+        fit = f"The robust {estimator_named(results.resistant.fit.estimator).title} fit"
+    term, count = results.problem.terms[gap.column], len(gap.cases)
+    gives = f"gives {figure(gap.value)} for {term}"
+    who = f"case {gap.cases[0]}" if count == 1 else f"those {counted(count, 'case')}"
+    advice, weight = "", 0
     if gap.relation == "agrees":
-        text, weight = f"{start} agrees.", 0
+        text = f"{fit} agrees."
     elif gap.relation == "explained":
-        who = named(results, gap.cases[:1]) if len(gap.cases) == 1 else "those cases"
-        text = f"{start} discounts {who}, and {gives}."
-        advice = " Lean on it, and report both." if gap.looks_wrong else " Report both."
+        text, weight = f"{fit} discounts {who}, and {gives}.", 1
+        advice = " It describes the rest better: report both." * gap.looks_wrong
     elif gap.relation == "unexplained":
-        own = number(float(results.baseline.coefficients[gap.column]))
-        short = f"{start} {gives}, against {own}."
-        text = f"{short} No few cases explain that gap"
-        text += ": it follows the typical case, and least squares the mean." if is_linear else "."
-    else:
-        them = it_or_them(len(gap.cases))
-        who = named(results, gap.cases) if len(gap.cases) == 1 else "those cases"
-        text = f"{start} follows {who} too"
-        if gap.other is None:
-            text += "."
+        own = figure(float(results.baseline.coefficients[gap.column]))
+        text = f"{fit} {gives}, not {own}"
+        if is_linear:
+            text += ": it follows the typical case, and least squares the mean."
         else:
-            title, value = gap.other
-            text += f"; {title} holds {them} back, and gives {number(value)}."
-            weight = 3
+            text += ", and no few cases explain that."
+        weight = 6 if gap.size >= _STRIKING else 0
+    else:
+        assert gap.other is not None
+        title, value = gap.other
+        text = f"{fit} follows {who} too. {title} holds {it_or_them(count)} back: {figure(value)}."
+        weight = 1
     full = text + (advice if voice is Voice.AUTHOR else "")
     finding = Finding(full, gap.cases, f"robust-{gap.relation}", section="cases")
-    return Draft(finding, (short or text, ""), weight)
+    return Draft(finding, (text, ""), weight)
+
+
+def mallows_sentence(results: Results, gap: MallowsGap) -> str:
+    """Why a bounded-leverage fit has Mallows beside it, and no stars."""
+    fit = next(fit for choice, fit in results.fitted if choice is gap.choice)
+    column = gap.columns[0]
+    own, other = told_apart(float(fit.coefficients[column]), float(gap.fit.coefficients[column]))
+    return (
+        f"It gives {own} for {results.problem.terms[column]}, and Mallows gives {other}: pulling "
+        "far cases in overstates slopes if those cases are sound, so its tests may not hold."
+    )
 
 
 def _exclusion(results: Results, voice: Voice) -> Draft:

@@ -6,7 +6,7 @@ from blgui.analysis.evidence.removal import with_study
 from blgui.analysis.results.evidence import Verdict
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.cases import case_drafts
-from blgui.analysis.wording.naming import Voice, counted, driver_name, named, p_text, value_of
+from blgui.analysis.wording.naming import Voice, driver_name, named, p_text, value_of
 from blgui.analysis.wording.other_fits import other_fit_drafts
 from blgui.analysis.wording.verdicts import term_sentence, verdict_drafts
 from blgui.core.deletion.refit import Estimate
@@ -82,10 +82,10 @@ def _verdict(results: Results, verdict: Verdict) -> list[str]:
     if verdict.status == "rests-on-few":
         return sentences
     if fewest.cases is not None and fewest.estimate is not None:
-        which = f" ({named(results, fewest.cases)})" if len(fewest.cases) <= 4 else ""
+        count = len(fewest.cases)
+        which = f"was {named(results, fewest.cases)}" if count <= 4 else f"had {count:,} cases"
         sentences.append(
-            f"The smallest set found that changed its significance had "
-            f"{counted(len(fewest.cases), 'case')}{which}, without which it was "
+            f"The smallest set found that changed its significance {which}, without which it was "
             f"{_estimate(results, fewest.estimate)}."
         )
     elif fewest.searched_up_to:

@@ -1,22 +1,25 @@
 """The verdicts in words."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from blgui.analysis.evidence.focus import polynomials
 from blgui.analysis.results.evidence import Driver, Fewest, Finding, Status, TermVerdict, Verdict
-from blgui.analysis.results.flags import LOOK_FIRST
+from blgui.analysis.results.flags import LOOK_FIRST, SECOND_POPULATION
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.naming import (
     Draft,
     counted,
     driver_name,
     estimate_text,
+    figure,
     it_or_them,
     named,
     p_text,
+    told_apart,
     value_of,
     with_and_without,
 )
@@ -36,6 +39,7 @@ STATUS_TITLES: dict[Status | None, str] = {
 _MOST_IN_FULL = 2
 _MOST_FOCUS_IN_FULL = 3
 _MOST_NAMED = 3
+_PLAIN_FAULT = 0.5  # Of the residual variance.
 _OFF_PATTERN = 2.0  # Standard deviations.
 _FAR_OUT = 2.0  # Times the mean leverage: Hoaglin and Welsch (1978).
 
@@ -66,24 +70,37 @@ def verdict_drafts(results: Results) -> list[Draft]:
         terms = [each for each in evidence.term_verdicts if not columns.isdisjoint(each.columns)]
         terms.sort(key=lambda each: not each.changes)
         if drafts := [_term_draft(results, each) for each in terms[:_MOST_IN_FULL]]:
-            return drafts
+            driven = [*_highest_powers(results), *(each for each in watched if each.drivers)]
+            return [*drafts, *(_draft(results, each, set(), 6) for each in driven[:1])]
 
     told: set[tuple[int, ...]] = set()
     rest = []
     most = _MOST_FOCUS_IN_FULL if results.request.focus else _MOST_IN_FULL
+    if _is_overdispersed(results) and not results.request.focus:
+        most = 1  # With errors so short, most coefficients have a driver.
     for each in watched:
-        is_news = bool(each.drivers) and each.drivers[0].cases not in told
+        is_news = any(d.cases not in told and not abs(d.shift) < 1 for d in each.drivers[:1])
         if not drafts or (len(drafts) < most and (is_news or results.request.focus)):
             drafts.append(_draft(results, each, told, weight=9 - 3 * len(drafts)))
             told.update(driver.cases for driver in each.drivers[:1])
         else:
             rest.append(each)
+    if len(drafts) < most and not watched[0].is_nuisance:
+        drafts += [_draft(results, each, told, 3) for each in _highest_powers(results)[:1]]
     shown = {draft.finding.column for draft in drafts}
     changed = [each for each in evidence.term_verdicts if each.changes]
     changed = [each for each in changed if shown.isdisjoint(each.columns)]
     if changed and not results.request.focus:
         drafts.append(_term_draft(results, changed[0]))
     return [*drafts, *([_the_rest(results, rest, told)] if rest else [])]
+
+
+def _highest_powers(results: Results) -> list[Verdict]:
+    """Its test is that of the bend itself, so it is told where a few cases make the bend."""
+    evidence, alpha = results.evidence, results.request.alpha
+    tops = {term.columns[-1] for term in polynomials(results.problem)}
+    found = [each for each in evidence.ranked if each.column in tops and each.is_focus]
+    return [e for e in found if e.status == "rests-on-few" and e.estimate.p_value < alpha]
 
 
 def _draft(
@@ -100,10 +117,12 @@ def _draft(
             (main, standing, opposed, alike, whole),
             (main, standing, opposed, whole),
             (main, standing, opposed),
+            *([(main,)] if told else []),
         ]
     else:
         main, reach = _undriven(results, verdict)
-        texts = [(main, reach, _in_clusters(verdict))]
+        texts = [(main, reach, _in_clusters(verdict), _whole_term(results, verdict))]
+        texts.append((main, reach, _in_clusters(verdict)))
     full, *shorter = (" ".join(filter(None, parts)) for parts in texts)
     title, kind = status_title(verdict), verdict.status or "not-judged"
     finding = Finding(full, cases, kind, (), title, verdict.term, "verdict", verdict.column)
@@ -135,53 +154,78 @@ def _driven(results: Results, verdict: Verdict, driver: Driver) -> str:
 
 def _standing(results: Results, driver: Driver) -> str:
     """Whether the cases also look wrong. A sound case must never seem accused."""
-    rows, one = np.searchsorted(results.cases, driver.cases), len(driver.cases) == 1
+    rows = np.searchsorted(results.cases, driver.cases)
     if driver.looks_wrong or driver.kind == "cluster" or driver.estimate is None:
         return ""  # The finding on the cases says so next.
-    if (results.flags.tiers[rows] == LOOK_FIRST).any():
-        return "They mask each other."
-    if not one:
-        return "They mask each other, though alone none looks wrong."
+    if len(results.flags.look_first) > SECOND_POPULATION * results.problem.n:
+        return "The many outlying cases may account for that."
+    if fault := _plain_fault(results):
+        return f"{fault} may account for that."
+    if len(rows) > 1:
+        if (results.flags.tiers[rows] == LOOK_FIRST).any():
+            return "They mask each other."
+        return f"They mask each other, but {'neither' if len(rows) == 2 else 'none'} looks wrong."
     problem, influence = results.problem, results.influence
-    is_far = influence.leverage[rows[0]] > _FAR_OUT * problem.rank / problem.n
+    is_far = bool(influence.leverage[rows[0]] > _FAR_OUT * problem.rank / problem.n)
     distance = abs(float(influence.studentized_deleted[rows[0]]))
-    if Need.GENERALIZED in problem.meets or not distance > _OFF_PATTERN:
-        fits = "does not look wrong" if distance > _OFF_PATTERN else "fits the pattern"
-        return f"That case {fits}{', but lies far out' if is_far else ''}."
-    where = "far out in the predictors and " if is_far else ""
-    return f"That case lies {where}{number(distance, 2)} SD off the pattern, which chance allows."
+    if not distance > _OFF_PATTERN:
+        return f"That case fits the pattern{', but lies far out' if is_far else ''}."
+    if Need.GENERALIZED in problem.meets:
+        return f"That case {'lies far out and ' * is_far}is unexpected, but short of an outlier."
+    tail = results.resistant.screen.tail if results.resistant else None
+    grade = "in a long tail" if tail and tail.cases[rows[0]] else "short of an outlier"
+    where = "far out, and " if is_far else ""
+    return f"That case lies {where}{number(distance, 2)} SD off the pattern: {grade}."
+
+
+def _plain_fault(results: Results) -> str:
+    """Under a plainly wrong model, the cases at its ends are influential as a matter of course."""
+    found = results.evidence.model_checks
+    if _is_overdispersed(results):
+        return "The overdispersion"
+    if found is None or len(results.flags.look_first):
+        return ""
+    if found.curvature and found.curvature.found and found.curvature.size >= _PLAIN_FAULT:
+        return "The curve in the residuals"
+    if found.box_cox and found.box_cox.found and found.box_cox.size >= _PLAIN_FAULT:
+        return f"The scale of {results.response_title}"
+    return ""
 
 
 def _other_drivers(results: Results, verdict: Verdict) -> tuple[str, str]:
-    """A driver that pulls the other way, which would cancel in a joint refit; and like ones."""
+    """One that pulls the other way, which a joint refit would hide; and those like the first."""
     first, *others = verdict.drivers
-    fresh = [each for each in others if not set(each.cases) >= set(first.cases)]
-    against = [each for each in fresh if each.shift * first.shift < 0]
+
+    def is_apart(other: Driver) -> bool:
+        is_swamped = first.kind == "look-first" and not other.looks_wrong
+        return not is_swamped and set(other.cases).isdisjoint(first.cases)
+
+    apart = list(filter(is_apart, others))
+    against = [each for each in apart if each.shift * first.shift < -(first.shift**2) / 2]
+    against += [e for e in filter(is_apart, verdict.movers) if abs(e.shift) > abs(first.shift)]
     opposed = alike = ""
     if against and (after := against[0].estimate):
-        value = number(value_of(after))
-        if verdict.status == "rests-on-few":
-            value = estimate_text(after, results.request.alpha)
+        value = figure(value_of(after))
+        if after.conclusion(alpha := results.request.alpha) != verdict.estimate.conclusion(alpha):
+            value = estimate_text(after, alpha)
         opposed = f"Without {driver_name(results, against[0])} instead, it is {value}."
-    same = [each for each in fresh if each not in against[:1]]
-    clusters = [f"“{each.cluster}”" for each in same if each.kind == "cluster"]
-    singles = [each.cases[0] for each in same if each.kind == "case"]
-    if first.kind == "cluster" and clusters:
-        alike = f"The same goes for {join_words(clusters, _MOST_NAMED)}."
-    elif singles and len(first.cases) == 1:
-        alike = f"The same goes for {named(results, singles, _MOST_NAMED)}."
-    elif singles and (after := next(e.estimate for e in same if e.kind == "case")):
-        alike = f"Without {named(results, singles[:1])} alone it is {number(value_of(after))}."
+    same = [each for each in apart if each.kind == first.kind and each not in against[:1]]
+    if same and first.kind == "cluster":
+        alike = f"The same goes for {join_words([f'“{e.cluster}”' for e in same], _MOST_NAMED)}."
+    elif same and first.kind == "case":
+        alike = f"The same goes for {named(results, [e.cases[0] for e in same], _MOST_NAMED)}."
     return opposed, alike
 
 
 def _whole_term(results: Results, verdict: Verdict) -> str:
     terms = results.evidence.term_verdicts
     whole = next((each for each in terms if verdict.column in each.columns), None)
-    if whole is None or not whole.without:
+    if whole is None or verdict.is_nuisance:  # A nuisance follows its whole term's own sentence.
         return ""
     if whole.changed_by is None:
-        return f"The test of {whole.term} as a whole does not change."
+        test = p_text(whole.p_value, results.request.alpha)
+        verb = f"({test}) does not change" if verdict.drivers else f"gives {test}"
+        return f"The test of {whole.term} as a whole {verb}."
     return _term_change(results, whole)
 
 
@@ -230,19 +274,37 @@ def _undriven(results: Results, verdict: Verdict) -> tuple[str, str]:
             return f"The coefficient of {term}, {estimate}, has no test to judge.", ""
         return f"The search did not reach {term}, which is {estimate}.", ""
     is_significant = verdict.estimate.p_value < alpha
+    undoes = "undoes it" if is_significant else "makes it significant"
     if verdict.status == "holds":
-        what = "effect of" if is_significant else "lack of significance of"
-        main = f"No few cases drive the {what} {term}: {estimate}."
+        main = f"The result for {term} holds: {estimate}."
+        if _errors_in_doubt(results):
+            main = f"No small set of cases drives {term}: {estimate}."
         if fewest.cases is None:
             up_to = count_of(fewest.searched_up_to, "case")
-            return main, f"No set of up to {up_to} was found that changes that."
-        return main, f"The fewest found that change it are {len(fewest.cases):,}."
+            return main, f"No set of up to {up_to} was found that {undoes}."
+        return main, f"The smallest set found that {undoes} has {len(fewest.cases):,} cases."
     assert fewest.cases is not None and fewest.estimate is not None
-    who = named(results, fewest.cases, _MOST_NAMED)
     if len(fewest.cases) > _MOST_NAMED:
-        who = f"{len(fewest.cases):,} chosen cases of {results.problem.n:,}"
-    after = estimate_text(fewest.estimate, alpha)
-    return f"The conclusion on {term} is borderline: {estimate}, but {after} without {who}.", ""
+        deed = "undo it" if is_significant else "make it significant"
+        return (
+            f"No single case drives {term}: {estimate}.",
+            f"It takes the {len(fewest.cases):,} most adverse of the {results.problem.n:,} cases "
+            f"to {deed}, which at 1% or less counts as borderline.",
+        )
+    who, after = named(results, fewest.cases), estimate_text(fewest.estimate, alpha)
+    return f"The result for {term}, {estimate}, is borderline: {after} without {who}.", ""
+
+
+def _errors_in_doubt(results: Results) -> bool:
+    """Then it would mislead to say that a result holds, though no case changes it."""
+    checks = results.evidence.checks
+    return _is_overdispersed(results) or any(each.numbers.get("lost") for each in checks)
+
+
+def _is_overdispersed(results: Results) -> bool:
+    """And the standard errors do not allow for it."""
+    is_found = any(each.variant == "overdispersed" for each in results.evidence.checks)
+    return is_found and results.baseline.errors == "classical"
 
 
 def _in_clusters(verdict: Verdict) -> str:
@@ -253,42 +315,64 @@ def _in_clusters(verdict: Verdict) -> str:
 
 
 def _the_rest(results: Results, rest: Sequence[Verdict], told: set[tuple[int, ...]]) -> Draft:
+    """A finding that a few cases undo is worth more words than a null that a few make one."""
     alpha = results.request.alpha
     driven = [each for each in rest if each.drivers]
     borderline = [each for each in rest if each.status == "borderline"]
+    borderline.sort(key=lambda e: (e.estimate.p_value >= alpha, len(e.significance.cases or ())))
     holding = [each for each in rest if each.status == "holds"]
 
     def moved(each: Verdict) -> str:
-        after = each.drivers[0].estimate
-        if after is None or each.drivers[0].cases not in told:
-            return each.term
-        return f"{each.term} ({number(value_of(each.estimate))} to {number(value_of(after))})"
+        driver = each.drivers[0]
+        if driver.estimate is None or driver.cases not in told:
+            is_plain = driver.cluster is None and len(driver.cases) <= _MOST_NAMED
+            who = name_cases(driver.cases) if is_plain else driver_name(results, driver)
+            return f"{each.term} ({who})"
+        before, after = told_apart(value_of(each.estimate), value_of(driver.estimate))
+        scale = "coefficient " * bool(results.problem.family.ratio_title)
+        return f"{each.term} ({scale}{before} to {after})"
 
     def undone(each: Verdict) -> str:
-        count = len(each.significance.cases or ())
-        deed = "lost" if each.estimate.p_value < alpha else "significant"
-        return f"{each.term} ({deed} without {counted(count, 'case')})"
+        cases = each.significance.cases or ()
+        who = name_cases(cases) if len(cases) <= 2 else counted(len(cases), "case")
+        return f"{each.term} ({'not ' * (each.estimate.p_value < alpha)}significant without {who})"
 
     def text(most: int, in_detail: int) -> str:
-        def listed(verdicts: list[Verdict], details: list[str]) -> str:
-            names = [*details[:in_detail], *(each.term for each in verdicts[in_detail:])]
+        def listed(verdicts: list[Verdict], detail: Callable[[Verdict], str]) -> str:
+            names = [*map(detail, verdicts[:in_detail]), *(e.term for e in verdicts[in_detail:])]
             return join_words(names, most + (len(names) == most + 1))
 
         parts = []
         if driven:
-            parts.append(f"Few cases also drive {listed(driven, list(map(moved, driven)))}.")
+            parts.append(f"A few cases also drive {listed(driven, moved)}.")
         if borderline:
-            parts.append(f"Borderline: {listed(borderline, list(map(undone, borderline)))}.")
+            parts.append(f"Borderline: {listed(borderline, undone)}.")
         if holding:
-            verb = "conclusion on {} holds" if len(holding) == 1 else "conclusions on {} hold"
-            parts.append(f"The {verb.format(listed(holding, [e.term for e in holding]))}.")
+            names = listed(holding, lambda each: each.term)
+            verb = "result for {} holds" if len(holding) == 1 else "results for {} hold"
+            in_doubt = _errors_in_doubt(results)
+            parts.append(
+                f"No small set drives {names}." if in_doubt else f"The {verb.format(names)}."
+            )
         return " ".join(parts)
 
-    cases = {case for each in driven for case in each.driver_cases}
+    cases = tuple(sorted({case for each in driven for case in each.driver_cases}))
+    full = text(_MOST_NAMED, 2)
     finding = Finding(
-        text(_MOST_NAMED, 2), tuple(sorted(cases)), "other-verdicts", section="verdict"
+        full + _factor_tests(results, rest), cases, "other-verdicts", section="verdict"
     )
-    return Draft(finding, (text(2, 1), text(1, 0)), 2)
+    return Draft(finding, (full, text(2, 1), text(1, 0)), -1)
+
+
+def _factor_tests(results: Results, rest: Sequence[Verdict]) -> str:
+    """Of the factors that no verdict in full has touched."""
+    columns = {each.column for each in rest}
+    tests = [
+        f"{each.term} ({p_text(each.p_value, results.request.alpha)})"
+        for each in results.evidence.term_verdicts
+        if columns.issuperset(each.columns) and not each.changes
+    ]
+    return f" Tests of whole terms: {join_words(tests, _MOST_NAMED)}." if tests else ""
 
 
 def fewest_text(fewest: Fewest, noun: str = "case") -> str:

@@ -2,12 +2,13 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
 from blgui.arrays import Floats
+from blgui.core.deletion.refitter import Refitter
 from blgui.core.model.problem import Problem
 from blgui.core.ols.downdated_fit import SINGULAR, DowndatedFit, has_gross_predictor
 from blgui.errors import InputError
@@ -76,7 +77,7 @@ def _step(
         root = 1.0 if problem.root_weights is None else float(problem.root_weights[row])
         odds = float(np.sum((root * problem.X[row] @ after.transform) ** 2))
         miss = root * float(problem.y[row] - problem.X[row] @ after.coefficients)
-    cooks_d = (miss / before.scale) ** 2 * odds / (1 + odds) / problem.p
+    cooks_d = (miss / before.scale) ** 2 * odds / (1 + odds) / problem.rank
     if after.rss == 0:
         studentized, p_values = math.copysign(math.inf, miss), np.full(problem.p, np.nan)
     else:
@@ -84,3 +85,14 @@ def _step(
         errors = after.scale * np.linalg.norm(after.transform, axis=1)
         p_values = 2 * special.stdtr(after.df, -np.abs(after.coefficients) / errors)
     return DeletionStep(row, cooks_d, studentized, after.coefficients, p_values, after.scale)
+
+
+def with_model_errors(
+    steps: tuple[DeletionStep, ...], refitter: Refitter
+) -> tuple[DeletionStep, ...]:
+    """The same steps, with p-values from the baseline's own kind of standard error."""
+    rows, tested = np.array([step.row for step in steps]), []
+    for done, step in enumerate(steps, 1):
+        left = refitter.without(rows[:done])
+        tested.append(replace(step, p_values=left.p_values if left else step.p_values * np.nan))
+    return tuple(tested)

@@ -115,7 +115,7 @@ def test_a_case_has_reasons_if_and_only_if_it_is_flagged(key):
 def test_a_case_that_the_findings_suspect_is_not_called_harmless():
     heading, sentences = reasons.describe_case(example_results("duncan"), 6)
     assert heading.startswith("Case 6 (minister)")
-    assert "mask each other" in sentences[0]
+    assert sentences[0] == "It drives the result for income and education."
     assert not any("no alarm" in text or "good leverage" in text for text in sentences)
 
 

@@ -1,0 +1,83 @@
+"""Cases that are not independent, in groups or in time, and what that does to a standard error."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from blgui.analysis.evidence.unasked import notice_unasked
+from blgui.analysis.results.evidence import Check, Remedy, SetStructure
+from blgui.analysis.results.results import Results
+from blgui.core.checks.other_errors import OtherErrors, as_least_squares
+from blgui.core.checks.records import LEVEL
+from blgui.core.checks.serial import DurbinWatson, check_serial, durbin_watson, neighbours
+from blgui.core.model.families import Need
+from blgui.progress import Progress
+
+_OWN_LEVELS = 0.5
+"""Groups that hold this share of the residual variance are also offered a level each."""
+_MATERIAL_RATIO = 1.2
+"""A 95% interval then covers 90%."""
+
+
+def dependence_checks(
+    results: Results, columns: Sequence[int], progress: Progress
+) -> Iterator[Check]:
+    """`columns` are those that the conclusion is about."""
+    request, problem, baseline = results.request, results.problem, results.baseline
+    unasked = notice_unasked(request.table, results.design, baseline, progress)
+    if grouped := unasked.grouped:
+        name = grouped.column
+        remedies = [Remedy(f"Cluster by {name}", SetStructure(cluster=name, errors="cr3"))]
+        can_absorb = Need.LINEAR in problem.meets and problem.absorbed is None
+        if can_absorb and grouped.share >= _OWN_LEVELS and _varies_within(results, name, columns):
+            action = SetStructure(cluster=name, absorb=name, errors="cr3")
+            remedies.append(Remedy(f"Give each {name} its own level", action))
+        term, numbers = _at_stake(results, grouped.errors, columns)
+        numbers |= {"groups": grouped.groups, "share": grouped.share, "p_value": grouped.p_value}
+        variant = "repeated" if grouped.is_repeated else "alike"
+        yield Check("grouped", variant, numbers, (name, *term), tuple(remedies))
+
+    serial, named = unasked.serial, request.structure.time
+    is_unmended = problem.clusters is None and baseline.errors != "newey-west"
+    if named and problem.time is not None and is_unmended and neighbours(problem.time, None):
+        serial = check_serial(baseline, named, problem.time, LEVEL, progress)
+    if serial:
+        remedy = Remedy("Use Newey-West", SetStructure(time=serial.column, errors="newey-west"))
+        term, numbers = _at_stake(results, serial.errors, columns)
+        numbers |= {"statistic": serial.test.statistic, "p_value": serial.test.p_value}
+        variant = "named" if named else "noticed"
+        yield Check("serial", variant, numbers, (serial.column, *term), (remedy,))
+
+
+def named_durbin_watson(results: Results) -> DurbinWatson | None:
+    time = results.problem.time
+    if time is None or (problem := as_least_squares(results.baseline)) is None:
+        return None
+    return durbin_watson(problem, time)
+
+
+def _varies_within(results: Results, name: str, columns: Sequence[int]) -> bool:
+    """A level for each group would take away any predictor that does not."""
+    labels = results.request.table.column(name).values[results.design.used]
+    _, first, codes = np.unique(labels, return_index=True, return_inverse=True)
+    X = results.problem.X
+    return all(np.any(X[:, j] != X[first, j][codes]) for j in columns)
+
+
+def _at_stake(
+    results: Results, other: OtherErrors, columns: Sequence[int]
+) -> tuple[tuple[str, ...], dict[str, float]]:
+    """The first coefficient whose error grows, and then the others that lose significance."""
+    fit, alpha = results.baseline, results.request.alpha
+    known = [j for j in sorted(columns) if np.isfinite(other.ratios[j])]
+    if not known or fit.p_values is None:
+        return (), {}
+    lost = [j for j in known if fit.p_values[j] < alpha <= other.p_values[j]]
+    first = next((j for j in known if j in lost or other.ratios[j] >= _MATERIAL_RATIO), known[0])
+    numbers = {
+        "ratio": float(other.ratios[first]),
+        "own_p_value": float(fit.p_values[first]),
+        "other_p_value": float(other.p_values[first]),
+        "lost": len(lost),
+    }
+    return tuple(results.problem.terms[j] for j in dict.fromkeys([first, *lost])), numbers
