@@ -66,7 +66,7 @@ class Workspace(QWidget):
 
         self.plots.fill_wanted.connect(self._give_plots_the_window)
         session.cell_wanted.connect(lambda: self.show_tab("data"))
-        session.cells_wanted.connect(lambda case, names: session.cell_wanted.emit(case, names[0]))
+        session.cells_wanted.connect(lambda: self.show_tab("data"))
         session.results_changed.connect(self._follow_results)
         for signal in (
             session.selection_changed,

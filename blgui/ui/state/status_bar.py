@@ -55,7 +55,10 @@ class StatusBar(QStatusBar):
             self._reveal(False)
 
     def _show_progress(self, fraction: float, text: str) -> None:
+        # A bar repaints at once, and the window with it: in the middle of an edit, that is.
+        self._bar.setUpdatesEnabled(False)
         self._bar.setValue(round(1000 * fraction))
+        self._bar.setUpdatesEnabled(True)
         self._step.setText(text or "Working")
 
     def _reveal(self, shown: bool) -> None:
