@@ -21,7 +21,7 @@ from blgui.ui.importing.notices import Questions, Remarks, open_questions
 from blgui.ui.importing.options_form import OptionsForm
 from blgui.ui.importing.preview_table import PreviewTable
 from blgui.ui.kit.widgets import named, plain_buttons, resize_within_screen, text_label
-from blgui.ui.sheet.banners import Banner
+from blgui.ui.sheet.banner import Banner
 from blgui.words import count_of
 
 _Button = QDialogButtonBox.StandardButton

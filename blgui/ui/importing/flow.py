@@ -3,7 +3,6 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QWidget
 
 from blgui.analysis.request.request import Request
@@ -11,6 +10,7 @@ from blgui.ui.importing.dialog import ImportDialog
 from blgui.ui.importing.loading import DataSource, first_reading
 from blgui.ui.kit.messages import tell
 from blgui.ui.kit.tasks import run_task
+from blgui.ui.sheet.clipboard import clipboard_bytes
 
 
 def open_data_file(parent: QWidget | None, path: Path) -> Request | None:
@@ -19,7 +19,7 @@ def open_data_file(parent: QWidget | None, path: Path) -> Request | None:
 
 
 def open_pasted(parent: QWidget | None) -> Request | None:
-    text = QGuiApplication.clipboard().text()
+    text = bytes(clipboard_bytes().data()).decode(errors="replace")
     if not text.strip():
         advice = "Copy the cells in your spreadsheet, with the column names, then paste again."
         tell(parent, "Paste", f"The clipboard holds no text. {advice}")

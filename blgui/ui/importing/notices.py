@@ -10,9 +10,12 @@ from blgui.data.readers import Imported, ImportOptions, Notice
 from blgui.ui.importing.loading import NO_SEPARATOR
 from blgui.ui.kit.icons import icon
 from blgui.ui.kit.widgets import clear_layout, screen_area
-from blgui.ui.sheet.banners import Banner
+from blgui.ui.sheet.banner import Banner
 from blgui.words import count_of
 
+_DOUBTS_STAY = (
+    "Each warning stays with the data until you settle it. Its buttons are below the sheet."
+)
 _MOST_REMARKS = 200
 _LINES_OF_REMARKS = 8
 _ANSWERS: Mapping[str, Mapping[str, object]] = {
@@ -77,6 +80,8 @@ class Remarks(QListWidget):
         ordered = sorted(notices, key=lambda notice: (notice not in new, not notice.needs_check))
         if len(ordered) > _MOST_REMARKS:
             ordered[_MOST_REMARKS:] = [Notice(f"And {len(ordered) - _MOST_REMARKS:,} more.")]
+        if any(notice.needs_check for notice in notices):
+            ordered.insert(sum(n in new or n.needs_check for n in ordered), Notice(_DOUBTS_STAY))
         for notice in ordered:
             symbol = icon("warning" if notice.needs_check or notice in new else "info")
             item = QListWidgetItem(symbol, notice.text, self)

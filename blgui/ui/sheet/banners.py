@@ -1,59 +1,28 @@
 """The lines above the sheet that say what is filtered, sorted or in need of attention."""
 
-from collections.abc import Callable
 from functools import partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from PySide6.QtCore import Signal
-from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from blgui.data.doubts import DoubtKind
+from blgui.data.open_doubts import is_asked
 from blgui.data.readers import similar_levels
 from blgui.data.readers.options import quote
 from blgui.data.table import Column, Kind
 from blgui.progress import Progress
 from blgui.project.suggestions import Suggestion, suggestions_for
 from blgui.project.table_edits import set_filter
-from blgui.ui.kit.widgets import text_label
+from blgui.ui.sheet.banner import Banner
 from blgui.ui.sheet.cell_text import decimal_mark
-from blgui.ui.sheet.look import Colours, blend
+from blgui.ui.sheet.doubt_banner import DoubtBanner
 from blgui.ui.sheet.model import SheetModel
 from blgui.ui.state.session import Session
 from blgui.words import count_of, join_words
 
 Groups = list[list[str]]
-
-
-class Banner(QWidget):
-    def __init__(self, is_warning: bool = False):
-        super().__init__()
-        self._is_warning = is_warning
-        self.label = text_label()
-        self._layout = QHBoxLayout(self)
-        self._layout.setContentsMargins(10, 3, 4, 4)
-        self._layout.setSpacing(4)
-        self._layout.addWidget(self.label, 1)
-        self.hide()
-
-    def add_button(self, text: str, on_click: Callable[[], object]) -> QToolButton:
-        button = QToolButton()
-        button.setText(text)
-        button.clicked.connect(lambda: on_click())
-        self._layout.addWidget(button)
-        return button
-
-    def say(self, text: str) -> None:
-        """An empty text hides it."""
-        self.label.setText(text)
-        self.setVisible(bool(text))
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        colours = Colours.of(self.palette())
-        tint = colours.caution if self._is_warning else colours.accent
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect().adjusted(0, 0, 0, -1), blend(colours.base, tint, 0.13))
-            painter.fillRect(0, 0, 3, self.height() - 1, tint)
 
 
 class SuggestionBanner(Banner):
@@ -100,7 +69,7 @@ class Banners(QWidget):
         self._mergeable = ""
         self.filter, self.order = Banner(), Banner()
         self.typos, self.levels = Banner(is_warning=True), Banner(is_warning=True)
-        self.suggestion = SuggestionBanner(sheet.session)
+        self.doubts, self.suggestion = DoubtBanner(sheet.session), SuggestionBanner(sheet.session)
         self._toggle = self.filter.add_button(
             "Show the rest", lambda: sheet.show_filtered(not sheet.shows_filtered)
         )
@@ -114,7 +83,14 @@ class Banners(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        for banner in (self.filter, self.order, self.typos, self.levels, self.suggestion):
+        for banner in (
+            self.filter,
+            self.order,
+            self.typos,
+            self.doubts,
+            self.levels,
+            self.suggestion,
+        ):
             layout.addWidget(banner)
         sheet.changed.connect(self._update)
         sheet.session.opened.connect(self._ignored.clear)
@@ -152,9 +128,13 @@ class Banners(QWidget):
         return f"{verb} by {name}, {ways[column.kind][sheet.sorting.descending]}."
 
     def _inspect(self) -> None:
-        columns = self._sheet.session.request.table.columns
-        texts = {c: self._similar.get(c) for c in columns if c.kind is Kind.TEXT}
-        self._worker.submit(partial(_inspect, columns, texts), self._report)
+        table = self._sheet.session.request.table
+        texts = {
+            column: self._similar.get(column)
+            for column in table.columns
+            if column.kind is Kind.TEXT and not is_asked(table, column, DoubtKind.SIMILAR_LEVELS)
+        }
+        self._worker.submit(partial(_inspect, table.columns, texts), self._report)
 
     def _report(self, found: tuple[str, dict[Column, Groups]]) -> None:
         typos, similar = found
@@ -174,11 +154,17 @@ class Banners(QWidget):
         self._inspect()
 
 
+def _slips(column: Column) -> list[int]:
+    """Without the cells beyond a limit of detection, which their doubt speaks for."""
+    limits = (d.cases for d in column.doubts if d.kind is DoubtKind.DETECTION_LIMIT)
+    return list(set(column.typos).difference(*limits))
+
+
 def _inspect(
     columns: tuple[Column, ...], known: dict[Column, Groups | None], progress: Progress
 ) -> tuple[str, dict[Column, Groups]]:
     """What to say of unreadable cells, and each text column's levels that look alike."""
-    typos = {column: cases for column in columns if (cases := column.typos)}
+    typos = {column: cases for column in columns if (cases := _slips(column))}
     text = ""
     if typos:
         column, cases = next(iter(typos.items()))

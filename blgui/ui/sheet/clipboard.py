@@ -2,17 +2,19 @@
 
 import csv
 import io
-from collections.abc import Iterator
-from typing import Literal
+from collections.abc import Callable, Iterator
+from typing import Literal, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QByteArray, QMimeData
 from PySide6.QtGui import QGuiApplication
 
 from blgui.arrays import Ints
+from blgui.data.readers.numbers import read_number
 from blgui.data.table import Column, Kind, Table
 from blgui.errors import InputError
 from blgui.progress import Progress
+from blgui.report.plain_text import inert
 from blgui.ui.sheet.cell_text import exact_text
 from blgui.ui.sheet.contents import Contents
 from blgui.ui.sheet.selection import Block
@@ -21,37 +23,65 @@ _CELLS_AT_ONCE = 10_000
 _BYTES_AT_ONCE = 2**18
 _LARGE_BYTES = 2**22
 _MOST_BYTES = 2**30
-_OURS = "application/x-blgui-cells"
+_OURS = "application/x-blgui-text"
+
+
+class CopiedText(NamedTuple):
+    """At full precision, in UTF-8."""
+
+    for_others: QByteArray
+    """With an apostrophe before whatever a spreadsheet would take for a formula."""
+    for_us: QByteArray | None
+    """Without them; None if there are none."""
 
 
 def block_text(
     contents: Contents, block: Block, with_names: bool, mark: str, progress: Progress
-) -> QByteArray:
-    """At full precision, in UTF-8."""
-    columns, text = [contents.columns[place] for place in block.places], QByteArray()
-    if with_names:
-        text.append(("\t".join(_quoted(column.name) for column in columns) + "\n").encode())
-    step = max(1, _CELLS_AT_ONCE // len(columns))
-    for start in range(0, len(block.lines), step):
-        progress.report(start / len(block.lines))
-        rows = contents.rows[block.lines[start : start + step]]
-        texts = [_texts(contents.table, rows, column, mark) for column in columns]
-        lines = map("\t".join, zip(*texts, strict=True))
-        text.append(("\n".join(lines) + "\n").encode(errors="replace"))
-        if text.size() > _MOST_BYTES:
-            raise InputError("That is too much for the clipboard. Export the cases instead.")
-    if block.size == 1 and not with_names and text.size() > 1:
-        text.chop(1)
-    return text
+) -> CopiedText:
+    columns = [contents.columns[place] for place in block.places]
+
+    def written(guard: Callable[[str], str]) -> QByteArray:
+        def cell(text: str) -> str:
+            return _quoted(guard(text))
+
+        text = QByteArray()
+        if with_names:
+            text.append(("\t".join(cell(column.name) for column in columns) + "\n").encode())
+        step = max(1, _CELLS_AT_ONCE // len(columns))
+        for start in range(0, len(block.lines), step):
+            progress.report(start / len(block.lines))
+            rows = contents.rows[block.lines[start : start + step]]
+            texts = [_texts(contents.table, rows, column, mark, cell) for column in columns]
+            lines = map("\t".join, zip(*texts, strict=True))
+            text.append(("\n".join(lines) + "\n").encode(errors="replace"))
+            if text.size() > _MOST_BYTES:
+                raise InputError("That is too much for the clipboard. Export the cases instead.")
+        if block.size == 1 and not with_names and text.size() > 1:
+            text.chop(1)
+        return text
+
+    has_guards = False
+
+    def guarded(text: str) -> str:
+        nonlocal has_guards
+        if (safe := inert(text)) == text or read_number(text):
+            return text
+        has_guards = True
+        return safe
+
+    for_others = written(guarded)
+    return CopiedText(for_others, written(str) if has_guards else None)
 
 
-def _texts(table: Table, rows: Ints, column: Column, mark: str) -> list[str]:
+def _texts(
+    table: Table, rows: Ints, column: Column, mark: str, cell: Callable[[str], str]
+) -> list[str]:
     if column.kind is not Kind.NUMBER:
-        return [_quoted(table.cell_text(row, column)) for row in rows.tolist()]
+        return [cell(table.cell_text(row, column)) for row in rows.tolist()]
     values = column.values[rows]
     texts = [repr(value).removesuffix(".0").replace(".", mark) for value in values.tolist()]
     for at in np.flatnonzero(np.isnan(values)).tolist():
-        texts[at] = _quoted(exact_text(table, int(rows[at]), column, mark))
+        texts[at] = cell(exact_text(table, int(rows[at]), column, mark))
     return texts
 
 
@@ -60,28 +90,35 @@ def _quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if needs_quotes else text
 
 
-def put_on_clipboard(text: QByteArray) -> None:
-    clipboard = QGuiApplication.clipboard()
-    if text.size() < _LARGE_BYTES:
+def put_on_clipboard(copied: CopiedText) -> None:
+    clipboard, (text, own) = QGuiApplication.clipboard(), copied
+    is_small = text.size() < _LARGE_BYTES
+    if is_small and own is None:
         clipboard.setText(bytes(text.data()).decode())
         return
-    # As bytes it is shared, not converted, until another program asks for it.
     data = QMimeData()
-    data.setData("text/plain", text)
-    data.setData(_OURS, b"1")
+    if is_small:
+        data.setText(bytes(text.data()).decode())
+    else:  # As bytes it is shared, not converted, until another program asks for it.
+        data.setData("text/plain", text)
+    data.setData(_OURS, text if own is None else own)
     clipboard.setMimeData(data)
+
+
+def clipboard_bytes() -> QByteArray:
+    """Our own cells come back as they were."""
+    clipboard = QGuiApplication.clipboard()
+    data = clipboard.mimeData()
+    if data is not None and data.hasFormat(_OURS):
+        return data.data(_OURS)
+    return QByteArray(clipboard.text().encode(errors="replace"))
 
 
 class PastedText:
     """What the clipboard held. Its rows can be read on a worker."""
 
     def __init__(self) -> None:
-        clipboard = QGuiApplication.clipboard()
-        data = clipboard.mimeData()
-        if data is not None and data.hasFormat(_OURS):
-            self._text = data.data("text/plain")
-        else:
-            self._text = QByteArray(clipboard.text().encode(errors="replace"))
+        self._text = clipboard_bytes()
         self._has_stray_quote: bool | None = None
 
     @property

@@ -1,5 +1,6 @@
 """What the sheet's menus do to rows and columns."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import QObject
@@ -8,13 +9,17 @@ from blgui.data.readers import similar_levels
 from blgui.data.table import Column
 from blgui.project import table_edits
 from blgui.ui.kit.messages import ask, tell
+from blgui.ui.kit.widgets import run_dialog
 from blgui.ui.sheet.column_dialog import ColumnDialog
 from blgui.ui.sheet.computed_dialog import ComputedDialog
 from blgui.ui.sheet.contents import ColumnHeading
 from blgui.ui.sheet.editing import Editing
 from blgui.ui.sheet.filter_dialog import FilterDialog
+from blgui.ui.sheet.grid import CONTROL
 from blgui.ui.sheet.ordering import Sort
+from blgui.ui.sheet.record_dialog import RecordDialog
 from blgui.ui.sheet.searching import find_next, unreadable
+from blgui.ui.sheet.selection import Area
 from blgui.ui.sheet.small_dialogs import AddRowsDialog, MergeDialog, RenameDialog
 from blgui.ui.sheet.view import SheetView
 from blgui.words import count_of, join_words, name_cases
@@ -49,6 +54,20 @@ class Commands(QObject):
         else:
             self._view.reveal(line, place)
         self._view.setFocus()
+
+    def show_cells(self, case: int, names: Sequence[str]) -> None:
+        """Select these cells of one case, with the cursor on the first."""
+        self.show_cell(case, names[0] if names else "")
+        contents = self._sheet.contents
+        if (line := contents.line_of(case)) is not None:
+            for place in map(contents.place_of, map(ColumnHeading, dict.fromkeys(names[1:]))):
+                if place is not None and place != self.place:
+                    self._view.select_area(
+                        Area(range(line, line + 1), range(place, place + 1)), CONTROL
+                    )
+
+    def show_record(self) -> None:
+        run_dialog(RecordDialog(self._view, self._session.request.table))
 
     def show_next_typo(self) -> None:
         contents, index = self._sheet.contents, self._view.currentIndex()

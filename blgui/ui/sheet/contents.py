@@ -106,7 +106,9 @@ class Contents:
     @cached_property
     def needed(self) -> frozenset[str]:
         """The columns in which a missing value costs the fit a case."""
-        return frozenset((*self.request.model.columns, *filter(None, [self.request.weights])))
+        request = self.request
+        weights = filter(None, [request.weights])
+        return frozenset((*request.model.columns, *weights, *request.structure.columns))
 
     @cached_property
     def marks(self) -> NDArray[np.uint8]:
@@ -122,10 +124,20 @@ class Contents:
         marks[~self.passing] = Mark.FILTERED
         return marks
 
+    @cached_property
+    def drivers(self) -> Mask:
+        """For each row of the table. A driver has any of the marks as well."""
+        drivers = np.zeros(self.table.n_rows, dtype=bool)
+        if self.results is not None:
+            drivers[self.results.design.used] = self.results.flags.drivers
+        return drivers
+
     def describe_line(self, line: int) -> str:
         case, row = self.case_on(line), self.rows[line]
         mark = Mark(self.marks[row])
         text = f"Case {self.request.name_of(case)}"
+        if self.drivers[row]:
+            text += f". {flags.DRIVER_TITLE}"
         if mark is Mark.NONE:
             return text
         reason = self.request.exclusions.get(case) if mark is Mark.EXCLUDED else ""
@@ -140,7 +152,8 @@ class Contents:
         for role, plays_it in (
             ("Response", response is not None and response.column == column.name),
             ("Weights", request.weights == column.name),
-            ("Predictor", column.name in self.needed),
+            ("Predictor", column.name in request.model.columns),
+            ("In the model", column.name in self.needed),
             ("Labels", request.label == column.name),
         ):
             if plays_it:

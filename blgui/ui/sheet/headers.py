@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QHeaderView
 from blgui.data.table import position_of
 from blgui.ui.sheet.contents import Mark
 from blgui.ui.sheet.contents_model import ContentsModel
-from blgui.ui.sheet.look import Colours, blend, draw_mark
+from blgui.ui.sheet.look import Colours, blend, draw_driver, draw_mark
 from blgui.ui.sheet.model import SheetModel
 from blgui.ui.sheet.painting import (
     PADDING,
@@ -152,5 +152,7 @@ class CaseHeader(_Header):
                 if case:
                     centre = QPointF(_MARK_WIDTH / 2 + 1, top + height / 2 - 0.5)
                     draw_mark(painter, Mark(contents.marks[contents.rows[line]]), centre, colours)
+                    if contents.drivers[contents.rows[line]]:
+                        draw_driver(painter, centre, colours)
                 painter.setPen(colours.text if is_selected else colours.muted)
                 painter.drawText(rect.adjusted(0, 0, -PADDING, -1), RIGHT, str(case or "+"))

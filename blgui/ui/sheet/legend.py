@@ -7,12 +7,17 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
+from blgui.analysis.results.flags import DRIVER_TITLE
+from blgui.arrays import Mask
 from blgui.ui.kit.widgets import tooltip
 from blgui.ui.sheet.contents import MARK_TITLES, Mark
 from blgui.ui.sheet.look import mark_icon
 from blgui.ui.sheet.view import SheetView
 
+_TITLES = {None: DRIVER_TITLE, **MARK_TITLES}
+"""None stands for the drivers."""
 _SHORT_TITLES = {
+    None: "driving",
     Mark.LOOK_FIRST: "look first",
     Mark.RULE_OF_THUMB: "past a rule",
     Mark.EXCLUDED: "excluded",
@@ -31,7 +36,7 @@ class Legend(QWidget):
         layout.setSpacing(0)
         for mark, button in self.buttons.items():
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-            button.setToolTip(tooltip(f"{MARK_TITLES[mark]}. Click to go to the next such row."))
+            button.setToolTip(tooltip(f"{_TITLES[mark]}. Click to go to the next such row."))
             button.clicked.connect(partial(self._go_to_next, mark))
             layout.addWidget(button)
         layout.addStretch()
@@ -58,13 +63,17 @@ class Legend(QWidget):
             return
         sheet = self._view.sheet
         for mark, button in self.buttons.items():
-            count = np.count_nonzero(sheet.contents.marks == int(mark))
+            count = np.count_nonzero(self._rows_with(mark))
             button.setText(f"{count:,} {_SHORT_TITLES[mark]}")
             button.setVisible(bool(count) and (mark is not Mark.FILTERED or sheet.shows_filtered))
 
-    def _go_to_next(self, mark: Mark) -> None:
+    def _rows_with(self, mark: Mark | None) -> Mask:
+        contents = self._view.sheet.contents
+        return contents.drivers if mark is None else contents.marks == int(mark)
+
+    def _go_to_next(self, mark: Mark | None) -> None:
         contents, index = self._view.sheet.contents, self._view.currentIndex()
-        lines = np.flatnonzero(contents.marks[contents.rows] == int(mark))
+        lines = np.flatnonzero(self._rows_with(mark)[contents.rows])
         if len(lines):
             following = np.searchsorted(lines, index.row(), side="right") % len(lines)
             self._view.reveal(int(lines[following]), index.column())

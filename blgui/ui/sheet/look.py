@@ -28,6 +28,7 @@ class Colours:
     link: QColor
     alarm: QColor
     caution: QColor
+    driver: QColor
 
     @staticmethod
     def of(palette: QPalette) -> "Colours":
@@ -44,6 +45,7 @@ class Colours:
             link=palette.link().color(),
             alarm=QColor("#ff6b5e" if dark else "#cc2a1e"),
             caution=QColor("#ddae4e" if dark else "#b07a10"),
+            driver=text,
         )
 
     def of_mark(self, mark: Mark) -> QColor:
@@ -79,10 +81,25 @@ def draw_mark(painter: QPainter, mark: Mark, centre: QPointF, colours: Colours) 
     painter.restore()
 
 
-def mark_icon(mark: Mark, palette: QPalette) -> QIcon:
-    pixmap = QPixmap(28, 28)
+def draw_driver(painter: QPainter, centre: QPointF, colours: Colours) -> None:
+    """A ring, which leaves room inside it for the row's mark."""
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QPen(colours.driver, 1.6))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.drawEllipse(centre, 7.5, 7.5)
+    painter.restore()
+
+
+def mark_icon(mark: Mark | None, palette: QPalette) -> QIcon:
+    """None stands for a driver."""
+    pixmap = QPixmap(36, 36)
     pixmap.setDevicePixelRatio(2)
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:
-        draw_mark(painter, mark, QRectF(0, 0, 14, 14).center(), Colours.of(palette))
+        centre, colours = QRectF(0, 0, 18, 18).center(), Colours.of(palette)
+        if mark is None:
+            draw_driver(painter, centre, colours)
+        else:
+            draw_mark(painter, mark, centre, colours)
     return QIcon(pixmap)

@@ -13,7 +13,6 @@ from blgui.data.table import Kind
 from blgui.ui.kit.icons import icon
 from blgui.ui.kit.widgets import menu_text, tooltip
 from blgui.ui.sheet.commands import Commands
-from blgui.ui.sheet.computed_dialog import BOX_COX
 from blgui.ui.sheet.editing import Editing
 from blgui.ui.sheet.view import SheetView
 from blgui.ui.state.exclusion import count_excluded, exclude_selected, restore_selected
@@ -49,6 +48,7 @@ class SheetMenus(QObject):
         self.unsorted = make("Or&iginal order", partial(self._sheet.sort_by, None))
         self.filter = make("&Filter rows…", commands.edit_filter, "filter")
         self.next_typo = make("Go &to the next unreadable cell", commands.show_next_typo)
+        self.record = make("Record of changes…", commands.show_record)
         self.hide = make("&Hide this diagnostic", commands.hide_diagnostic)
         self.settings.setMenuRole(QAction.MenuRole.NoRole)  # macOS would take it for Preferences.
         self.computed = QMenu("&Computed column", view)
@@ -80,8 +80,8 @@ class SheetMenus(QObject):
             return self._action(f"{title}…", partial(self._commands.compute, key))
 
         plain = [entry(key, each.title) for key, each in OPERATIONS.items() if not each.operand]
-        rest = [entry(k, o.title) for k, o in OPERATIONS.items() if o.operand and k != BOX_COX]
-        return [entry(BOX_COX, "Box-Cox suggestion for the response"), None, *plain, None, *rest]
+        rest = [entry(k, o.title) for k, o in OPERATIONS.items() if o.operand]
+        return [*plain, None, *rest]
 
     def _list_diagnostics(self) -> None:
         self.diagnostics.clear()
@@ -117,6 +117,7 @@ class SheetMenus(QObject):
         self.swap.setEnabled(bool(self._editing.two_cells()))
         self.merge.setEnabled(is_data and commands.column.kind is Kind.TEXT)
         self.unsorted.setEnabled(self._sheet.sorting is not None)
+        self.record.setEnabled(bool(contents.table.record))
         self.next_typo.setEnabled(any(column.unreadable for column in contents.table.columns))
 
     def data_menu(self) -> Entries:
@@ -125,7 +126,7 @@ class SheetMenus(QObject):
             *(self.add_rows, self.add_before, self.add_after, None),
             *(self.delete_rows, self.delete_columns, self.swap, None),
             *(self.ascending, self.descending, self.unsorted, self.filter, None),
-            *(self.diagnostics.menuAction(), self.next_typo),
+            *(self.diagnostics.menuAction(), self.next_typo, self.record),
         ]
 
     def _case_entries(self) -> Entries:

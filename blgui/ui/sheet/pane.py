@@ -1,6 +1,6 @@
 """The spreadsheet pane: the grid, with its tools above it and its legend below."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, Qt
@@ -51,6 +51,7 @@ class SheetPane(QWidget):
         self.banners.merge_wanted.connect(commands.merge_levels)
         self.sheet.changed.connect(self._show_size)
         session.cell_wanted.connect(commands.show_cell)
+        session.cells_wanted.connect(self.show_cells)
         self._show_size()
 
     def _tools(self) -> QHBoxLayout:
@@ -82,6 +83,10 @@ class SheetPane(QWidget):
         words = f"{count_of(table.n_rows, 'row')}, {count_of(len(table.columns), 'column')}"
         self._size.setToolTip(words)
         self._size.setAccessibleName(words)
+
+    def show_cells(self, case: int, columns: Sequence[str]) -> None:
+        """Go to one case's cells in these columns, and select them."""
+        self._commands.show_cells(case, columns)
 
     def copy(self) -> None:
         self.menus.copy.trigger()

@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
+from blgui.analysis.request.request import Request
+from blgui.data.readers import read_text
+from blgui.data.readers.options import with_doubts
 from blgui.data.row_filter import Condition
 from blgui.data.table import Kind
 from blgui.errors import InputError
@@ -158,8 +161,13 @@ def test_a_filter_is_built_and_stored_with_a_decimal_point(sheet, german, dialog
     assert sheet.session.request is before
 
 
+def as_typed(text):
+    """Without the importer's doubts."""
+    return Request(with_doubts(read_text(text).table, []))
+
+
 def test_similar_levels_are_pointed_out_and_merged(sheet, dialogs):
-    sheet.open(DATA)
+    sheet.open(as_typed(DATA))
     assert "“Bern” and “bern”" in sheet.banners.levels.label.text()
     dialogs.expect(lambda d: (d.list.item(0).setCheckState(Qt.Unchecked), d.accept(), d.reject()))
     sheet.press("Merge…")
@@ -179,7 +187,7 @@ def test_codes_are_split_as_people_write_them(sheet):
 
 
 def test_a_likely_missing_code_is_pointed_out_and_declared(sheet):
-    sheet.open("age,y\n31,1\n-99,2\n45,3\n28,4\n52,5\n39,6\n")
+    sheet.open(as_typed("age,y\n31,1\n-99,2\n45,3\n28,4\n52,5\n39,6\n"))
     assert "“age” has -99" in sheet.banners.suggestion.label.text()
     sheet.press("Count as missing")
     assert sheet.table.column("age").missing.tolist() == [False, True, *[False] * 4]

@@ -73,7 +73,7 @@ def test_every_mark_has_a_shape_of_its_own(sheet):
         return frozenset(at for at in pixels if image.pixelColor(*at).alpha() > 128)
 
     shapes = {shape(button) for button in sheet.pane.legend.buttons.values()}
-    assert len(shapes) == 5 and all(shapes)
+    assert len(shapes) == 6 and all(shapes)
 
 
 def test_a_diagnostic_is_right_sortable_and_never_stale(sheet):
