@@ -10,6 +10,7 @@ from blgui.arrays import Floats, Ints, Mask
 from blgui.data.doubts import without_cases
 from blgui.data.limits import check_table_size
 from blgui.data.readers import column_from_texts, parse_date, parse_number
+from blgui.data.readers.dates import dates_in_digits
 from blgui.data.record import Deed, RecordedEdit
 from blgui.data.table import Column, Kind, Table, text_column
 from blgui.errors import InputError
@@ -158,6 +159,9 @@ def converted(table: Table, column: Column, kind: Kind, decimal: str = ".") -> C
     """The column as another kind. No cell is lost: what cannot be converted is marked."""
     if kind is column.kind:
         return column
+    is_plain = column.kind is Kind.NUMBER and not (column.unreadable or column.missing_codes)
+    if kind is Kind.DATE and is_plain and (days := dates_in_digits(column.values)) is not None:
+        return Column(column.name, kind, days, label=column.label)
     as_text = _as_text(table, column)
     if kind is Kind.TEXT:
         return as_text

@@ -287,6 +287,7 @@ def test_a_statistical_file_takes_pythons_names_of_encodings(tmp_path, encoding)
         ("cp1250", "Váha Počet Skupina léčba kontrola"),
         ("cp1250", "Wiek Płeć Grupa mężczyzna kobieta"),
         ("cp1250", "Életkor Testsúly Nem férfi nő"),
+        ("iso8859_2", "Výška Pohlaví Skupina muž žena"),
         ("cp1254", "Boy Kilo Grup Kadın Erkek"),
         ("cp1257", "Amžius Ūgis Lytis vyras moteris"),
         ("cp1257", "Vecums Svars Dzimums vīrietis sieviete"),
@@ -333,6 +334,11 @@ JOINED = ["ID", "Pre W", "Pre P", "Post W", "Post P"]
         (",Body,,Blood,\nID,W,H,Hb,Fe\n", ["ID", "W", "H", "Hb", "Fe"]),
         ("A trial,,,,\nID,W,P,W,P\n", ["ID", "W", "P", "W_2", "P_2"]),
         (",A,B,C,D\n,kg,cm,g,l\n", ["V1", "A", "B", "C", "D"]),
+        ("ID,A,B,C,D\n,kg/m2,24h,%,mL/min/1.73m2\n", ["ID", "A", "B", "C", "D"]),
+        ("ID,A,B,C,D\n,,10^3/µL,,\n", ["ID", "A", "B", "C", "D"]),
+        ("ID,Body,,Blood,\n,W,H,Hb,Fe\n", ["ID", "Body W", "Body H", "Blood Hb", "Blood Fe"]),
+        (",Pre,,,Post\n,L,,R,L\nID,W,P,W,W\n", ["ID", "Pre L W", "Pre L P", "Pre R W", "Post L W"]),
+        (",Pre,Pre,Post,Post\n,W,P,W,P\nID,,,,\n", JOINED),
         ("ID,A,B,C,D\n,10*3/uL,1/min,1000 USD,0-10\n", ["ID", "A", "B", "C", "D"]),
         ("ID,A,B,C,D\n,10⁶/µL,mg/dL,x10E9/L,100 g\n", ["ID", "A", "B", "C", "D"]),
         (
@@ -421,3 +427,42 @@ def test_a_jasp_file_is_named(tmp_path):
     (tmp_path / "a.jasp").write_bytes(b"PK\x03\x04")
     with pytest.raises(InputError, match=r"a JASP file.*Export Data"):
         read_file(tmp_path / "a.jasp")
+
+
+@pytest.mark.parametrize("form", ["%Y%m%d", "%Y%m", "%Y.%m"])
+def test_dates_in_bare_digits_are_doubted(column, form):
+    months = [datetime(2022 + m // 12, m % 12 + 1, 1) for m in range(8, 16)]
+    table = remedied(column([month.strftime(form) for month in months]).table).table
+    assert contents(table.column("x")) == [days(m.year, m.month, 1) for m in months]
+    assert not kinds(column(range(2001, 2013)).table)
+
+
+def test_groups_with_no_first_column(read):
+    assert read("Pre,,Post,\nW,P,W,P\n1,2,3,4\n2,3,5,7\n").table.names == tuple(JOINED[1:])
+
+
+def test_a_surveymonkey_question_with_one_more_item_than_the_last(read):
+    text = "Respondent ID,Collector ID,Now,,Then,,\n,,A,B,A,B,C\n1,2,3,4,5,1,2\n2,2,1,4,2,1,3\n"
+    assert read(text).table.names[2:] == ("Now A", "Now B", "Then A", "Then B", "Then C")
+
+
+def test_flags_below_plain_years(read):
+    imported = read("geo,2019,2020\nAT,1.5 e,2\nBE,: c,3.5 bp\nCY,4,5\n")
+    assert cells(imported) == {
+        "geo": ["AT", "BE", "CY"],
+        "2019": [1.5, None, 4],
+        "2020": [2, 3.5, 5],
+    }
+
+
+def test_whole_dollars_need_no_question(read):
+    imported = read('x,y\n"$(1,234)",1\n$987,2\n"$5,500",3\n')
+    assert (cells(imported)["x"], kinds(imported.table)) == ([-1234, 987, 5500], [])
+
+
+@pytest.mark.parametrize("encoding", ["cp1250", "utf-8"])
+def test_an_old_stata_file_does_not_state_its_encoding(tmp_path, encoding):
+    words = ["léčba", "šťastný", "věřící"]
+    held = [word.encode(encoding).decode("latin-1") for word in words]
+    pd.DataFrame({"g": held}).to_stata(tmp_path / "a.dta", version=114, write_index=False)
+    assert cells(read_file(tmp_path / "a.dta"))["g"] == words

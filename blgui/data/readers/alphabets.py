@@ -132,6 +132,7 @@ _THAI = Alphabet("านรอก่เง้มยัลวีดทิตะ�
 ALPHABETS: Mapping[str, tuple[float, Sequence[Alphabet]]] = {
     "cp1252": (0, _WESTERN),
     "cp1250": (0.5, _CENTRAL),
+    "iso8859_2": (3, _CENTRAL),
     "cp1254": (0.5, (_TURKISH,)),
     "cp1257": (0.5, _BALTIC),
     "mac_roman": (3, _WESTERN),

@@ -8,6 +8,7 @@ import numpy as np
 from blgui.arrays import Ints
 from blgui.data.doubts import Doubt, DoubtAction, DoubtKind, DoubtRemedy
 from blgui.data.readers.date_words import folded
+from blgui.data.readers.dates import dates_in_digits
 from blgui.data.readers.options import Notice, doubted, quote
 from blgui.data.table import Column, Kind
 from blgui.words import count_of, join_words
@@ -77,6 +78,7 @@ def code_notices(column: Column, cases: Ints) -> Iterator[Notice]:
     if column.kind is not Kind.NUMBER:
         return
     name = quote(column.name)
+    yield from _digit_date_notices(column)
     labelled = _labelled_codes(column) if column.value_labels else []
     if labelled:
         shown = [f"{column.text_of(c)} ({quote(column.value_labels[c])})" for c in labelled]
@@ -98,6 +100,23 @@ def code_notices(column: Column, cases: Ints) -> Iterator[Notice]:
             "read as numbers. If they stand for missing values, have them counted as missing."
         )
         yield _missing_code(column, far, text, cases)
+
+
+def _digit_date_notices(column: Column) -> Iterator[Notice]:
+    if column.categorical or dates_in_digits(column.values) is None:
+        return
+    distinct = np.unique(column.values[~column.missing])
+    steps = np.diff(distinct)
+    # Within one month, or one year of months, the digits already count evenly.
+    if len(distinct) > _FEWEST_OTHERS and steps.max() > 10 * steps.min():
+        example = column.text_of(distinct[0])
+        text = (
+            f"{quote(column.name)} looks like dates, such as {example}, but was read as plain "
+            "numbers, which jump at the turn of a month or a year."
+        )
+        remedy = DoubtRemedy("Use as dates", DoubtAction.AS_DATES)
+        doubt = Doubt(DoubtKind.CODES_AS_AMOUNTS, text, (example,), remedies=(remedy,))
+        yield doubted(doubt, column.name)
 
 
 def _missing_code(column: Column, codes: list[float], text: str, cases: Ints) -> Notice:

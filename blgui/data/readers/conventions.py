@@ -33,7 +33,9 @@ def settle_decimal(
     has_comma = "," in example or "，" in example
     if comma is None:
         comma = has_comma and delimiter == ";"
-        sure = not has_comma and delimiter in (",", " ") and True not in in_file
+        # Where prices are in dollars or pounds, and cells end at commas, no comma marks decimals.
+        is_english = delimiter == "," and any(sign[0] in "$£" for sign in survey.stripped)
+        sure = (is_english or not has_comma) and delimiter in (",", " ") and True not in in_file
     elif comma and given is None and not survey.conventions and delimiter == ",":
         sure = has_comma  # A quoted "1,5" elsewhere says little about a plain 1.234.
     elif given is None and has_comma != comma and _is_lone_clue(survey, comma):
@@ -64,11 +66,8 @@ def settle_decimal(
             needs_answer=not likely,
             in_doubt=not likely,
         )
-    elif example and given is None and has_comma != comma:
-        notice(
-            f"{_as_read(example, comma)}, because other numbers show that it marks thousands.",
-            in_doubt=not survey.conventions,  # Another column may come from another source.
-        )
+    elif example and given is None and has_comma != comma and in_file:
+        notice(f"{_as_read(example, comma)}, because other numbers show that it marks thousands.")
     return comma, notices + _signs_stripped(name, survey)
 
 

@@ -172,6 +172,28 @@ def parse_date(text: str, day_first: bool | None = None) -> float | None:
     return choose(reading, day_first is False)
 
 
+def dates_in_digits(values: Floats) -> Floats | None:
+    """Numbers such as 20230315, 202303 or 2023.03 as dates, if they all are."""
+    lowest = np.fmin.reduce(values, initial=np.inf)
+    scale = next((s for s in (1, 100, 10_000) if 1900 <= lowest * s / 10_000 < 2100), None)
+    if scale is None:
+        return None
+    known = ~np.isnan(values)
+    exact = values[known] * (100 if scale == 10_000 else 1)
+    if exact.max() > 3e7 or not (np.abs(exact - exact.round()) < 1e-6).all():
+        return None
+    digits = exact.round().astype(np.int64)
+    digits = digits if scale == 1 else 100 * digits + 1
+    year, month, day = digits // 10_000, digits // 100 % 100, digits % 100
+    first = (12 * (year - 1970) + month - 1).astype("datetime64[M]").astype("datetime64[D]")
+    days = first.astype(np.float64) + day - 1
+    if not ((year < 2100) & (month >= 1) & (month <= 12) & (day_of_month(days) == day)).all():
+        return None
+    dates = values.copy()
+    dates[known] = days
+    return dates
+
+
 def spelt_out(days: float) -> str:
     day = EPOCH + timedelta(math.floor(days))
     return f"{day.day} {ENGLISH_MONTHS[day.month - 1]} {day.year}"

@@ -1,6 +1,7 @@
 """Which encoding a text file has."""
 
 import codecs
+import io
 import re
 from collections.abc import Sequence
 from typing import BinaryIO
@@ -21,6 +22,7 @@ _MARKS = (
 CODE_PAGES = {
     "cp1252": "Western European",
     "cp1250": "Central European",
+    "iso8859_2": "Central European, ISO",
     "cp1251": "Cyrillic",
     "cp1253": "Greek",
     "cp1254": "Turkish",
@@ -96,10 +98,18 @@ def guess_code_page(file: BinaryIO, progress: Progress) -> tuple[str, Notice]:
         return "utf-8", Notice(
             f"{text}, as in {quote(stray[0])}." if stray else f"{text}.", option="encoding"
         )
-    return choose_code_page(list(words), is_from_mac=not has_line_feed)
+    return _choose_code_page(list(words), is_from_mac=not has_line_feed)
 
 
-def choose_code_page(words: Sequence[bytes], is_from_mac: bool = False) -> tuple[str, Notice]:
+def encoding_of_text(content: bytes, progress: Progress) -> tuple[str, list[Notice]]:
+    if _is_utf8(content):
+        return "utf-8", []
+    name, notice = guess_code_page(io.BytesIO(content), progress)
+    # Only a text file can be read with a few stray bytes.
+    return (name, [notice]) if name != "utf-8" else ("cp1252", [])
+
+
+def _choose_code_page(words: Sequence[bytes], is_from_mac: bool) -> tuple[str, Notice]:
     """From words that have special letters. Only old Macs end a line without a line feed."""
     sample = words[:_MOST_WORDS]
     readings = {name: [word.decode(name, "replace") for word in sample] for name in ALPHABETS}

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from blgui.data.readers.chunks import Row, cell_text
-from blgui.data.readers.headers import joined_names
+from blgui.data.readers.headers import COVERED, joined_names
 from blgui.data.readers.numbers import read_number
 
 _QUALTRICS = frozenset(
@@ -15,6 +15,8 @@ _SURVEYMONKEY = re.compile(r"(?:respondent|collector)[ _]?id", re.IGNORECASE)
 _EUROSTAT_KEY = re.compile(r"[\w,]+\\(?:time_period|time|geo)", re.IGNORECASE)
 _EUROSTAT_STUB = re.compile(r"TIME(?:_PERIOD)?|.+ \((?:Labels|Codes)\)")
 _FLAGGED = re.compile(r"(:|-?[0-9][0-9.,]*) ?([a-z]{1,3}|[a-z]{0,3}@[A-Z])")
+_USUAL_FLAG = re.compile(r"(?::|[-0-9.,]+) [bcdefnpruz]{1,3}")
+_PERIOD = re.compile(r"(?:19|20)\d\d(?:-?[MQSW]?\d\d?)?")
 _MOST_TITLES = 30
 
 
@@ -33,7 +35,13 @@ class Export:
 def recognise_export(rows: Sequence[Row]) -> Export | None:
     top = [list(map(cell_text, row)) for row in rows[:_MOST_TITLES]]
     for at in range(len(top) - 1):
-        for recognise in (_qualtrics, _surveymonkey, _eurostat_text, _eurostat_sheet):
+        for recognise in (
+            _qualtrics,
+            _surveymonkey,
+            _eurostat_text,
+            _eurostat_sheet,
+            _flagged_years,
+        ):
             if any(top[at]) and (export := recognise(top, at)):
                 return export
     return None
@@ -64,8 +72,9 @@ def _surveymonkey(top: list[list[str]], at: int) -> Export | None:
     ]
     if len(own) < 2 or any(own) or not any(below):
         return None
+    questions: Row = [text or COVERED for text in top[at]]
     note = "This is a SurveyMonkey export. Each name joins a question with the item below it."
-    return Export(at, at + 2, joined_names([list(top[at]), list(below)]), note)
+    return Export(at, at + 2, joined_names([questions, list(below)]), note)
 
 
 def _unflagged(row: Row) -> Row:
@@ -93,6 +102,20 @@ def _eurostat_text(top: list[list[str]], at: int) -> Export | None:
         "the values (such as e for estimated, or b for a break in the series) were left off."
     )
     return Export(at, at + 1, keys + periods, note, tidy=tidy)
+
+
+def _flagged_years(top: list[list[str]], at: int) -> Export | None:
+    """Such a file after someone has tidied its first column."""
+    names = top[at]
+    first = next((place for place, name in enumerate(names) if _PERIOD.fullmatch(name)), 0)
+    if at > 0 and len(list(filter(None, top[at - 1]))) > 2:
+        return None
+    if not first or not all(map(_PERIOD.fullmatch, names[first:])):
+        return None
+    if not any(_USUAL_FLAG.fullmatch(text) for row in top[at + 1 :] for text in row[first:]):
+        return None
+    note = "Flags after the values, such as Eurostat's e for estimated, were left off."
+    return Export(at, at + 1, names, note, tidy=lambda row: row[:first] + _unflagged(row[first:]))
 
 
 def _eurostat_sheet(top: list[list[str]], at: int) -> Export | None:

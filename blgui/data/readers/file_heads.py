@@ -1,4 +1,4 @@
-"""What the library passes over in the head of an SPSS or a SAS transport file."""
+"""What the library passes over in the head of an SPSS, Stata or SAS transport file."""
 
 import re
 import struct
@@ -12,6 +12,15 @@ _OBSERVATIONS = re.compile(
     rb"HEADER RECORD\*{7}OBS(V8| {2}) {3}HEADER RECORD!{7}(.{15})", re.DOTALL
 )
 _LONGEST_XPT_HEAD = 2**22
+
+
+def states_its_encoding(path: Path, kind: str) -> bool:
+    """Stata has used Unicode since its format 118. A transport file never says."""
+    if kind != "dta":
+        return kind != "xpt"
+    with path.open("rb") as file:
+        release = re.match(rb"<stata_dta><header><release>(\d+)", file.read(40))
+    return release is not None and int(release[1]) >= 118
 
 
 def spss_weight(path: Path) -> int | None:

@@ -245,6 +245,8 @@ class _Top:
         units = [unit for unit in units if not is_missing(unit)]
         with_digits = list(filter(_UNIT_WITH_DIGITS.fullmatch, units))
         remarks = [u for u in units if _NOT_MEASURED.fullmatch(u) and u not in with_digits]
+        if len(remarks) < len(units):  # Beside a plain unit, 24h is one too.
+            remarks = [remark for remark in remarks if not remark[0].isdigit()]
         # 1000 USD reads as a number, and is a unit all the same.
         has_values = not all(_UNIT_WITH_DIGITS.fullmatch(shape.texts[c]) for c in shape.values)
         if has_values or not units or remarks:
@@ -267,7 +269,12 @@ class _Top:
         while len(rows) < _MOST_HEADER_ROWS and (faults := self._faults(rows)):
             above, below = rows.start - 1, rows.stop
             options = []
-            if below < len(self.shapes) - 1 and self._has_members(below):
+            has_below = below < len(self.shapes) - 1
+            # pandas names its index in a third row, by itself.
+            names_index = has_below and len(rows) > 1 and self.shapes[below].filled == {0}
+            if (names_index and self.shapes[below].words) or (
+                has_below and self._has_members(below)
+            ):
                 options.append(range(rows.start, below + 1))
             if may_rise and above >= 0 and self._has_groups(above):
                 options.append(range(above, rows.stop))

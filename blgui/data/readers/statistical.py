@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,8 @@ from blgui.data.readers.chunks import CHUNK_ROWS, joined
 from blgui.data.readers.codes import judge_labels
 from blgui.data.readers.described import as_asked, with_missing
 from blgui.data.readers.durations import in_seconds
-from blgui.data.readers.file_heads import spss_weight, xpt_is_cut_off
+from blgui.data.readers.encoding import encoding_of_text
+from blgui.data.readers.file_heads import spss_weight, states_its_encoding, xpt_is_cut_off
 from blgui.data.readers.names import unique_names
 from blgui.data.readers.options import Imported, ImportOptions, Notice, doubted, quote, quote_all
 from blgui.data.table import FIRST_DAY, LAST_DAY, Column, Kind, Table, text_column
@@ -91,6 +93,8 @@ def read_statistical(
         settings["user_missing"] = True
     if options.encoding and kind != "por":
         settings["encoding"] = _iconv_name(options.encoding)
+    if is_unstated := options.encoding is None and not states_its_encoding(path, kind):
+        settings["encoding"] = "ISO-8859-1"  # It keeps every byte, for the guess.
 
     def read(step: Progress, **more: Any) -> Any:
         try:
@@ -113,12 +117,18 @@ def read_statistical(
     check_table_size(about.number_rows or 0, about.number_columns)
     most = min(MAX_ROWS, MAX_CELLS // max(1, about.number_columns)) + 1
     data, about = read(progress.part(0, 0.8), row_limit=max_rows or most)
+    guessed: list[Notice] = []
+    if is_unstated and not (content := _all_text(data, about).encode("latin-1")).isascii():
+        encoding, guessed = encoding_of_text(content, progress)
+        settings["encoding"] = _iconv_name(encoding)
+        data, about = read(progress.part(0.8, 0.8), row_limit=max_rows or most)
     rows = len(next(iter(data.values()), ()))
     check_table_size(rows, len(data))
     if not rows:
         raise InputError("It has no rows of data.")
 
     names, notices = unique_names([name or "" for name in data])
+    notices += guessed
     labels, chosen = dict(about.variable_value_labels), {*options.as_text, *options.as_number}
     if kind == "sas7bdat":
         labels = _catalogue_labels(path, about, notices)
@@ -144,6 +154,14 @@ def read_statistical(
         columns.append(column)
     detected = ImportOptions(encoding=options.encoding, missing=options.missing)
     return Imported(Table.of(columns), detected, (), tuple(notices))
+
+
+def _all_text(data: dict[str, Any], about: Any) -> str:
+    strings = (
+        set(data[key]) for key, kind in about.readstat_variable_types.items() if kind == "string"
+    )
+    labels = (each.values() for each in about.variable_value_labels.values())
+    return "\n".join(sorted(filter(None, chain(data, about.column_labels, *strings, *labels))))
 
 
 def _iconv_name(encoding: str) -> str:

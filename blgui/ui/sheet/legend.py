@@ -14,8 +14,6 @@ from blgui.ui.sheet.contents import MARK_TITLES, Mark
 from blgui.ui.sheet.look import mark_icon
 from blgui.ui.sheet.view import SheetView
 
-_TITLES = {None: DRIVER_TITLE, **MARK_TITLES}
-"""None stands for the drivers."""
 _SHORT_TITLES = {
     None: "driving",
     Mark.LOOK_FIRST: "look first",
@@ -24,6 +22,7 @@ _SHORT_TITLES = {
     Mark.MISSING: "missing",
     Mark.FILTERED: "filtered",
 }
+"""None stands for the drivers."""
 
 
 class Legend(QWidget):
@@ -36,7 +35,8 @@ class Legend(QWidget):
         layout.setSpacing(0)
         for mark, button in self.buttons.items():
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-            button.setToolTip(tooltip(f"{_TITLES[mark]}. Click to go to the next such row."))
+            title = DRIVER_TITLE if mark is None else MARK_TITLES[mark]
+            button.setToolTip(tooltip(f"{title}. Click to go to the next such row."))
             button.clicked.connect(partial(self._go_to_next, mark))
             layout.addWidget(button)
         layout.addStretch()
