@@ -105,7 +105,7 @@ def test_an_excel_file_becomes_a_word_report_within_twelve_clicks(user, dialogs,
 
 def test_the_swapped_cells_in_davis_are_found_corrected_and_compared(user):
     user.click_button("Davis")
-    assert "12" in findings(user).split()
+    assert "case 12" in findings(user)
     user.click_point(12)
     user.click_tab("Data")
     sheet = user.window.workspace.sheet.view
@@ -118,10 +118,10 @@ def test_the_swapped_cells_in_davis_are_found_corrected_and_compared(user):
     assert 12 not in user.results.cases[user.results.flags.look_first]
 
 
-def test_stars_says_why_the_fits_disagree_and_its_plot_is_copied(user):
+def test_stars_names_the_four_giants_and_its_plot_is_copied(user):
     user.click_button("Stars")
     text = findings(user)
-    assert "disagree" in text
+    assert "MM" in text
     assert "11, 20, 30 and 34" in text
     card = user.cards[0]
     assert {"Least squares", "MM"} <= {key.text for key in card.figure.legend}

@@ -35,6 +35,8 @@ class Workspace(QWidget):
         self._session = session
         self._awaits_model = False
         self._case_share = _CASE_SHARE
+        for wish in (session.cell_wanted, session.cells_wanted):
+            wish.connect(lambda: self.show_tab("data"))  # Before the sheet hears it, and scrolls.
         self.setup, self.sheet = SetupPanel(session), SheetPane(session)
         self.results, self.flagged = ResultsPane(session), FlaggedPane(session)
         self.checks, self.case = ChecksPane(session), CasePane(session)
@@ -65,8 +67,6 @@ class Workspace(QWidget):
         layout.addWidget(self._across)
 
         self.plots.fill_wanted.connect(self._give_plots_the_window)
-        session.cell_wanted.connect(lambda: self.show_tab("data"))
-        session.cells_wanted.connect(lambda: self.show_tab("data"))
         session.results_changed.connect(self._follow_results)
         for signal in (
             session.selection_changed,

@@ -13,8 +13,12 @@ from blgui.core.model.families import Need
 from blgui.data.encoding import TooManyLevels
 from blgui.ui.kit.widgets import clear_layout, column, heading, text_label
 from blgui.ui.state.session import Session, Status
+from blgui.words import count_of
 
 Offer = tuple[str, Callable[[], object]]
+_PATIENCE_SECONDS = 5
+"""A study that is forecast to take longer waits to be asked."""
+_UNITS = ((3600, "hour"), (60, "minute"), (1, "second"))
 
 
 class NoticeBar(QWidget):
@@ -70,13 +74,15 @@ class NoticeBar(QWidget):
     def explain_study(self, session: Session, key: str) -> None:
         """Why a further study has no results. One that is quick is started."""
         results, study = session.results, STUDIES[key]
+        seconds = study.seconds(results) if results and study.seconds else 0
+        starts_itself = seconds < _PATIENCE_SECONDS and key not in session.cancelled_studies
         if results is not None and key in results.studies.failures:
             self.say("", results.studies.failures[key])
         elif results is None or session.status is not Status.READY:
             self.say("", "This follows once the fits are done.")
         elif key in session.studies_under_way:
             self.say("", "Working…")
-        elif study.is_quick(results) and key not in session.cancelled_studies:
+        elif study.is_quick(results) and starts_itself:
             self.say("", "Working…")
             session.start_study(key)
         else:
@@ -85,8 +91,15 @@ class NoticeBar(QWidget):
                 session.start_study(key)
                 self.say("", "Working…")
 
-            text = "On data of this size it may take a while. You can cancel it at any time."
+            length = f"takes about {_duration(seconds)}" if seconds else "may take a while"
+            text = f"On data of this size it {length}. You can cancel it at any time."
             self.say(study.title, text, [("Start", start)])
+
+
+def _duration(seconds: float) -> str:
+    """To one figure, which is all that a forecast is worth."""
+    size, unit = next((each for each in _UNITS if seconds >= each[0]), _UNITS[-1])
+    return count_of(max(1, round(float(f"{seconds / size:.1g}"))), unit)
 
 
 def _ignoring_arguments(action: Callable[[], object], *_: object) -> None:

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
     QLineEdit,
 )
 
-from blgui.analysis.evidence.studies import STUDIES, Study
+from blgui.analysis.evidence.studies import STUDIES
 from blgui.figures.plots import GROUPS
 from blgui.ui.kit.theme import choose_theme
 from blgui.ui.selftest.driver import Driver
@@ -76,11 +76,12 @@ def test_plots_are_added_floated_enlarged_and_reset(user):
     assert not any(card.isFloating() for card in user.cards)
 
 
-def test_a_slow_study_waits_to_be_asked(user, monkeypatch):
-    monkeypatch.setattr(Study, "is_quick", lambda study, results: False)
+def test_a_slow_study_says_how_long_it_takes_and_waits_to_be_asked(user, monkeypatch):
+    monkeypatch.setattr("blgui.core.quantile.duration.expected_seconds", lambda problem: 230)
     user.click_button("Hald cement")
     user.click_tab("Quantiles")
     assert not user.results.studies.tried
+    assert "about 4 minutes" in user.cards[0].notice.text.text()
     user.click_button("Start", user.cards[0])
     assert user.results.studies.tried == {"quantile-leverage"} < STUDIES.keys()
     assert all(card.figure is not None for card in user.cards)

@@ -21,6 +21,7 @@ def test_going_to_cells_shows_them_and_changes_nothing(user):
     user.session.apply_remedy(Remedy("Go to the cells", GoToCells(12, ("weight", "height"))))
     assert user.window.workspace.sheet.isVisible()
     assert user.session.selection.tolist() == [12]
+    assert sum(len(area.places) for area in user.window.workspace.sheet.view.areas()) == 2
     assert not user.window.isWindowModified()
 
 
