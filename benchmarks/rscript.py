@@ -26,7 +26,10 @@ jsonlite::write_json(answers, "answers.json", digits = I(17), auto_unbox = TRUE,
 
 
 def run_r(
-    body: str, problems: Iterable[tuple[Floats, Floats]], packages: Iterable[str] = ("robustbase",)
+    body: str,
+    problems: Iterable[tuple[Floats, Floats]],
+    packages: Iterable[str] = ("robustbase",),
+    program: str = "Rscript",
 ) -> list[Any]:
     """The value of the R code `body` for each problem, which it sees as the matrix `X` and `y`.
 
@@ -44,5 +47,5 @@ def run_r(
         quoted = ", ".join(json.dumps(package) for package in packages)
         script = _DRIVER.format(packages=quoted, count=count, body=body)
         (folder / "run.R").write_text(script, encoding="utf-8")
-        subprocess.run(["Rscript", "run.R"], cwd=folder, check=True)
+        subprocess.run([program, "run.R"], cwd=folder, check=True)
         return list(json.loads((folder / "answers.json").read_text(encoding="utf-8")))
