@@ -22,7 +22,7 @@ N = 100
 SEED = 20
 Kinds = Sequence[str | None]
 _SHORT_SEARCH = {"starts": 30}  # On clean data it finds as good a start.
-_DOUBTS = ("short-intervals", "approximate-errors", "inexact-tests")
+_DOUBTS = ("short-intervals", "approximate-errors")
 ROWS: dict[str, tuple[str, dict[str, str], Kinds]] = {
     "Least squares": ("ols", {}, (None, "hc0", "hc1", "hc2", "hc3")),
     "Huber": ("huber", {}, (None, "hc3")),

@@ -330,7 +330,9 @@ _ALL = (
         (Option("tau", "Quantile τ", 0.5, "0.5 is the median.", 0.0001, 0.9999),),
         dashes=(9, 2, 3, 2),
         method="quantile regression",
-        intervals=Intervals("a kernel sandwich formula", bootstrap_caution=_thin_tail),
+        intervals=Intervals(
+            "a kernel sandwich formula", cautious_tests=True, bootstrap_caution=_thin_tail
+        ),
         is_comparable=lambda options: options["tau"] == 0.5,
     ),
     *GENERALIZED_ESTIMATORS,

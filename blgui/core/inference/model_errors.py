@@ -17,7 +17,7 @@ from blgui.words import count_of, name_cases
 
 ABOUT_THE_FORMULA = frozenset(
     {"no-standard-errors", "approximate-errors", "short-intervals", "no-counterpart"}
-    | {"leverage-one", "sole-cluster", "repeated-times", "time-gaps"}
+    | {"inexact-tests", "leverage-one", "sole-cluster", "repeated-times", "time-gaps"}
 )
 """The codes of the notes that no longer hold once a bootstrap has replaced the formula."""
 

@@ -43,6 +43,8 @@ class Intervals:
     """Said of every fit whose standard errors are by formula."""
     fewest_cases: int = 0
     """With its own kind, 95% intervals cover under 93% below about this many effective cases."""
+    cautious_tests: bool = False
+    """Whether, but for the classical kind, its tests of whole terms reject too seldom."""
     bootstrap_caution: Callable[[Fit], str] = lambda fit: ""
     fast_bootstrap: bool = False
     """Whether the fit is a bisquare one from an S start, which need not be refitted."""
