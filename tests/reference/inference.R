@@ -62,14 +62,20 @@ watson <- function(rows, formula, exact) {
 # At 90 cases dwtest's series keeps only five digits, and changes with `iterations`: integrate
 # Imhof's (1961) formula instead.
 imhof <- function(formula) {
-  statistic <- dwtest(formula, data = ordered)$statistic
+  statistic <- dwtest(formula, data = ordered, exact = FALSE)$statistic
   X <- model.matrix(formula, ordered)
   rest <- qr.Q(qr(X), complete = TRUE)[, -seq_len(ncol(X))]
   shifts <- eigen(crossprod(diff(rest)))$values - statistic
   inner <- Vectorize(function(u) sin(sum(atan(shifts * u)) / 2) / u / prod(1 + (shifts * u)^2)^0.25)
   unname(c(statistic, 0.5 - integrate(inner, 0, Inf, rel.tol = 1e-12)$value / pi))
 }
+logistic <- glm(I(y > 1) ~ x + z, binomial, d, control = list(epsilon = 1e-14))
+logistic <- update(logistic, start = coef(logistic))
 write_json(list(
+  logistic = list(
+    hc3 = vcovHC(logistic, "HC3"), cr1 = vcovCL(logistic, d$g, type = "HC1"),
+    cr3 = as.matrix(vcovCR(logistic, d$g, "CR3")) * (1 - 1 / length(unique(d$g)))
+  ),
   data = as.list(d), unweighted = errors(rep(1, n)), weighted = errors(d$w),
   terms = setNames(lapply(formulas, terms_of), formulas),
   empty_cell = list(df = head(empty$Df, -1), f = head(empty[["F value"]], -1)),

@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from blgui.arrays import Floats, Ints
+from blgui.core.inference.cluster_spectra import is_nested
 from blgui.core.inference.few_clusters import cluster_notes
 from blgui.core.inference.sandwich import Sandwich, newey_west_lag, sandwich
 from blgui.core.model.error_kinds import ERROR_KINDS
 from blgui.core.model.families import Need
 from blgui.core.model.fit import Fit, Note
+from blgui.core.model.grouping import Grouping
 from blgui.core.model.predictor_space import quoted
 from blgui.core.model.problem import Problem
 from blgui.progress import SILENT, Progress
@@ -17,7 +19,14 @@ from blgui.words import count_of, name_cases
 
 ABOUT_THE_FORMULA = frozenset(
     {"no-standard-errors", "approximate-errors", "short-intervals", "no-counterpart"}
-    | {"inexact-tests", "leverage-one", "sole-cluster", "repeated-times", "time-gaps"}
+    | {
+        "inexact-tests",
+        "leverage-one",
+        "sole-cluster",
+        "cluster-levels",
+        "repeated-times",
+        "time-gaps",
+    }
 )
 """The codes of the notes that no longer hold once a bootstrap has replaced the formula."""
 
@@ -89,6 +98,12 @@ def _sole_cases(problem: Problem, kind: str, found: Sandwich) -> tuple[Note, ...
 def _sole_clusters(problem: Problem, kind: str, found: Sandwich) -> tuple[Note, ...]:
     if not len(found.sole) or problem.clusters is None:
         return ()
+    if set(found.affected.tolist()) <= _own_levels(problem, problem.clusters):
+        text = (
+            f"Each cluster of “{problem.clusters.name}” has its own level, and the {kind.upper()} "
+            f"standard errors of those levels are {_state(found)}. The other terms' are sound."
+        )
+        return (Note("cluster-levels", text),)
     labels = [problem.clusters.labels[g] for g in found.sole]
     which = quoted(labels) if len(labels) == 1 else f"some one of {len(labels):,} clusters"
     text = (
@@ -97,6 +112,17 @@ def _sole_clusters(problem: Problem, kind: str, found: Sandwich) -> tuple[Note, 
         f"“{problem.clusters.name}”. Clustered errors need several clusters that bear on a term."
     )
     return (Note("sole-cluster", text, warning=True),)
+
+
+def _own_levels(problem: Problem, clusters: Grouping) -> set[int]:
+    """The constant and the columns of a factor that is the clusters themselves, if there is one."""
+    same = {
+        (factor.name,)
+        for factor in problem.factors
+        if factor.count == clusters.count and is_nested(factor, clusters)
+    }
+    columns = {j for term in problem.model_terms if term.variables in same for j in term.columns}
+    return columns | {0} if columns and problem.has_constant else columns
 
 
 def _time_notes(problem: Problem) -> tuple[Note, ...]:

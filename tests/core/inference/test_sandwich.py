@@ -121,6 +121,14 @@ def test_the_clustered_sandwich_of_huber_is_the_textbook_one():
     assert_allclose(fit.covariance, bread @ sums.T @ sums @ bread * count / (count - 1) * 89 / 87)
 
 
+@pytest.mark.parametrize("kind", ["hc3", "cr1", "cr3"])
+def test_the_sandwiches_of_a_logistic_fit_agree_with_r(kind):
+    problem = problem_of(y=1.0 * (DATA["y"] > 1), family=LOGISTIC, errors=kind)
+    fit = fit_estimator(problem, "ml")
+    assert_allclose(fit.covariance, reference()["logistic"][kind], rtol=1e-8)
+    assert fit.df == (np.inf if kind == "hc3" else CLUSTERS.count - 1)
+
+
 def test_a_separated_logistic_fit_keeps_the_errors_of_its_finite_coefficients():
     y, rare = 1.0 * (DATA["y"] > 1), np.arange(90) < 4
     y[rare] = 1

@@ -64,6 +64,18 @@ def test_a_set_of_columns_is_tested_as_the_nested_model():
     assert wald_test(large, np.eye(5), large.coefficients).statistic == 0
 
 
+def test_the_clusters_own_levels_have_no_test_and_leave_the_others_theirs():
+    problem = replace(problem_of("y ~ x + factor(g)"), clusters=grouping(FRAME["g"]), errors="cr3")
+    fit = fit_estimator(problem, "ols")
+    assert np.isnan([test.p_value for test in term_tests(fit)]).tolist() == [False, True]
+    assert fit.has_note("cluster-levels") and not fit.has_note("sole-cluster")
+
+
+def test_type_three_holds_a_two_valued_number_at_zero():
+    fit = fit_estimator(problem_of("y ~ x * b", FRAME.assign(b=1 * (FRAME["b"] == "v"))), "ols")
+    assert term_tests(fit, 3)[0].p_value == pytest.approx(fit.p_values[1])
+
+
 def test_more_contrasts_than_the_clusters_can_test_give_no_number():
     problem = replace(problem_of("y ~ a * z + x"), clusters=grouping(np.arange(90) % 4))
     for kind in ("cr1", "cr2", "cr3"):
