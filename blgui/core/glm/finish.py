@@ -45,7 +45,8 @@ def finish(
     pearson = errors / np.sqrt(variances)
     if separation is not None:
         pearson[separation.pins.rows] = errors[separation.perfect] = 0.0
-    pearson_dispersion = float(pearson @ pearson) / problem.df_residual
+    df = 1 if state is None else state.df_residual
+    pearson_dispersion = float(pearson @ pearson) / df
     if pearson_dispersion < _EXACT * max(float(variances.mean()), 1):
         pearson_dispersion = 0.0
     if dispersion is None:
@@ -83,7 +84,7 @@ def finish(
         objective=deviance,
         converged=separation is None and state is not None and state.converged,
         iterations=0 if state is None else state.iterations,
-        degrees_of_freedom=None if quasi else math.inf,
+        degrees_of_freedom=df if quasi else math.inf,
         notes=_notes(problem, state, separation, dispersion),
         linear_predictor=linear,
         working=working,

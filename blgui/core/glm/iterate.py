@@ -40,6 +40,11 @@ class ScoringState:
         self.converged = False
         self.start_at(np.zeros(problem.p))
 
+    @property
+    def df_residual(self) -> int:
+        """A separated case says nothing of the dispersion, so it does not count."""
+        return max(self.problem.df_residual - (0 if self.pins is None else len(self.pins.rows)), 1)
+
     def start_at(self, coefficients: Floats) -> None:
         problem = self.problem
         self.coefficients = coefficients

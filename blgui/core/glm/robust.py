@@ -245,7 +245,8 @@ class _Solver:
     def _excess(self, terms: _Terms) -> float:
         """The clipped sum of squares, over what the model expects of it."""
         squares = np.minimum(np.square(terms.residuals), self.c**2) @ self.weights
-        expected = terms.moments.square @ self.weights * self.problem.df_residual / self.problem.n
+        df = self.state.df_residual
+        expected = terms.moments.square @ self.weights * df / (df + self.state.problem.p)
         return max(float(squares / expected), 1e-12)
 
     def _step(self, step: Floats, terms: _Terms, stretch: float) -> _Terms:
@@ -308,7 +309,7 @@ class _Solver:
         if self.problem.family.has_dispersion or self.state.outcomes.is_binary:
             return ()
         # A clipped square has a standard deviation of about its mean, so this is 3 of them.
-        if self._excess(terms) < max(1.2, 1 + 3 / math.sqrt(self.problem.df_residual)):
+        if self._excess(terms) < max(1.2, 1 + 3 / math.sqrt(self.state.df_residual)):
             return ()
         share = np.mean(np.abs(terms.residuals[self.weights > 0]) > self.c)
         cure = "Choose quasi-Poisson, under which it allows for that."

@@ -46,9 +46,9 @@ def test_variables_that_separate_only_together_are_named_together():
 
 
 @pytest.mark.parametrize("solver", [fit_likelihood, lambda p: fit_robust(p, leverage="none")])
-@pytest.mark.parametrize("family", ["logistic", "poisson"])
+@pytest.mark.parametrize("family", ["logistic", "poisson", "quasi-poisson"])
 def test_a_category_with_no_events_leaves_the_fit_of_the_others(solver, family):
-    X, y = simulated(family, 120)
+    X, y = simulated(family, 120, extra=0.5)
     empty = np.arange(120) < 7
     y[empty] = 0
     problem = problem_of(np.column_stack([X, empty]), y, family)
@@ -58,6 +58,7 @@ def test_a_category_with_no_events_leaves_the_fit_of_the_others(solver, family):
     assert np.array_equal(fit.separation.perfect, empty)
     assert_allclose(fit.coefficients[:3], others.coefficients, rtol=1e-7)
     assert_allclose(fit.standard_errors[:3], others.standard_errors, rtol=1e-7)
+    assert fit.df == others.df
     predicted = predict_response(fit, problem.X).values
     assert np.isnan(predicted[empty]).all()
     assert_allclose(predicted[~empty], others.fitted, rtol=1e-7)
