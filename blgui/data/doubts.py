@@ -75,7 +75,7 @@ class Doubt:
     evidence: tuple[str, ...] = ()
     """A few of the entries that raised it, as the file has them."""
     cases: tuple[int, ...] = ()
-    """Those whose cells are in doubt; none if it concerns them all."""
+    """Those whose cells are in doubt, ascending; none if it concerns them all."""
     remedies: tuple[DoubtRemedy, ...] = ()
     """The likeliest first. There are none if only the source file can be mended."""
 

@@ -11,6 +11,7 @@ from blgui.data.doubts import without_cases
 from blgui.data.limits import check_table_size
 from blgui.data.readers import column_from_texts, parse_date, parse_number
 from blgui.data.readers.dates import dates_in_digits
+from blgui.data.readers.durations import as_durations
 from blgui.data.record import Deed, RecordedEdit
 from blgui.data.table import Column, Kind, Table, text_column
 from blgui.errors import InputError
@@ -109,9 +110,10 @@ def set_cells(
     texts = [text.strip() for text in texts]
     if column.kind is Kind.NUMBER and not column.unreadable and np.isnan(column.values).all():
         # The first entries decide what an empty column holds.
-        column = replace(
-            column, kind=column_from_texts(name, texts, table.cases[rows], decimal).kind
-        )
+        found = column_from_texts(name, texts, table.cases[rows], decimal)
+        # Times have no number until the whole column is known. They stay text until converted.
+        are_times = as_durations(text_column(name, texts[:50]), table.cases[rows][:50]) is not None
+        column = replace(column, kind=Kind.TEXT if are_times else found.kind)
     return with_column(table, name, _filled(column, table.cases, rows, texts, decimal))
 
 
@@ -162,6 +164,8 @@ def converted(table: Table, column: Column, kind: Kind, decimal: str = ".") -> C
     is_plain = column.kind is Kind.NUMBER and not (column.unreadable or column.missing_codes)
     if kind is Kind.DATE and is_plain and (days := dates_in_digits(column.values)) is not None:
         return Column(column.name, kind, days, label=column.label)
+    if kind is Kind.NUMBER and (times := as_durations(column, table.cases)):
+        return replace(times[0], label=column.label or times[0].label)
     as_text = _as_text(table, column)
     if kind is Kind.TEXT:
         return as_text

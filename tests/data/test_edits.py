@@ -123,3 +123,9 @@ def test_a_filter_that_has_no_one_meaning_is_refused(condition):
 def test_find():
     for text, cases in (("0,1", [5]), ("unk", [4])):
         assert CODED.cases[cells_matching(CODED, CODED.column("x"), text)].tolist() == cases
+
+
+def test_typed_times_stay_text_until_they_are_converted():
+    table = edits.set_cells(edits.empty_table(2, 1), "column1", np.arange(2), ["7:30", "0:45"])
+    assert table.columns[0].levels == ("7:30", "0:45")
+    assert edits.converted(table, table.columns[0], Kind.NUMBER).values.tolist() == [7.5, 0.75]

@@ -16,8 +16,8 @@ from blgui.data.readers.columns import TextNeeded
 from blgui.data.readers.dialect import SEP_LINE, detect_delimiter, split_lines
 from blgui.data.readers.footer import FOOTER_ROWS
 from blgui.data.readers.grid import CellGrid, NumberedRow
-from blgui.data.readers.layout import row_text
 from blgui.data.readers.options import Imported, ImportOptions, Notice, doubted, quote
+from blgui.data.readers.shapes import row_text
 from blgui.errors import InputError
 from blgui.progress import Progress
 

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from blgui.data.readers.dates import read_day
-from blgui.data.readers.layout import is_value
 from blgui.data.readers.missing import is_missing
 from blgui.data.readers.options import Notice, quote
+from blgui.data.readers.shapes import is_value
 
 SEP_LINE = re.compile(r'"?sep=([^"\n])"?[,;\t]*\n', re.IGNORECASE)
 

@@ -9,9 +9,10 @@ import numpy as np
 from blgui.arrays import Floats, Ints
 from blgui.data.doubts import Doubt, DoubtAction, DoubtKind, DoubtRemedy
 from blgui.data.readers.chunks import Row, cell_text
-from blgui.data.readers.layout import Layout, Shape
+from blgui.data.readers.layout import Layout
 from blgui.data.readers.numbers import parse_number
 from blgui.data.readers.options import Notice, doubted, quote
+from blgui.data.readers.shapes import Shape
 from blgui.data.table import Column, Kind, Table
 from blgui.words import name_cases
 

@@ -13,9 +13,10 @@ from blgui.data.readers.chunks import Chunk, Row, chunk_of
 from blgui.data.readers.columns import TextNeeded, Typed, type_columns
 from blgui.data.readers.exports import recognise_export
 from blgui.data.readers.footer import FOOTER_ROWS, cases_among, split_footer, totals_left_in
-from blgui.data.readers.layout import detect_layout, is_blank, layout_of_export, row_text
+from blgui.data.readers.layout import detect_layout, layout_of_export
 from blgui.data.readers.names import unique_names
 from blgui.data.readers.options import Imported, ImportOptions, Notice, doubted, quote
+from blgui.data.readers.shapes import is_blank, row_text
 from blgui.data.table import Table
 from blgui.errors import InputError
 from blgui.progress import Progress

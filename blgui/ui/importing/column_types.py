@@ -36,6 +36,8 @@ def retyped(
     table, columns, notices = imported.table, [], list(imported.notices)
     for column in table.columns:
         wanted = types.get(column.name)
+        if wanted is not None and wanted.categorical and column.kind is Kind.DATE:
+            wanted = ColumnType(Kind.DATE, categorical=True)
         if wanted is not None and wanted.kind is not column.kind:
             notices = [notice for notice in notices if notice.column != column.name]
             column = _converted(table, column, wanted.kind, options.decimal, notices)

@@ -1,6 +1,7 @@
 """Cells as the sheet shows them, and as they are edited and copied."""
 
 import math
+from bisect import bisect_left
 from functools import lru_cache
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -8,6 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from PySide6.QtCore import QLocale
 
+from blgui.data.doubts import Doubt
 from blgui.data.table import Column, Kind, Table
 from blgui.words import MINUS
 
@@ -54,12 +56,24 @@ def describe_cell(table: Table, row: int, column: Column, mark: str) -> str:
     if is_typo(table, row, column):
         wanted = "a date such as 2024-03-31" if column.kind is Kind.DATE else "a number"
         return f"“{text}” is not {wanted}. Correct it, clear it, or make it a missing-value code."
+    if doubt := doubt_about(table, row, column):
+        return f"{text or 'Empty'}: {doubt.text}"
     if not text:
         return ""
     if column.value_labels and not math.isnan(value):
         label = column.level_name(value)
         text += "" if label == column.text_of(value) else f" = {label}"
     return f"{text} counts as missing." if column.missing[row] else text
+
+
+def doubt_about(table: Table, row: int, column: Column) -> Doubt | None:
+    """An open doubt that names this cell."""
+    case = int(table.cases[row])
+    for doubt in column.doubts:
+        at = bisect_left(doubt.cases, case)
+        if doubt.cases[at : at + 1] == (case,):
+            return doubt
+    return None
 
 
 def is_typo(table: Table, row: int, column: Column) -> bool:

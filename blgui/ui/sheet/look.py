@@ -28,7 +28,6 @@ class Colours:
     link: QColor
     alarm: QColor
     caution: QColor
-    driver: QColor
 
     @staticmethod
     def of(palette: QPalette) -> "Colours":
@@ -45,7 +44,6 @@ class Colours:
             link=palette.link().color(),
             alarm=QColor("#ff6b5e" if dark else "#cc2a1e"),
             caution=QColor("#ddae4e" if dark else "#b07a10"),
-            driver=text,
         )
 
     def of_mark(self, mark: Mark) -> QColor:
@@ -82,12 +80,12 @@ def draw_mark(painter: QPainter, mark: Mark, centre: QPointF, colours: Colours) 
 
 
 def draw_driver(painter: QPainter, centre: QPointF, colours: Colours) -> None:
-    """A ring, which leaves room inside it for the row's mark."""
+    """A square frame, as in the plots, with room inside it for the row's mark."""
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setPen(QPen(colours.driver, 1.6))
+    painter.setPen(QPen(colours.text, 1.1))
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    painter.drawEllipse(centre, 7.5, 7.5)
+    painter.drawRect(QRectF(centre.x() - 6.5, centre.y() - 6.5, 13, 13))
     painter.restore()
 
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHeaderView
 
 from blgui.arrays import Ints
 from blgui.data.table import Column, Kind, position_of
-from blgui.ui.sheet.cell_text import decimal_mark, is_typo, shown_text
+from blgui.ui.sheet.cell_text import decimal_mark, doubt_about, is_typo, shown_text
 from blgui.ui.sheet.contents import Contents, Mark
 from blgui.ui.sheet.look import Colours, blend
 from blgui.ui.sheet.selection import Area
@@ -159,7 +159,9 @@ class CellPainter:
         ink = colours.muted if is_missing or is_left_out else colours.text
         if is_typo(contents.table, row, column):
             ink = colours.alarm
-            self._point_at(rect)
+            self._point_at(rect, colours.alarm)
+        elif column.doubts and doubt_about(contents.table, row, column):
+            self._point_at(rect, colours.caution)
         elif is_missing and (text or column.name in contents.needed):
             hatching = QColor(colours.muted)
             hatching.setAlphaF(0.3)
@@ -176,10 +178,10 @@ class CellPainter:
             font.setItalic(is_italic)
             self._painter.setFont(font)
 
-    def _point_at(self, rect: QRect) -> None:
+    def _point_at(self, rect: QRect, ink: QColor) -> None:
         painter, corner = self._painter, rect.topLeft()
-        painter.setPen(self._colours.alarm)
+        painter.setPen(ink)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(rect.adjusted(0, 0, -1, -1))
-        painter.setBrush(self._colours.alarm)
+        painter.setBrush(ink)
         painter.drawPolygon([corner, corner + QPoint(8, 0), corner + QPoint(0, 8)])
