@@ -78,6 +78,7 @@ def analyze(
     event: str | float | None = None,
     trials: str | None = None,
     exposure: str | None = None,
+    script: "str | os.PathLike[str] | None" = None,
     sheet: str | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
@@ -134,6 +135,10 @@ def analyze(
     opened = open_data(data, options)
     with one_blas_thread:
         results = run(opened, settings, _ANSWERS)
+    if script is not None:
+        from blgui.report.r.script import write_script
+
+        write_script(results, Path(script))
     for notice in opened.notices:
         warnings.warn(notice.text, stacklevel=2)
     return Analysis(results, opened.notices)

@@ -20,6 +20,7 @@ _OUTPUTS = {
     "cases": (".csv", ".xlsx"),
     "flagged": (".csv", ".xlsx"),
     "save": (SUFFIX,),
+    "script": (".R",),
 }
 _ANSWERS = {
     "decimal": "Add --decimal point or --decimal comma.",
@@ -59,7 +60,7 @@ def _check_outputs(given: Namespace) -> None:
                 f"--{option} would overwrite {given.file.name}, the file being analysed. "
                 "Choose another name."
             )
-        if path.suffix.lower() not in suffixes:
+        if path.suffix.lower() not in map(str.lower, suffixes):
             endings = join_words(suffixes, conjunction="or")
             raise InputError(f"The name after --{option} must end in {endings}: {path} does not.")
         if not path.parent.is_dir():
@@ -73,6 +74,10 @@ def _check_outputs(given: Namespace) -> None:
 def _write_outputs(given: Namespace, opened: Opened, results: Results) -> None:
     if given.save:
         save_project(given.save, results.request, opened.layout)
+    if given.script:
+        from blgui.report.r.script import write_script
+
+        write_script(results, given.script)
     if given.cases or given.flagged or given.report:
         from blgui.report.export import write_cases, write_report
 

@@ -129,6 +129,7 @@ def _add_output(parser: ArgumentParser) -> None:
     add("--cases", type=Path, metavar="OUT.csv|xlsx", help="write every case with its statistics")
     add("--flagged", type=Path, metavar="OUT.csv|xlsx", help="write the flagged cases")
     add("--decimal-comma", action="store_true", help="write CSV with semicolons and decimal commas")
+    add("--script", type=Path, metavar="OUT.R", help="write an R script, with its data beside it")
     add("--save", type=Path, metavar="OUT.blproj", help="write a project that the window opens")
 
 

@@ -1,0 +1,1 @@
+"""An R script that repeats an analysis with standard packages."""
