@@ -11,6 +11,7 @@ from blgui.analysis.request.request import EstimatorChoice, Request
 from blgui.analysis.run.run import run_analysis
 from blgui.core.estimators import LINEAR_ESTIMATORS
 from blgui.data.formula import parse_formula
+from blgui.data.structure import Structure
 from blgui.data.table import Column, Kind, Table, text_column
 from blgui.figures.plots import PLOTS
 
@@ -47,6 +48,12 @@ def sample(n=30):
         "tiny": 1e-40 * a,
         "offset": 1.7e9 + a,
         "name": [f"<b>é{i}</b> & 名\n{'long ' * (i % 9)}" for i in range(n)],
+        "yes": y + 6 * np.sin(7 * np.arange(n)) > 30,
+        "sure": a > 5,
+        "count": np.round(y / 6 + np.sin(np.arange(n))),
+        "tries": 12 + np.arange(n) % 4,
+        "school": [f"school {int(i**0.6)}" for i in range(n)],
+        "year": 1990 + np.arange(n)[::-1],
     }
 
 
@@ -60,6 +67,23 @@ def _small(formula, n=30, **settings):
     return lambda: request_of(formula, sample(n), **settings)
 
 
+def _structured(formula, estimators=None, exclusions=(9,), weights=None, **fields):
+    structure = Structure(**fields)
+    choices = tuple(map(EstimatorChoice, estimators or structure.kind.default_estimators))
+    left_out = dict.fromkeys(exclusions, "")
+    settings = {"estimators": choices, "exclusions": left_out, "weights": weights}
+    return _small(formula, 48, structure=structure, **settings)
+
+
+STRUCTURED = {
+    "logistic": _structured("yes ~ a", ("ml", "robust", "firth"), family="logistic"),
+    "separated": _structured("sure ~ a", ("ml", "robust", "firth"), family="logistic"),
+    "trials": _structured("count ~ a * g", family="logistic", trials="tries", time="year"),
+    "exposure": _structured("count ~ a", family="poisson", exposure="w", cluster="school"),
+    "quasi": _structured("count ~ g + b", family="quasi-poisson"),
+    "clustered": _structured("y ~ a + alone", cluster="school", time="year"),
+    "absorbed": _structured("y ~ a + b", ("ols", "huber", "mm"), weights="w", absorb="school"),
+}
 AWKWARD = {
     "weighted": _small("y ~ a + b", weights="w", exclusions={5: "", 9: ""}, label="name"),
     "factor": _small("y ~ a * g", exclusions={5: ""}),
@@ -78,6 +102,7 @@ AWKWARD = {
     "no estimators": _small("y ~ a", estimators=()),
     "every estimator": _small("y ~ a", estimators=tuple(map(EstimatorChoice, LINEAR_ESTIMATORS))),
     "wide": _wide,
+    **STRUCTURED,
 }
 
 

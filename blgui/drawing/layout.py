@@ -194,10 +194,11 @@ class _Grid:
         span = self._span(axis)
         ticks = ticks_of(axis, span, min(int(height / (2 * style.line)) + 1, 9))
         shown, last = [], math.inf
+        room = (0.32 if len(self._at) > 1 else 0.42) * self._inner.width()
         for place, text in ticks:
             apart = abs(place - last) * height / abs(span[1] - span[0]) >= 0.8 * style.line
             labelled = apart and self._labels_y(cell)
-            shown.append((place, style.fit(text, 0.32 * self._inner.width()) if labelled else ""))
+            shown.append((place, style.fit(text, room) if labelled else ""))
             last = place if labelled else last
         return shown
 
@@ -205,6 +206,9 @@ class _Grid:
         axis = self._at[cell].x
         span, ticks = self._span(axis), []
         scale = width / (span[1] - span[0])
+        if axis.names and self._labels_x(cell):
+            room = max(scale - 6, 4 * self._style.line)
+            return [(at, self._style.fit(name, room)) for at, name in ticks_of(axis, span, 2)]
         for most in range(min(int(width / 40) + 2, 10), 1, -1):
             ticks = ticks_of(axis, span, most)
             if all(

@@ -14,24 +14,31 @@ from blgui.arrays import Floats, Ints
 from blgui.drawing.style import Palette, Style
 from blgui.drawing.viewport import FAR
 from blgui.figures.density import box_sums
+from blgui.figures.figure import DRIVER
 
-RING = EXCLUDED + 1
+RING = DRIVER + 1
 """Not a tier: the ring round a selected mark."""
 # Each has the area of the unit circle, so that bubbles of different tiers compare.
 _CORNERS = {
     RULE_OF_THUMB: ((0, -1.45), (1.35, 0.88), (-1.35, 0.88)),
     LOOK_FIRST: ((0, -1.253), (1.253, 0), (0, 1.253), (-1.253, 0)),
+    DRIVER: ((-1, -1), (1, -1), (1, 1), (-1, 1)),
 }
 _BUBBLE_FROM = 5.5
+
+
+def frame_radii(radii: Floats) -> Floats:
+    """Half the side of a driver's frame, which just clears the corners of any tier's mark."""
+    return 1.25 * radii + 1.6
 
 
 def draw_mark(
     painter: QPainter, palette: Palette, shape: int, x: Floats, y: Floats, radius: float
 ) -> None:
     """As outlines, which stay sharp in SVG and PDF."""
-    colour = QColor(palette.selection if shape == RING else palette.tiers[shape])
+    colour = QColor((*palette.tiers, palette.ink, palette.selection)[shape])
     fill = QColor(colour)
-    if shape in (EXCLUDED, RING):
+    if shape in (EXCLUDED, DRIVER, RING):
         painter.setPen(QPen(colour, 1.7 if shape == RING else 1.1))
         fill.setAlphaF(0.18 if shape == RING else 0)
     elif radius > _BUBBLE_FROM:  # What lies under a bubble must show through.
@@ -86,16 +93,15 @@ def draw_density(painter: QPainter, rect: QRectF, layers: list[Crowd]) -> None:
     rows, columns = layers[0].counts.shape
     image = QImage(columns, rows, QImage.Format.Format_ARGB32_Premultiplied)
     image.fill(0)
-    blender = QPainter(image)
-    for counts, name, rivals in layers:
-        sums = box_sums(counts[::-1])
-        depth = np.log(np.maximum(sums, 1, dtype=np.float32)) / math.log(max(sums.max(), 40))
-        opacity = np.where(counts[::-1] > 0, 0.5, 0.3 * (sums > 0)) + 0.48 * depth
-        if rivals is not None:
-            opacity *= np.maximum(sums / np.maximum(sums + box_sums(rivals[::-1]), 1), 0.15)
-        pixels = (opacity * 255).astype(np.uint32) << 24 | QColor(name).rgb() & 0xFFFFFF
-        blender.drawImage(0, 0, QImage(pixels.data, columns, rows, QImage.Format.Format_ARGB32))
-    blender.end()
+    with QPainter(image) as blender:
+        for counts, name, rivals in layers:
+            sums = box_sums(counts[::-1])
+            depth = np.log(np.maximum(sums, 1, dtype=np.float32)) / math.log(max(sums.max(), 40))
+            opacity = np.where(counts[::-1] > 0, 0.5, 0.3 * (sums > 0)) + 0.48 * depth
+            if rivals is not None:
+                opacity *= np.maximum(sums / np.maximum(sums + box_sums(rivals[::-1]), 1), 0.15)
+            pixels = (opacity * 255).astype(np.uint32) << 24 | QColor(name).rgb() & 0xFFFFFF
+            blender.drawImage(0, 0, QImage(pixels.data, columns, rows, QImage.Format.Format_ARGB32))
     painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
     painter.drawImage(rect, image)
     painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, False)
@@ -115,10 +121,9 @@ def _stamp(palette: Palette, shape: int, radius: float, ratio: float) -> QImage:
     side = 2 * math.ceil((1.5 * radius + 1.5) * ratio) + 1
     image = QImage(side, side, QImage.Format.Format_ARGB32_Premultiplied)
     image.fill(0)
-    painter = QPainter(image)
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.scale(ratio, ratio)
     centre = np.array([side / 2 / ratio])
-    draw_mark(painter, palette, shape, centre, centre, radius)
-    painter.end()
+    with QPainter(image) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.scale(ratio, ratio)
+        draw_mark(painter, palette, shape, centre, centre, radius)
     return image

@@ -5,20 +5,22 @@ from collections.abc import Callable
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from blgui.analysis.results.flags import EXCLUDED, LOOK_FIRST, ORDINARY, RULE_OF_THUMB
 from blgui.arrays import Floats, Ints
 from blgui.drawing.labels import Labeller
 from blgui.drawing.layout import PanelFrame
-from blgui.drawing.marks import RING, Crowd, draw_density, draw_marks, polygon
+from blgui.drawing.marks import RING, Crowd, draw_density, draw_marks, frame_radii, polygon
 from blgui.drawing.style import Style
 from blgui.drawing.viewport import FAR, Places
 from blgui.figures.density import Thinned, thin
 from blgui.figures.figure import (
     ALARM,
+    DRIVER,
     MUTED,
     Band,
+    Bars,
     Guide,
     Interval,
     Line,
@@ -33,6 +35,7 @@ _DRAWING_ORDER = (ORDINARY, RULE_OF_THUMB, EXCLUDED, LOOK_FIRST)
 _MOST_STEMS = 500
 _MOST_SELECTED_NAMES = 5
 _MOST_BOLD_PATHS = 25
+_MOST_DRIVERS_IN_A_CROWD = 300
 
 
 class PanelPainter:
@@ -55,6 +58,9 @@ class PanelPainter:
                 painter.fillRect(self._box_of(region), self._style.colour(ALARM, 0.06))
         for band in panel.bands:
             self._band(painter, band)
+        if panel.bars is not None:
+            colour = self._style.colour(self._style.palette.tiers[ORDINARY], 0.45)
+            self._bars(painter, panel.bars, panel.bars.heights, colour)
         for guide in panel.guides:
             self._line(painter, self._line_of(guide))
         for interval in panel.intervals:
@@ -80,12 +86,16 @@ class PanelPainter:
         painter.save()
         painter.setClipRect(self._rect, Qt.ClipOperation.IntersectClip)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if (bars := self._panel.bars) is not None:
+            counts = selected.counts(bars.members, len(bars.heights))
+            self._bars(painter, bars, counts, style.colour(style.palette.selection, 0.7))
         for points in self._panel.points:
             chosen = self._selected_marks(painter, points, selected)
             x, y = view.x(points.x[chosen]), view.y(points.y[chosen])
-            inside, radii = view.holds(x, y), _ring_radii(self._radii(points, chosen))
+            inside, radii = view.holds(x, y), _ring_radii(self._outer_radii(points, chosen))
             draw_marks(painter, style, RING, x[inside], y[inside], radii[inside])
-            if name_of and points.cases.ndim == 1 and len(selected.cases) <= _MOST_SELECTED_NAMES:
+            are_cases = points.cases.ndim == 1 and points.members is None
+            if name_of and are_cases and len(selected.cases) <= _MOST_SELECTED_NAMES:
                 unnamed = np.flatnonzero(inside & ~np.isin(points.cases[chosen], self._named))
                 for case, at in {int(points.cases[chosen[at]]): at for at in unnamed}.items():
                     labeller.name_point(x[at], y[at], radii[at], name_of(case))
@@ -100,7 +110,7 @@ class PanelPainter:
 
     def _selected_marks(self, painter: QPainter, points: Points, selected: Selected) -> Ints:
         """The selected points to ring. Any crowd of them is painted here."""
-        mask = selected.among(points.cases)
+        mask = selected.lit(points)
         count = np.count_nonzero(mask)
         if points.thinned is None or count <= points.thinned.grain.most_marks:
             return np.flatnonzero(mask)
@@ -157,13 +167,27 @@ class PanelPainter:
                 outline = (np.append(a, b[::-1]) for a, b in zip(lower, upper, strict=True))
                 painter.drawPolygon(polygon(*outline))
 
+    def _bars(self, painter: QPainter, bars: Bars, heights: Ints, colour: QColor) -> None:
+        view, shown = self._view, heights > 0
+        edges = (
+            view.x(bars.lefts[shown]),
+            view.x(bars.rights[shown]),
+            view.y(heights[shown].astype(float)),
+        )
+        floor = float(np.clip(view.y(0.0), -FAR, FAR))
+        for left, right, top in np.clip(edges, -FAR, FAR).T.tolist():
+            tall = max(floor - top, 2)  # One case among thousands must still show.
+            painter.fillRect(QRectF(left, floor - tall, max(right - left - 1, 1), tall), colour)
+
     def _interval(self, painter: QPainter, interval: Interval) -> None:
         style, y = self._style, self._view.y(interval.row)
         places = np.array([interval.low, interval.value, interval.high])
         low, value, high = np.clip(self._view.x(places), -FAR, FAR)
-        painter.setPen(style.pen(Stroke(interval.colour, (), 1.1 if interval.hollow else 2)))
+        width = 1.1 if interval.hollow else 2
         if math.isfinite(low + high):
+            painter.setPen(style.pen(Stroke(interval.colour, interval.dashes, width)))
             painter.drawLine(QLineF(low, y, high, y))
+        painter.setPen(style.pen(Stroke(interval.colour, (), width)))
         painter.setBrush(style.colour(style.palette.paper if interval.hollow else interval.colour))
         painter.drawEllipse(QPointF(value, y), 2.8, 2.8)
 
@@ -177,6 +201,10 @@ class PanelPainter:
             stroke = Stroke(self._style.palette.tiers[tier], dashes, width)
             pen = self._style.pen(stroke, 0.55 if tier == ORDINARY else 0.9)
             self._draw_paths(painter, paths, rows, pen)
+        if paths.drivers is not None:
+            y = self._view.y(paths.y[paths.drivers, -1])
+            ends = np.full(len(y), self._view.x(paths.x[-1]))
+            draw_marks(painter, self._style, DRIVER, ends, y, np.full(len(y), 4.0))
         x = np.broadcast_to(self._view.x(paths.x), paths.y.shape)
         self.labeller.avoid(x.ravel(), self._view.y(paths.y).ravel(), weight=0.3)
 
@@ -210,6 +238,10 @@ class PanelPainter:
         for tier in _DRAWING_ORDER:
             chosen = tiers == tier
             draw_marks(painter, style, tier, x[chosen], y[chosen], radii[chosen])
+        radii = self._outer_radii(points, shown)
+        if points.drivers is not None:
+            framed = points.drivers[shown]
+            draw_marks(painter, style, DRIVER, x[framed], y[framed], radii[framed])
         self.labeller.add_marks(x, y, radii)
 
     def _crowd(self, painter: QPainter, points: Points) -> Ints:
@@ -222,7 +254,16 @@ class PanelPainter:
         rows, columns = np.nonzero(crowd.counts.any(axis=0))
         x = rect.left() + (columns + 0.5) * rect.width() / crowd.grain.columns
         self.labeller.avoid(x, rect.bottom() - (rows + 0.5) * rect.height() / crowd.grain.rows)
-        return crowd.singles
+        if points.drivers is None:
+            return crowd.singles
+        drivers = np.flatnonzero(points.drivers)
+        return np.union1d(crowd.singles, drivers[:: 1 + len(drivers) // _MOST_DRIVERS_IN_A_CROWD])
+
+    def _outer_radii(self, points: Points, shown: Ints) -> Floats:
+        radii = self._radii(points, shown)
+        if points.drivers is None:
+            return radii
+        return np.where(points.drivers[shown], frame_radii(radii), radii)
 
     def _radii(self, points: Points, shown: Ints) -> Floats:
         """Smaller where the points are many for the room; the cases that matter stay large."""
@@ -246,9 +287,13 @@ class PanelPainter:
         for guide in panel.guides:
             if guide.label:
                 self._name_guide(guide)
+        for interval in panel.intervals:
+            if interval.label and abs(view.y(1.0) - view.y(0.0)) >= self._style.line + 12:
+                self._name_interval(interval)
         for points in panel.points:
             rows = np.array([row for row, _ in points.names], dtype=np.int64)
-            x, y, radii = view.x(points.x[rows]), view.y(points.y[rows]), self._radii(points, rows)
+            x, y = view.x(points.x[rows]), view.y(points.y[rows])
+            radii = self._outer_radii(points, rows)
             for at in np.flatnonzero(view.holds(x, y)):
                 clear = _ring_radii(radii[at])
                 if labeller.name_point(x[at], y[at], clear, points.names[at][1]):
@@ -273,6 +318,14 @@ class PanelPainter:
         tops = tops[::-1] if math.isinf(region.y[0]) else tops
         lefts, tops = lefts[[0, 4, 1, 2, 3]], tops[[0, 3, 1, 2]]  # Corners before the middle.
         self.labeller.place(region.label, np.repeat(lefts, 4), np.tile(tops, 5))
+
+    def _name_interval(self, interval: Interval) -> None:
+        rect, width = self._rect, self._style.width(interval.label) + 2
+        middle = self._view.x(interval.value)
+        if rect.left() <= middle <= rect.right():
+            left = max(min(middle - width / 2, rect.right() - width - 2), rect.left() + 2)
+            top = self._view.y(interval.row) - self._style.line - 5
+            self.labeller.place(interval.label, np.array([left]), np.array([top]))
 
     def _name_guide(self, guide: Guide) -> None:
         rect, line, width = self._rect, self._style.line, self._style.width(guide.label) + 2

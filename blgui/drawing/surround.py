@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainter
 from blgui.drawing.layout import SAMPLE_GAP, TICK, FigureLayout, PanelFrame, sample_width
 from blgui.drawing.marks import draw_mark
 from blgui.drawing.style import Style
-from blgui.figures.figure import INK, MUTED, Key, Stroke
+from blgui.figures.figure import DRIVER, INK, MUTED, Key, Stroke
 
 _AXIS = Stroke(MUTED, (), 1.0)
 
@@ -74,4 +74,5 @@ def _sample(painter: QPainter, key: Key, box: QRectF, style: Style) -> None:
         painter.setPen(style.pen(key.stroke))
         painter.drawLine(QLineF(box.left(), y, box.right(), y))
     if key.tier is not None:
-        draw_mark(painter, style.palette, key.tier, np.array([x]), np.array([y]), 3.2)
+        radius = 4.5 if key.tier == DRIVER else 3.2
+        draw_mark(painter, style.palette, key.tier, np.array([x]), np.array([y]), radius)

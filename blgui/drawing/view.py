@@ -14,7 +14,7 @@ from blgui.drawing.layout import PanelFrame, lay_out
 from blgui.drawing.sheet import Sheet
 from blgui.drawing.style import DARK, LIGHT, Style
 from blgui.figures.density import Span
-from blgui.figures.figure import Axis, Figure, Paths, Points
+from blgui.figures.figure import Axis, Figure
 from blgui.figures.search import NO_CASES, Hit, Selected, cases_inside, nearest
 
 CONTROLS = (
@@ -129,7 +129,10 @@ class FigureView(QWidget):
         """Where the case is drawn, in this widget's coordinates."""
         frame = self.frames[panel]
         for points in frame.panel.points:
-            for row in np.nonzero(points.cases == case)[0][:1]:
+            rows = np.nonzero(points.cases == case)[0]
+            if points.members is not None:
+                rows = points.members.owners[points.members.cases == case]
+            for row in rows[:1]:
                 return QPointF(frame.viewport.x(points.x[row]), frame.viewport.y(points.y[row]))
         return None
 
@@ -293,8 +296,10 @@ class FigureView(QWidget):
 
     def _pick_next_named(self) -> None:
         panel = self.frames[self._active].panel
-        layers: list[Points | Paths] = [*panel.points, *filter(None, [panel.paths])]
-        sets = [np.unique(each.cases[row]) for each in layers for row, _ in each.names]
+        sets = [np.unique(each.cases_of(row)) for each in panel.points for row, _ in each.names]
+        if panel.paths is not None:
+            sets += [panel.paths.cases[[row]] for row, _ in panel.paths.names]
+        sets += [np.unique(each.cases) for each in panel.intervals if each.cases]
         sets = [cases[cases > 0] for cases in sets]
         now = self.sheet.selected.cases
         at = next((i for i, cases in enumerate(sets) if np.array_equal(cases, now)), -1)

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from blgui.analysis.results.flags import Tiers
-from blgui.arrays import Floats, Ints
+from blgui.analysis.results.flags import EXCLUDED, Tiers
+from blgui.arrays import Floats, Ints, Mask
 from blgui.figures.density import Thinned
 
 # Colours that the theme supplies. Any other colour is "#rrggbb".
 INK, MUTED, CAUTION, ALARM = "ink", "muted", "caution", "alarm"
+DRIVER = EXCLUDED + 1
+"""Not a tier: the square frame round a driver's mark, which keeps its tier's shape."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,15 @@ def compress(values: Floats, knee: float) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
+class Members:
+    """The cases that points or bars stand for, where each stands for any number of them."""
+
+    cases: Ints
+    owners: Ints
+    """For each of `cases`, the position of its point or bar."""
+
+
+@dataclass(frozen=True, eq=False)
 class Points:
     """Finite places only."""
 
@@ -74,6 +85,28 @@ class Points:
     """What hovering says of a point, where its case and place would not do."""
     thinned: Thinned | None = None
     """The unzoomed view, where there are too many points to draw each."""
+    drivers: Mask | None = None
+    members: Members | None = None
+    """Where it is given, `cases` holds just one case of each point."""
+
+    def cases_of(self, points: Ints | Mask | int) -> Ints:
+        """In no order, and perhaps with zeros."""
+        if self.members is None:
+            return np.ravel(self.cases[points])
+        wanted = np.zeros(len(self.x), dtype=bool)
+        wanted[points] = True
+        return self.members.cases[wanted[self.members.owners]]
+
+
+@dataclass(frozen=True, eq=False)
+class Bars:
+    """Upright, and each as tall as it has members."""
+
+    lefts: Floats
+    rights: Floats
+    heights: Ints
+    members: Members
+    describe: Callable[[int], str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +119,7 @@ class Paths:
     cases: Ints
     tiers: Tiers
     names: tuple[tuple[int, str], ...] = ()
+    drivers: Mask | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,6 +171,11 @@ class Interval:
     text: str
     """What hovering says."""
     hollow: bool = False
+    dashes: tuple[float, ...] = ()
+    label: str = ""
+    """Written over it, where the rows leave room."""
+    cases: tuple[int, ...] = ()
+    """What a click on it selects."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,11 +192,12 @@ class Panel:
     title: str = ""
     cell: tuple[int, int] | None = None
     """Row and column in a matrix. Other panels flow to suit the space."""
+    bars: Bars | None = None
 
 
 @dataclass(frozen=True)
 class Key:
-    """An entry of the legend: a tier's mark, a line, or a band's colour."""
+    """An entry of the legend: a tier's mark or `DRIVER`, a line, or a band's colour."""
 
     text: str
     tier: int | None = None

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from blgui.analysis.evidence.studies import STUDIES
 from blgui.analysis.results.results import Results
+from blgui.core.model.families import Need, why_not_offered
 from blgui.data.table import Kind, Table
 from blgui.errors import InputError
 from blgui.figures.builders.excluded import within_reach
@@ -13,6 +14,8 @@ from blgui.progress import SILENT, Progress
 
 Chosen = Mapping[str, str]
 WAITING = "The robust fits are still being computed."
+COEFFICIENT = "coefficient"
+"""The key of the setting that the window shares among its panes. Its values are in `terms`."""
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,14 @@ class Setting:
     key: str
     title: str
     choices: tuple[tuple[str, str], ...]
-    """Values and their titles. The first is the default."""
+    """Values and their titles."""
+    preferred: str = ""
+    """The default, where that is not the first."""
+
+    def accept(self, wanted: str | None) -> str:
+        """A value that is not on offer gives way to the default."""
+        values = dict(self.choices)
+        return next(v for v in (wanted, self.preferred, *values) if v is not None and v in values)
 
 
 @dataclass(frozen=True)
@@ -35,15 +45,24 @@ class Plot:
     obstacle: Callable[[Results], str] = lambda results: ""
     """This and `offers` run on the window's thread, so neither may compute on the cases."""
     study: str | None = None
+    needs: tuple[Need, ...] = ()
+    """A model that does not meet these is not offered the plot at all."""
+    unsuited: Callable[[Results], str] = lambda results: ""
+    """An obstacle that follows from the model's terms alone, and so can decide the defaults."""
+
+    def is_offered(self, results: Results) -> bool:
+        return not why_not_offered(self.needs, results.problem.meets)
 
     def why_not(self, results: Results) -> str:
         """Why it cannot be drawn, and what to do; empty if it can."""
+        if reason := why_not_offered(self.needs, results.problem.meets):
+            return f"This plot is not for this model. {reason}"
         if self.study is not None:
             if self.study not in results.studies.tried:
                 return f"This plot needs the study “{STUDIES[self.study].title}”. Run it first."
             if self.study in results.studies.failures:
                 return results.studies.failures[self.study]
-        return self.obstacle(results)
+        return self.unsuited(results) or self.obstacle(results)
 
     def settings(self, results: Results) -> tuple[Setting, ...]:
         """Only those that leave a choice."""
@@ -57,12 +76,7 @@ class Plot:
         """A chosen value that these results do not offer gives way to the default."""
         if reason := self.why_not(results):
             raise InputError(reason)
-        valid = {}
-        for setting in self.offers(results):
-            wanted = (chosen or {}).get(setting.key, "")
-            valid[setting.key] = (
-                wanted if wanted in dict(setting.choices) else setting.choices[0][0]
-            )
+        valid = {s.key: s.accept((chosen or {}).get(s.key)) for s in self.offers(results)}
         drawn = within_reach(results) if len(results.excluded.cases) else results
         return _with_dates(self.builder(drawn, valid, progress), results.request.table)
 

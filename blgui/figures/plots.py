@@ -7,17 +7,22 @@ from blgui.analysis.results.results import Results
 from blgui.figures.builders import (
     checks,
     coefficients,
+    effects,
     fits,
     forward,
+    generalized,
+    grouped,
     groups,
     influence,
     matrices,
     quantiles,
     robust,
+    variables,
+    verdict,
 )
 from blgui.figures.plot import Plot, Setting
 
-__all__ = ["GROUPS", "PLOTS", "Plot", "PlotGroup", "Setting", "default_plots"]
+__all__ = ["GROUPS", "PLOTS", "Plot", "PlotGroup", "Setting", "default_plots", "offered_groups"]
 
 
 @dataclass(frozen=True)
@@ -26,17 +31,27 @@ class PlotGroup:
     title: str
     question: str
     defaults: tuple[str, ...]
-    """See `default_plots` for those that suit a given model."""
+    """For a plain linear model. See `default_plots` for those that suit a given one."""
+    before: tuple[str, ...] = ()
+    """Plots that come before the defaults, for a model that is offered them."""
+    stand_ins: tuple[str, ...] = ()
+    """In turn, for defaults that do not suit a model."""
 
     @property
     def plots(self) -> tuple[Plot, ...]:
         return tuple(plot for plot in PLOTS.values() if plot.group == self.key)
 
+    def offered(self, results: Results) -> tuple[Plot, ...]:
+        return tuple(plot for plot in self.plots if plot.is_offered(results))
+
 
 _ALL = (
+    verdict.VERDICT,
+    verdict.REMOVAL,
     fits.DATA,
-    fits.RESPONSE,
+    effects.EFFECT,
     robust.OUTLIER_MAP,
+    variables.VARIABLES,
     influence.BUBBLES,
     influence.INDEX,
     influence.ADDED_VARIABLE,
@@ -48,12 +63,18 @@ _ALL = (
     matrices.RESIDUAL_PAIRS,
     fits.RESIDUALS,
     checks.QQ,
+    fits.RESPONSE,
+    generalized.BINNED,
+    generalized.QUANTILE_RESIDUALS,
+    generalized.OBSERVED,
+    grouped.IN_TIME,
     checks.COMPONENTS,
     matrices.PREDICTORS,
     quantiles.COEFFICIENTS,
     quantiles.LEVERAGE,
     quantiles.NORMS,
     quantiles.RECURRING,
+    grouped.CLUSTERS,
     groups.JOINT,
     groups.SEQUENTIAL,
     forward.RESIDUALS,
@@ -62,10 +83,30 @@ _ALL = (
 )
 PLOTS: Mapping[str, Plot] = {plot.key: plot for plot in _ALL}
 GROUPS = (
-    PlotGroup("overview", "Overview", "Do a few cases drive the fit?", ("data", "outlier-map")),
-    PlotGroup("influence", "Influence", "Which cases move least squares?", ("influence", "index")),
-    PlotGroup("robust", "Robust", "What do the robust fits say?", ("coefficients", "distances")),
-    PlotGroup("checks", "Checks", "Does the model suit the data?", ("residuals", "qq")),
+    PlotGroup("overview", "Overview", "Does the conclusion hold?", ("verdict", "removal")),
+    PlotGroup(
+        "fits",
+        "Fits",
+        "What do the fits make of the data?",
+        ("data", "outlier-map"),
+        stand_ins=("effect", "variables"),
+    ),
+    PlotGroup("influence", "Influence", "Which cases move the fit?", ("influence", "index")),
+    PlotGroup(
+        "robust",
+        "Robust",
+        "What do the robust fits say?",
+        ("coefficients", "distances"),
+        stand_ins=("residual-pairs",),
+    ),
+    PlotGroup(
+        "checks",
+        "Checks",
+        "Does the model suit the data?",
+        ("residuals", "qq"),
+        before=("time",),
+        stand_ins=("binned", "quantile-residuals"),
+    ),
     PlotGroup(
         "quantiles",
         "Quantiles",
@@ -73,16 +114,25 @@ GROUPS = (
         ("quantile-coefficients", "quantile-leverage"),
     ),
     PlotGroup(
-        "groups", "Groups", "Do some cases matter only together?", ("groups", "forward-residuals")
+        "groups",
+        "Groups",
+        "Do some cases matter only together?",
+        ("groups", "forward-residuals"),
+        before=("clusters",),
     ),
 )
 
 
+def offered_groups(results: Results) -> tuple[PlotGroup, ...]:
+    return tuple(group for group in GROUPS if group.offered(results))
+
+
 def default_plots(results: Results, group: PlotGroup) -> tuple[str, ...]:
     """Decided by the model alone, so that the view holds still when the robust fits arrive."""
-    stand_ins = {}
-    if fits.DATA.why_not(results):
-        stand_ins["data"] = "response"
-    if not results.problem.predictor_names:
-        stand_ins |= {"outlier-map": "index", "distances": "residual-pairs"}
-    return tuple(stand_ins.get(key, key) for key in group.defaults)
+
+    def suits(key: str) -> bool:
+        return PLOTS[key].is_offered(results) and not PLOTS[key].unsuited(results)
+
+    stand_ins = filter(suits, group.stand_ins)
+    usual = (key if suits(key) else next(stand_ins, "") for key in group.defaults)
+    return tuple(filter(None, (*filter(suits, group.before), *usual)))[: len(group.defaults)]

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from blgui.analysis.results.flags import TIER_TITLES
+from blgui.analysis.results.flags import DRIVER_TITLE, TIER_TITLES
 from blgui.arrays import Floats, Ints, Mask
 from blgui.figures.density import Span
-from blgui.figures.figure import Axis, Figure, Panel, Paths, Points
+from blgui.figures.figure import Axis, Figure, Members, Panel, Paths, Points
 from blgui.words import number
 
 NO_CASES: Ints = np.empty(0, dtype=np.int64)
@@ -41,6 +41,17 @@ class Selected:
         whole = (count == np.count_nonzero(cases, axis=1)) | (count == len(self.cases))
         return np.asarray(whole & (count > 0))
 
+    def lit(self, points: Points) -> Mask:
+        if points.members is None:
+            return self.among(points.cases)
+        count = self.counts(points.members, len(points.x))
+        sizes = np.bincount(points.members.owners, minlength=len(points.x))
+        return np.asarray(((count == sizes) | (count == len(self.cases))) & (count > 0))
+
+    def counts(self, members: Members, owners: int) -> Ints:
+        """How many selected cases each point or bar holds."""
+        return np.bincount(members.owners[self.among(members.cases)], minlength=owners)
+
 
 def nearest(figure: Figure, panel: Panel, x: float, y: float, reach: Span) -> Hit | None:
     """The closest mark within `reach`, which is given in each axis's own units."""
@@ -51,14 +62,21 @@ def nearest(figure: Figure, panel: Panel, x: float, y: float, reach: Span) -> Hi
     for each in panel.intervals:
         ends = [value for value in (each.low, each.value, each.high) if np.isfinite(value)]
         if min(ends) - reach[0] <= x <= max(ends) + reach[0] and abs(y - each.row) <= abs(reach[1]):
-            hit = Hit(each.value, each.row, NO_CASES, tuple(each.text.split("\n")))
+            cases = np.array(sorted(each.cases), dtype=np.int64)
+            hit = Hit(each.value, each.row, cases, tuple(each.text.split("\n")))
             found.append((((y - each.row) / reach[1]) ** 2, hit))
+    if (bars := panel.bars) is not None:
+        over = (bars.lefts <= x) & (x <= bars.rights) & (y <= bars.heights + abs(reach[1]))
+        for bar in np.flatnonzero(over & (bars.heights > 0))[:1].tolist():
+            cases, text = bars.members.cases[bars.members.owners == bar], bars.describe(bar)
+            middle, top = (bars.lefts[bar] + bars.rights[bar]) / 2, float(bars.heights[bar])
+            found.append((2.0, Hit(middle, top, cases, tuple(text.split("\n")))))
     paths = panel.paths
     if paths is not None and paths.x[0] - reach[0] <= x <= paths.x[-1] + reach[0]:
         heights = _heights_at(paths, x)
         row = int(np.argmin(np.abs(heights - y)))
         if abs(heights[row] - y) <= reach[1]:
-            lines = _case_lines(figure, int(paths.cases[row]), int(paths.tiers[row]))
+            lines = _case_lines(figure, paths, row)
             at = float(np.clip(x, paths.x[0], paths.x[-1]))
             found.append((1.0, Hit(at, float(heights[row]), paths.cases[row : row + 1], lines)))
     return min(found, key=lambda each: each[0])[1] if found else None
@@ -68,8 +86,12 @@ def cases_inside(panel: Panel, across: Span, up: Span) -> Ints:
     """The ascending case numbers of the points in a rectangle, and of the paths that cross it."""
     (left, right), (bottom, top) = sorted(across), sorted(up)
     found = [
-        each.cases[_within(each.x, each.y, (left, right), (bottom, top))] for each in panel.points
+        each.cases_of(_within(each.x, each.y, (left, right), (bottom, top)))
+        for each in panel.points
     ]
+    if (bars := panel.bars) is not None:
+        touched = (bars.lefts <= right) & (bars.rights >= left) & (bars.heights >= bottom)
+        found.append(bars.members.cases[(touched & (top >= 0))[bars.members.owners]])
     paths = panel.paths
     if paths is not None and left <= paths.x[-1] and right >= paths.x[0]:
         between = paths.y[:, (paths.x > left) & (paths.x < right)]
@@ -106,11 +128,11 @@ def _heights_at(paths: Paths, x: float) -> Floats:
 
 def _point_hit(figure: Figure, panel: Panel, points: Points, index: int) -> Hit:
     x, y = float(points.x[index]), float(points.y[index])
-    cases = np.atleast_1d(points.cases[index])
+    cases = points.cases_of(index)
     if points.describe is not None:
         lines = tuple(points.describe(index).split("\n"))
     else:
-        lines = _case_lines(figure, int(cases[0]), int(points.tiers[index]))
+        lines = _case_lines(figure, points, index)
         if index in points.off_scale:
             lines += ("Off the scale of this plot",)
         else:
@@ -118,9 +140,11 @@ def _point_hit(figure: Figure, panel: Panel, points: Points, index: int) -> Hit:
     return Hit(x, y, np.sort(cases[cases > 0]), lines)
 
 
-def _case_lines(figure: Figure, case: int, tier: int) -> tuple[str, ...]:
-    name = f"Case {figure.name_of(case)}"
-    return (name, TIER_TITLES[tier]) if tier in TIER_TITLES else (name,)
+def _case_lines(figure: Figure, layer: Points | Paths, index: int) -> tuple[str, ...]:
+    name = f"Case {figure.name_of(int(np.ravel(layer.cases[index])[0]))}"
+    drives = layer.drivers is not None and layer.drivers[index]
+    marks = (DRIVER_TITLE if drives else "", TIER_TITLES.get(int(layer.tiers[index]), ""))
+    return (name, *filter(None, marks))
 
 
 def _reading(axis: Axis, place: float) -> tuple[str, ...]:

@@ -149,8 +149,10 @@ def test_a_brush_does_not_outlive_its_figure(view):
 @pytest.mark.parametrize("palette", [LIGHT, DARK], ids=["light", "dark"])
 def test_marks_and_the_selection_reach_the_screen(view, palette):
     view.set_dark(palette.dark)
-    point, beside = view.point_of(34), view.point_of(34) + QPointF(-6.5, 0)
+    point, beside = view.point_of(34), view.point_of(34) + QPointF(-10, 0)
     assert colour_at(view, point) == QColor(palette.tiers[LOOK_FIRST])
+    corner = colour_at(view, point + QPointF(-6, 5))  # Of the frame of a driver.
+    assert abs(corner.lightness() - QColor(palette.paper).lightness()) > 100
     assert colour_at(view, beside) == QColor(palette.paper)
     view.set_selection([34])
     ring = colour_at(view, beside)

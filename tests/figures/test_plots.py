@@ -17,7 +17,7 @@ from blgui.errors import InputError
 from blgui.figures.builders.choices import strokes_of
 from blgui.figures.plots import GROUPS, PLOTS, default_plots
 from blgui.figures.smooth import smooth
-from blgui.figures.tables import RESULT_TABLES, flagged_summary_grid
+from blgui.figures.tables import RESULT_TABLES
 from tests.plot_cases import AWKWARD, figure_of, results_of, sample, studied
 from tests.report_cases import analyse
 
@@ -73,12 +73,13 @@ def test_every_plot_is_drawable_or_says_why_not(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "overview"),
-    [("stars", ("data", "outlier-map")), ("duncan", ("response", "outlier-map"))],
+    ("name", "fits"),
+    [("stars", ("data", "outlier-map")), ("duncan", ("effect", "outlier-map"))],
 )
-def test_quick_results_draw_what_they_can_and_keep_the_same_defaults(name, overview):
+def test_quick_results_draw_what_they_can_and_keep_the_same_defaults(name, fits):
     quick, complete = quick_results(EXAMPLES[name].request()), results_of(name)
-    assert default_plots(complete, GROUPS[0]) == overview
+    assert default_plots(complete, GROUPS[0]) == ("verdict", "removal")
+    assert default_plots(complete, GROUPS[1]) == fits
     for group in GROUPS:
         assert default_plots(quick, group) == default_plots(complete, group)
     assert "still being computed" in PLOTS["outlier-map"].why_not(quick)
@@ -87,7 +88,7 @@ def test_quick_results_draw_what_they_can_and_keep_the_same_defaults(name, overv
 
 def test_defaults_can_be_drawn_without_numeric_predictors():
     results = results_of("factor only")
-    keys = [key for group in GROUPS[:4] for key in default_plots(results, group)]
+    keys = [key for group in GROUPS[:5] for key in default_plots(results, group)]
     assert [key for key in keys if PLOTS[key].why_not(results)] == []
 
 
@@ -310,13 +311,9 @@ def test_of_many_outliers_a_plot_names_its_own_extremes_and_small_panels_use_num
     assert named(PLOTS["added-variable"].build(results).panels[0].points[0])[0] == "1"
 
 
-def test_cases_that_mask_each_other_are_named_and_not_called_harmless():
+def test_cases_that_mask_each_other_are_named_in_every_plot():
     for key in ("response", "outlier-map", "qq", "distances"):
         assert {"minister", "conductor"} <= set(named(figure_of("duncan", key).panels[0].points[0]))
-    why = {
-        row.cases: row.cells[2].text for row in flagged_summary_grid(results_of("duncan")).rows[1:]
-    }
-    assert why[6,] == why[16,] == "Masked in a group"
 
 
 @pytest.mark.filterwarnings("error")

@@ -6,9 +6,9 @@ import numpy as np
 
 from blgui.analysis.results.results import Results
 from blgui.arrays import Floats
+from blgui.core.model.families import Need
 from blgui.figures.average_case import AverageCase
 from blgui.figures.builders.choices import (
-    LEAST_SQUARES,
     on_page,
     page_note,
     page_setting,
@@ -72,7 +72,7 @@ def _quantile_quantile(results: Results, _chosen: Chosen, progress: Progress) ->
 def _component_plus_residual(results: Results, chosen: Chosen, progress: Progress) -> Figure:
     problem, fit, excluded = results.problem, results.baseline, results.excluded
     shown = on_page(problem.predictor_names, chosen["predictors"])
-    (stroke,), panels, averaged = strokes_of([LEAST_SQUARES]), [], False
+    (stroke,), panels, averaged = strokes_of([results.request.baseline]), [], False
     for j in shown:
         progress.check()
         values, outside = problem.predictors[:, j], excluded.predictors[:, j]
@@ -90,7 +90,7 @@ def _component_plus_residual(results: Results, chosen: Chosen, progress: Progres
         lines = (Line(grid, curve(grid), stroke), Line(*smooth(values, y.places), _SMOOTH))
         panel = case_panel(results, x, y, np.abs(fit.residuals), most_names=names_for(len(shown)))
         panels.append(replace(panel, lines=lines))
-    keys = [Key(LEAST_SQUARES.title, stroke=stroke), Key("Smooth", stroke=_SMOOTH)]
+    keys = [Key(results.request.baseline.title, stroke=stroke), Key("Smooth", stroke=_SMOOTH)]
     notes = [
         page_note(shown, len(problem.predictor_names), "Predictors"),
         "A predictor in an interaction is shown with its average effect." if averaged else "",
@@ -112,6 +112,7 @@ QQ = Plot(
     "Points far outside at the ends are outliers or heavy tails, and a bow shape means skew.",
     _quantile_quantile,
     obstacle=no_deleted_residuals,
+    needs=(Need.LINEAR,),
 )
 COMPONENTS = Plot(
     "component-residual",
@@ -121,7 +122,8 @@ COMPONENTS = Plot(
     "away from the solid line, that predictor may need a transform or a power.",
     _component_plus_residual,
     _predictor_pages,
-    lambda results: (
+    needs=(Need.LINEAR,),
+    unsuited=lambda results: (
         ""
         if results.problem.predictor_names
         else "This plot needs a numeric predictor in the model."

@@ -4,26 +4,28 @@ import math
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
+import numpy as np
+
 from blgui.analysis.request.request import EstimatorChoice
 from blgui.analysis.results.results import Results
 from blgui.core.model.fit import Fit
 from blgui.figures.figure import Key, Stroke
-from blgui.figures.plot import Setting
+from blgui.figures.plot import COEFFICIENT, Setting
 
 Fitted = tuple[EstimatorChoice, Fit]
-LEAST_SQUARES = EstimatorChoice("ols")
 _LONG_DASH, _DOT = (14.0, 2.0), (1.0, 2.0)
 
 
 def fits_of(results: Results) -> list[Fitted]:
-    """The chosen estimators that have a fit; least squares if there is none."""
-    return results.fitted or [(LEAST_SQUARES, results.baseline)]
+    """The chosen estimators that have a fit; the baseline if there is none."""
+    return results.fitted or [(results.request.baseline, results.baseline)]
 
 
-def with_least_squares(results: Results) -> list[Fitted]:
-    """Least squares first, whether or not it was chosen."""
-    others = [(choice, fit) for choice, fit in results.fitted if choice.key != "ols"]
-    return [(LEAST_SQUARES, results.baseline), *others]
+def with_baseline(results: Results) -> list[Fitted]:
+    """The baseline first, whether or not it was chosen."""
+    baseline = results.request.baseline
+    others = [(choice, fit) for choice, fit in results.fitted if choice.key != baseline.key]
+    return [(baseline, results.baseline), *others]
 
 
 def strokes_of(choices: Sequence[EstimatorChoice]) -> list[Stroke]:
@@ -45,6 +47,12 @@ def keys_of(choices: Sequence[EstimatorChoice]) -> list[Key]:
 def unfitted_note(results: Results) -> str:
     failed = [outcome.title for outcome in results.outcomes if outcome.fit is None]
     return f"No fit: {', '.join(failed)}." if failed else ""
+
+
+def infinite_note(fits: Sequence[Fitted]) -> str:
+    """Of separated fits, whose infinite coefficients are never drawn."""
+    titles = [choice.title for choice, fit in fits if np.isnan(fit.coefficients).any()]
+    return f"The data are separated: no finite estimate by {', '.join(titles)}." if titles else ""
 
 
 def estimator_setting(fits: Sequence[Fitted]) -> Setting:
@@ -93,6 +101,18 @@ def term_order(results: Results) -> list[int]:
 def term_setting(results: Results, size: int) -> Setting:
     names = [results.problem.terms[column] for column in term_order(results)]
     return page_setting("terms", "Coefficients", names, size, singly=True)
+
+
+def leading_column(results: Results) -> int:
+    leading = results.evidence.leading
+    return leading.column if leading else term_order(results)[0]
+
+
+def one_coefficient(results: Results) -> tuple[Setting, ...]:
+    """What a plot of one coefficient offers. The window keeps all such plots on the same one."""
+    terms = results.problem.terms
+    choices = tuple((terms[column], terms[column]) for column in term_order(results))
+    return (Setting(COEFFICIENT, "Coefficient", choices, terms[leading_column(results)]),)
 
 
 def term_pages(size: int = 6) -> Callable[[Results], tuple[Setting, ...]]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from blgui.analysis.results.results import Results
 from blgui.arrays import Floats
+from blgui.core.model.families import Need
 
 _WILD = 1e25
 
@@ -30,14 +31,39 @@ def within_reach(results: Results) -> Results:
     return replace(results, excluded=tamed)
 
 
+def excluded_rows(results: Results) -> Floats:
+    """Their rows of the design; with absorbed effects, less the means of their groups."""
+    excluded, problem = results.excluded, results.problem
+    if problem.absorbed is None or not len(excluded.cases):
+        return excluded.X
+    within = problem.basis.within
+    assert within is not None
+    means = within.means(problem.X)
+    return np.asarray(excluded.X - means[excluded.groups])
+
+
 def excluded_statistics(results: Results) -> dict[str, Floats]:
-    """By statistic. Those of least squares are what each case would have if it alone came back."""
-    excluded, problem, fit = results.excluded, results.problem, results.baseline
+    """By statistic, for those that can be had without a refit."""
+    excluded, fit = results.excluded, results.baseline
     if not len(excluded.cases):
         return {}
+    found = {"fitted": excluded.fitted(fit), "residual": excluded.residuals(fit)}
+    if Need.LINEAR in results.problem.meets:
+        found |= _if_back(results)
+    if (mcd := results.mcd) is not None and mcd.location.shape == excluded.predictors.shape[1:]:
+        found["robust_distance"] = distances(excluded.predictors, mcd.location, mcd.covariance)
+    return found
+
+
+def _if_back(results: Results) -> dict[str, Floats]:
+    """What each case would have in a linear model, if it alone came back."""
+    excluded, problem, fit = results.excluded, results.problem, results.baseline
     residuals = excluded.residuals(fit)
-    odds = np.square(excluded.X @ problem.basis.transform).sum(axis=1) * excluded.root_weights**2
-    found = {"fitted": excluded.y - residuals, "residual": residuals, "leverage": odds / (1 + odds)}
+    odds = np.square(excluded_rows(results) @ problem.basis.transform).sum(axis=1)
+    if (groups := problem.absorbed) is not None:
+        odds += 1 / np.bincount(groups.codes, problem.weights)[excluded.groups]
+    odds *= excluded.root_weights**2
+    found = {"leverage": odds / (1 + odds)}
     if fit.scale > 0:
         deleted = excluded.root_weights * residuals / (fit.scale * np.sqrt(1 + odds))
         spare = problem.df_residual
@@ -45,13 +71,11 @@ def excluded_statistics(results: Results) -> dict[str, Floats]:
         found |= {
             "studentized_deleted": deleted,
             "studentized": studentized,
-            "cooks_d": studentized**2 * odds / problem.p,
+            "cooks_d": studentized**2 * odds / problem.rank,
             "dffits": deleted * np.sqrt(odds),
         }
     if results.resistant is not None and (robust := results.resistant.fit).scale > 0:
         found["robust_residual"] = excluded.root_weights * excluded.residuals(robust) / robust.scale
-    if (mcd := results.mcd) is not None and mcd.location.shape == excluded.predictors.shape[1:]:
-        found["robust_distance"] = distances(excluded.predictors, mcd.location, mcd.covariance)
     return found
 
 

@@ -7,16 +7,26 @@ import numpy as np
 from blgui.analysis.request.rules import box_half_width
 from blgui.analysis.results.results import Results
 from blgui.arrays import Floats, Ints, Mask
+from blgui.core.glm.links import inverse_link
+from blgui.core.model.families import Need
 from blgui.core.model.problem import Problem
 from blgui.figures.builders.choices import (
     chosen_fit,
     estimator_setting,
     fits_of,
+    infinite_note,
     keys_of,
     strokes_of,
     unfitted_note,
 )
-from blgui.figures.builders.scatter import case_figure, case_panel, finite_range, measure, names_for
+from blgui.figures.builders.scatter import (
+    Measure,
+    case_figure,
+    case_panel,
+    finite_range,
+    measure,
+    names_for,
+)
 from blgui.figures.figure import CUTOFF, MUTED, Axis, Figure, Key, Line, Stroke
 from blgui.figures.plot import Chosen, Plot, Setting
 from blgui.progress import Progress
@@ -38,6 +48,20 @@ def across(axis: Axis, count: int = _CURVE_POINTS) -> Floats:
     return np.linspace(axis.low, axis.high, count)
 
 
+def response_name(results: Results) -> str:
+    """On the scale that the model fits: a probability, or a rate for one unit of exposure."""
+    structure, title = results.request.structure, results.response_title
+    if (event := results.design.response.event) is not None:
+        return f"Probability that {title} is {event}"
+    return " / ".join(filter(None, (title, structure.trials, structure.exposure)))
+
+
+def response_measure(results: Results) -> Measure:
+    problem, excluded = results.problem, results.excluded
+    y = problem.y if problem.offset is None else problem.y * np.exp(-problem.offset)
+    return measure(response_name(results), y, excluded.y * np.exp(-excluded.offset))
+
+
 def _no_single_predictor(results: Results) -> str:
     encoding, levels = results.design.encoding, results.design.encoding.levels
     others = [v for v in encoding.variables if v.title not in results.problem.predictor_names]
@@ -46,7 +70,7 @@ def _no_single_predictor(results: Results) -> str:
         return ""
     return (
         "Lines can be drawn through the data only for one numeric predictor, in up to "
-        f"{_MOST_LEVELS} groups. See the response plot and the added-variable plots instead."
+        f"{_MOST_LEVELS} groups. See the effect plot instead."
     )
 
 
@@ -84,7 +108,7 @@ def _groups(results: Results) -> list[tuple[str, Ints | None, Mask]]:
 def _data_and_lines(results: Results, _chosen: Chosen, progress: Progress) -> Figure:
     problem, excluded, fits = results.problem, results.excluded, fits_of(results)
     x = measure(problem.predictor_names[0], problem.predictors[:, 0], excluded.predictors[:, 0])
-    y = measure(results.response_title, problem.y, excluded.y)
+    y = response_measure(results)
     choices, grid, groups = [choice for choice, _ in fits], across(x.axis), _groups(results)
     panels = []
     for title, rows, hollow in groups:
@@ -99,11 +123,11 @@ def _data_and_lines(results: Results, _chosen: Chosen, progress: Progress) -> Fi
         )
         design = rows_like(problem, 0 if rows is None else int(rows[0]), 0, grid)
         lines = [
-            Line(grid, design @ fit.coefficients, stroke)
+            Line(grid, inverse_link(problem.family, design @ fit.coefficients), stroke)
             for (_, fit), stroke in zip(fits, strokes_of(choices), strict=True)
         ]
         panels.append(replace(panel, lines=tuple(lines), title=title))
-    notes = [unfitted_note(results)]
+    notes = [unfitted_note(results), infinite_note(fits)]
     return case_figure(results, DATA.title, panels, progress, keys_of(choices), notes)
 
 
@@ -114,7 +138,7 @@ def _boxed(results: Results, chosen: Chosen, progress: Progress, of_response: bo
     # With weights the cases have no common spread in the response's own units, and so no box.
     has_box = fit.scale > 0 and not (of_response and problem.weights is not None)
     half = box_half_width(residuals) if has_box else 0.0
-    x = measure(f"Fitted value ({choice.title})", fit.fitted, excluded.X @ fit.coefficients)
+    x = measure(f"Fitted value ({choice.title})", fit.fitted, excluded.fitted(fit))
     ends = across(x.axis, 2)
     if of_response:
         y, centre = (
@@ -136,7 +160,10 @@ def _boxed(results: Results, chosen: Chosen, progress: Progress, of_response: bo
             for side in (-1, 1)
         ]
         panel = replace(panel, lines=(*edges, *panel.lines))
-        keys = [Key("Box round the bulk", stroke=_BOX), Key("Doubled", stroke=CUTOFF)]
+        keys = [
+            Key("Most cases lie within", stroke=_BOX),
+            Key("Outliers lie beyond", stroke=CUTOFF),
+        ]
     title = f"{(RESPONSE if of_response else RESIDUALS).title}: {choice.title}"
     return case_figure(results, title, [panel], progress, keys)
 
@@ -148,22 +175,24 @@ def _any_estimator(results: Results) -> tuple[Setting, ...]:
 DATA = Plot(
     "data",
     "Data and fitted lines",
-    "overview",
+    "fits",
     "Each line is one estimator's fit. Where the lines agree, no few cases decide the result. "
-    "Where least squares leans away from the robust lines, look at the cases it leans towards.",
+    "Where the usual fit leans away from the robust lines, look at the cases it leans towards.",
     _data_and_lines,
-    obstacle=_no_single_predictor,
+    needs=(Need.NOTHING_ABSORBED,),
+    unsuited=_no_single_predictor,
 )
 RESPONSE = Plot(
     "response",
     "Response plot",
-    "overview",
+    "checks",
     "The response against its fitted value. If the model suits the data, the cases form an even "
     "band along the line. The dotted lines hold the bulk of them; a case outside the dashed lines, "
-    "which double that box, is an outlier for this fit. A separate cluster is suspect even when "
+    "twice as far out, is an outlier for this fit. A separate cluster is suspect even when "
     "it lies on the line.",
     lambda results, chosen, progress: _boxed(results, chosen, progress, of_response=True),
     _any_estimator,
+    needs=(Need.LINEAR,),
 )
 RESIDUALS = Plot(
     "residuals",
@@ -171,8 +200,9 @@ RESIDUALS = Plot(
     "checks",
     "Residuals against fitted values should form a level band round zero. A curve suggests a "
     "missing term, and a fan suggests unequal variances or a transform. The dotted lines hold the "
-    "bulk of the cases; a case outside the dashed lines, which double that box, is an outlier for "
+    "bulk of the cases; a case outside the dashed lines, twice as far out, is an outlier for "
     "this fit.",
     lambda results, chosen, progress: _boxed(results, chosen, progress, of_response=False),
     _any_estimator,
+    needs=(Need.LINEAR,),
 )

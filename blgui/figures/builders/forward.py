@@ -8,14 +8,17 @@ import numpy as np
 from blgui.analysis.results.flags import LOOK_FIRST, RULE_OF_THUMB, TIER_TITLES
 from blgui.analysis.results.results import Results
 from blgui.arrays import Ints
+from blgui.core.model.families import Need
 from blgui.figures.builders.choices import chosen_terms, term_pages
 from blgui.figures.builders.refits import refit_panels
 from blgui.figures.builders.scatter import (
     TOO_MANY_TO_NAME,
     axis_round,
     case_figure,
+    case_points,
     largest,
     short_name,
+    shown_tiers,
 )
 from blgui.figures.figure import (
     ALARM,
@@ -30,11 +33,9 @@ from blgui.figures.figure import (
     Line,
     Panel,
     Paths,
-    Points,
     Stroke,
 )
 from blgui.figures.plot import Chosen, Plot
-from blgui.figures.singled_out import singled_out
 from blgui.progress import Progress
 from blgui.words import number
 
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from blgui.core.outliers.forward_search import ForwardSearch
 
 _STUDY = "forward-search"
+_NEEDS = (Need.LINEAR, Need.NOTHING_ABSORBED)
 _MOST_STEPS = 70
 _MOST_NAMES = 8
 _PATH_STROKES = {LOOK_FIRST: Stroke(ALARM, (), 1.4), RULE_OF_THUMB: Stroke(CAUTION, (6, 3), 1.0)}
@@ -71,12 +73,13 @@ def _residual_paths(results: Results, _chosen: Chosen, progress: Progress) -> Fi
     search = _search(results)
     steps, rows = _drawn_steps(search, _MOST_STEPS), search.path_rows
     heights = search.residual_paths[:, steps]
-    tiers, cases = results.flags.tiers[rows], results.cases[rows]
+    tiers, cases = shown_tiers(results, rows), results.cases[rows]
+    drivers = results.flags.drivers[rows]
     reach = np.abs(heights[:, 0])
     most = _MOST_NAMES if results.flags.count(LOOK_FIRST) < TOO_MANY_TO_NAME else 0
     named = [row for row in largest(reach, most) if tiers[row] == LOOK_FIRST]
     others = [
-        *np.flatnonzero(np.isin(cases, list(singled_out(results))[:3])),
+        *np.flatnonzero(drivers)[:3],
         *(row for row in largest(reach, 3) if tiers[row]),
     ]
     named = list(dict.fromkeys([*named, *others]))
@@ -86,7 +89,7 @@ def _residual_paths(results: Results, _chosen: Chosen, progress: Progress) -> Fi
     panel = Panel(
         replace(x, low=x.low - room_for_names),
         axis_round("Scaled residual", heights.ravel()),
-        paths=Paths(search.sizes[steps].astype(float), heights, cases, tiers, names),
+        paths=Paths(search.sizes[steps].astype(float), heights, cases, tiers, names, drivers),
     )
     note = f"Paths of {len(rows):,} of the {results.problem.n:,} cases."
     notes = [note] if len(rows) < results.problem.n else []
@@ -131,7 +134,7 @@ def _minimum(results: Results, _chosen: Chosen, progress: Progress) -> Figure:
         _size_axis(search),
         # The envelope is very wide at the start, where the fit has few degrees of freedom.
         axis_round("Minimum deletion residual", minima, lower, upper[len(upper) // 4 :]),
-        (Points(sizes, minima, cases, results.flags.tiers[rows], names, describe=describe),),
+        (replace(case_points(results, sizes, minima, rows), names=names, describe=describe),),
         (Line(sizes, median, CUTOFF), Line(sizes, minima, _OBSERVED)),
         (Band(sizes, lower, upper),),
     )
@@ -148,6 +151,7 @@ RESIDUALS = Plot(
     "and pull it towards them. Paths that move together belong to a group.",
     _residual_paths,
     study=_STUDY,
+    needs=_NEEDS,
 )
 COEFFICIENTS = Plot(
     "forward-coefficients",
@@ -159,6 +163,7 @@ COEFFICIENTS = Plot(
     _coefficient_paths,
     term_pages(),
     study=_STUDY,
+    needs=_NEEDS,
 )
 MINIMUM = Plot(
     "forward-minimum",
@@ -174,4 +179,5 @@ MINIMUM = Plot(
         else "The cases fit exactly at every step, so there are no deletion residuals."
     ),
     study=_STUDY,
+    needs=_NEEDS,
 )

@@ -6,16 +6,18 @@ import numpy as np
 
 from blgui.analysis.results.flags import EXCLUDED, ORDINARY
 from blgui.analysis.results.results import GroupStudy, Results
+from blgui.core.model.families import Need
 from blgui.figures.builders.choices import chosen_terms, term_pages
 from blgui.figures.builders.coefficients import category_axis
 from blgui.figures.builders.refits import refit_panels
-from blgui.figures.builders.scatter import axis_round, case_figure, short_name
+from blgui.figures.builders.scatter import axis_round, case_figure, case_points, short_name
 from blgui.figures.figure import MUTED, Figure, Interval, Key, Panel, Points
 from blgui.figures.plot import Chosen, Plot
 from blgui.progress import Progress
 from blgui.words import join_words, name_cases, number, sentence_case
 
 _OF_EACH_SIZE = 2
+_NEEDS = (Need.LINEAR, Need.NOTHING_ABSORBED)
 
 
 def _study(results: Results) -> GroupStudy:
@@ -66,10 +68,15 @@ def _sequential(results: Results, chosen: Chosen, progress: Progress) -> Figure:
     x, cases = replace(axis_round("Cases left out", removed), whole=True), results.cases[rows]
     named = cases if len(columns) == 1 else cases[:4]
     names = tuple(enumerate(short_name(results, int(case), len(columns) > 1) for case in named))
-    tiers = results.flags.tiers[rows]
+    taken = np.array(rows)
     bare, keys = refit_panels(results, x, removed, paths, columns)
     panels = [
-        replace(panel, points=(Points(removed[1:], paths[1:, column], cases, tiers, names),))
+        replace(
+            panel,
+            points=(
+                replace(case_points(results, removed[1:], paths[1:, column], taken), names=names),
+            ),
+        )
         for panel, column in zip(bare, columns, strict=True)
     ]
     return case_figure(results, SEQUENTIAL.title, panels, progress, keys, [note])
@@ -85,6 +92,7 @@ JOINT = Plot(
     _joint_influence,
     obstacle=_no_groups,
     study="groups",
+    needs=_NEEDS,
 )
 SEQUENTIAL = Plot(
     "sequential",
@@ -101,4 +109,5 @@ SEQUENTIAL = Plot(
         else "No case can be left out: the fit is exact, or there are too few cases."
     ),
     study="groups",
+    needs=_NEEDS,
 )

@@ -1,4 +1,4 @@
-"""What single cases do to least squares."""
+"""What single cases do to the usual fit."""
 
 import math
 from dataclasses import replace
@@ -7,13 +7,13 @@ import numpy as np
 
 from blgui.analysis.results.results import Results
 from blgui.analysis.results.statistics import Statistic, available_statistics
+from blgui.core.model.families import Need
 from blgui.figures.builders.choices import (
-    LEAST_SQUARES,
     chosen_terms,
     strokes_of,
     term_pages,
 )
-from blgui.figures.builders.excluded import excluded_statistics
+from blgui.figures.builders.excluded import excluded_rows, excluded_statistics
 from blgui.figures.builders.fits import across
 from blgui.figures.builders.scatter import (
     NOTHING,
@@ -89,7 +89,9 @@ def _bubbles(results: Results, _chosen: Chosen, progress: Progress) -> Figure:
     x, y = (replace(each, axis=each.axis.widened(0.05)) for each in (x, y))
     furthest = int(np.argmax(influence.leverage))
     also = [furthest] if upright and influence.leverage[furthest] > upright[0].place else []
-    panel = case_panel(results, x, y, influence.cooks_d, also_named=also, areas=areas)
+    panel = case_panel(
+        results, x, y, influence.cooks_d, also_named=also, areas=areas, shows_rules=True
+    )
     notes = [
         f"Area shows Cook's D; the largest is {number(most)}.",
         undrawn_note(results, influence.studentized_deleted),
@@ -119,7 +121,8 @@ def _index(results: Results, chosen: Chosen, progress: Progress) -> Figure:
     base = [] if kind == "fitted" else [usual]
     outside = excluded_statistics(results).get(statistic.key, NOTHING)
     y = measure(statistic.title, values, outside, [*base, *(guide.place for guide in guides)])
-    panel = case_panel(results, case_numbers(results), y, np.abs(values - usual) if base else None)
+    standing_out = np.abs(values - usual) if base else None
+    panel = case_panel(results, case_numbers(results), y, standing_out, shows_rules=True)
     used = replace(panel.points[0], stems_from=usual if base else None)
     panels = [replace(panel, points=(used, *panel.points[1:]), guides=tuple(guides))]
     title = f"{INDEX.title}: {statistic.title}"
@@ -131,12 +134,14 @@ def _added_variable(results: Results, chosen: Chosen, progress: Progress) -> Fig
 
     problem, fit, excluded = results.problem, results.baseline, results.excluded
     columns, note = chosen_terms(results, chosen["terms"])
-    (stroke,), panels = strokes_of([LEAST_SQUARES]), []
+    (stroke,), panels = strokes_of([results.request.baseline]), []
     for column in columns:
         progress.check()
         own, response = added_variable(problem, column)
         slope, direction = fit.coefficients[column], problem.basis.transform[column]
-        outside = excluded.X @ (problem.basis.transform @ direction) / (direction @ direction)
+        outside = (
+            excluded_rows(results) @ (problem.basis.transform @ direction) / (direction @ direction)
+        )
         x = measure(f"{problem.terms[column]} | others", own, outside)
         y = measure(
             f"{results.response_title} | others",
@@ -179,4 +184,5 @@ ADDED_VARIABLE = Plot(
     "left or right, and off the pattern of the rest, tilt it, whether alone or as a group.",
     _added_variable,
     term_pages(),
+    needs=(Need.LINEAR,),
 )

@@ -9,7 +9,7 @@ from blgui.figures.builders.choices import (
     on_page,
     page_note,
     page_setting,
-    with_least_squares,
+    with_baseline,
 )
 from blgui.figures.builders.fits import across
 from blgui.figures.builders.scatter import MOST_NAMES, Measure, case_figure, case_panel, measure
@@ -59,7 +59,7 @@ def _predictor_pages(results: Results) -> tuple[Setting, ...]:
 
 
 def _robust_titles(results: Results) -> list[str]:
-    return [choice.title for choice, _ in with_least_squares(results)[1:]]
+    return [choice.title for choice, _ in with_baseline(results)[1:]]
 
 
 def _estimator_pages(results: Results) -> tuple[Setting, ...]:
@@ -68,8 +68,8 @@ def _estimator_pages(results: Results) -> tuple[Setting, ...]:
 
 
 def _compared(results: Results, chosen: Chosen) -> tuple[list[Fitted], str]:
-    """Least squares is on every page."""
-    first, *others = with_least_squares(results)
+    """The baseline is on every page."""
+    first, *others = with_baseline(results)
     shown = on_page(_robust_titles(results), chosen["estimators"])
     return [first, *(others[i] for i in shown)], page_note(shown, len(others), "Robust fits")
 
@@ -79,12 +79,12 @@ def _no_comparison(results: Results) -> str:
         return ""
     if not results.complete:
         return WAITING
-    return "There is no robust fit to compare with least squares. Tick one under Estimators."
+    return "There is no second fit to compare. Tick one under Estimators."
 
 
 def _fitted_pairs(results: Results, chosen: Chosen, progress: Progress) -> Figure:
     (fits, note), excluded = _compared(results, chosen), results.excluded
-    measures = [measure(c.title, fit.fitted, excluded.X @ fit.coefficients) for c, fit in fits]
+    measures = [measure(c.title, fit.fitted, excluded.fitted(fit)) for c, fit in fits]
     measures.append(measure(results.response_title, results.problem.y, excluded.y))
     panels = [_with_identity(panel) for panel in _pairs(results, measures, progress)]
     return case_figure(results, FITTED_PAIRS.title, panels, progress, notes=[note])
@@ -93,7 +93,7 @@ def _fitted_pairs(results: Results, chosen: Chosen, progress: Progress) -> Figur
 def _residual_pairs(results: Results, chosen: Chosen, progress: Progress) -> Figure:
     (fits, note), excluded = _compared(results, chosen), results.excluded
     plain = results.baseline
-    measures = [measure("Least-squares fit", plain.fitted, excluded.X @ plain.coefficients)]
+    measures = [measure("Fitted value", plain.fitted, excluded.fitted(plain))]
     measures += [measure(c.title, fit.residuals, excluded.residuals(fit)) for c, fit in fits]
     panels = [
         replace(panel, guides=(Guide(0),))
@@ -134,8 +134,8 @@ RESIDUAL_PAIRS = Plot(
     "Residuals compared (RR)",
     "robust",
     "Each estimator's residuals against every other's, and in the first column against the "
-    "least-squares fit. If the estimators agree, the cases lie along the solid line. A case with "
-    "a large robust residual and a small least-squares one has pulled least squares towards it.",
+    "usual fit's values. If the estimators agree, the cases lie along the solid line. A case with "
+    "a large robust residual and a small ordinary one has pulled the usual fit towards it.",
     _residual_pairs,
     _estimator_pages,
     _no_comparison,

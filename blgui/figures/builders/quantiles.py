@@ -9,7 +9,8 @@ from blgui.analysis.request.request import EstimatorChoice
 from blgui.analysis.results.flags import ORDINARY, RULE_OF_THUMB
 from blgui.analysis.results.results import QuantileStudy, Results
 from blgui.arrays import Floats
-from blgui.figures.builders.choices import LEAST_SQUARES, chosen_terms, strokes_of, term_pages
+from blgui.core.model.families import Need
+from blgui.figures.builders.choices import chosen_terms, strokes_of, term_pages
 from blgui.figures.builders.influence import case_numbers
 from blgui.figures.builders.scatter import (
     axis_round,
@@ -39,6 +40,7 @@ from blgui.progress import Progress
 from blgui.words import name_cases, number, sentence_case
 
 _STUDY = "quantile-leverage"
+_NEEDS = (Need.LINEAR, Need.NOTHING_ABSORBED)
 _MOST_STEPS = 200
 _MOST_MARKED = 30
 _FLAGGED = Key("High-leverage solution", RULE_OF_THUMB)
@@ -97,7 +99,10 @@ def _coefficients(results: Results, chosen: Chosen, progress: Progress) -> Figur
     study, tau, panels = _study(results), _tau_axis(), []
     band, quantile = study.band, EstimatorChoice("quantile")
     columns, note = chosen_terms(results, chosen["terms"])
-    stroke, (plain,) = Stroke(quantile.estimator.colour, (), 1.4), strokes_of([LEAST_SQUARES])
+    stroke, (plain,) = (
+        Stroke(quantile.estimator.colour, (), 1.4),
+        strokes_of([results.request.baseline]),
+    )
     marked = len(study.process.taus) <= _MOST_MARKED
     for column in columns:
         values, level = (
@@ -121,7 +126,7 @@ def _coefficients(results: Results, chosen: Chosen, progress: Progress) -> Figur
     keys = [
         Key(quantile.estimator.title, stroke=stroke),
         Key(f"{100 * results.request.level:g}% band", band=stroke.colour),
-        Key(LEAST_SQUARES.title, stroke=plain),
+        Key(results.request.baseline.title, stroke=plain),
         *(_flagged_key(study) if marked else ()),
     ]
     return Figure(COEFFICIENTS.title, thinned(panels, progress), tuple(keys), note)
@@ -191,6 +196,7 @@ COEFFICIENTS = Plot(
     _coefficients,
     term_pages(),
     study=_STUDY,
+    needs=_NEEDS,
 )
 LEVERAGE = Plot(
     "quantile-leverage",
@@ -204,6 +210,7 @@ LEVERAGE = Plot(
         Setting("cutoffs", "Cut-offs", (("main", "Main cut-offs"), ("all", "Every cut-off"))),
     ),
     study=_STUDY,
+    needs=_NEEDS,
 )
 NORMS = Plot(
     "quantile-norms",
@@ -214,6 +221,7 @@ NORMS = Plot(
     "on far-out cases.",
     _norms,
     study=_STUDY,
+    needs=_NEEDS,
 )
 RECURRING = Plot(
     "quantile-cases",
@@ -226,4 +234,5 @@ RECURRING = Plot(
         "" if _study(results).leverage.recurring else "No solution is flagged, so no case recurs."
     ),
     study=_STUDY,
+    needs=_NEEDS,
 )

@@ -6,7 +6,7 @@ import numpy as np
 
 from blgui.analysis.results.results import Results
 from blgui.arrays import Floats
-from blgui.figures.builders.choices import LEAST_SQUARES, strokes_of
+from blgui.figures.builders.choices import strokes_of
 from blgui.figures.builders.scatter import axis_round
 from blgui.figures.figure import MUTED, Axis, Band, Guide, Key, Line, Panel
 
@@ -18,7 +18,7 @@ def refit_panels(
 
     The interval of the fit to all the cases sets the scale, or mere noise would fill the panel.
     """
-    (stroke,), panels = strokes_of([LEAST_SQUARES]), []
+    (stroke,), panels = strokes_of([results.request.baseline]), []
     level, ends = results.request.level, np.array([x.low, x.high])
     intervals = results.baseline.intervals(level)
     for column in columns:

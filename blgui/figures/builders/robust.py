@@ -14,6 +14,7 @@ from blgui.analysis.wording.reasons import (
     VERTICAL,
 )
 from blgui.arrays import Floats
+from blgui.core.model.families import Need
 from blgui.figures.builders.choices import Fitted, chosen_fit, estimator_setting
 from blgui.figures.builders.excluded import distances, excluded_statistics
 from blgui.figures.builders.fits import across
@@ -33,12 +34,16 @@ _COMPRESSED_PAST = 4.0  # Times the cut-off. Beyond it a linear axis leaves the 
 _COMPRESSED_NOTE = "Large values are drawn closer together."
 
 
+def _no_predictors(results: Results) -> str:
+    if results.problem.predictor_names:
+        return ""
+    return (
+        "This plot measures how far out each case's numeric predictors are, and the model has "
+        "none. See the plots of residuals instead."
+    )
+
+
 def _no_distances(results: Results) -> str:
-    if not results.problem.predictor_names:
-        return (
-            "This plot measures how far out each case's numeric predictors are, and the model has "
-            "none. See the residual plot instead."
-        )
     if not results.complete:
         return WAITING
     return "" if results.mcd else _reason(results, "no-distances")
@@ -136,14 +141,14 @@ def _bounding(results: Results) -> list[Fitted]:
     return [(choice, fit) for choice, fit in results.fitted if fit.bounded_leverage is not None]
 
 
-def _needs(results: Results, fits: list[Fitted], names: str) -> str:
+def _needs(results: Results, fits: list[Fitted], does: str) -> str:
     if fits:
         return ""
     if not results.problem.predictor_names:
         return "The model has no numeric predictor whose leverage could be bounded."
     if not results.complete:
         return WAITING
-    return f"This plot needs a fit by {names}. Tick one of them under Estimators."
+    return f"This plot needs a fit that {does}. Tick one under Estimators."
 
 
 def _weights(results: Results, chosen: Chosen, progress: Progress) -> Figure:
@@ -175,7 +180,7 @@ def _before_and_after(results: Results, chosen: Chosen, progress: Progress) -> F
 OUTLIER_MAP = Plot(
     "outlier-map",
     "Outlier map",
-    "overview",
+    "fits",
     "Height is the distance from the fit that most cases follow, and cases to the right have "
     "unusual predictors. Bad leverage points are both, and pull least squares the hardest. Good "
     "leverage points are far out but follow the pattern. Vertical outliers have ordinary "
@@ -183,6 +188,8 @@ OUTLIER_MAP = Plot(
     "and one in forty passes the upright line.",
     _outlier_map,
     obstacle=_no_map,
+    needs=(Need.LINEAR,),
+    unsuited=_no_predictors,
 )
 DISTANCES = Plot(
     "distances",
@@ -193,6 +200,7 @@ DISTANCES = Plot(
     "left of the upright one are far out, yet hidden from the classical distance and leverage.",
     _distances,
     obstacle=_no_distances,
+    unsuited=_no_predictors,
 )
 WEIGHTS = Plot(
     "weights",
@@ -203,9 +211,8 @@ WEIGHTS = Plot(
     "bottom left were discounted for both.",
     _weights,
     lambda results: (estimator_setting(_doubly_weighted(results)),),
-    lambda results: _needs(
-        results, _doubly_weighted(results), "Bounded leverage, Mallows or Krasker-Welsch"
-    ),
+    lambda results: _needs(results, _doubly_weighted(results), "weights far-out cases down"),
+    needs=(Need.NOTHING_ABSORBED,),
 )
 BOUNDING = Plot(
     "bounding",
@@ -216,5 +223,6 @@ BOUNDING = Plot(
     "because they take over the leverage that was given up.",
     _before_and_after,
     lambda results: (estimator_setting(_bounding(results)),),
-    lambda results: _needs(results, _bounding(results), "Bounded leverage or Mallows"),
+    lambda results: _needs(results, _bounding(results), "bounds the leverage"),
+    needs=(Need.LINEAR, Need.NOTHING_ABSORBED),
 )

@@ -8,12 +8,19 @@ from unicodedata import east_asian_width
 
 import numpy as np
 
-from blgui.analysis.results.flags import EXCLUDED, LOOK_FIRST, RULE_OF_THUMB, TIER_TITLES
+from blgui.analysis.results.flags import (
+    DRIVER_TITLE,
+    EXCLUDED,
+    LOOK_FIRST,
+    ORDINARY,
+    RULE_OF_THUMB,
+    TIER_TITLES,
+    Tiers,
+)
 from blgui.analysis.results.results import Results
 from blgui.arrays import Floats, Ints
 from blgui.figures.density import Grain, thin
-from blgui.figures.figure import Axis, Figure, Key, Panel, Points, compress
-from blgui.figures.singled_out import singled_out
+from blgui.figures.figure import DRIVER, Axis, Figure, Key, Panel, Points, compress
 from blgui.progress import Progress
 from blgui.words import name_cases
 
@@ -21,7 +28,7 @@ NOTHING: Floats = np.empty(0)
 MOST_NAMES = 14
 TOO_MANY_TO_NAME = 50
 _STANDING_OUT = 3
-_MOST_SINGLED = 5
+_MOST_DRIVERS_NAMED = 5
 _LONGEST_CRAMPED = 18
 _MARGIN = 0.06
 _EXCLUDED_REACH = 3.0  # In ranges of the cases used. Any further, and those would be flattened.
@@ -74,6 +81,20 @@ def measure(
     return Measure(axis_round(title, (low, high), near, knee=knee), places, outside)
 
 
+def shown_tiers(results: Results, rows: Ints | slice = slice(None)) -> Tiers:
+    """Without the marks of the rules of thumb, where they are no more than chance gives."""
+    tiers = results.flags.tiers[rows]
+    if results.flags.beyond_chance:
+        return tiers
+    return np.where(tiers == RULE_OF_THUMB, np.uint8(ORDINARY), tiers)
+
+
+def case_points(results: Results, x: Floats, y: Floats, rows: Ints | slice = slice(None)) -> Points:
+    """The cases in these positions, with their marks."""
+    tiers, drivers = shown_tiers(results, rows), results.flags.drivers[rows]
+    return Points(x, y, results.cases[rows], tiers, drivers=drivers)
+
+
 def case_panel(
     results: Results,
     x: Measure,
@@ -84,13 +105,17 @@ def case_panel(
     most_names: int = MOST_NAMES,
     also_named: Sequence[int] = (),
     areas: Floats | None = None,
+    shows_rules: bool = False,
 ) -> Panel:
-    """'Look first' cases are named, then those in the findings, then the most `standing_out`.
+    """Drivers are named, then 'look first' cases, then the most `standing_out`.
 
     `rows` are the positions that the measures follow, where they do not hold every case in order.
+    A plot that draws the rules' cut-offs `shows_rules`: it marks every case that passes one.
     """
     taken = slice(None) if rows is None else rows
-    used = Points(x.places, y.places, results.cases[taken], results.flags.tiers[taken], areas=areas)
+    used = replace(case_points(results, x.places, y.places, taken), areas=areas)
+    if shows_rules:
+        used = replace(used, tiers=results.flags.tiers[taken])
     wanted = [*also_named, *_worth_naming(results, used, rows, standing_out)] if most_names else []
     wanted = list(dict.fromkeys(wanted))[:most_names]
     name = partial(short_name, results, is_cramped=most_names < MOST_NAMES)
@@ -145,6 +170,9 @@ def case_figure(
         for tier in (LOOK_FIRST, RULE_OF_THUMB, EXCLUDED)
         if any((each == tier).any() for each in layers)
     ]
+    marked = [each for panel in panels for each in (*panel.points, panel.paths) if each]
+    if any(each.drivers is not None and each.drivers.any() for each in marked):
+        tiers.insert(0, Key(DRIVER_TITLE, DRIVER))
     note = " ".join(filter(None, notes))
     return Figure(title, thinned(panels, progress), (*keys, *tiers), note, results.request.name_of)
 
@@ -176,14 +204,20 @@ def _worth_naming(
         else:  # Only the few that the eye goes to in this plot.
             sizes = np.abs(scores) if standing_out is None else standing_out[first]
             first = first[largest(sizes, _STANDING_OUT)]
-    in_findings = np.flatnonzero(np.isin(points.cases, list(singled_out(results))[:_MOST_SINGLED]))
+    assert points.drivers is not None
+    drivers = np.flatnonzero(points.drivers)
+    cooks_d = results.flags.cooks_d[drivers if rows is None else rows[drivers]]
+    most = _MOST_DRIVERS_NAMED if len(drivers) <= MOST_NAMES else 2  # Else a cluster, or a crowd.
+    drivers = drivers[largest(cooks_d, most)]
+    remote = results.evidence.remote.cases[:_STANDING_OUT] if results.evidence.remote else ()
+    far_out = np.flatnonzero(np.isin(points.cases, remote))
     others: list[int] = []
     if standing_out is not None:
         top = largest(standing_out, _STANDING_OUT + len(first))
         others = top[(points.tiers[top] == RULE_OF_THUMB) & (standing_out[top] > 0)].tolist()[
             : _STANDING_OUT + 1
         ]
-    return [*first.tolist(), *in_findings.tolist(), *others]
+    return [*drivers.tolist(), *first.tolist(), *far_out.tolist(), *others]
 
 
 def _drawable(
@@ -212,6 +246,7 @@ def _drawable(
         tuple(names),
         None if points.areas is None else points.areas[known],
         off_scale=frozenset(place[beyond].tolist()),
+        drivers=None if points.drivers is None else points.drivers[known],
     )
 
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QMenu, QStackedLayout, Q
 from blgui.analysis.results.results import Results
 from blgui.errors import InputError
 from blgui.figures.figure import Figure
+from blgui.figures.plot import COEFFICIENT
 from blgui.figures.plots import PLOTS, Plot, PlotGroup, Setting
 from blgui.ui.exports.clipboard import copy_figure
 from blgui.ui.kit.icons import icon
@@ -19,6 +20,7 @@ from blgui.ui.kit.widgets import (
     menu_button,
     resize_within_screen,
     row,
+    screen_area,
     set_help_topic,
     spaced,
     tool_button,
@@ -35,8 +37,8 @@ class PlotCard(QDockWidget):
     docked = Signal()
     fill_wanted = Signal(bool)
 
-    def __init__(self, session: Session, group: PlotGroup, name: str):
-        super().__init__()
+    def __init__(self, session: Session, group: PlotGroup, name: str, page: QWidget):
+        super().__init__(page)  # Its parent alone owns it, from the start.
         self.setObjectName(name)
         self._session, self._group = session, group
         self._worker = session.new_worker()
@@ -64,16 +66,41 @@ class PlotCard(QDockWidget):
         self.fill.toggled.connect(self._toggle_fill)
         self.setTitleBarWidget(self._title_bar())
         self.show_plot(self.plot.key)
+        session.coefficient_changed.connect(self._follow_coefficient)
 
     def show_plot(self, key: str, chosen: dict[str, str] | None = None) -> None:
         self.plot, self.chosen = PLOTS[key], dict(chosen or {})
-        # A plot from another tab may stand in for one that this model cannot have.
-        self.chooser.offer({p.key: p.title for p in (*self._group.plots, self.plot)}.items())
-        self.chooser.choose(key)
+        self.chosen.pop(COEFFICIENT, None)
+        self._offer_plots(self._session.results)
         self.chooser.setToolTip(tooltip(self.plot.how_to_read))
         self.setWindowTitle(self.plot.title)
         set_help_topic(self, f"plot:{key}")
         self.follower.refresh()
+
+    @property
+    def choices(self) -> dict[str, str]:
+        """Its own settings, and the coefficient that the whole window follows."""
+        results = self._session.results
+        if results is None or not self._has_coefficient:
+            return dict(self.chosen)
+        term = results.problem.terms[self._session.coefficient_in(results)]
+        return {**self.chosen, COEFFICIENT: term}
+
+    @property
+    def _has_coefficient(self) -> bool:
+        results = self._session.results
+        settings = self.plot.settings(results) if results else ()
+        return any(setting.key == COEFFICIENT for setting in settings)
+
+    def _follow_coefficient(self) -> None:
+        if self._has_coefficient:
+            self.follower.refresh()
+
+    def _offer_plots(self, results: Results | None) -> None:
+        """The plot on show stays in the list, even if it is of another tab or another model."""
+        plots = self._group.offered(results) if results else self._group.plots
+        self.chooser.offer({plot.key: plot.title for plot in (*plots, self.plot)}.items())
+        self.chooser.choose(self.plot.key)
 
     def _title_bar(self) -> QWidget:
         explain = tool_button("help", "How to read this plot", self._explain)
@@ -108,15 +135,16 @@ class PlotCard(QDockWidget):
 
     def _follow(self, results: Results | None) -> None:
         plot = self.plot
+        self._offer_plots(results)
         self._offer_settings(plot.settings(results) if results else ())
         if results is not None and not (reason := plot.why_not(results)):
-            job = partial(plot.build, results, dict(self.chosen))
+            job = partial(plot.build, results, self.choices)
             self._worker.submit(job, partial(self._show, results), partial(self._refuse, results))
             return
         self._worker.cancel()
         if results is None:
             self.notice.explain_status(self._session, "The plots")
-        elif plot.study is not None and plot.study not in results.studies.tried:
+        elif plot.is_offered(results) and plot.study and plot.study not in results.studies.tried:
             self.notice.explain_study(self._session, plot.study)
         else:
             self.notice.say("", reason)
@@ -146,15 +174,19 @@ class PlotCard(QDockWidget):
                 choices.activated.connect(partial(self._choose_setting, setting))
                 self._settings_row.addWidget(choices)
         for setting, choices in self.settings.items():
-            choices.choose(self.chosen.get(setting.key))
+            choices.choose(setting.accept(self.choices.get(setting.key)))
 
     def _choose_plot(self) -> None:
         self.show_plot(self.chooser.value)
         self.customised.emit()
 
     def _choose_setting(self, setting: Setting, _index: int) -> None:
-        self.chosen[setting.key] = self.settings[setting].value
-        self.follower.refresh()
+        value = self.settings[setting].value
+        if setting.key == COEFFICIENT:
+            self._session.choose_coefficient(value)
+        else:
+            self.chosen[setting.key] = value
+            self.follower.refresh()
 
     def _explain(self) -> None:
         self._session.ask_help(f"plot:{self.plot.key}")
@@ -180,7 +212,7 @@ class PlotCard(QDockWidget):
         self.setFloating(not self.isFloating())
         if self.isFloating():  # Left where it was, it would not look as if anything had happened.
             resize_within_screen(self, 760, 520)
-            self.move(self.screen().availableGeometry().center() - self.rect().center())
+            self.move(screen_area(self).center() - self.rect().center())
         else:
             self.docked.emit()
         self.customised.emit()

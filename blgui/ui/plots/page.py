@@ -41,7 +41,7 @@ class PlotPage(QMainWindow):
         return [card for card in self._pool if not card.isHidden()]
 
     def reset(self) -> None:
-        self._end_fill()
+        self.end_fill()
         self._follows_model = True
         self._arrange(self.group.defaults)
         for card in self._pool:
@@ -49,7 +49,7 @@ class PlotPage(QMainWindow):
         self._follow_model()
 
     def add_plot(self, key: str) -> None:
-        self._end_fill()
+        self.end_fill()
         self._follows_model = False
         kept = self.cards[-(MOST_PLOTS - 1) :]
         self._arrange((*(card.plot.key for card in kept), key), [c.chosen for c in kept])
@@ -63,7 +63,7 @@ class PlotPage(QMainWindow):
         }
 
     def restore_state(self, state: dict[str, Any]) -> None:
-        self._end_fill()
+        self.end_fill()
         cards = state["cards"][:MOST_PLOTS]
         keys = tuple(
             card["plot"] if card["plot"] in PLOTS else self.group.defaults[0] for card in cards
@@ -83,8 +83,8 @@ class PlotPage(QMainWindow):
         results = self._session.results
         if not self._follows_model or results is None or self._before_fill is not None:
             return
-        wanted = default_plots(results, self.group) or self.group.defaults
-        if wanted != tuple(card.plot.key for card in self.cards):
+        wanted = default_plots(results, self.group)
+        if wanted and wanted != tuple(card.plot.key for card in self.cards):
             self._arrange(wanted)
 
     def _arrange(self, keys: tuple[str, ...], chosen: list[dict[str, str]] | None = None) -> None:
@@ -114,8 +114,7 @@ class PlotPage(QMainWindow):
                 self.resizeDocks(cards, [1000] * len(cards), orientation)
 
     def _new_card(self) -> PlotCard:
-        card = PlotCard(self._session, self.group, f"plot{len(self._pool)}")
-        card.setParent(self)
+        card = PlotCard(self._session, self.group, f"plot{len(self._pool)}", self)
         card.customised.connect(self._stop_following)
         card.docked.connect(self._share_room, Qt.ConnectionType.QueuedConnection)
         card.fill_wanted.connect(partial(self._fill, card))
@@ -135,6 +134,6 @@ class PlotPage(QMainWindow):
             self._before_fill = None
         self.fill_wanted.emit(fills)
 
-    def _end_fill(self) -> None:
+    def end_fill(self) -> None:
         for card in self._pool:
             card.fill.setChecked(False)

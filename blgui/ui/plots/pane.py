@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QMenu, QScrollArea, QStackedWidget, QWidget
 
-from blgui.figures.plots import GROUPS
+from blgui.figures.plots import GROUPS, offered_groups
 from blgui.ui.kit.tab_bar import SnugTabBar
 from blgui.ui.kit.widgets import (
     column,
@@ -60,8 +60,8 @@ class PlotsPane(QWidget):
         layout.addWidget(self.tabs)
         layout.addWidget(self._caption)
         layout.addWidget(self._stack, 1)
-        session.results_changed.connect(self._refresh)
-        self._refresh()
+        session.results_changed.connect(self._follow_results)
+        self._follow_results()
 
     @property
     def current_key(self) -> str:
@@ -78,17 +78,20 @@ class PlotsPane(QWidget):
         return self._pages[key]
 
     def show_group(self, key: str) -> None:
-        self.tabs.setCurrentIndex(list(_TABS).index(key))
+        if self.tabs.isTabVisible(index := list(_TABS).index(key)):
+            self.tabs.setCurrentIndex(index)
 
     def show_next_group(self) -> None:
         if self.tabs.isVisible():
-            self.tabs.setCurrentIndex((self.tabs.currentIndex() + 1) % self.tabs.count())
+            now, count = self.tabs.currentIndex(), self.tabs.count()
+            later = (index % count for index in range(now + 1, now + 1 + count))
+            self.tabs.setCurrentIndex(next(filter(self.tabs.isTabVisible, later)))
 
     def shown_plots(self) -> dict[str, dict[str, str]]:
         """The overview and the current tab, with their settings."""
         keys = dict.fromkeys([GROUPS[0].key, self.current_key])
         pages = [self.page(key) for key in keys if key != WHAT_IF]
-        return {card.plot.key: dict(card.chosen) for page in pages for card in page.cards}
+        return {card.plot.key: card.choices for page in pages for card in page.cards}
 
     def reset_layout(self) -> None:
         for page in self._plot_pages().values():
@@ -121,6 +124,21 @@ class PlotsPane(QWidget):
         page.changed.connect(self._refresh)
         return page
 
+    def _follow_results(self) -> None:
+        """A tab with no plot for this model is put away."""
+        if (results := self._session.results) is not None:
+            offered = {WHAT_IF, *(group.key for group in offered_groups(results))}
+            if self.current_key not in offered:
+                self._end_fill()
+                self.tabs.setCurrentIndex(0)
+            for index, key in enumerate(_TABS):
+                self.tabs.setTabVisible(index, key in offered)
+        self._refresh()
+
+    def _end_fill(self) -> None:
+        for page in self._plot_pages().values():
+            page.end_fill()
+
     def _refresh(self) -> None:
         key, status = self.current_key, self._session.status
         self._question.setText(_TABS[key][1])
@@ -137,7 +155,8 @@ class PlotsPane(QWidget):
     def _list_plots(self) -> None:
         self.add_menu.clear()
         page = self.page(self.current_key)
-        for plot in page.group.plots:
+        results = self._session.results
+        for plot in page.group.offered(results) if results else page.group.plots:
             action = self.add_menu.addAction(plot.title, partial(page.add_plot, plot.key))
             action.setToolTip(tooltip(plot.how_to_read))
 
