@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,7 +21,10 @@ from blgui.analysis.results.evidence import (
 )
 from blgui.analysis.results.results import Results
 from blgui.core.deletion.refit import Estimate, Refit, estimate_in
-from blgui.core.estimators import fit_estimator
+from blgui.core.estimators import estimator_named, fit_estimator
+from blgui.core.inference.model_errors import with_errors
+from blgui.core.m.bounded_leverage import mallows_with_weights
+from blgui.core.model.fit import Fit
 from blgui.errors import InputError
 from blgui.progress import Progress
 
@@ -125,23 +129,29 @@ def _beside_drivers(results: Results, verdict: Verdict, robust: Refit) -> Robust
 
 def mallows_gaps(results: Results, progress: Progress) -> tuple[MallowsGap, ...]:
     """Pulling sound far cases in biases the published method, and Mallows shows by how much."""
-    problem, gaps = results.problem, []
+    gaps = []
     for choice, fit in results.fitted:
-        if not fit.has_note("biased") or fit.standard_errors is None:
-            continue
-        options = {key: fit.options[key] for key in ("bound", "c")}
-        chosen = (
-            other
-            for _, other in results.fitted
-            if other.estimator == _UNBIASED and options.items() <= other.options.items()
-        )
-        with suppress(InputError):
-            unbiased = next(chosen, None) or fit_estimator(problem, _UNBIASED, options, progress)
-            sizes = np.abs(fit.coefficients - unbiased.coefficients) / fit.standard_errors
-            sizes[: problem.has_constant] = 0.0
-            if columns := [j for j in np.argsort(-sizes).tolist() if sizes[j] > LARGE_SHIFT]:
-                gaps.append(MallowsGap(choice, unbiased.without_weights(), tuple(columns)))
+        if fit.has_note("biased") and fit.standard_errors is not None:
+            with suppress(InputError):
+                unbiased = _mallows_beside(results, fit, progress)
+                sizes = np.abs(fit.coefficients - unbiased.coefficients) / fit.standard_errors
+                sizes[: results.problem.has_constant] = 0.0
+                if columns := [j for j in np.argsort(-sizes).tolist() if sizes[j] > LARGE_SHIFT]:
+                    gaps.append(MallowsGap(choice, unbiased.without_weights(), tuple(columns)))
     return tuple(gaps)
+
+
+def _mallows_beside(results: Results, fit: Fit, progress: Progress) -> Fit:
+    problem, options = results.problem, {key: fit.options[key] for key in ("bound", "c")}
+    for _, other in results.fitted:
+        if other.estimator == _UNBIASED and options.items() <= other.options.items():
+            return other
+    if fit.options["form"] != "median" or fit.leverage_weights is None:
+        return fit_estimator(problem, _UNBIASED, options, progress)
+    # Finding the same weights again would take half the time.
+    found = mallows_with_weights(problem, fit.leverage_weights, progress, float(options["c"]))
+    found = replace(found, estimator=_UNBIASED, options=estimator_named(_UNBIASED).resolve(options))
+    return with_errors(found, problem.errors, progress)
 
 
 def exclusion_effect(results: Results, columns: Sequence[int]) -> ExclusionEffect | None:

@@ -24,6 +24,8 @@ _GREEDY_WORK = 4_000_000
 _PAIR_WORK = 10_000_000
 _PAIRS_BELOW = 300
 """From here on 1% of the cases is more than a pair."""
+_SIGNS_UP_TO = 20_000
+"""No status depends on a sign alone, so in larger data that is left to the fragility study."""
 _SEARCH_WORK = 3_000_000_000
 _FEWEST_SEARCHED = 3
 _REFIT_WORK = 2_000_000_000
@@ -123,7 +125,8 @@ def _with_fewest(
     """With the smallest sets found, and with the statuses that depend on them."""
     problem = refitter.problem
     questions: list[tuple[int, Change]] = [(each.column, "conclusion") for each in verdicts]
-    questions += [(each.column, "sign") for each in verdicts if not postponed[each.column]]
+    if problem.n <= _SIGNS_UP_TO:
+        questions += [(each.column, "sign") for each in verdicts if not postponed[each.column]]
     refitter.allow(_REFIT_WORK, _FEWEST_REFITS)
     left = refitter.remaining
     search = FewestSearch(refitter, questions, reach, _GREEDY_WORK, progress)

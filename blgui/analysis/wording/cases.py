@@ -116,7 +116,7 @@ def _look_first(results: Results, voice: Voice) -> Draft:
     short = " ".join(filter(None, remarks))
     advice = ", and check {} against the source" if voice is Voice.AUTHOR else ""
     full = f"{main[:-1]}{advice.format(it_or_them(count))}. {short}".strip()
-    finding = Finding(full, tuple(sorted(cases)), "outliers", section="cases")
+    finding = Finding(full, tuple(results.cases[rows].tolist()), "outliers", section="cases")
     return Draft(finding, (f"{main} {short}".strip(),), 5)
 
 

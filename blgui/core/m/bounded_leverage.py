@@ -95,17 +95,23 @@ def fit_mallows(
     max_iterations: int = MAX_ITERATIONS,
 ) -> Fit:
     weights = leverage_weights(problem, "median", bound, max_iterations, progress.part(0, 0.5))
-    w, progress = weights.w, progress.part(0.5, 1)
+    fit = mallows_with_weights(problem, weights.w, progress.part(0.5, 1), c, max_iterations)
+    return _with_weights(fit, problem, weights)
+
+
+def mallows_with_weights(
+    problem: Problem, w: Floats, progress: Progress, c: float, max_iterations: int = MAX_ITERATIONS
+) -> Fit:
+    """Given the leverage weights of the median form, which a bounded-leverage fit already has."""
     if w.min() == 1:
-        fit = fit_huber(problem, progress, c, max_iterations=max_iterations)
-        return _with_weights(fit, problem, weights)
+        return fit_huber(problem, progress, c, max_iterations=max_iterations)
     # Case weights w² are the same as rows and clipping limits both multiplied by w.
     limits = c * w
     target = float(w @ w * clipped_variance(c)) * problem.df_residual / problem.n
     shrunk = partial(shrink_rows, problem, w)
     state = solve_huber(shrunk(), limits, target, max_iterations, progress)
     fit = finish(state, Huber(limits), lambda: sandwich_root(state, limits, w, progress), shrunk)
-    return _with_weights(fit, problem, weights)
+    return replace(fit, problem=problem)
 
 
 def leverage_weights(
