@@ -89,12 +89,13 @@ def test_duncan_as_r_prints_it():
     assert regression == ["Regression", "36,181", "2", "18,090", "101.22", "< .001"]
     assert residual[1:3] == ["7,507", "42"]
     assert [row[3] for row in texts(build("collinearity", results))] == ["2.10", "2.10"]
-    assert ["R²", ".828", "", "", ""] in texts(build("fit-summary", results))
+    assert ["R²", "0.828", "", "", ""] in texts(build("fit-summary", results))
+    assert ["R²", ".828", "", "", "", ""] in texts(build("coefficients", results))
 
 
 def test_outlier_tests_match_fox():
     bonferroni = texts(build("outlier-tests", example("duncan")))[0]
-    assert (bonferroni[1], bonferroni[2], bonferroni[4]) == ("6 (minister)", "3.13", ".143")
+    assert (bonferroni[1], bonferroni[2], bonferroni[4]) == ("6† (minister)", "3.13", ".143")
     anscombe = texts(build("outlier-tests", example("davis")))[1]
     assert (anscombe[1], anscombe[3], anscombe[5]) == ("12", "2.81", "Past the limit")
 
@@ -114,7 +115,7 @@ def test_rules_count_the_cases_past_them():
     assert row.cells[3].value == len(row.cases)
 
 
-@pytest.mark.parametrize("builder", [flagged_grid, flagged_summary_grid, flagged_statistics_grid])
+@pytest.mark.parametrize("builder", [flagged_grid, flagged_statistics_grid])
 def test_flagged_rows_carry_their_cases_and_a_cut_is_admitted(builder):
     results = example("hbk")
     rows = builder(results, 100).rows
@@ -135,7 +136,7 @@ def test_a_case_against_its_cutoffs():
 
 def test_a_selection_gives_its_joint_influence():
     grid = selection_grid(example("duncan"), [6, 16, 999])
-    assert [row[2] for row in texts(grid)] == ["−6.41", "0.867", "0.332"]
+    assert {row[0]: row[3] for row in texts(grid)} == {"income": "0.867", "education": "0.332"}
     assert "is 1.90" in grid.notes[0]
     assert selection_grid(example("duncan", 6, 16), [6]) is None
     assert not selection_grid(example("duncan"), range(1, 46)).rows
@@ -167,7 +168,7 @@ def test_study_tables():
     assert says(pair.cells[1].text, 1.899)
     assert build("sequential", duncan).rows[1].cases == (6,)
     for row in build("fragility", duncan).rows:
-        assert not row.cases or row.cells[2].value == len(row.cases)
+        assert not row.cases or row.cells[1].value == len(row.cases)
     assert all(t.build(example("duncan")) is None for t in RESULT_TABLES.values() if t.study)
 
 
@@ -180,7 +181,7 @@ def test_every_table_is_rectangular_and_says_what_it_holds():
                 assert len(row.cells) == (1 if row.kind is RowKind.SECTION else grid.width)
                 for cell in row.cells:
                     if cell.is_number and math.isfinite(cell.value) and cell.text[0] not in "<>≤±":
-                        assert "±" in cell.text or says(cell.text, cell.value)
+                        assert "±" in cell.text or says(cell.text.rstrip("†"), cell.value)
 
 
 def test_wide_tables_are_split_to_fit_and_lose_no_column():

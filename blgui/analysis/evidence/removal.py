@@ -52,17 +52,18 @@ def refit_as_fit(results: Results, refit: Refit) -> Fit:
 
 
 def case_effects(
-    results: Results, case: int, progress: Progress = SILENT
+    results: Results, cases: int | Ints, progress: Progress = SILENT
 ) -> tuple[CaseEffect, ...]:
-    """What a real refit without the case changes: the focus first, each by how much it matters.
+    """What a real refit without the cases changes: the focus first, each by how much it matters.
 
-    It is empty for a case that is not in the fit.
+    It is empty if none of them is in the fit.
     """
-    if (position := results.position_of(case)) is None:
-        return ()
     request, problem = results.request, results.problem
+    rows = np.flatnonzero(request.table.mask_of(np.atleast_1d(cases))[results.design.used])
+    if not len(rows):
+        return ()
     refitter = Refitter(results.baseline, request.level, progress)
-    refit = refitter.without(np.array([position]))
+    refit = refitter.without(rows)
     watched = {each.column for each in results.evidence.watched}
     effects = [
         effect_of(problem.terms[j], j, before, estimate_in(refit, j), request.alpha)

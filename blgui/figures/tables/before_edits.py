@@ -7,7 +7,8 @@ from blgui.analysis.request.request import Request
 from blgui.analysis.results.results import Results
 from blgui.arrays import Ints
 from blgui.figures.tables import cells
-from blgui.figures.tables.coefficients import Estimate, estimates_of, shared_decimals
+from blgui.figures.tables.coefficients import Reported, estimates_of, shared_decimals
+from blgui.figures.tables.fit_notes import errors_note
 from blgui.figures.tables.grid import Grid, Heading, Row, RowKind, headings, row
 from blgui.words import name_cases
 
@@ -17,7 +18,7 @@ class Baseline:
     """The little that must be kept of earlier results to compare later ones with them."""
 
     request: Request
-    estimates: tuple[Mapping[str, Estimate], ...]
+    estimates: tuple[Mapping[str, Reported], ...]
     look_first: Ints
 
     @staticmethod
@@ -39,7 +40,7 @@ def before_edits_grid(before: Baseline | None, results: Results) -> Grid | None:
     after = Baseline.of(results)
     rows: list[Row] = []
     for term in results.problem.terms:
-        old, new = ([e.get(term, Estimate()) for e in each.estimates] for each in (before, after))
+        old, new = ([e.get(term, Reported()) for e in each.estimates] for each in (before, after))
         decimals = shared_decimals([*old, *new])
         for name, when, found, kind in (
             (term, "now", new, RowKind.BODY),
@@ -49,6 +50,6 @@ def before_edits_grid(before: Baseline | None, results: Results) -> Grid | None:
             rows.append(row(name, when, *numbers, kind=kind))
     names = (Heading(each.title, colour=each.choice.estimator.colour) for each in results.outcomes)
     was, now = (name_cases(e.look_first) if len(e.look_first) else "none" for e in (before, after))
-    notes = (f"To look at first: {was} before, {now} now.", cells.STARS_NOTE)
+    notes = (f"To look at first: {was} before, {now} now.", errors_note(results), cells.STARS_NOTE)
     title = "Coefficients before and after the edits"
     return Grid(title, (headings("Term", "", *names),), tuple(rows), notes, stub=2)

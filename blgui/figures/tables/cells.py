@@ -2,10 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
-from blgui.arrays import Ints
 from blgui.figures.tables.grid import Cell
 from blgui.words import MINUS
 
@@ -13,6 +12,7 @@ UNDEFINED = Cell("—", math.nan)
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SMALLEST_FIXED, _LARGEST_FIXED = 1e-5, 1e10
 _MOST_DIGITS = 8
+_LARGEST_LOGARITHM = 700  # Past it, the exponential overflows.
 _WHOLE_PART = re.compile(r"(1 ± )?[^\d.]*[\d,]*")
 _STARS = ((0.001, "***"), (0.01, "**"), (0.05, "*"))
 STARS_NOTE = "*p < .05. **p < .01. ***p < .001."
@@ -62,6 +62,29 @@ def measured(value: float | None, decimals: int | None = None) -> Cell:
     return fixed(value, decimals if round(size, decimals) else 1 - _exponent(size))
 
 
+def brief(value: float | None, decimals: int) -> Cell:
+    """With at most these decimals, and none past the third digit of a large value."""
+    return fixed(value, min(decimals, decimals_for([value])) if value else decimals)
+
+
+def ratio(logarithm: float, error: float) -> Cell:
+    """An odds or rate ratio, with digits that suit the standard error of its logarithm."""
+    if not abs(logarithm) < _LARGEST_LOGARITHM:
+        return UNDEFINED
+    value = math.exp(logarithm)
+    return measured(value, decimals_for([value], [value * min(error, 1)]))
+
+
+def degrees(df: float) -> Cell:
+    """Of freedom: whole, unless they are Satterthwaite's."""
+    return fixed(df, 0 if float(df).is_integer() else 1)
+
+
+def level(alpha: float) -> str:
+    """'.05'."""
+    return proportion(alpha, 10).text.rstrip("0")
+
+
 def _scientific(value: float, digits: int) -> Cell:
     mantissa, _, power = f"{value:.{digits - 1}e}".partition("e")
     raised = str(int(power)).translate(_SUPERSCRIPTS)
@@ -101,11 +124,6 @@ def bracketed(cell: Cell) -> Cell:
 
 def marked(cell: Cell, when: bool = True) -> Cell:
     return replace(cell, marked=bool(when))
-
-
-def case_list(cases: Sequence[int] | Ints, most: int = 12) -> Cell:
-    rest = f" and {len(cases) - most:,} more" if len(cases) > most else ""
-    return Cell(", ".join(str(case) for case in cases[:most]) + rest)
 
 
 def split_at_point(text: str) -> tuple[str, str]:

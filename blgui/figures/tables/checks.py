@@ -11,6 +11,7 @@ from blgui.analysis.results.results import Results
 from blgui.analysis.results.statistics import STATISTICS
 from blgui.figures.tables import cells
 from blgui.figures.tables.grid import Cell, Grid, Row, RowKind, headings, row
+from blgui.figures.tables.marks import case_name, with_mark_explained
 from blgui.words import count_of
 
 
@@ -63,16 +64,16 @@ def outlier_tests_grid(results: Results) -> Grid | None:
         case, is_outlier = int(results.cases[position]), abs(value) > limit
         verdict = Cell("Past the limit", marked=True) if is_outlier else Cell("Within it")
         numbers = (cells.fixed(value), cells.fixed(limit), p)
-        return row(name, results.request.name_of(case), *numbers, verdict, cases=(case,))
+        return row(name, case_name(results, case), *numbers, verdict, cases=(case,))
 
     alpha = results.request.alpha
-    limit = bonferroni_limit(problem.n, problem.p, alpha)
+    limit = bonferroni_limit(problem.n, problem.rank, alpha)
     p = cells.p_value(influence.bonferroni_p[worst])
     rows = [test("Bonferroni", worst, deleted[worst], limit, p)]
-    if math.isfinite(limit := anscombe_limit(problem.n, problem.p)):
+    if math.isfinite(limit := anscombe_limit(problem.n, problem.rank)):
         rows.append(test("Anscombe", worst, deleted[worst], limit, Cell()))
     notes = [
-        f"Bonferroni's test (at {cells.proportion(alpha, 10).text.rstrip('0')}) and Anscombe's "
+        f"Bonferroni's test (at {cells.level(alpha)}) and Anscombe's "
         "rule (at a premium of 5%) judge the largest deleted residual from least squares, so "
         "several outliers can hide from them."
     ]
@@ -87,4 +88,4 @@ def outlier_tests_grid(results: Results) -> Grid | None:
         rows.append(test("Look first", worst, screen.scores[worst], screen.limit, Cell()))
         notes.append("“Look first” judges the largest residual from the fit to the majority.")
     header = (headings("Test", "Most extreme case", "Residual", "Limit", "p", "Verdict"),)
-    return Grid("Outlier tests", header, tuple(rows), tuple(notes))
+    return with_mark_explained(Grid("Outlier tests", header, tuple(rows), tuple(notes)))

@@ -1,5 +1,6 @@
 """How wide each column of a table is, where its numbers line up, and where it must be split."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import chain, pairwise
@@ -7,10 +8,12 @@ from itertools import chain, pairwise
 from blgui.figures.tables.cells import split_at_point
 from blgui.figures.tables.grid import Cell, Grid, RowKind, placed
 
-_LONGEST_UNBROKEN = 11  # In ems: a longer word is broken to save the rest of the table.
+_LONGEST_UNBROKEN = 14  # In ems: a longer word is broken to save the rest of the table.
 _NARROWEST_WRAPPED = 7
 _WIDEST_ALIGNED = 6  # In ems: numbers of wildly different sizes give up their alignment first.
 _SQUEEZED = 4.5
+JOINTS = re.compile(r"(?<=\w[_:])(?=[^\W\d])|(?<=[^\W\d]{2}\.)(?=[^\W\d]{2})")
+"""Where a name such as income_before_tax breaks best."""
 _WIDEST_HEADING = 5  # In ems: a longer heading wraps before its column grows for it.
 
 
@@ -38,7 +41,7 @@ class Ruler:
 @dataclass(frozen=True)
 class MeasuredColumn:
     squeezed: float
-    """With long words broken and the widest numbers out of line, to avoid a split."""
+    """With names broken at their joints and the widest numbers out of line, to avoid a split."""
     least: float
     """With its words wrapped as far as they may be."""
     most: float
@@ -75,9 +78,9 @@ def measure_columns(grid: Grid, ruler: Ruler) -> list[MeasuredColumn]:
     return columns
 
 
-def _longest_word(text: str, ruler: Ruler) -> float:
+def _longest_word(text: str, ruler: Ruler, bold: bool = False) -> float:
     words = text.replace("-", "- ").split()
-    longest = max((ruler.width(word, False) for word in words), default=0.0)
+    longest = max((ruler.width(word, bold) for word in words), default=0.0)
     return min(longest, _LONGEST_UNBROKEN * ruler.em)
 
 
@@ -91,8 +94,8 @@ def _measure(grid: Grid, index: int, ruler: Ruler) -> MeasuredColumn:
         elif cell.text:
             swatch = ruler.swatch if cell.colour else swatch
             line = max(line, ruler.width(cell.text, cell.marked))
-            words.add(max(cell.text.split(), key=len, default=""))
-    word = max((_longest_word(each, ruler) for each in words), default=0.0)
+            words.add((cell.text, cell.marked))
+    word = max((_longest_word(text, ruler, bold) for text, bold in words), default=0.0)
     before_words = swatch + (ruler.indent(grid) if index == 0 else 0.0)
     heading = grid.header[-1][index].text
     narrowest = min(line, max(word, _NARROWEST_WRAPPED * ruler.em)) + before_words
@@ -103,7 +106,9 @@ def _measure(grid: Grid, index: int, ruler: Ruler) -> MeasuredColumn:
     title = min(title, _WIDEST_HEADING * ruler.em) if is_numeric else title
     margin = 2 * ruler.padding + 0.1 * ruler.em  # The extra keeps rounding from wrapping a line.
     most = max(least, left + right, line + before_words, title)
-    broken = min(narrowest, _NARROWEST_WRAPPED * ruler.em + before_words)
+    parts = (_longest_word(JOINTS.sub(" ", text), ruler, bold) for text, bold in words)
+    broken = max(min(narrowest - before_words, _NARROWEST_WRAPPED * ruler.em), *parts, 0)
+    broken += before_words
     squeezed = max(
         number, min(aligned, _SQUEEZED * ruler.em), broken, _longest_word(heading, ruler)
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
-_SYMBOLS = frozenset(["b", "SE", "t", "p", "df", "SS", "MS", "F", "n", "LL", "UL", "s"])
+_SYMBOLS = frozenset(["b", "SE", "t", "p", "df", "SS", "MS", "F", "n", "LL", "UL", "s", "z"])
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +28,25 @@ class Heading:
     span: int = 1
     colour: str = ""
     italic: bool = False
+    key: str = ""
+    """Of a column by which the table can be sorted."""
+
+
+@dataclass(frozen=True)
+class SortOrder:
+    key: str
+    """Of a heading."""
+    is_reversed: bool = False
+    """Each column has its natural order: names rise, and statistics start at the most extreme."""
+
+
+@dataclass(frozen=True)
+class Viewpoint:
+    """What the reader of a table has chosen. It changes no number."""
+
+    order: SortOrder | None = None
+    column: int | None = None
+    """The design column of the coefficient in view."""
 
 
 class RowKind(Enum):
@@ -46,6 +65,12 @@ class Row:
     cases: tuple[int, ...] = ()
     """The cases that it stands for."""
     kind: RowKind = RowKind.BODY
+    term: str = ""
+    """The coefficient that it is about, which comes into view when the row is picked."""
+
+    @property
+    def can_be_picked(self) -> bool:
+        return bool(self.cases or self.term)
 
 
 @dataclass(frozen=True)
@@ -57,6 +82,8 @@ class Grid:
     notes: tuple[str, ...] = ()
     stub: int = 1
     """How many leading columns name the rows, and so repeat when a wide table is split."""
+    order: SortOrder | None = None
+    """None where the rows are in the table's own order."""
 
     @property
     def width(self) -> int:
@@ -105,8 +132,11 @@ def headings(*texts: str | Heading) -> tuple[Heading, ...]:
     )
 
 
-def row(*cells: Cell | str, cases: tuple[int, ...] = (), kind: RowKind = RowKind.BODY) -> Row:
-    return Row(tuple(Cell(cell) if isinstance(cell, str) else cell for cell in cells), cases, kind)
+def row(
+    *cells: Cell | str, cases: tuple[int, ...] = (), kind: RowKind = RowKind.BODY, term: str = ""
+) -> Row:
+    made = tuple(Cell(cell) if isinstance(cell, str) else cell for cell in cells)
+    return Row(made, cases, kind, term)
 
 
 def section(text: str, colour: str = "", cases: tuple[int, ...] = ()) -> Row:

@@ -7,10 +7,15 @@ import numpy as np
 
 from blgui.analysis.results.results import Results
 from blgui.analysis.results.statistics import STATISTICS
+from blgui.analysis.wording.naming import it_or_them
 from blgui.arrays import Ints
+from blgui.core.model.families import Need
 from blgui.errors import InputError
 from blgui.figures.tables import cells
-from blgui.figures.tables.grid import Cell, Grid, Row, headings, row, section
+from blgui.figures.tables.fit_notes import baseline_note, estimator_cell
+from blgui.figures.tables.grid import Grid, Heading, Row, headings, row, section
+from blgui.figures.tables.verdicts import estimate_cells
+from blgui.progress import SILENT, Progress
 from blgui.words import count_of, name_cases, number
 
 
@@ -57,7 +62,7 @@ def _weight_rows(results: Results, position: int) -> list[Row]:
         ("Leverage weight", "leverage_weights"),
     ):
         found = [
-            row(Cell(choice.title, colour=choice.estimator.colour), cells.fixed(each[position]), "")
+            row(estimator_cell(choice), cells.fixed(each[position]), "")
             for choice, fit in results.fitted
             if (each := getattr(fit, name)) is not None
         ]
@@ -66,35 +71,58 @@ def _weight_rows(results: Results, position: int) -> list[Row]:
     return rows
 
 
-def selection_grid(results: Results, cases: Sequence[int] | Ints) -> Grid | None:
-    """Least squares without those of the cases that are in the fit; None if none is."""
-    from blgui.core.deletion.groups import group_influence  # It loads SciPy.
+def selection_grid(
+    results: Results, cases: Sequence[int] | Ints, limit: int = 30, progress: Progress = SILENT
+) -> Grid | None:
+    """A real refit without those of the cases that are in the fit; None if none is."""
+    from blgui.analysis.evidence.removal import case_effects  # It loads SciPy.
 
     positions = np.flatnonzero(results.request.table.mask_of(cases)[results.design.used])
     if not len(positions):
         return None
-    named = name_cases(results.cases[positions], 6)
-    title = f"Least squares without {named}"
-    header = (headings("Term", "All cases", "Without", "Shift (SE)"),)
-    try:
-        group = group_influence(results.problem, positions)
-    except InputError as error:
-        return Grid(title, header, (), (str(error),))
-    fit = results.baseline
-    errors = np.full(len(fit.terms), np.nan) if fit.standard_errors is None else fit.standard_errors
-    rows = []
-    for term, before, after, error_of_term in zip(
-        fit.terms, fit.coefficients, group.coefficients, errors, strict=True
-    ):
-        decimals = cells.decimals_for([before, after], [error_of_term])
-        numbers = (cells.measured(value, decimals) for value in (before, after))
-        shift = (after - before) / error_of_term if error_of_term > 0 else math.nan
-        rows.append(row(term, *numbers, cells.fixed(shift)))
-    influence = f"Cook's D is {number(group.cooks_d)}."
-    if len(positions) > 1:
-        influence = (
-            f"The joint Cook's D of these {count_of(len(positions), 'case')} is "
-            f"{number(group.cooks_d)}; their own add up to {number(group.single_cooks_d.sum())}."
+    title = f"Coefficients without {name_cases(results.cases[positions], 6)}"
+    them = it_or_them(len(positions))
+    header = (
+        headings("", Heading(f"With {them}", 2), Heading(f"Without {them}", 2), ""),
+        headings("Term", "b", "p", "b", "p", "Shift (SE)"),
+    )
+    effects = case_effects(results, results.cases[positions], progress)
+    alpha = results.request.alpha
+    if all(each.after is None for each in effects):
+        return Grid(title, header, (), (f"Without {them} no coefficient has a finite estimate.",))
+    rows = tuple(
+        row(
+            each.term,
+            *estimate_cells(each.before, each.before, alpha),
+            *estimate_cells(each.after, each.before, alpha),
+            cells.fixed(each.shift),
         )
-    notes = (influence, "The shift is the change in standard errors of the fit to all cases.")
-    return Grid(title, header, tuple(rows), notes)
+        for each in effects[:limit]
+    )
+    notes = (
+        *_joint_influence(results, positions),
+        *cells.limit_note(limit, len(effects), "coefficients", "They matter most."),
+        "The shift is in standard errors of the fit to all cases.",
+        *["Bold marks a changed conclusion."] * any(each.changes_conclusion for each in effects),
+        baseline_note(results),
+    )
+    return Grid(title, header, rows, notes)
+
+
+def _joint_influence(results: Results, positions: Ints) -> tuple[str, ...]:
+    from blgui.core.deletion.by_refits import refitted_group
+    from blgui.core.deletion.groups import group_influence
+
+    if len(positions) == 1:
+        return ()
+    try:
+        if Need.LINEAR in results.problem.meets:
+            group = group_influence(results.problem, positions)
+        else:
+            group = refitted_group(results.baseline, positions)
+    except InputError:  # Some coefficient needs them, as its row says.
+        return ()
+    return (
+        f"The joint Cook's D of these {count_of(len(positions), 'case')} is "
+        f"{number(group.cooks_d)}; their own add up to {number(group.single_cooks_d.sum())}.",
+    )

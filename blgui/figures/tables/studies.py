@@ -7,8 +7,15 @@ import numpy as np
 from blgui.analysis.results.results import Results
 from blgui.arrays import Floats
 from blgui.figures.tables import cells
-from blgui.figures.tables.flagged import case_cells, case_headings
 from blgui.figures.tables.grid import Cell, Grid, Heading, headings, row, section
+from blgui.figures.tables.marks import (
+    case_cells,
+    case_headings,
+    case_list,
+    case_name,
+    with_mark_explained,
+)
+from blgui.figures.tables.verdicts import fragility_grid as fragility_grid
 from blgui.words import count_of, number
 
 _LAST_STEPS = 10
@@ -31,7 +38,7 @@ def quantile_solutions_grid(results: Results, limit: int = 200) -> Grid | None:
             row(
                 cells.proportion(process.taus[index], decimals),
                 cells.proportion(process.tau_ends[index], decimals),
-                cells.case_list(cases, 40),
+                case_list(results, cases, 40),
                 cells.marked(cells.fixed(leverage.neg_log_t[index], 3), leverage.flagged[index]),
                 cells.fixed(cutoffs[index], 3),
                 cells.fixed(leverage.log_omega[index]),
@@ -43,17 +50,25 @@ def quantile_solutions_grid(results: Results, limit: int = 200) -> Grid | None:
     total, rest = len(process.taus), "They are those of highest leverage."
     notes = (
         *cells.limit_note(limit, total, "solutions", rest),
-        "Each solution passes through the set J of cases listed; I is the rest. T is the set's "
-        "weighted leverage, ω its weight, and H a block of the hat matrix. A small −ln T means "
-        "high leverage, and is in bold below the cut-off "
+        "Each solution passes through the set J of cases listed; I is the rest. The lower its "
+        "score, the higher the set's leverage. The score is −ln T, where T is the weighted "
+        "leverage; ω is the set's weight, and H a block of the hat matrix. A score is in bold "
+        "below the cut-off "
         f"({CUTOFF_TITLES[leverage.rule]}): {np.count_nonzero(leverage.flagged):,} of "
         f"{count_of(total, 'solution')}.",
     )
     header = (
-        headings(Heading("τ", 2), *[""] * 6),
-        headings("From", "To", "Cases", "−ln T", "Cut-off", "ln ω", "‖H(J)‖", "‖H(I)‖"),
+        headings(
+            Heading("Quantile", 2),
+            "",
+            Heading("Leverage (low is far out)", 2),
+            Heading("Its parts", 3),
+        ),
+        headings("From", "To", "Cases", "Score", "Cut-off", "ln ω", "‖H(J)‖", "‖H(I)‖"),
     )
-    return Grid("Regression quantiles and their leverage", header, tuple(rows), notes, stub=2)
+    return with_mark_explained(
+        Grid("Regression quantiles and their leverage", header, tuple(rows), notes, stub=2)
+    )
 
 
 def recurring_cases_grid(results: Results, limit: int = 15) -> Grid | None:
@@ -77,11 +92,11 @@ def recurring_cases_grid(results: Results, limit: int = 15) -> Grid | None:
     names = case_headings(results)
     header = (headings(*names, "Flagged solutions", "% of them", "Own leverage"),)
     title = "Cases that recur in flagged regression quantiles"
-    return Grid(title, header, tuple(rows), notes, stub=len(names))
+    return with_mark_explained(Grid(title, header, tuple(rows), notes, stub=len(names)))
 
 
 def _coefficient_cells(results: Results, fits: Sequence[Floats]) -> list[list[Cell]]:
-    """The least-squares coefficients and then each of `fits`, with each term rounded alike."""
+    """The baseline's coefficients and then each of `fits`, with each term rounded alike."""
     table = np.array([results.baseline.coefficients, *fits])
     errors = results.baseline.standard_errors
     decimals = [
@@ -117,14 +132,16 @@ def groups_grid(results: Results, of_each_size: int = 5) -> Grid | None:
         if group is by_size[size][0]:
             how = "every group tried" if search.exhaustive[size] else "guided search"
             rows.append(section(f"Groups of {size} ({how})"))
-        sizes = (cells.measured(d, decimals) for d in (group.cooks_d, group.single_cooks_d.sum()))
-        rows.append(row(cells.case_list(cases), *sizes, *coefficients, cases=cases))
+        sizes = (cells.brief(d, decimals) for d in (group.cooks_d, group.single_cooks_d.sum()))
+        rows.append(row(case_list(results, cases), *sizes, *coefficients, cases=cases))
     note = (
-        "D is Cook's D in least squares. A joint D far above the sum of the members' own means "
+        "D is Cook's D. A joint D far above the sum of the members' own means "
         "that they mask each other. Some group is the most influential even in clean data."
     )
     header = _deletion_header(results, "Cases left out", "Joint D", "Sum of own D")
-    return Grid("The most influential groups of cases", header, tuple(rows), (note,))
+    return with_mark_explained(
+        Grid("The most influential groups of cases", header, tuple(rows), (note,))
+    )
 
 
 def sequential_grid(results: Results) -> Grid | None:
@@ -136,44 +153,14 @@ def sequential_grid(results: Results) -> Grid | None:
     rows = [row("None", "", "", *baseline)]
     for step, coefficients in zip(steps, others, strict=True):
         case = int(results.cases[step.row])
-        numbers = (cells.measured(step.cooks_d, 3), cells.fixed(step.studentized_deleted))
-        rows.append(row(results.request.name_of(case), *numbers, *coefficients, cases=(case,)))
+        numbers = (cells.measured(step.cooks_d), cells.fixed(step.studentized_deleted))
+        rows.append(row(case_name(results, case), *numbers, *coefficients, cases=(case,)))
     note = (
         "Each step leaves out the case with the largest Cook's D, besides those above it, and "
-        "refits least squares. It takes these steps whether or not any case is unusual."
+        "refits the model. It takes these steps whether or not any case is unusual."
     )
     header = _deletion_header(results, "Next case left out", "Cook's D", "Deleted residual")
-    return Grid("Sequential deletion", header, tuple(rows), (note,))
-
-
-def fragility_grid(results: Results, most_cases: int = 8) -> Grid | None:
-    if results.studies.fragility is None:
-        return None
-    problem = results.problem
-    rows = []
-    for found in results.studies.fragility:
-        change = "Loses significance" if found.was_significant else "Becomes significant"
-        names = (problem.terms[found.column], "Changes sign" if found.change == "sign" else change)
-        if found.rows is None:
-            verdict = f"None found, up to {found.searched_up_to:,}"
-            verdict = verdict if found.searched_up_to else "Does not apply"
-            rows.append(row(*names, cells.UNDEFINED, verdict, cells.UNDEFINED, cells.UNDEFINED))
-            continue
-        cases = tuple(results.cases[found.rows].tolist())
-        size = Cell(f"{'' if found.minimal else '≤ '}{len(cases):,}", float(len(cases)))
-        after = (cells.measured(found.coefficient), cells.p_value(found.p_value))
-        rows.append(row(*names, size, cells.case_list(cases, most_cases), *after, cases=cases))
-    alpha = cells.proportion(results.request.alpha, 10).text.rstrip("0")
-    note = (
-        f"The fewest of the {problem.n:,} cases that were found to change each least-squares "
-        f"coefficient, with significance at {alpha}. A refit confirmed each set. “≤” marks an "
-        "upper bound: a smaller set may exist."
-    )
-    header = (
-        headings("", "", Heading("Cases to remove", 2), Heading("Without them", 2)),
-        headings("Term", "Change", "Number", "Which", "b", "p"),
-    )
-    return Grid("Fragility of each coefficient", header, tuple(rows), (note,))
+    return with_mark_explained(Grid("Sequential deletion", header, tuple(rows), (note,)))
 
 
 def forward_search_grid(results: Results) -> Grid | None:
@@ -187,7 +174,7 @@ def forward_search_grid(results: Results) -> Grid | None:
         case = int(results.cases[search.entering[step]])
         residual = cells.marked(cells.fixed(minimum[step]), minimum[step] > upper[step])
         numbers = (cells.whole(search.sizes[step]), residual, cells.fixed(upper[step]))
-        rows.append(row(results.request.name_of(case), *numbers, cases=(case,)))
+        rows.append(row(case_name(results, case), *numbers, cases=(case,)))
     if not rows:
         return None
     note = (
@@ -198,4 +185,6 @@ def forward_search_grid(results: Results) -> Grid | None:
     header = (
         headings("Nearest case outside", "Cases in the fit", "Deletion residual", "Envelope"),
     )
-    return Grid("The last steps of the forward search", header, tuple(rows), (note,))
+    return with_mark_explained(
+        Grid("The last steps of the forward search", header, tuple(rows), (note,))
+    )

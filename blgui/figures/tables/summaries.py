@@ -1,65 +1,81 @@
 """How well each estimator fits, and the tables that belong to least squares alone."""
 
 import math
-
-import numpy as np
+from collections.abc import Mapping
+from numbers import Integral
 
 from blgui.analysis.results.results import Results
+from blgui.core.glm.fit import GeneralizedFit
+from blgui.core.model.estimator import SEED
+from blgui.core.model.families import Need
 from blgui.core.model.fit import Fit
 from blgui.figures.tables import cells
-from blgui.figures.tables.grid import Cell, Grid, Heading, RowKind, headings, row
+from blgui.figures.tables.fit_notes import estimator_heading
+from blgui.figures.tables.grid import Cell, Grid, RowKind, headings, row
 from blgui.words import number
 
-_LOW_WEIGHT = 0.5
 _HIGH_INFLATION = 10
-_FIRST_FIGURES = ("Scale", "R²", "Adjusted R²", "Robust R²", "Adjusted robust R²")
-_LAST_FIGURES = ("Iterations", "Converged", "Seed")
+
+_Figures = dict[str, Cell]
 
 
 def fit_summary_grid(results: Results) -> Grid | None:
     if not results.fitted:
         return None
-    figures = [fit_figures(fit) for _, fit in results.fitted]
-    names = dict.fromkeys(name for each in figures for name in each)
-    middle = [name for name in names if name not in _FIRST_FIGURES + _LAST_FIGURES]
-    rows = tuple(
-        row(name, *(each.get(name, Cell()) for each in figures))
-        for name in (*_FIRST_FIGURES, *middle, *_LAST_FIGURES)
-        if name in names
-    )
-    titles = (Heading(choice.title, colour=choice.estimator.colour) for choice, _ in results.fitted)
+    fits = [fit for _, fit in results.fitted]
+    rows = []
+    for part in (_how_well, _weights, _how_found):
+        figures = [part(fit) for fit in fits]
+        names = dict.fromkeys(name for each in figures for name in each)
+        rows += [row(name, *(each.get(name, Cell()) for each in figures)) for name in names]
+    titles = (estimator_heading(choice) for choice, _ in results.fitted)
     note = "An empty cell does not apply."
-    if "Mean weight" in names:
+    if any(fit.residual_weights is not None for fit in fits):
         note += " A weight below 1 means that the case's residual was discounted."
-    return Grid("Summary of each fit", (headings("Measure", *titles),), rows, (note,))
+    return Grid("Summary of each fit", (headings("Measure", *titles),), tuple(rows), (note,))
 
 
-def fit_figures(fit: Fit) -> dict[str, Cell]:
-    from blgui.core.ols.least_squares import anova  # SciPy loads after the window is up.
+def _figures(values: Mapping[str, float]) -> _Figures:
+    """A count is an int."""
+    return {
+        name: cells.whole(value) if isinstance(value, Integral) else cells.measured(value)
+        for name, value in values.items()
+    }
 
-    figures = {"Scale": cells.measured(fit.scale)}
-    if fit.estimator == "ols":
-        table = anova(fit)
-        figures["R²"] = cells.proportion(table.r_squared)
-        figures["Adjusted R²"] = cells.proportion(table.adjusted_r_squared)
-    if (weights := fit.residual_weights) is not None:
-        figures["Mean weight"] = cells.proportion(float(weights.mean()))
-        figures["Cases with weight below 0.5"] = cells.whole(int(np.sum(weights < _LOW_WEIGHT)))
-        figures["Cases with no weight"] = cells.whole(int(np.sum(weights == 0)))
+
+def _weight_summary(fit: Fit) -> dict[str, float]:
+    from blgui.core.mm.bisquare_inference import weight_summary  # SciPy loads after the window.
+
+    return {} if fit.residual_weights is None else weight_summary(fit.residual_weights)
+
+
+def _how_well(fit: Fit) -> _Figures:
+    from blgui.core.ols.least_squares import anova
+
+    values: dict[str, float] = {}
+    if Need.LINEAR in fit.problem.meets:
+        values["Residual SD"] = fit.scale
+        if fit.estimator == fit.problem.family.baseline:
+            table = anova(fit)
+            values |= {"R²": table.r_squared, "Adjusted R²": table.adjusted_r_squared}
+    of_weights = _weight_summary(fit)
+    return _figures(values | {k: v for k, v in fit.summary.items() if k not in of_weights})
+
+
+def _weights(fit: Fit) -> _Figures:
+    values = _weight_summary(fit)
     if (weights := fit.leverage_weights) is not None:
-        figures["Smallest leverage weight"] = cells.proportion(float(weights.min()))
-    for name, value in fit.summary.items():
-        if name.startswith("Cases"):
-            figures[name] = cells.whole(value)
-        elif "R²" in name:
-            figures[name] = cells.proportion(value)
-        elif name != "Median weight":  # The other estimators have none to set beside it.
-            figures.setdefault(name, cells.measured(value))
+        values["Smallest leverage weight"] = float(weights.min())
+    return _figures(values)
+
+
+def _how_found(fit: Fit) -> _Figures:
+    figures = {}
     if fit.iterations or not fit.converged:
         figures["Iterations"] = cells.whole(fit.iterations)
         figures["Converged"] = Cell("Yes") if fit.converged else Cell("No", marked=True)
-    if "seed" in fit.options:
-        figures["Seed"] = cells.identifier(int(fit.options["seed"]))
+    if SEED.key in fit.options:
+        figures["Seed"] = cells.identifier(int(fit.options[SEED.key]))
     return figures
 
 
@@ -91,10 +107,14 @@ def anova_grid(results: Results) -> Grid | None:
     ]
     if results.problem.weights is not None:
         notes.append("The sums of squares are weighted.")
-    if not results.problem.has_constant:
+    if (groups := results.problem.absorbed) is not None:
+        notes.append(f"The regression includes the level of each {groups.name}.")
+    elif not results.problem.has_constant:
         notes.append("With no constant, sums of squares and R² are taken about zero.")
-    if results.baseline.options.get("errors", "classical") != "classical":
-        notes.append("F assumes equal error variances, unlike the standard errors that you chose.")
+    if results.baseline.errors != "classical":
+        notes.append(
+            "F assumes independent errors of equal spread, unlike the chosen standard errors."
+        )
     header = (headings("Source", "SS", "df", "MS", "F", "p"),)
     return Grid("Analysis of variance for least squares", header, rows, tuple(notes))
 
@@ -103,25 +123,31 @@ def collinearity_grid(results: Results) -> Grid | None:
     from blgui.core.checks.collinearity import condition_indices, variance_inflation
     from blgui.core.ols.least_squares import standardized_coefficients
 
-    problem, fit = results.problem, results.baseline
-    columns = range(problem.has_constant, problem.p)
-    if not columns:
+    fit = results.baseline
+    problem = fit.working if isinstance(fit, GeneralizedFit) else fit.problem
+    if problem is None or not (columns := range(problem.has_constant, problem.p)):
         return None
-    betas, inflation = standardized_coefficients(fit), variance_inflation(problem)
+    is_linear, inflation = problem is fit.problem, variance_inflation(problem)
+    betas = standardized_coefficients(fit) if is_linear else None
     rows = tuple(
         row(
             problem.terms[j],
-            cells.measured(betas[j], 3),
+            *([] if betas is None else [cells.measured(betas[j], 3)]),
             cells.proportion(1 / inflation[j]),
             cells.marked(cells.fixed(inflation[j]), inflation[j] > _HIGH_INFLATION),
         )
         for j in columns
     )
     indices = ", ".join(number(i) for i in condition_indices(problem) if math.isfinite(i))
-    notes = (
-        "β = standardized least-squares coefficient; VIF = variance inflation factor, in bold "
-        f"above {_HIGH_INFLATION}.",
+    notes = [
+        "β = standardized least-squares coefficient."
+        if is_linear
+        else "The cases have the weights of the maximum-likelihood fit.",
+        f"VIF = variance inflation factor, in bold above {_HIGH_INFLATION}.",
         f"Condition indices (uncentred, scaled): {indices}. Above 30 is commonly taken as severe.",
-    )
-    header = (headings("Term", "β", "Tolerance", "VIF"),)
-    return Grid("Standardized coefficients and collinearity", header, rows, notes)
+    ]
+    if problem.absorbed is not None:
+        notes.append(f"Collinearity is of the variation within each {problem.absorbed.name}.")
+    header = (headings("Term", *["β"] * is_linear, "Tolerance", "VIF"),)
+    title = "Standardized coefficients and collinearity" if is_linear else "Collinearity"
+    return Grid(title, header, rows, tuple(notes))

@@ -41,6 +41,14 @@ class ColumnWindow:
     def columns_beyond(self) -> int:
         return len(self.edges) - 1 - self._end
 
+    def span_of(self, index: int) -> tuple[float, float]:
+        """A column's left and right edges in the view; both 0 where it is out of view."""
+        if index < self._frozen:
+            return self.edges[index], self.edges[index + 1]
+        if not self._first <= index < self._end:
+            return 0.0, 0.0
+        return self.edges[index] - self.shift, self.edges[index + 1] - self.shift
+
     @property
     def _room(self) -> float:
         return self.width - self.frozen_width + 0.5  # For rounding.

@@ -2,6 +2,8 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
@@ -19,11 +21,12 @@ from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QScrollArea, QSizePol
 
 from blgui.arrays import Ints, are_among
 from blgui.figures.tables.columns import measure_columns
-from blgui.figures.tables.grid import Grid
+from blgui.figures.tables.grid import Grid, SortOrder
 from blgui.report.grid_painter import GridPainter, Inks, Typeface
 from blgui.ui.exports.clipboard import copy_grid, copy_grid_as_latex
 from blgui.ui.exports.column_window import ColumnWindow
 from blgui.ui.kit.theme import is_dark
+from blgui.ui.kit.widgets import menu_text
 from blgui.words import count_of
 
 _WIDEST = 60  # In ems. Past this, the eye loses the row.
@@ -44,6 +47,10 @@ _STEPS = {
 class GridView(QAbstractScrollArea):
     picked = Signal(object, bool)
     """The case numbers of a row, and whether they add to the selection."""
+    term_picked = Signal(str)
+    """The coefficient that a picked row is about."""
+    sort_wanted = Signal(object)
+    """A `SortOrder`. The table's maker sorts, since the rows shown may be only the first."""
 
     def __init__(self, parent: QWidget | None = None, *, show_title: bool = True):
         super().__init__(parent)
@@ -57,6 +64,7 @@ class GridView(QAbstractScrollArea):
         self._laid_out_for: int | None = None
         self._selected: Ints = np.zeros(0, dtype=np.int64)
         self._current: int | None = None
+        self._sort_actions: list[QAction] = []
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
@@ -77,11 +85,41 @@ class GridView(QAbstractScrollArea):
 
     def show_grid(self, grid: Grid | None) -> None:
         """None leaves it empty, with no height."""
-        if grid is None or self.grid is None or len(grid.rows) != len(self.grid.rows):
+        old = self.grid
+        if not (grid and old and (len(grid.rows), grid.order) == (len(old.rows), old.order)):
             self._current = None
         self.grid = grid
+        self._offer_sorting()
         self.setAccessibleName(grid.title if grid else "")
         self._reset()
+
+    def _offer_sorting(self) -> None:
+        """In the context menu too, which the keyboard reaches."""
+        for action in self._sort_actions:
+            self.removeAction(action)
+            action.deleteLater()
+        self._sort_actions = []
+        for heading in self.grid.header[-1] if self.grid and self.grid.order else ():
+            action = QAction(menu_text(f"Sort by {heading.text}"), self)
+            action.triggered.connect(partial(self._sort_by, heading.key))
+            self._sort_actions.append(action)
+        self.addActions(self._sort_actions)
+
+    def _sort_by(self, key: str, *_: object) -> None:
+        is_again = self.grid is not None and self.grid.order == SortOrder(key)
+        self.sort_wanted.emit(SortOrder(key, is_reversed=is_again))
+
+    def heading_rect(self, index: int) -> QRectF:
+        """In the viewport. It is empty for a column that is out of view."""
+        assert self._table is not None
+        left, right = self._columns.span_of(index)
+        return QRectF(left, self._header_top, right - left, self._table.header_height)
+
+    def _sort_key_at(self, point: QPointF) -> str:
+        if self._table is None or self._table.grid.order is None:
+            return ""
+        names = enumerate(self._table.grid.header[-1])
+        return next((each.key for at, each in names if self.heading_rect(at).contains(point)), "")
 
     def set_selection(self, cases: Sequence[int] | Ints) -> None:
         """Highlights the rows whose cases are all among these, which are in rising order."""
@@ -130,10 +168,11 @@ class GridView(QAbstractScrollArea):
         if self._table is None or width != self._laid_out_for:
             self._laid_out_for = width
             face = self._face_at(1)
-            self._table = GridPainter(self.grid, face, width)
+            grid = _with_sort_arrow(self.grid)
+            self._table = GridPainter(grid, face, width)
             if self._table.width > self.width() + 0.5:
-                face = self._fitting_face(self.grid)
-                self._table = GridPainter(self.grid, face, width)
+                face = self._fitting_face(grid)
+                self._table = GridPainter(grid, face, width)
             self._face = face
             room = width - 2 * face.ruler.padding
             self._title = face.wrap(self.grid.title, room, bold=True) * self._show_title
@@ -265,7 +304,7 @@ class GridView(QAbstractScrollArea):
             return None
         index = bisect_right(self._table.tops, point.y() - self._rows_top) - 1
         rows = self._table.grid.rows
-        return index if 0 <= index < len(rows) and rows[index].cases else None
+        return index if 0 <= index < len(rows) and rows[index].can_be_picked else None
 
     def _is_on_pager(self, point: QPointF) -> bool:
         return self._table is not None and self._pager.contains(point)
@@ -279,6 +318,7 @@ class GridView(QAbstractScrollArea):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         point = event.position()
         is_plain = self._pickable_at(point) is None and not self._is_on_pager(point)
+        is_plain = is_plain and not self._sort_key_at(point)
         shape = Qt.CursorShape.ArrowCursor if is_plain else Qt.CursorShape.PointingHandCursor
         self.viewport().setCursor(shape)
 
@@ -286,8 +326,11 @@ class GridView(QAbstractScrollArea):
         if self._is_on_pager(event.position()):
             bar, onwards = self.horizontalScrollBar(), event.position().x() > self.width() / 2
             bar.setValue(bar.value() + (1 if onwards else -1))
-        index = self._pickable_at(event.position())
-        if index is None or event.button() != Qt.MouseButton.LeftButton:
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        if key := self._sort_key_at(event.position()):
+            self._sort_by(key)
+        if (index := self._pickable_at(event.position())) is None:
             return
         rows = [index]
         if event.modifiers() & Qt.KeyboardModifier.ShiftModifier and self._current is not None:
@@ -297,7 +340,7 @@ class GridView(QAbstractScrollArea):
         self._pick(rows, bool(event.modifiers() & _ADDING))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        rows = [i for i, row in enumerate(self.grid.rows if self.grid else ()) if row.cases]
+        rows = [i for i, row in enumerate(self.grid.rows if self.grid else ()) if row.can_be_picked]
         key, adding = Qt.Key(event.key()), bool(event.modifiers() & _ADDING)
         if (action := self._action_for(event)) is not None:
             action.trigger()
@@ -317,7 +360,10 @@ class GridView(QAbstractScrollArea):
         self.setAccessibleDescription(", ".join(c.text for c in self.grid.rows[rows[0]].cells))
         cases = np.unique(np.concatenate([self.grid.rows[index].cases for index in rows]))
         self.viewport().update()
+        term = self.grid.rows[rows[0]].term
         self.picked.emit(cases.astype(np.int64), add)
+        if term:
+            self.term_picked.emit(term)
 
     def _reveal(self, index: int) -> None:
         pane = self.parentWidget()
@@ -327,3 +373,12 @@ class GridView(QAbstractScrollArea):
             rect = self.row_rect(index).toRect()
             centre = self.viewport().mapTo(content, rect.center())
             pane.ensureVisible(0, centre.y(), 0, rect.height())
+
+
+def _with_sort_arrow(grid: Grid) -> Grid:
+    if (order := grid.order) is None:
+        return grid
+    arrow = " ▴" if order.is_reversed else " ▾"
+    *spanners, names = grid.header
+    names = tuple(replace(h, text=h.text + arrow * (h.key == order.key)) for h in names)
+    return replace(grid, header=(*spanners, names))

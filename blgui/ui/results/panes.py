@@ -1,11 +1,14 @@
 """The three panes of results: the findings, the flagged cases and the further checks."""
 
-from functools import partial
+from PySide6.QtCore import QTimer, Signal
 
+from blgui.analysis.results.evidence import Finding
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.caveats import caveats
-from blgui.figures.tables import RESULT_TABLES, ResultTable, flagged_grid, flagged_summary_grid
+from blgui.figures.tables import RESULT_TABLES, ResultTable
 from blgui.figures.tables.before_edits import Baseline, before_edits_grid
+from blgui.figures.tables.fit_notes import baseline_name
+from blgui.ui.kit.folding import FoldingSection
 from blgui.ui.kit.widgets import (
     Link,
     heading,
@@ -15,26 +18,31 @@ from blgui.ui.kit.widgets import (
     text_label,
     tool_button,
 )
-from blgui.ui.results.section import FoldingSection
 from blgui.ui.results.sentences import Sentence, Sentences
 from blgui.ui.results.tables_pane import TablesPane
 from blgui.ui.state.session import Session, Status
 
-_ABOUT_FLAGS = ("rules", "outlier-tests", "left-out")
-_MOST_LISTED = 200
-_EDITS, _WITH_EXCLUDED = "edits", "with-excluded"
+_ABOUT_FLAGS = ("flagged", "named-cases", "reasons", "rules", "outlier-tests", "left-out")
+_ABOUT_THE_MODEL = ("model-checks", "collinearity")
+_EDITS, _COMPARISON, _RATIOS = "edits", "comparison", "ratios"
 
 
 class ResultsPane(TablesPane):
+    comparison_shown = Signal()
+    """A model was added, and the pane has turned to the table that compares them."""
+
     def __init__(self, session: Session):
-        tables = [t for t in RESULT_TABLES.values() if not t.study and t.key not in _ABOUT_FLAGS]
-        # After an exclusion, what it changed is the first thing that the user wants to see.
-        tables.sort(key=lambda table: table.key != _WITH_EXCLUDED)
+        elsewhere = _ABOUT_FLAGS + _ABOUT_THE_MODEL
+        tables = [t for t in RESULT_TABLES.values() if not t.study and t.key not in elsewhere]
         self._baseline: Baseline | None = None
+        self._models, self._awaits_comparison = 0, False
         edits = ResultTable(
-            _EDITS, "What your edits changed", lambda now: before_edits_grid(self._baseline, now)
+            _EDITS,
+            "What your edits changed",
+            lambda now: before_edits_grid(self._baseline, now),
+            applies=lambda now: now.complete and self._is_edited(now),
         )
-        unfolded = (_EDITS, _WITH_EXCLUDED, "coefficients")
+        unfolded = (_EDITS, _COMPARISON, "with-excluded", _RATIOS, "coefficients")
         super().__init__(session, "The findings and coefficients", [edits, *tables], unfolded)
         set_help_topic(self, "results")
         self.findings, self.warnings, self.notes = (Sentences(session) for _ in range(3))
@@ -53,15 +61,17 @@ class ResultsPane(TablesPane):
         self.content.insertWidget(self.content.count() - 1, self._notes_section)
         session.results_changed.connect(self._follow_stop)
         session.results_changed.connect(self._keep_baseline)
-        session.opened.connect(self._drop_baseline)
+        session.request_changed.connect(self._follow_models)
+        session.opened.connect(self._start_afresh)
 
     def show_words(self, results: Results) -> None:
         is_stopped = self.session.status is Status.CANCELLED
         if results.complete:
-            found = [Sentence(finding.text, finding.cases) for finding in results.findings]
+            found = _sentences_of(results.findings)
         else:
             rest = "were stopped" if is_stopped else "are on their way"
-            found = [Sentence(f"This is least squares alone. The robust fits and findings {rest}.")]
+            text = f"This is {baseline_name(results)} alone. The robust fits and findings {rest}."
+            found = [Sentence(text)]
         if not results.request.model.terms:
             found.insert(
                 0, Sentence("There are no predictors yet. Tick some on the left.", icon="info")
@@ -76,9 +86,18 @@ class ResultsPane(TablesPane):
         self.notes.show_sentences(remarks)
         self._notes_section.set_title(f"Notes ({len(remarks)})")
         self._notes_section.setVisible(bool(remarks))
-        has_both = any(outcome.with_excluded is not None for outcome in results.outcomes)
-        self.sections[_WITH_EXCLUDED].setVisible(has_both)
-        self.sections[_EDITS].setVisible(results.complete and self._is_edited(results))
+        if ratio := results.problem.family.ratio_title:
+            self.sections[_RATIOS].set_title(f"{ratio}s")
+        if self._awaits_comparison and results.comparison is not None:
+            self._awaits_comparison = False
+            QTimer.singleShot(0, self, lambda: self.scroll_to(_COMPARISON))  # Once it is laid out.
+
+    def _follow_models(self) -> None:
+        models, self._models = self._models, len(self.session.request.versus)
+        if self._models > models:
+            self._awaits_comparison = True
+            self.sections[_COMPARISON].header.setChecked(True)
+            self.comparison_shown.emit()
 
     def _is_edited(self, results: Results) -> bool:
         return self._baseline is not None and self._baseline.differs_in_data_alone(results.request)
@@ -89,28 +108,43 @@ class ResultsPane(TablesPane):
         if results is not None and results.complete and not self._is_edited(results):
             self._baseline = Baseline.of(results)
 
-    def _drop_baseline(self) -> None:
+    def _start_afresh(self) -> None:
         self._baseline = None
+        self._models, self._awaits_comparison = len(self.session.request.versus), False
 
     def _follow_stop(self) -> None:
         if self.session.status is Status.CANCELLED:
             self.follower.refresh()
 
 
+def _sentences_of(findings: tuple[Finding, ...]) -> list[Sentence]:
+    first_fault = next((each for each in findings if each.section == "model"), None)
+    return [
+        Sentence(
+            each.text,
+            each.cases,
+            icon="warning" if each.section == "import" else "",
+            remedies=each.remedies,
+            heading="Also worth knowing" if each is first_fault else each.term,
+            status=each.title,
+            is_grave=each.kind in ("rests-on-few", "size-depends"),
+            coefficient="" if each.column is None else each.term,
+        )
+        for each in findings
+    ]
+
+
 class FlaggedPane(TablesPane):
     def __init__(self, session: Session):
-        summary = partial(flagged_summary_grid, limit=_MOST_LISTED)
-        flagged = ResultTable("flagged", "Flagged cases", summary)
-        reasons = ResultTable("reasons", "Every reason, with its cut-off", flagged_grid)
-        tables = [flagged, reasons, *(RESULT_TABLES[key] for key in _ABOUT_FLAGS)]
-        super().__init__(session, "The flagged cases", tables, (flagged.key,))
+        tables = [RESULT_TABLES[key] for key in _ABOUT_FLAGS]
+        super().__init__(session, "The flagged cases", tables, ("flagged",))
         set_help_topic(self, "flagged")
         self._unfinished = text_label(
             "“Look first” follows once the robust fit is done.", muted=True
         )
         self.content.insertWidget(0, self._unfinished)
         self.sections["rules"].body.addWidget(Link("Change the rules…", self.edit_rules))
-        self.sections[flagged.key].top.addWidget(
+        self.sections["flagged"].top.addWidget(
             tool_button("help", "Help on flagged cases", lambda: session.ask_help("flagged"))
         )
 
@@ -125,11 +159,10 @@ class FlaggedPane(TablesPane):
 
 class ChecksPane(TablesPane):
     def __init__(self, session: Session):
-        tables = [table for table in RESULT_TABLES.values() if table.study]
-        tables.sort(key=lambda table: (table.study != "fragility", table.study != "groups"))
-        super().__init__(session, "The further checks", tables, ("fragility", "groups"))
+        tables = [t for t in RESULT_TABLES.values() if t.study or t.key in _ABOUT_THE_MODEL]
+        super().__init__(session, "The further checks", tables, ("fragility", "model-checks"))
         set_help_topic(self, "checks")
-        text = "How few cases would change a conclusion, and which cases matter only together?"
+        text = "How few cases would change a conclusion, and does the model suit the data?"
         help_button = tool_button("help", "Help on the checks", lambda: session.ask_help("checks"))
         self.content.insertLayout(0, row(text_label(text, muted=True), help_button, stretch=0))
         self.content.insertSpacing(1, 6)

@@ -1,4 +1,4 @@
-"""The least-squares prediction for a new case, with its intervals."""
+"""The baseline fit's prediction for a new case, with its intervals."""
 
 import math
 
@@ -10,13 +10,15 @@ from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
 from blgui.analysis.evidence.predictions import predict_at
 from blgui.analysis.results.results import Results
 from blgui.arrays import Floats
+from blgui.core.model.families import Need
 from blgui.data.encoding import is_factor, sorted_levels
 from blgui.data.readers import parse_date, parse_number
 from blgui.data.table import Column, Kind
 from blgui.errors import InputError
+from blgui.figures.tables.fit_notes import baseline_name, level_text, modelled
 from blgui.ui.help.dialogs import offer_help
 from blgui.ui.kit.widgets import Choices, close_button, column, named, scrolled, text_label
-from blgui.words import number
+from blgui.words import number, sentence_case
 
 _SAMPLED_ROWS = 10_001
 
@@ -70,12 +72,23 @@ class PredictionDialog(QDialog):
         def span(limits: Floats) -> str:
             return f"{number(limits[0], 4)} to {number(limits[1], 4)}"
 
-        level = f"{100 * results.request.level:g}%"
-        self.answer.setText(
-            f"Least squares predicts {results.response_title} = {number(predicted.values[0], 4)}.\n"
-            f"{level} interval for the mean of such cases: {span(predicted.confidence[0])}.\n"
-            f"{level} interval for one new case: {span(predicted.prediction[0])}."
-        )
+        value, level, groups = predicted.values[0], level_text(results), results.problem.absorbed
+        if math.isnan(value):
+            self.answer.setText("There is no prediction: it needs a coefficient that is infinite.")
+            return
+        what = modelled(results)
+        if Need.COUNT in results.problem.meets:
+            what = f"the mean of {what}"
+        lines = [f"{sentence_case(baseline_name(results))} predicts {what} = {number(value, 4)}."]
+        for limits, whose in (
+            (predicted.confidence[0], "the mean of such cases"),
+            (predicted.prediction[0], "one new case"),
+        ):
+            if np.isfinite(limits).all():
+                lines.append(f"{level} interval for {whose}: {span(limits)}.")
+        if groups is not None:
+            lines.append(f"This is at the mean level of {groups.name}.")
+        self.answer.setText("\n".join(lines))
 
 
 def _read(source: Column, field: Choices | QLineEdit) -> float:

@@ -1,77 +1,16 @@
-"""A titled part of a pane that folds away."""
-
-from PySide6.QtCore import QRect, QSize, Qt, Signal
-from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
+"""A table that folds away, with its rows linked to the selection."""
 
 from blgui.ui.exports.grid_view import GridView
-from blgui.ui.kit.icons import icon
-from blgui.ui.kit.widgets import column, row, tool_button
+from blgui.ui.kit.folding import FoldingSection
+from blgui.ui.kit.widgets import tool_button
 from blgui.ui.state.session import Session
-
-_ICON = 14
-
-
-class _Header(QAbstractButton):
-    def __init__(self) -> None:
-        super().__init__()
-        self.setCheckable(True)
-        self.setCursor(Qt.CursorShape.PointingHandCursor)
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-
-    def sizeHint(self) -> QSize:
-        return QSize(100, self.fontMetrics().height() + 8)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        font = self.font()
-        font.setBold(True)
-        font.setUnderline(self.hasFocus())
-        with QPainter(self) as painter:
-            self.icon().paint(painter, QRect(0, (self.height() - _ICON) // 2, _ICON, _ICON))
-            painter.setFont(font)
-            area = self.rect().adjusted(_ICON + 4, 0, 0, 0)
-            text = painter.fontMetrics().elidedText(
-                self.text(), Qt.TextElideMode.ElideRight, area.width()
-            )
-            painter.drawText(area, Qt.AlignmentFlag.AlignVCenter, text)
-
-
-class FoldingSection(QWidget):
-    toggled = Signal(bool)
-
-    def __init__(self, title: str, is_open: bool = False):
-        super().__init__()
-        self.header = _Header()
-        self.header.toggled.connect(self._fold)
-        self.set_title(title)
-        self.top = row(self.header, stretch=0)
-        self._body = QWidget()
-        self.body = column(self._body)
-        self.body.setContentsMargins(0, 2, 0, 8)
-        layout = column(self, spacing=0)
-        layout.addLayout(self.top)
-        layout.addWidget(self._body)
-        self.header.setChecked(is_open)
-        self._fold(is_open)
-
-    @property
-    def is_open(self) -> bool:
-        return self.header.isChecked()
-
-    def set_title(self, title: str) -> None:
-        self.header.setText(title)
-
-    def _fold(self, is_open: bool) -> None:
-        self.header.setIcon(icon("unfolded" if is_open else "folded"))
-        self._body.setVisible(is_open)
-        self.toggled.emit(is_open)
 
 
 def linked_grid_view(session: Session, *, show_title: bool = False) -> GridView:
     """A table whose rows show the shared selection, and change it."""
     view = GridView(show_title=show_title)
     view.picked.connect(session.select)
+    view.term_picked.connect(session.choose_coefficient)
     session.selection_changed.connect(lambda: view.set_selection(session.selection))
     return view
 

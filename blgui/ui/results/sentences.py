@@ -1,18 +1,33 @@
-"""A list of sentences, each with a way to select the cases that it speaks of."""
+"""A list of sentences, each with a way to select its cases, and buttons that take its advice."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
+from blgui.analysis.results.evidence import Remedy
 from blgui.ui.kit.icons import icon
-from blgui.ui.kit.widgets import Link, clear_layout, column, row, spaced, text_label
+from blgui.ui.kit.widgets import (
+    Link,
+    clear_layout,
+    column,
+    heading,
+    menu_text,
+    named,
+    row,
+    spaced,
+    text_label,
+    tooltip,
+)
 from blgui.ui.state.session import Session
 from blgui.words import count_of, name_cases
 
 _MOST_NAMED = 4
+_CHARACTERS_IN_A_ROW = 56
+"""Of buttons, so that a row of them fits the pane at its usual width."""
 
 
 @dataclass(frozen=True)
@@ -20,6 +35,13 @@ class Sentence:
     text: str
     cases: tuple[int, ...] = ()
     icon: str = ""
+    remedies: tuple[Remedy, ...] = ()
+    heading: str = ""
+    status: str = ""
+    """Of a verdict. It stands beside the heading, which is then the term."""
+    is_grave: bool = False
+    coefficient: str = ""
+    """The one that comes into view with the cases."""
 
 
 class Sentences(QWidget):
@@ -37,14 +59,19 @@ class Sentences(QWidget):
         clear_layout(self._layout)
         offered: list[set[int]] = [set()]
         for sentence in sentences:
-            words = spaced(QVBoxLayout(), 0)
+            words = spaced(QVBoxLayout(), 2)
+            if sentence.heading:
+                words.addLayout(self._heading(sentence))
             label = text_label(sentence.text)
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             label.setMinimumWidth(1)
             words.addWidget(label)
-            if (cases := set(sentence.cases)) not in offered:
-                offered.append(cases)
-                words.addWidget(self._selector(sentence.cases), 0, Qt.AlignmentFlag.AlignLeft)
+            buttons = [self._button(remedy) for remedy in sentence.remedies]
+            if (cases := set(sentence.cases)) not in offered and not sentence.status:
+                buttons.append(self._selector(sentence.cases))
+            offered.append(cases)
+            for some in _in_rows(buttons):
+                words.addLayout(row(*some, None))
             line = row()
             if sentence.icon:
                 mark = QLabel(alignment=Qt.AlignmentFlag.AlignTop)
@@ -53,7 +80,45 @@ class Sentences(QWidget):
             line.addLayout(words, 1)
             self._layout.addLayout(line)
 
+    def _heading(self, sentence: Sentence) -> QHBoxLayout:
+        term = heading(sentence.heading)
+        term.setWordWrap(False)
+        term.setMinimumWidth(1)
+        if not sentence.status:
+            return row(term, None)
+        status = heading(sentence.status)
+        status.setWordWrap(False)
+        status.setContentsMargins(6, 0, 0, 0)
+        roles = QPalette.ColorRole
+        status.setForegroundRole(roles.BrightText if sentence.is_grave else roles.PlaceholderText)
+        if not (sentence.cases or sentence.coefficient):
+            return row(term, status, None)
+        show = named(Link("Show", partial(self._show, sentence)), f"Show {sentence.heading}")
+        show.setToolTip(tooltip("Select its cases, and plot this coefficient without them"))
+        return row(term, status, None, show)
+
+    def _show(self, sentence: Sentence) -> None:
+        self._session.select(sentence.cases)
+        if sentence.coefficient:
+            self._session.choose_coefficient(sentence.coefficient)
+
+    def _button(self, remedy: Remedy) -> QPushButton:
+        button = QPushButton(menu_text(remedy.title), autoDefault=False)
+        button.setMinimumWidth(40)  # A long name must not widen the pane.
+        button.clicked.connect(lambda: self._session.apply_remedy(remedy))
+        return button
+
     def _selector(self, cases: tuple[int, ...]) -> Link:
         is_few = len(cases) <= _MOST_NAMED
-        named = name_cases(sorted(cases)) if is_few else f"these {count_of(len(cases), 'case')}"
-        return Link(f"Select {named}", partial(self._session.select, cases))
+        which = name_cases(sorted(cases)) if is_few else f"these {count_of(len(cases), 'case')}"
+        return Link(f"Select {which}", partial(self._session.select, cases))
+
+
+def _in_rows(buttons: list[QPushButton]) -> list[list[QPushButton]]:
+    rows: list[list[QPushButton]] = []
+    for button in buttons:
+        if rows and sum(len(each.text()) for each in (*rows[-1], button)) <= _CHARACTERS_IN_A_ROW:
+            rows[-1].append(button)
+        else:
+            rows.append([button])
+    return rows

@@ -1,6 +1,8 @@
 """A scrolling pane of result tables. Only those that are unfolded are built."""
 
+import weakref
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtWidgets import QStackedLayout, QWidget
@@ -8,7 +10,7 @@ from PySide6.QtWidgets import QStackedLayout, QWidget
 from blgui.analysis.results.results import Results
 from blgui.errors import InputError
 from blgui.figures.tables import ResultTable
-from blgui.figures.tables.grid import Grid
+from blgui.figures.tables.grid import Grid, SortOrder, Viewpoint
 from blgui.progress import Progress
 from blgui.ui.kit.widgets import column, scrolled
 from blgui.ui.results.section import TableSection
@@ -16,8 +18,14 @@ from blgui.ui.state.follower import Follower
 from blgui.ui.state.notice import NoticeBar
 from blgui.ui.state.session import Session
 
-Grids = dict[str, Grid | None]
 _NOTHING = "There is nothing to list for this model."
+
+
+@dataclass(frozen=True)
+class _Built:
+    viewpoint: Viewpoint | None
+    grid: Grid | None
+    failure: str = ""
 
 
 class TablesPane(QWidget):
@@ -34,6 +42,9 @@ class TablesPane(QWidget):
         self._tables = {table.key: table for table in tables}
         self._unfolded_at_first = unfolded
         self._worker = session.new_worker()
+        self._orders: dict[str, SortOrder] = {}
+        self._built: Mapping[str, _Built] = {}
+        self._built_from: weakref.ref[Results] | None = None
         self.notice = NoticeBar()
         content = QWidget()
         self.content = column(content, margin=12, spacing=2)
@@ -42,13 +53,15 @@ class TablesPane(QWidget):
         self._pages.addWidget(self.notice)
         self._pages.addWidget(self._area)
         self.follower = Follower(self, session, self._follow)
-        session.opened.connect(lambda: self._area.verticalScrollBar().setValue(0))
+        session.opened.connect(self._start_at_the_top)
+        session.coefficient_changed.connect(self.follower.refresh)
 
         self.sections: dict[str, TableSection] = {}
         self._stand_ins: dict[str, NoticeBar] = {}
         for key, table in self._tables.items():
             section = self.sections[key] = TableSection(session, table.title, key in unfolded)
             section.toggled.connect(self.follower.refresh)
+            section.view.sort_wanted.connect(partial(self._sort, key))
             self._stand_ins[key] = NoticeBar(margin=6)
             self._stand_ins[key].hide()
             section.body.addWidget(self._stand_ins[key])
@@ -63,54 +76,85 @@ class TablesPane(QWidget):
         for key, section in self.sections.items():
             section.header.setChecked(key in (self._unfolded_at_first if keys is None else keys))
 
+    def viewpoint(self, key: str, results: Results) -> Viewpoint | None:
+        """How the user has chosen to see a table; None for one that offers no choice."""
+        if self._tables[key].make_from is None:
+            return None
+        return Viewpoint(self._orders.get(key), self.session.coefficient_in(results))
+
+    def scroll_to(self, key: str) -> None:
+        self._area.verticalScrollBar().setValue(self.sections[key].y())
+
+    def _start_at_the_top(self) -> None:
+        self._area.verticalScrollBar().setValue(0)
+        self._orders.clear()
+
+    def _sort(self, key: str, order: SortOrder) -> None:
+        self._orders[key] = order
+        self.follower.refresh()
+
     def show_words(self, results: Results) -> None:
         """For a pane that has more than tables. It is called just before the tables change."""
 
     def _follow(self, results: Results | None) -> None:
         if results is None:
             self._worker.cancel()
+            self._built = {}
             self._explain(None)
             return
-        tables = [self._tables[key] for key in self.unfolded()]
-        self._worker.submit(
-            partial(_build, results, tables),
-            partial(self._show, results),
-            partial(self._explain_error, results),
-        )
+        wanted = [(self._tables[key], self.viewpoint(key, results)) for key in self.unfolded()]
+        known = self._built if self._built_from and self._built_from() is results else {}
+        self._worker.submit(partial(_build, results, wanted, known), partial(self._show, results))
 
     def _explain(self, results: Results | None) -> None:
         self.notice.explain_status(self.session, self._what)
         self._pages.setCurrentWidget(self.notice)
         self.follower.caught_up(results)
 
-    def _explain_error(self, results: Results, error: InputError) -> None:
-        self._explain(results)
-        self.notice.say("", str(error))
-
-    def _show(self, results: Results, grids: Mapping[str, Grid | None]) -> None:
+    def _show(self, results: Results, built: Mapping[str, _Built]) -> None:
         if results is not self.session.results:
             return
+        self._built, self._built_from = built, weakref.ref(results)
         self.show_words(results)
         for key, section in self.sections.items():
-            grid, study = grids.get(key), self._tables[key].study
-            section.view.show_grid(grid)
+            is_offered, found = self._tables[key].is_offered(results), built.get(key)
+            grid = found.grid if found else None
+            section.setVisible(is_offered)
+            if grid is not section.view.grid:
+                section.view.show_grid(grid)
             section.view.set_selection(self.session.selection)
             section.copy.setEnabled(grid is not None)
-            stand_in = self._stand_ins[key]
-            stand_in.setVisible(grid is None and key in grids)
-            if grid is None and key in grids:
-                studies = results.studies
-                if study is None or (study in studies.tried and study not in studies.failures):
-                    stand_in.say("", _NOTHING)
-                else:
-                    stand_in.explain_study(self.session, study)
+            self._stand_ins[key].setVisible(found is not None and grid is None)
+            if is_offered and found is not None and grid is None:
+                self._explain_absence(results, key, found.failure)
         self._pages.setCurrentWidget(self._area)
         self.follower.caught_up(results)
 
+    def _explain_absence(self, results: Results, key: str, failure: str) -> None:
+        study, studies, stand_in = self._tables[key].study, results.studies, self._stand_ins[key]
+        if study is not None and (study not in studies.tried or study in studies.failures):
+            stand_in.explain_study(self.session, study)
+        elif not results.complete:
+            stand_in.say("", "This follows once the fits are done.")
+        else:
+            stand_in.say("", failure or _NOTHING)
 
-def _build(results: Results, tables: list[ResultTable], progress: Progress) -> Grids:
-    grids = {}
-    for table in tables:
+
+def _build(
+    results: Results,
+    wanted: list[tuple[ResultTable, Viewpoint | None]],
+    known: Mapping[str, _Built],
+    progress: Progress,
+) -> dict[str, _Built]:
+    """One table's refusal leaves the others standing."""
+    built = {}
+    for table, viewpoint in wanted:
         progress.check()
-        grids[table.key] = table.build(results)
-    return grids
+        if table.key in known and known[table.key].viewpoint == viewpoint:
+            built[table.key] = known[table.key]
+            continue
+        try:
+            built[table.key] = _Built(viewpoint, table.build(results, viewpoint))
+        except InputError as error:
+            built[table.key] = _Built(viewpoint, None, str(error))
+    return built
