@@ -94,11 +94,13 @@ def _side_by_side(title: str, fits: Sequence[tuple[Outcome, Fit]]) -> Iterator[s
     """As many estimators in a row as the width allows."""
     if not fits:
         return
-    names = ["", *fits[0][1].terms, "Residual scale", "Standard errors"]
+    has_scale = fits[0][1].problem.family.has_dispersion
+    names = ["", *fits[0][1].terms, *["Residual scale"] * has_scale, "Standard errors"]
     stub = [f"  {name:<{max(map(len, names))}}" for name in names]
     lines = stub
     for outcome, fit in fits:
-        column = _column(outcome.title + ("" if fit.converged else " (not converged)"), fit)
+        trouble = " (separated)" if fit.has_note("separation") else " (not converged)"
+        column = _column(outcome.title + ("" if fit.converged else trouble), fit)
         if lines is not stub and len(lines[0]) + len(column[0]) > _WIDTH:
             yield "\n".join([title, *map(str.rstrip, lines)])
             lines, title = stub, "Continued"
@@ -111,8 +113,10 @@ def _column(title: str, fit: Fit) -> list[str]:
         return number(value, digits).replace(",", "")
 
     errors = [math.nan] * len(fit.terms) if fit.standard_errors is None else fit.standard_errors
-    lefts = [plain(value, 4) for value in (*fit.coefficients, fit.scale)]
-    rights = ["" if math.isnan(error) else f" ({plain(error, 3)})" for error in errors] + [""]
+    lefts = ["infinite" if math.isnan(value) else plain(value, 4) for value in fit.coefficients]
+    rights = ["" if math.isnan(error) else f" ({plain(error, 3)})" for error in errors]
+    if fit.problem.family.has_dispersion:
+        lefts, rights = [*lefts, plain(fit.scale, 4)], [*rights, ""]
     left, right = max(map(len, lefts)), max(map(len, rights))
     cells = [title, *(f"{a:>{left}}{b:<{right}}" for a, b in zip(lefts, rights, strict=True))]
     cells.append("" if fit.covariance is None else fit.errors)
