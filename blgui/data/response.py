@@ -41,6 +41,16 @@ class Response:
         trials = self.trials(table, rows)
         return values if trials is None else values / trials
 
+    def nearest_cells(self, table: Table, row: int | None, values: Floats) -> Floats:
+        """The nearest that the row's cell could hold: one of two outcomes, or a whole count."""
+        if self.outcomes is not None:
+            low, high = sorted(level.value for level in self.outcomes)
+            return np.where(values < (low + high) / 2, low, high)
+        if Need.GENERALIZED not in self.structure.meets:
+            return values
+        most = table.column(self.structure.trials).values[row] if self.structure.trials else np.inf
+        return np.asarray(np.clip(np.round(values), 0, most) + 0.0)
+
     def trials(self, table: Table, rows: Ints | slice) -> Floats | None:
         return _positive(table, rows, self.structure.trials)
 

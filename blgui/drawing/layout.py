@@ -97,7 +97,10 @@ def cells_of(panels: tuple[Panel, ...], width: float, height: float) -> list[Cel
 def _legend(figure: Figure, inner: QRectF, style: Style) -> list[tuple[float, float, Key, str]]:
     placed, left, top = [], inner.left(), inner.top()
     widths = [sample_width(key) + SAMPLE_GAP + style.width(key.text) for key in figure.legend]
-    marks = next((i for i, key in enumerate(figure.legend) if key.tier is not None), len(widths))
+    marks = next(
+        (i for i, key in enumerate(figure.legend) if key.tier is not None and not key.stroke),
+        len(widths),
+    )
     for index, key in enumerate(figure.legend):
         lead = sample_width(key) + SAMPLE_GAP
         text = style.fit(key.text, inner.width() - lead)

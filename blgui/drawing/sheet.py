@@ -75,7 +75,18 @@ class _Tile:
         self.selection = layer if len(selected.cases) else None
 
 
-class Sheet(pg.GraphicsObject):  # type: ignore[misc]
+class SceneOwned:
+    """For an item with no parent item, which its scene alone must own.
+
+    pyqtgraph asks for `parentItem` at each click. PySide takes the answer None to mean that the
+    item is Python's, and the garbage collector may then delete it under the scene.
+    """
+
+    def parentItem(self) -> None:
+        return None
+
+
+class Sheet(SceneOwned, pg.GraphicsObject):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__()
         self.selected = Selected(NO_CASES)

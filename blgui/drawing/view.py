@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
 
 from blgui.arrays import Ints
 from blgui.drawing.layout import PanelFrame, lay_out
-from blgui.drawing.sheet import Sheet
+from blgui.drawing.sheet import SceneOwned, Sheet
 from blgui.drawing.style import DARK, LIGHT, Style
 from blgui.figures.density import Span
 from blgui.figures.figure import Axis, Figure
@@ -34,7 +34,7 @@ _PAN_KEYS = {
 }
 
 
-class _Box(pg.ViewBox):  # type: ignore[misc]
+class _Box(SceneOwned, pg.ViewBox):  # type: ignore[misc]
     """Takes the mouse for one panel. Its range is 0 to 1 unzoomed, whatever the data's units."""
 
     clicked = Signal(int, object)
@@ -78,6 +78,7 @@ class FigureView(QWidget):
         self._active = 0
         self._boxes: list[_Box] = []  # Kept for reuse: none is ever left to the garbage collector.
         self.canvas = pg.GraphicsView(self)
+        self.canvas.setCentralItem(None)  # It is unused, and is not `SceneOwned`.
         self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.canvas.setAcceptDrops(False)  # A file dropped on a plot is for the window.

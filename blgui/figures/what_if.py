@@ -3,30 +3,45 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from blgui.analysis.request.request import EstimatorChoice
-from blgui.analysis.results.flags import EXCLUDED
+from blgui.analysis.results.flags import DRIVER_TITLE, EXCLUDED
 from blgui.analysis.results.results import Results
-from blgui.arrays import Floats
+from blgui.arrays import Floats, Ints, Mask
+from blgui.core.glm.links import inverse_link
+from blgui.core.model.families import Need
+from blgui.core.model.fit import Fit
 from blgui.core.model.problem import Problem
 from blgui.data.model import Variable
 from blgui.figures.average_case import AverageCase
 from blgui.figures.builders.choices import keys_of, strokes_of
-from blgui.figures.builders.fits import across
+from blgui.figures.builders.fits import across, response_name
 from blgui.figures.builders.scatter import axis_round, finite_range, short_name, thinned
-from blgui.figures.figure import INK, Axis, Figure, Guide, Line, Panel, Points, Stroke
+from blgui.figures.figure import DRIVER, INK, Axis, Figure, Guide, Key, Line, Panel, Points, Stroke
 from blgui.progress import Progress
 
 if TYPE_CHECKING:
     from blgui.analysis.run.what_if import Sensitivity
 
 Place = tuple[float, float]
-Coefficients = Sequence[tuple[EstimatorChoice, Floats]]
 _ROOM_TO_MOVE = 0.15
 _STEPS_ACROSS = 300  # A dragged value is rounded to about this fraction of its axis.
+
+
+class KeptFit(NamedTuple):
+    """As much of a fit as its line needs."""
+
+    choice: EstimatorChoice
+    coefficients: Floats
+    level: float = 0.0
+    """The mean over the cases of their absorbed effects."""
+
+    @staticmethod
+    def of(choice: EstimatorChoice, fit: Fit) -> "KeptFit":
+        return KeptFit(choice, fit.coefficients, _mean_level(fit))
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,25 +50,38 @@ class Stage:
 
     Each case keeps its residual from `base`, and so the picture is the same whichever case is
     moved. With one predictor it is just the data. With no numeric one, cases stand in order.
+    A yes or no, or a count, stands as it was observed, under the curve of an average case.
     """
 
     results: Results
     predictor: int | None
     average: AverageCase
-    base: Floats
+    base: Fit
     panel: Panel
 
     @staticmethod
     def of(results: Results, predictor: int | None, progress: Progress) -> "Stage":
         problem, average = results.problem, AverageCase.of(results.problem, predictor)
-        base = (results.resistant.fit if results.resistant else results.baseline).coefficients
-        x, y = _places(problem, predictor, average, base)
-        adjusted = len(results.request.model.variables) > (predictor is not None)
+        base = results.resistant.fit if results.resistant else results.baseline
+        x, y = _places(problem, slice(None), predictor, average, base)
+        others = len(results.request.model.variables) + (problem.absorbed is not None)
+        adjusted = Need.LINEAR in problem.meets and others > (predictor is not None)
+        ends = [0, 1] if Need.BINOMIAL in problem.meets else []
         across_title = "Case number" if predictor is None else problem.predictor_names[predictor]
         panel = Panel(
             replace(axis_round(across_title, x).widened(_ROOM_TO_MOVE), whole=predictor is None),
-            axis_round(results.response_title + ", adjusted" * adjusted, y).widened(_ROOM_TO_MOVE),
-            (Points(x, y, problem.cases, np.zeros(problem.n, np.uint8)),),
+            axis_round(response_name(results) + ", adjusted" * adjusted, y, ends).widened(
+                _ROOM_TO_MOVE
+            ),
+            (
+                Points(
+                    x,
+                    y,
+                    problem.cases,
+                    np.zeros(problem.n, np.uint8),
+                    drivers=results.flags.drivers,
+                ),
+            ),
         )
         return Stage(results, predictor, average, base, *thinned([panel], progress))
 
@@ -66,7 +94,8 @@ class Stage:
 
     def place_of(self, case: Problem) -> Place:
         """Of a problem that holds one case."""
-        x, y = _places(case, self.predictor, self.average, self.base)
+        rows = np.searchsorted(self.results.cases, case.cases)
+        x, y = _places(case, rows, self.predictor, self.average, self.base)
         return float(x[0]), float(y[0])
 
     def values_at(self, case: Problem, place: Place) -> dict[str, float]:
@@ -82,8 +111,15 @@ class Stage:
             name = variable.column
             values[name] = cells[name] = self._cell(variable, name, place[0], self.panel.x, cells)
         assert model.response is not None
-        y, name = float(case.y[0]) + (place[1] - self.place_of(case)[1]), model.response_column
-        values[name] = self._cell(model.response, name, y, self.panel.y, cells)
+        name, response = model.response_column, self.results.design.response
+        if response.outcomes is not None:
+            values[name] = response.outcomes[int(place[1] >= 0.5)].value
+        elif Need.GENERALIZED in case.meets:
+            out_of = case.trials if case.trials is not None else np.exp(_offset(case))
+            values[name] = float(response.nearest_cells(table, row, place[1] * out_of)[0])
+        else:
+            y = float(case.y[0]) + (place[1] - self.place_of(case)[1])
+            values[name] = self._cell(model.response, name, y, self.panel.y, cells)
         return values
 
     def holds(self, place: Place) -> bool:
@@ -101,11 +137,11 @@ class Stage:
         )
         return replace(self, panel=thinned([panel], progress)[0])
 
-    def figure(self, position: int, place: Place | None, fits: Coefficients) -> Figure:
+    def figure(self, position: int, place: Place | None, fits: Sequence[KeptFit]) -> Figure:
         """Quick enough for every frame of a drag. `place` is None until the case has moved."""
         results, (everyone,) = self.results, self.panel.points
         own = slice(position, position + 1)
-        case = Points(everyone.x[own], everyone.y[own], everyone.cases[own], everyone.tiers[own])
+        case = _taken(everyone, own)
         names = ((0, short_name(results, int(case.cases[0]))),)
         layers = [everyone, replace(case, names=names)]
         if place is not None:
@@ -116,9 +152,16 @@ class Stage:
         # The legend names every estimator throughout, so that the plot holds still under the hand.
         choices, grid = [choice for choice, _ in results.fitted], across(self.panel.x, 60)
         strokes = {c.text: stroke for c, stroke in zip(choices, strokes_of(choices), strict=True)}
-        lines = [Line(grid, self.average.curve(b)(grid), strokes[c.text]) for c, b in fits]
+        family = results.problem.family
+        lines = [
+            Line(grid, inverse_link(family, self.average.curve(b)(grid) + level), strokes[c.text])
+            for c, b, level in fits
+        ]
+        keys = keys_of(choices) + [Key(DRIVER_TITLE, DRIVER)] * bool(
+            len(results.evidence.driver_cases)
+        )
         panel = replace(self.panel, points=tuple(layers), lines=tuple(lines))
-        return Figure("What if", (panel,), tuple(keys_of(choices)), name_of=results.request.name_of)
+        return Figure("What if", (panel,), tuple(keys), name_of=results.request.name_of)
 
     def _cell(
         self, variable: Variable, name: str, value: float, axis: Axis, cells: Mapping[str, float]
@@ -137,17 +180,38 @@ def _ghost_text(_index: int) -> str:
 
 
 def _places(
-    problem: Problem, predictor: int | None, average: AverageCase, base: Floats
+    problem: Problem, rows: Ints | slice, predictor: int | None, average: AverageCase, base: Fit
 ) -> tuple[Floats, Floats]:
+    """`problem` holds the cases that are in these `rows` of `base`, perhaps with other values."""
     x = problem.cases.astype(float) if predictor is None else problem.predictors[:, predictor]
-    return x, problem.y + (average.curve(base)(x) - problem.X @ base)
+    if Need.GENERALIZED in problem.meets:
+        return x, problem.y * np.exp(-_offset(problem))
+    y = problem.y + (average.curve(base.coefficients)(x) - problem.X @ base.coefficients)
+    if (groups := base.problem.absorbed) is not None and base.absorbed_effects is not None:
+        y += _mean_level(base) - base.absorbed_effects[groups.codes[rows]]
+    return x, y
+
+
+def _offset(problem: Problem) -> Floats:
+    return np.zeros(1) if problem.offset is None else problem.offset
+
+
+def _mean_level(fit: Fit) -> float:
+    if (groups := fit.problem.absorbed) is None or fit.absorbed_effects is None:
+        return 0.0
+    return float(fit.absorbed_effects @ groups.sizes) / fit.problem.n
 
 
 def _without(points: Points, position: int) -> Points:
     if points.thinned is not None:  # One more among so many does not show.
         return points
-    kept = np.arange(len(points.x)) != position
-    return Points(points.x[kept], points.y[kept], points.cases[kept], points.tiers[kept])
+    return _taken(points, np.arange(len(points.x)) != position)
+
+
+def _taken(points: Points, kept: Mask | slice) -> Points:
+    assert points.drivers is not None
+    x, y, drivers = points.x[kept], points.y[kept], points.drivers[kept]
+    return Points(x, y, points.cases[kept], points.tiers[kept], drivers=drivers)
 
 
 def sensitivity_figure(

@@ -84,7 +84,12 @@ def sweep_case(results: Results, case: int, name: str, progress: Progress) -> Se
     reach = max(_SWEEP_REACH * ((high - low) or observed.std()), 1.2 * abs(own - middle))
     # Denser near the data, where the curves bend.
     steps = np.sinh(np.linspace(-2, 2, _SWEEP_POINTS)) / np.sinh(2)
-    values = np.unique([*(middle + reach * steps), own])
+    values = np.append(middle + reach * steps, own)
+    if name == request.model.response_column:
+        values = results.design.response.nearest_cells(
+            request.table, request.table.row_of(case), values
+        )
+    values = np.unique(values)
     curves = [(c, np.full((len(values), results.problem.p), np.nan)) for c, _ in results.fitted]
     for index, value in enumerate(values):
         part = progress.part(index / len(values), (index + 1) / len(values), "Sensitivity curve")
@@ -104,7 +109,8 @@ def _require_movable(results: Results, case: int, names: Iterable[str]) -> None:
     if results.position_of(case) is None:
         raise InputError(f"Case {case} is not in the fit. Choose a case that is.", cases=[case])
     for name in names:
-        if results.request.table.column(name).is_factor:
+        flips = results.design.response.outcomes and name == results.request.model.response_column
+        if results.request.table.column(name).is_factor and not flips:
             raise InputError(
                 f"“{name}” holds categories, which cannot be moved. Choose a column of numbers.",
                 column=name,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from blgui.analysis.results.flags import EXCLUDED
 from blgui.analysis.results.results import Results
 from blgui.arrays import Floats, Ints
 from blgui.core.model.families import Need
@@ -29,7 +30,7 @@ from blgui.figures.builders.scatter import (
     finite_range,
     names_for,
 )
-from blgui.figures.figure import ALARM, INK, Axis, Band, Figure, Interval, Key, Line, Panel, Stroke
+from blgui.figures.figure import INK, Axis, Band, Figure, Interval, Key, Line, Panel, Stroke
 from blgui.figures.plot import Chosen, Plot, Setting
 from blgui.progress import Progress
 
@@ -39,9 +40,9 @@ if TYPE_CHECKING:
 _MOST_PANELS = 12
 _MOST_LEVELS_BY_ALL = 8
 _NO_DRIVERS = ("without-drivers", "Without the drivers")
-_NO_DRIVERS_STROKE = Stroke(ALARM, (4, 1.5, 4, 4), 1.8)
+_NO_DRIVERS_DASHES = (3.0, 3.0)
 _AVERAGED = Stroke(INK, (1, 2), 1.4)
-_BINS = 12
+_MOST_BINS, _FEWEST_IN_A_BIN = 12, 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,27 +100,26 @@ def _curves(results: Results, effect: "Effect", progress: Progress) -> list[_Cur
         curves.append(_Curve(choice.text, choice.title, stroke, effect.estimates(fit, level)))
     if evidence.without_drivers is not None:
         found = effect.estimates(evidence.without_drivers, level, evidence.driver_cases)
-        curves.insert(1, _Curve(*_NO_DRIVERS, _NO_DRIVERS_STROKE, found))
+        stroke = Stroke(results.request.baseline.estimator.colour, _NO_DRIVERS_DASHES, 1.8)
+        curves.insert(1, _Curve(*_NO_DRIVERS, stroke, found))
     return curves
 
 
-def _averaged(x: Floats, y: Floats) -> Line:
-    """The means of bins of about equal size. A single yes or no has no residual worth drawing."""
-    x, y = x[np.isfinite(y)], y[np.isfinite(y)]
-    if not len(x):
-        return Line(x, y, _AVERAGED)
-    count = min(_BINS, max(len(x) // 20, 2))
+def _averaged(x: Floats, y: Floats, curve: Line) -> list[Line]:
+    """The curve plus the mean residual of each bin, since a single yes or no says too little."""
+    residuals = y - np.interp(x, curve.x, curve.y)
+    x, residuals = x[np.isfinite(residuals)], residuals[np.isfinite(residuals)]
+    if (count := min(_MOST_BINS, len(x) // _FEWEST_IN_A_BIN)) < 3:
+        return []
     edges = np.unique(np.quantile(x, np.arange(1, count + 1) / count, method="lower"))
     bins = np.searchsorted(edges, x)
-    sizes = np.bincount(bins)
-    return Line(
-        np.bincount(bins, x) / sizes, np.clip(np.bincount(bins, y) / sizes, 0, 1), _AVERAGED
-    )
+    centres, means = (np.bincount(bins, each) / np.bincount(bins) for each in (x, residuals))
+    return [Line(centres, np.clip(np.interp(centres, curve.x, curve.y) + means, 0, 1), _AVERAGED)]
 
 
 def _intervals(effect: "Effect", curves: list[_Curve], split: int) -> Iterator[Interval]:
     """Within a level's row, the fits stand one under another, above the strip of its cases."""
-    offsets = np.linspace(0.36, -0.04, len(curves)) if len(curves) > 1 else [0.15]
+    offsets = 0.06 - min(0.14, 0.5 / len(curves)) * (np.arange(len(curves)) - (len(curves) - 1) / 2)
     for level, label in enumerate(effect.labels):
         for curve, offset in zip(curves, offsets, strict=True):
             found, stroke = curve.found, curve.stroke
@@ -128,13 +128,22 @@ def _intervals(effect: "Effect", curves: list[_Curve], split: int) -> Iterator[I
                 row, text = len(effect.labels) - 1 - level + offset, span_text(*ends)
                 value, low, high = ends
                 text = f"{label}\n{curve.title}\n{text}"
-                yield Interval(row, value, low, high, stroke.colour, text, dashes=stroke.dashes)
+                yield Interval(
+                    row,
+                    value,
+                    low,
+                    high,
+                    stroke.colour,
+                    text,
+                    curve.key == _NO_DRIVERS[0],
+                    stroke.dashes,
+                )
 
 
 def _strip(results: Results, effect: "Effect", levels: Floats) -> Floats:
     """Each case's place across its level's row: spread by its number, so that it holds still."""
     golden = (math.sqrt(5) - 1) / 2
-    return np.asarray(len(effect.labels) - 1 - levels - 0.38 + 0.22 * (results.cases * golden % 1))
+    return np.asarray(len(effect.labels) - 1 - levels - 0.46 + 0.18 * (results.cases * golden % 1))
 
 
 def _response_axis(results: Results, heights: Floats, curves: list[_Curve]) -> Axis:
@@ -174,16 +183,20 @@ def _effect(results: Results, chosen: Chosen, progress: Progress) -> Figure:
             panel = replace(panel, intervals=tuple(_intervals(effect, curves, split)))
         else:
             lines = [Line(effect.x, each.found.values[split], each.stroke) for each in curves]
-            lines += [_averaged(partial.x[rows], partial.y[rows])] if is_share else []
+            if is_share:
+                usual = effect.estimates(results.baseline, results.request.level).values[split]
+                lines += _averaged(partial.x[rows], partial.y[rows], Line(effect.x, usual))
             limits = banded.found.low[split], banded.found.high[split]
             band = Band(effect.x, *limits, banded.stroke.colour)
             panel = replace(panel, lines=tuple(lines), bands=(band,))
         panels.append(replace(panel, title=effect.splits[split]))
 
-    keys = [Key(curve.title, stroke=curve.stroke) for curve in curves]
+    hollow = {_NO_DRIVERS[0]: EXCLUDED} if effect.labels else {}
+    keys = [Key(curve.title, hollow.get(curve.key), curve.stroke) for curve in curves]
     if not effect.labels:
+        is_averaged = any(line.stroke is _AVERAGED for panel in panels for line in panel.lines)
         keys.append(Key(f"{100 * results.request.level:g}% interval", band=banded.stroke.colour))
-        keys += [Key("Partial residuals, averaged", stroke=_AVERAGED)] * is_share
+        keys += [Key("Partial residuals, averaged", stroke=_AVERAGED)] * is_averaged
     notes = [
         f"The first {count} of {len(effect.splits):,} panels." * (count < len(effect.splits)),
         "Blank where a combination of levels has no case." * (not effect.estimable.all()),

@@ -77,7 +77,7 @@ def _describe(results: Results, index: int) -> str:
         [
             sentence_case(name_cases(results.cases[process.sets[index]], 8)),
             f"τ from {process.taus[index]:.4f} to {process.tau_ends[index]:.4f}",
-            f"−ln T: {number(leverage.neg_log_t[index], 4)}",
+            f"Leverage score (−ln T): {number(leverage.neg_log_t[index], 4)}",
             *([_FLAGGED.text] if leverage.flagged[index] else []),
         ]
     )
@@ -143,7 +143,9 @@ def _leverage(results: Results, chosen: Chosen, progress: Progress) -> Figure:
             stroke = _IN_USE if in_use else Stroke(MUTED if np.ptp(cutoff) else INK, dashes, 1.0)
             lines.append(_steps(study, cutoff, stroke))
             keys.append(Key(CUTOFF_TITLES[key] + (", in use" if in_use else ""), stroke=stroke))
-    y = axis_round("−ln T (low is high leverage)", leverage.neg_log_t, *(each.y for each in lines))
+    y = axis_round(
+        "Leverage score: lower is further out", leverage.neg_log_t, *(each.y for each in lines)
+    )
     if len(leverage.neg_log_t) <= _MOST_STEPS // 2:
         lines.append(_steps(study, leverage.neg_log_t, Stroke(MUTED, (), 0.6)))
     points = _solutions(results, _middles(study), leverage.neg_log_t)
@@ -163,7 +165,7 @@ def _norms(results: Results, _chosen: Chosen, progress: Progress) -> Figure:
         Guide(limits[1], f"Simulated cut-off: {number(leverage.c)}"),
     )
     x = axis_round("Size of the solution's block of the hat matrix, ‖H‖", leverage.norm_hj)
-    y = axis_round("T, in multiples of its mean", places, limits, [0], knee=knee)
+    y = axis_round("Joint leverage T, in multiples of its mean", places, limits, [0], knee=knee)
     # Neighbouring solutions can round to one τ, which is then given once, at the highest.
     highest = {
         f"τ = {_middles(study)[index]:.2f}": int(index)
@@ -203,7 +205,8 @@ LEVERAGE = Plot(
     "Leverage of each quantile",
     "quantiles",
     "Each solution passes through as many cases as there are coefficients, and T measures their "
-    "joint leverage. A solution below the cut-off in use rests on cases with unusual predictors. "
+    "joint leverage; the score is −ln T, so low means high leverage. "
+    "A solution below the cut-off in use rests on cases with unusual predictors. "
     "With the simulated cut-off, one solution in twenty does so by chance.",
     _leverage,
     lambda results: (

@@ -53,7 +53,7 @@ def _levels(results: Results, variable: Variable) -> Grouping | None:
 
 def _bin_width(values: Floats, low: float, high: float) -> tuple[float, bool]:
     """A round width for about 2 ∛n bins (Rice's rule), and whether the values are all whole."""
-    rough = (high - low) / min(2 * len(values) ** (1 / 3) + 2, _MOST_BINS) or abs(low) or 1.0
+    rough = (high - low) / min(2 * len(values) ** (1 / 3), _MOST_BINS) or abs(low) or 1.0
     power = 10.0 ** math.floor(math.log10(rough))
     width = min((power * each for each in (1, 2, 5, 10)), key=lambda w: abs(math.log(w / rough)))
     is_whole = bool((values == np.floor(values)).all())

@@ -38,7 +38,7 @@ class PlotCard(QDockWidget):
     fill_wanted = Signal(bool)
 
     def __init__(self, session: Session, group: PlotGroup, name: str, page: QWidget):
-        super().__init__(page)  # Its parent alone owns it, from the start.
+        super().__init__(page)
         self.setObjectName(name)
         self._session, self._group = session, group
         self._worker = session.new_worker()

@@ -94,6 +94,7 @@ class PlotPage(QMainWindow):
         for card in self._pool:
             card.setFloating(False)
             self.removeDockWidget(card)
+            card.setParent(self)  # It still is, but PySide has just handed the card to Python too.
         cards = self._pool[: len(keys)]
         across = 1 if len(cards) <= 3 else 2
         for card in cards[::across]:

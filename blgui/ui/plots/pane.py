@@ -132,7 +132,9 @@ class PlotsPane(QWidget):
                 self._end_fill()
                 self.tabs.setCurrentIndex(0)
             for index, key in enumerate(_TABS):
-                self.tabs.setTabVisible(index, key in offered)
+                # Qt forgets to lay the tabs out again if the last call changes nothing.
+                if self.tabs.isTabVisible(index) != (key in offered):
+                    self.tabs.setTabVisible(index, key in offered)
         self._refresh()
 
     def _end_fill(self) -> None:

@@ -1,7 +1,7 @@
 """One case, the values being tried for it, and the fits that follow them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from blgui.analysis.results.results import Results
 from blgui.core.model.problem import Problem
 from blgui.errors import InputError
-from blgui.figures.what_if import Coefficients, Place, Stage
+from blgui.figures.what_if import KeptFit, Place, Stage
 from blgui.progress import Progress
 from blgui.ui.runtime.worker import Worker
 
@@ -26,7 +26,7 @@ class TrialReading:
     values: Mapping[str, float]
     """The cells that differ from the data, by column."""
     case: Problem
-    fits: Coefficients
+    fits: Sequence[KeptFit]
     diagnostics: Mapping[str, float]
 
 
@@ -34,7 +34,7 @@ def _as_in_data(results: Results, position: int) -> TrialReading:
     return TrialReading(
         {},
         results.problem.take(np.array([position])),
-        [(choice, fit.coefficients) for choice, fit in results.fitted],
+        [KeptFit.of(choice, fit) for choice, fit in results.fitted],
         {key: float(getattr(results.influence, key)[position]) for key in DIAGNOSTICS},
     )
 
@@ -54,7 +54,7 @@ def _try(
     case = trial.problem.take(np.array([position]))
     if not dragging and not stage.holds(place := stage.place_of(case)):
         stage = stage.stretched_to(place, progress)
-    fits = [(choice, fit.coefficients) for choice, fit in trial.fits]
+    fits = [KeptFit.of(choice, fit) for choice, fit in trial.fits]
     return stage, TrialReading(values, case, fits, trial.diagnostics)
 
 

@@ -17,6 +17,8 @@ from PySide6.QtWidgets import (
 )
 
 from blgui.analysis.results.results import Results
+from blgui.core.model.problem import Problem
+from blgui.data.model import Variable
 from blgui.data.table import Kind
 from blgui.drawing.view import FigureView
 from blgui.figures.builders.choices import term_order
@@ -39,6 +41,21 @@ _WITHOUT_RESULTS = {
 }
 
 
+def _column_titles(variables: list[Variable]) -> list[str]:
+    """They label a box that holds the column's own value, so they name the column."""
+    names = [variable.column for variable in variables]
+    return [
+        name if names.count(name) == 1 or name == variable.title else f"{name}, in {variable.title}"
+        for name, variable in zip(names, variables, strict=True)
+    ]
+
+
+def _column_of(problem: Problem, predictor: int) -> int:
+    """The plainest design column that is made of this predictor."""
+    holding = [each for each in problem.products if predictor in each.factors]
+    return min(holding, key=lambda each: (len(each.factors), each.multiplier is not None)).column
+
+
 class WhatIfPane(QWidget):
     def __init__(self, session: Session):
         super().__init__()
@@ -57,6 +74,7 @@ class WhatIfPane(QWidget):
         self.predictor = Choices("Predictor along the plot", width=3)
         self.x_field = named(QLineEdit(), "Value of the predictor")
         self.y_field = named(QLineEdit(), "Value of the response")
+        self.outcome = Choices("Value of the yes-or-no response", width=3)
         self._response = QLabel(textFormat=Qt.TextFormat.PlainText)
         self.message = text_label()
         self.reset = QPushButton("Reset", autoDefault=False)
@@ -68,6 +86,7 @@ class WhatIfPane(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._follow_results()
+        self._follow_coefficient()
         self._follow_selection()
         self._show()
 
@@ -87,7 +106,7 @@ class WhatIfPane(QWidget):
             view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         content = QWidget()
         layout = column(content, margin=6, spacing=4)
-        fields = (self.predictor, self.x_field, self._response, self.y_field)
+        fields = (self.predictor, self.x_field, self._response, self.y_field, self.outcome)
         layout.addLayout(row(QLabel("Case"), self.case, *fields))
         layout.addWidget(self.view, 3)
         layout.addLayout(row(self.message, self.reset, self.keep, stretch=0))
@@ -109,6 +128,9 @@ class WhatIfPane(QWidget):
         self.view.dropped.connect(experiment.drop)
         self.case.valueChanged.connect(self._step_to)
         self.predictor.activated.connect(self._change_predictor)
+        self.outcome.activated.connect(self._flip)
+        self.sensitivity.term.activated.connect(self._change_term)
+        session.coefficient_changed.connect(self._follow_coefficient)
         self.x_field.editingFinished.connect(self._read_fields)
         self.y_field.editingFinished.connect(self._read_fields)
         self.sensitivity.choice_changed.connect(self._show)
@@ -135,16 +157,39 @@ class WhatIfPane(QWidget):
 
     def _open(self, results: Results) -> None:
         self._results, problem, model = results, results.problem, results.request.model
-        self.predictor.offer(enumerate(problem.predictor_names))
         assert model.response is not None
-        numeric = [v for v in model.variables if v.title in problem.predictor_names]
-        names = (name for variable in (model.response, *numeric) for name in variable.columns)
+        by_title = {variable.title: variable for variable in model.variables}
+        numeric = [by_title[name] for name in problem.predictor_names]
+        self.predictor.offer(enumerate(_column_titles(numeric)))
+        outcomes = results.design.response.outcomes or ()
+        self.outcome.offer((level.value, level.name) for level in outcomes)
+        moving = numeric if outcomes else [model.response, *numeric]
+        names = (name for variable in moving for name in variable.columns)
         terms = [(each, problem.terms[each]) for each in term_order(results)]
         self.sensitivity.offer(terms, list(dict.fromkeys(names)))
+        self._track(results)
         position = self._selected_position()
         if position is None:
-            position = int(results.flags.order[0]) if len(results.flags.order) else 0
+            position = int(next(iter(results.flags.by_influence), 0))
         self.experiment.open(results, self.predictor.value, position)
+
+    def _track(self, results: Results) -> None:
+        """The window's coefficient, with its own predictor along the plot."""
+        problem, column = results.problem, self._session.coefficient_in(results)
+        own = next((each.factors for each in problem.products if each.column == column), ())
+        if own and self.predictor.value not in own:
+            self.predictor.choose(own[0])
+        elif not own and problem.products and self._session.coefficient not in problem.terms:
+            column = _column_of(problem, self.predictor.value)  # Nobody asked for an indicator's.
+        self.sensitivity.term.choose(column)
+
+    def _follow_coefficient(self) -> None:
+        if (results := self._results) is not None and self.isVisible():
+            self._track(results)
+            stage = self.experiment.stage
+            if stage is None or stage.predictor != self.predictor.value:
+                self.experiment.open(results, self.predictor.value, self.experiment.position)
+            self._show()
 
     def _selected_position(self) -> int | None:
         selection = self._session.selection
@@ -174,10 +219,20 @@ class WhatIfPane(QWidget):
         self.experiment.drag_to((x, y))
 
     def _change_predictor(self) -> None:
-        if (results := self._results) is not None:
-            if (name := self.predictor.currentText()) in results.problem.terms:
-                self.sensitivity.term.choose(results.problem.terms.index(name))
-            self.experiment.open(results, self.predictor.value, self.experiment.position)
+        if self._results is not None:
+            self._choose_column(_column_of(self._results.problem, self.predictor.value))
+
+    def _change_term(self) -> None:
+        self._choose_column(self.sensitivity.term.value)
+
+    def _choose_column(self, column: int) -> None:
+        if self._results is not None:
+            self._session.choose_coefficient(self._results.problem.terms[column])
+            self._follow_coefficient()  # The choice may be the same, and the predictor another.
+
+    def _flip(self) -> None:
+        if (stage := self.experiment.stage) is not None:
+            self.experiment.type_in(stage.results.request.model.response_column, self.outcome.value)
 
     def _fields(self) -> dict[str, QLineEdit]:
         """By the column that each edits."""
@@ -185,6 +240,8 @@ class WhatIfPane(QWidget):
         if stage is None:
             return {}
         across = {stage.variable.column: self.x_field} if stage.variable else {}
+        if stage.results.design.response.outcomes:
+            return across
         return across | {stage.results.request.model.response_column: self.y_field}
 
     def _read_fields(self) -> None:
@@ -259,10 +316,15 @@ class WhatIfPane(QWidget):
                 field.setText(text)
                 field.setCursorPosition(0)
             field.setToolTip(tooltip(f"The value of {name}, in the column's own units"))
-        response = self.fontMetrics().elidedText([*fields][-1], Qt.TextElideMode.ElideRight, 110)
-        self._response.setText(response)
+        name, flips = results.request.model.response_column, bool(self.outcome.count())
+        self._response.setText(
+            self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, 110)
+        )
+        self.outcome.choose(experiment.cell(name))
+        self.outcome.setVisible(flips)
+        self.y_field.setVisible(not flips)
         for widget in (self.predictor, self.x_field):
-            widget.setVisible(len(fields) > 1)
+            widget.setVisible(self.x_field in fields.values())
         self.reset.setEnabled(bool(experiment.values))
         self.keep.setEnabled(bool(experiment.values) and experiment.is_settled)
         roles = QPalette.ColorRole

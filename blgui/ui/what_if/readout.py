@@ -1,5 +1,6 @@
 """The moved case's statistics and one coefficient of every estimator, before and after."""
 
+import math
 from collections.abc import Iterator
 
 from blgui.analysis.results.results import Results
@@ -10,17 +11,20 @@ from blgui.words import number
 
 
 def readout(results: Results, column: int, before: TrialReading, now: TrialReading) -> Grid:
-    choices, case = [choice for choice, _ in before.fits], int(before.case.cases[0])
+    choices, case = [fit.choice for fit in before.fits], int(before.case.cases[0])
 
     def cells(reading: TrialReading) -> Iterator[Cell]:
         for key in DIAGNOSTICS:
             value, cutoff = reading.diagnostics[key], results.flags.cutoffs.get(key)
             past = cutoff is not None and abs(value) > cutoff.limit
             yield Cell(number(value), value, marked=past)
-        fitted = {choice.text: float(each[column]) for choice, each in reading.fits}
+        fitted = {fit.choice.text: float(fit.coefficients[column]) for fit in reading.fits}
         for choice in choices:
             found = fitted.get(choice.text)
-            yield Cell("no fit") if found is None else Cell(number(found), found)
+            if found is None or math.isnan(found):
+                yield Cell("no fit" if found is None else "separated")
+            else:
+                yield Cell(number(found), found)
 
     groups = [Heading(), Heading(f"Case {results.request.name_of(case)}", len(DIAGNOSTICS))]
     if choices:

@@ -49,11 +49,10 @@ class SensitivityView(QWidget):
         self.status = text_label(muted=True)
         self.view = FigureView()
         layout = column(self, spacing=2)
-        parts = (QLabel("Sensitivity of"), self.term, QLabel("to the case's"), self.moving)
-        layout.addLayout(row(*parts, self.run))
+        self._of, self._to = QLabel("Sensitivity of"), QLabel("to the case's")
+        layout.addLayout(row(self._of, self.term, self._to, self.moving, self.run))
         layout.addWidget(self.status)
         layout.addWidget(self.view, 1)
-        self.term.activated.connect(self.choice_changed)
         self.moving.activated.connect(self.choice_changed)
         self.run.clicked.connect(self._start_or_stop)
         worker.progressed.connect(self._show_progress)
@@ -62,9 +61,14 @@ class SensitivityView(QWidget):
     def offer(self, terms: Sequence[tuple[int, str]], names: Sequence[str]) -> None:
         self.term.offer(terms)
         self.moving.offer((name, name) for name in names)
+        for widget in (self._to, self.moving, self.view):  # With no number, nothing can move far.
+            widget.setVisible(bool(names))
+        self._of.setText("Sensitivity of" if names else "Coefficient")
 
     def follow(self, results: Results, case: int, values: Mapping[str, float]) -> None:
-        name = str(self.moving.value)
+        if (name := self.moving.value) is None:
+            self.run.hide()
+            return
         subject = (results, case, name, {key: values[key] for key in values if key != name})
         if subject != self._subject:
             shown = self.view.figure

@@ -7,14 +7,15 @@ from PySide6.QtCore import QPointF, Qt
 from blgui.analysis.request.examples import EXAMPLES
 from blgui.analysis.request.request import EstimatorChoice
 from blgui.analysis.run.run import run_analysis
-from blgui.analysis.run.what_if import Move, try_move
+from blgui.analysis.run.what_if import Move, sweep_case, try_move
+from blgui.data.structure import Structure
 from blgui.data.transforms import TRANSFORMS
-from blgui.figures.what_if import Stage
+from blgui.figures.what_if import KeptFit, Stage
 from blgui.progress import SILENT
 from blgui.project.document import Document
 from blgui.ui.what_if.pane import WhatIfPane
 from tests.drawing.mouse import drag
-from tests.plot_cases import request_of, sample
+from tests.plot_cases import request_of, results_of, sample
 
 QUICK = tuple(map(EstimatorChoice, ("ols", "bounded-leverage")))
 
@@ -184,3 +185,54 @@ def test_a_case_lands_where_it_is_put_whatever_the_arithmetic(formula):
     landed = stage.place_of(try_move(results, Move(8, values), SILENT).problem.take(row))
     for axis, at, wanted in zip((stage.panel.x, stage.panel.y), landed, target, strict=True):
         assert at == pytest.approx(wanted, abs=(axis.high - axis.low) / 100)
+
+
+def test_the_box_names_its_column_and_the_plot_and_table_follow_one_predictor(pane, session, gui):
+    pane.load(request_of("y ~ b + log(a)", sample()))
+    session.choose_coefficient("log(a)")
+    pane.settle()
+    assert pane.predictor.currentText() == "a" and pane.view.figure.panels[0].x.title == "log(a)"
+    assert float(pane.x_field.text()) == cell(session, "a", pane.case.value())
+    assert pane.table.grid.headings[0][-1].text == "Coefficient of log(a)"
+    gui.keyClick(pane.predictor, Qt.Key.Key_Up)
+    pane.settle()
+    assert pane.view.figure.panels[0].x.title == session.coefficient == "b"
+    assert pane.table.grid.headings[0][-1].text == "Coefficient of b"
+
+
+def test_a_yes_or_no_flips_and_is_kept_as_its_label(pane, session):
+    """The odds go from 1 to 3 and 3 to 1, to 2 to 2 and 3 to 1."""
+    data = {
+        "healed": ["no", "no", "no", "yes", "no", "yes", "yes", "yes"],
+        "dose": [0] * 4 + [1] * 4,
+    }
+    request = request_of("healed ~ dose", data, structure=Structure("logistic"))
+    session.open(Document(replace(request, estimators=(EstimatorChoice("ml"),))))
+    pane.settle()
+    start = pane.view.point_of(1)
+    drag(pane.view, start, QPointF(start.x(), pane.view.frames[0].viewport.y(0.7)))
+    pane.settle()
+    assert pane.outcome.currentText() == "yes" and not pane.y_field.isVisible()
+    assert tried_row(pane)[-1] == pytest.approx(np.log(3))
+    pane.keep.click()
+    assert session.request.table.column("healed").text_of(cell(session, "healed", 1)) == "yes"
+
+
+@pytest.mark.parametrize(("name", "out_of"), [("exposure", "w"), ("trials", "tries")])
+def test_a_count_moves_in_whole_numbers_that_the_case_could_have(name, out_of):
+    results, size = results_of(name), sample(48)[out_of][0]
+    stage, case = Stage.of(results, 0, SILENT), results.problem.take(np.array([0]))
+    counts = [stage.values_at(case, (5.0, height))["count"] for height in (-1, 0.83, 7.0)]
+    assert counts == [0, round(0.83 * size), size if name == "trials" else round(7 * size)]
+    curve = sweep_case(results, 1, "count", SILENT)
+    assert curve.values.min() == 0 and (curve.values % 1 == 0).all()
+    assert np.isfinite(curve.coefficients[0][1]).all()
+
+
+def test_with_absorbed_effects_each_case_keeps_its_residual_from_the_line():
+    results = results_of("absorbed")
+    stage, base = Stage.of(results, 0, SILENT), results.resistant.fit
+    (panel,) = stage.figure(3, None, [KeptFit.of(EstimatorChoice("mm"), base)]).panels
+    points, (line,) = panel.points[0], panel.lines
+    assert points.y - np.interp(points.x, line.x, line.y) == pytest.approx(base.residuals)
+    assert stage.place_of(results.problem.take(np.array([20])))[1] == pytest.approx(points.y[20])

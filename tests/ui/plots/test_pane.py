@@ -1,0 +1,84 @@
+import pytest
+import shiboken6
+from PySide6.QtCore import Qt
+
+from blgui.analysis.request.examples import EXAMPLES
+from blgui.project.document import Document
+from blgui.ui.plots.pane import PlotsPane
+from tests.plot_cases import STRUCTURED
+
+
+@pytest.fixture
+def pane(gui, session):
+    made = PlotsPane(session)
+    gui.addWidget(made)
+    made.resize(560, 700)
+    made.show()
+
+    def settle():
+        gui.waitUntil(lambda: not session.is_busy, timeout=60_000)
+
+    def load(request):
+        session.open(Document(request))
+        settle()
+
+    made.settle, made.load = settle, load
+    load(EXAMPLES["duncan"].request())
+    return made
+
+
+def tabs(pane):
+    bar = pane.tabs
+    return [bar.tabText(index) for index in range(bar.count()) if bar.isTabVisible(index)]
+
+
+def click(gui, view, case):
+    place = view.point_of(case).toPoint()
+    gui.mouseClick(view.canvas.viewport(), Qt.MouseButton.LeftButton, pos=place)
+
+
+def test_both_plots_of_the_overview_follow_the_windows_coefficient(pane, session, gui):
+    cards = pane.page("overview").cards
+    (choices,) = cards[1].settings.values()
+    gui.keyClick(choices, Qt.Key.Key_Down)
+    pane.settle()
+    assert session.coefficient == "education"
+    assert all(card.figure.title.startswith("education") for card in cards)
+    assert pane.shown_plots() == {
+        key: {"coefficient": "education"} for key in ("verdict", "removal")
+    }
+
+
+def test_a_click_on_a_row_selects_the_cases_that_it_lacks(pane, session, gui):
+    click(gui, pane.page("overview").cards[0].view, 16)
+    assert session.selection.tolist() == [6, 16]
+
+
+def test_a_tab_with_no_plot_for_the_model_is_put_away(pane):
+    everything = tabs(pane)
+    pane.show_group("quantiles")
+    pane.load(STRUCTURED["logistic"]())
+    assert pane.current_key == "overview"
+    assert set(everything) - set(tabs(pane)) == {"Quantiles", "Groups"}
+    pane.show_group("checks")
+    pane.settle()
+    cards = pane.page("checks").cards
+    assert [card.figure.title for card in cards] == ["Binned residuals", "Quantile residuals"]
+    assert cards[0].chooser.findText("Q-Q plot") == -1
+    pane.show_next_group()
+    assert pane.current_key == "what-if"
+    pane.load(EXAMPLES["duncan"].request())
+    assert tabs(pane) == everything
+
+
+def test_python_owns_nothing_that_qt_will_delete(pane, gui):
+    page = pane.page("overview")
+    page.add_plot("verdict")
+    page.add_plot("removal")
+    cards = page.cards
+    page.reset()
+    pane.settle()
+    click(gui, cards[0].view, 6)
+    items = cards[0].view.canvas.scene().items()
+    assert len(cards) == 4 and cards[0].view.sheet in items
+    assert [each for each in (*cards, *items) if shiboken6.ownedByPython(each)] == []
