@@ -46,16 +46,20 @@ class Plot:
     """This and `offers` run on the window's thread, so neither may compute on the cases."""
     study: str | None = None
     needs: tuple[Need, ...] = ()
-    """A model that does not meet these is not offered the plot at all."""
+    """A model that does not meet these is not offered the plot. Its study's needs count too."""
     unsuited: Callable[[Results], str] = lambda results: ""
     """An obstacle that follows from the model's terms alone, and so can decide the defaults."""
 
     def is_offered(self, results: Results) -> bool:
-        return not why_not_offered(self.needs, results.problem.meets)
+        return not self._unmet(results)
+
+    def _unmet(self, results: Results) -> str:
+        of_study = () if self.study is None else STUDIES[self.study].needs
+        return why_not_offered((*self.needs, *of_study), results.problem.meets)
 
     def why_not(self, results: Results) -> str:
         """Why it cannot be drawn, and what to do; empty if it can."""
-        if reason := why_not_offered(self.needs, results.problem.meets):
+        if reason := self._unmet(results):
             return f"This plot is not for this model. {reason}"
         if self.study is not None:
             if self.study not in results.studies.tried:

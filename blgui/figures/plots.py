@@ -15,6 +15,7 @@ from blgui.figures.builders import (
     groups,
     influence,
     matrices,
+    models,
     quantiles,
     robust,
     variables,
@@ -48,6 +49,7 @@ class PlotGroup:
 _ALL = (
     verdict.VERDICT,
     verdict.REMOVAL,
+    models.MODELS,
     fits.DATA,
     effects.EFFECT,
     robust.OUTLIER_MAP,

@@ -18,7 +18,7 @@ from blgui.figures.builders.choices import strokes_of
 from blgui.figures.plots import GROUPS, PLOTS, default_plots
 from blgui.figures.smooth import smooth
 from blgui.figures.tables import RESULT_TABLES
-from tests.plot_cases import AWKWARD, figure_of, results_of, sample, studied
+from tests.plot_cases import AWKWARD, STRUCTURED, figure_of, results_of, sample, studied
 from tests.report_cases import analyse
 
 
@@ -55,7 +55,8 @@ def quick_results(request):
 @pytest.mark.parametrize("name", AWKWARD)
 def test_every_plot_is_drawable_or_says_why_not(name):
     for plot in PLOTS.values():
-        if plot.study and name not in ("weighted", "exact", "no predictors", "one to spare"):
+        with_studies = ("weighted", "exact", "no predictors", "one to spare", *STRUCTURED)
+        if plot.study and name not in with_studies:
             continue
         results = studied(name, plot.study)
         if reason := plot.why_not(results):

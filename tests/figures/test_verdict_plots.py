@@ -6,8 +6,14 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+from blgui.analysis.request.examples import EXAMPLES
+from blgui.analysis.request.request import NamedModel
+from blgui.analysis.results.evidence import MallowsGap
 from blgui.analysis.results.flags import DRIVER_TITLE, LOOK_FIRST, RULE_OF_THUMB
-from blgui.figures.plots import GROUPS, PLOTS, default_plots, offered_groups
+from blgui.analysis.run.run import run_analysis
+from blgui.core.estimators import fit_estimator
+from blgui.data.formula import parse_formula
+from blgui.figures.plots import PLOTS, default_plots, offered_groups
 from blgui.figures.search import Selected, cases_inside, nearest
 from tests.figures.test_plots import by_refits, solve
 from tests.plot_cases import STRUCTURED, figure_of, results_of, sample
@@ -196,15 +202,17 @@ def test_bars_count_and_select_their_cases():
 
 
 @pytest.mark.parametrize(
-    ("at", "statistic"), enumerate(["leverage", "studentized_deleted", "cooks_d"])
+    ("at", "statistic"), [(0, "leverage"), (1, "studentized_deleted"), (2, "cooks_d")]
 )
 def test_an_excluded_case_of_an_absorbed_model_stands_where_indicators_put_it(at, statistic):
     data = sample(48)
     indicators = [np.equal(data["school"], name) for name in dict.fromkeys(data["school"])]
-    X = np.column_stack([data["a"], data["b"], *indicators])[1:]  # Case 1 is alone in its school.
-    expected = by_refits(np.delete(X, 2, axis=1), data["y"][1:], data["w"][1:])[at][7]
+    # The first case and the last are alone in their schools, and count only among the coefficients.
+    X = np.column_stack([data["a"], data["b"], *indicators[1:-1]])[1:-1]
+    expected = by_refits(X, data["y"][1:-1], data["w"][1:-1])[at][7]
+    expected *= X.shape[1] / (X.shape[1] + 2) if statistic == "cooks_d" else 1
     hollow = figure_of("absorbed", "index", statistic=statistic).panels[0].points[1]
-    assert hollow.y == pytest.approx([expected * (1 - 1 / X.shape[1]) if at == 2 else expected])
+    assert hollow.y == pytest.approx([expected])
 
 
 @pytest.mark.parametrize("name", STRUCTURED)
@@ -213,4 +221,39 @@ def test_every_tab_on_offer_opens_with_plots_that_can_be_drawn(name):
     for group in offered_groups(results):
         keys = default_plots(results, group)
         assert keys and all(PLOTS[key].study or not PLOTS[key].why_not(results) for key in keys)
-    assert (GROUPS[-2] in offered_groups(results)) == (name == "clustered")
+    assert ("quantiles" in [group.key for group in offered_groups(results)]) == (
+        name == "clustered"
+    )
+
+
+def test_mallows_stands_beside_a_bounded_leverage_fit_that_is_far_from_it():
+    results = results_of("gesell")
+    mallows = fit_estimator(results.problem, "mallows")
+    gap = MallowsGap(results.outcomes[2].choice, mallows, (1,))
+    assert "Mallows" not in figure_of("duncan", "verdict").panels[0].y.names
+    results = replace(results, evidence=replace(results.evidence, mallows=(gap,)))
+    for key in ("verdict", "coefficients"):
+        figure = PLOTS[key].build(results)
+        rows = by_row(figure.panels[0])
+        assert (
+            rows["Mallows"].row == rows["Bounded leverage"].row - 1
+            and "from Mallows" in figure.note
+        )
+        assert rows["Mallows"].value == mallows.coefficients[1]
+    assert "Mallows" in [key.text for key in PLOTS["data"].build(results).legend]
+
+
+def test_models_of_one_response_share_a_panel():
+    request, formulas = (
+        EXAMPLES["duncan"].request(),
+        ("prestige ~ income", "log(prestige) ~ income"),
+    )
+    versus = tuple(NamedModel(each, parse_formula(each, request.table.names)) for each in formulas)
+    results = run_analysis(replace(request, versus=versus, focus=("income",)))
+    raw, logged = PLOTS["models"].build(results).panels
+    X, y = results.problem.X, results.problem.y
+    assert [each.value for each in by_row(raw).values()] == pytest.approx(
+        [solve(X, y)[1], solve(X[:, :2], y)[1]]
+    )
+    assert logged.intervals[0].value == pytest.approx(solve(X[:, :2], np.log(y))[1])
+    assert (raw.intervals[1].cases, logged.title) == ((6, 16), "log(prestige)")

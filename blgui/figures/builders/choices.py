@@ -11,14 +11,17 @@ from blgui.analysis.results.results import Results
 from blgui.core.model.fit import Fit
 from blgui.figures.figure import Key, Stroke
 from blgui.figures.plot import COEFFICIENT, Setting
+from blgui.figures.tables.shown_fits import shown_fits
 
 Fitted = tuple[EstimatorChoice, Fit]
 _LONG_DASH, _DOT = (14.0, 2.0), (1.0, 2.0)
 
 
 def fits_of(results: Results) -> list[Fitted]:
-    """The chosen estimators that have a fit; the baseline if there is none."""
-    return results.fitted or [(results.request.baseline, results.baseline)]
+    """The same fits as in the table of coefficients, which has at least one."""
+    return [
+        (each.choice, each.fit) for each in shown_fits(results).outcomes if each.fit is not None
+    ]
 
 
 def with_baseline(results: Results) -> list[Fitted]:
@@ -47,6 +50,11 @@ def keys_of(choices: Sequence[EstimatorChoice]) -> list[Key]:
 def unfitted_note(results: Results) -> str:
     failed = [outcome.title for outcome in results.outcomes if outcome.fit is None]
     return f"No fit: {', '.join(failed)}." if failed else ""
+
+
+def mallows_note(results: Results) -> str:
+    titles = [gap.choice.title for gap in results.evidence.mallows]
+    return f"{', '.join(titles)} is over one standard error from Mallows." if titles else ""
 
 
 def infinite_note(fits: Sequence[Fitted]) -> str:

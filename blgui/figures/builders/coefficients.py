@@ -8,10 +8,17 @@ from blgui.analysis.results.flags import EXCLUDED
 from blgui.analysis.results.results import Results
 from blgui.core.model.families import Family
 from blgui.core.model.fit import Fit
-from blgui.figures.builders.choices import chosen_terms, infinite_note, term_setting, unfitted_note
+from blgui.figures.builders.choices import (
+    chosen_terms,
+    infinite_note,
+    mallows_note,
+    term_setting,
+    unfitted_note,
+)
 from blgui.figures.builders.scatter import axis_round, finite_range
 from blgui.figures.figure import Axis, Figure, Guide, Interval, Key, Panel
 from blgui.figures.plot import Chosen, Plot
+from blgui.figures.tables.shown_fits import shown_fits
 from blgui.progress import Progress
 from blgui.words import number
 
@@ -72,7 +79,7 @@ def reach_of(intervals: list[Interval]) -> tuple[float, float]:
 
 
 def _intervals(results: Results, chosen: Chosen, _progress: Progress) -> Figure:
-    level, outcomes = results.request.level, [o for o in results.outcomes if o.fit is not None]
+    level, outcomes = results.request.level, shown_fits(results).fitted
     columns, note = chosen_terms(results, chosen["terms"])
     rows, panels = category_axis([outcome.title for outcome in outcomes]), []
     paired = any(outcome.with_excluded for outcome in outcomes)
@@ -94,7 +101,12 @@ def _intervals(results: Results, chosen: Chosen, _progress: Progress) -> Figure:
         guides = (Guide(0, vertical=True),)
         panels.append(Panel(x, rows, guides=guides, intervals=tuple(intervals), title=term))
     legend = (Key("With the excluded cases", EXCLUDED),) if paired else ()
-    notes = " ".join(filter(None, [note, unfitted_note(results), infinite_note(results.fitted)]))
+    notes = " ".join(
+        filter(
+            None,
+            [note, mallows_note(results), unfitted_note(results), infinite_note(results.fitted)],
+        )
+    )
     return Figure(COEFFICIENTS.title, tuple(panels), legend, notes)
 
 

@@ -8,7 +8,6 @@ import numpy as np
 from blgui.analysis.results.flags import LOOK_FIRST, RULE_OF_THUMB, TIER_TITLES
 from blgui.analysis.results.results import Results
 from blgui.arrays import Ints
-from blgui.core.model.families import Need
 from blgui.figures.builders.choices import chosen_terms, term_pages
 from blgui.figures.builders.refits import refit_panels
 from blgui.figures.builders.scatter import (
@@ -43,7 +42,6 @@ if TYPE_CHECKING:
     from blgui.core.outliers.forward_search import ForwardSearch
 
 _STUDY = "forward-search"
-_NEEDS = (Need.LINEAR, Need.NOTHING_ABSORBED)
 _MOST_STEPS = 70
 _MOST_NAMES = 8
 _PATH_STROKES = {LOOK_FIRST: Stroke(ALARM, (), 1.4), RULE_OF_THUMB: Stroke(CAUTION, (6, 3), 1.0)}
@@ -151,7 +149,6 @@ RESIDUALS = Plot(
     "and pull it towards them. Paths that move together belong to a group.",
     _residual_paths,
     study=_STUDY,
-    needs=_NEEDS,
 )
 COEFFICIENTS = Plot(
     "forward-coefficients",
@@ -163,7 +160,6 @@ COEFFICIENTS = Plot(
     _coefficient_paths,
     term_pages(),
     study=_STUDY,
-    needs=_NEEDS,
 )
 MINIMUM = Plot(
     "forward-minimum",
@@ -179,5 +175,4 @@ MINIMUM = Plot(
         else "The cases fit exactly at every step, so there are no deletion residuals."
     ),
     study=_STUDY,
-    needs=_NEEDS,
 )

@@ -6,8 +6,7 @@ import numpy as np
 
 from blgui.analysis.results.flags import EXCLUDED, ORDINARY
 from blgui.analysis.results.results import GroupStudy, Results
-from blgui.core.model.families import Need
-from blgui.figures.builders.choices import chosen_terms, term_pages
+from blgui.figures.builders.choices import chosen_terms, infinite_note, term_pages, with_baseline
 from blgui.figures.builders.coefficients import category_axis
 from blgui.figures.builders.refits import refit_panels
 from blgui.figures.builders.scatter import axis_round, case_figure, case_points, short_name
@@ -17,7 +16,6 @@ from blgui.progress import Progress
 from blgui.words import join_words, name_cases, number, sentence_case
 
 _OF_EACH_SIZE = 2
-_NEEDS = (Need.LINEAR, Need.NOTHING_ABSORBED)
 
 
 def _study(results: Results) -> GroupStudy:
@@ -71,7 +69,9 @@ def _sequential(results: Results, chosen: Chosen, progress: Progress) -> Figure:
     taken = np.array(rows)
     bare, keys = refit_panels(results, x, removed, paths, columns)
     panels = [
-        replace(
+        panel
+        if np.isnan(paths[:, column]).any()
+        else replace(
             panel,
             points=(
                 replace(case_points(results, removed[1:], paths[1:, column], taken), names=names),
@@ -79,7 +79,14 @@ def _sequential(results: Results, chosen: Chosen, progress: Progress) -> Figure:
         )
         for panel, column in zip(bare, columns, strict=True)
     ]
-    return case_figure(results, SEQUENTIAL.title, panels, progress, keys, [note])
+    return case_figure(
+        results,
+        SEQUENTIAL.title,
+        panels,
+        progress,
+        keys,
+        [note, infinite_note(with_baseline(results)[:1])],
+    )
 
 
 JOINT = Plot(
@@ -92,13 +99,12 @@ JOINT = Plot(
     _joint_influence,
     obstacle=_no_groups,
     study="groups",
-    needs=_NEEDS,
 )
 SEQUENTIAL = Plot(
     "sequential",
     "Leaving cases out in turn",
     "groups",
-    "At each step the case with the largest Cook's D is left out, and least squares is fitted "
+    "At each step the case with the largest Cook's D is left out, and the model is fitted "
     "again. A jump shows a case that matters; a jump after the first step shows one that was "
     "masked. A slow drift is to be expected even in clean data.",
     _sequential,
@@ -109,5 +115,4 @@ SEQUENTIAL = Plot(
         else "No case can be left out: the fit is exact, or there are too few cases."
     ),
     study="groups",
-    needs=_NEEDS,
 )

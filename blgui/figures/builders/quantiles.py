@@ -9,7 +9,6 @@ from blgui.analysis.request.request import EstimatorChoice
 from blgui.analysis.results.flags import ORDINARY, RULE_OF_THUMB
 from blgui.analysis.results.results import QuantileStudy, Results
 from blgui.arrays import Floats
-from blgui.core.model.families import Need
 from blgui.figures.builders.choices import chosen_terms, strokes_of, term_pages
 from blgui.figures.builders.influence import case_numbers
 from blgui.figures.builders.scatter import (
@@ -40,7 +39,6 @@ from blgui.progress import Progress
 from blgui.words import name_cases, number, sentence_case
 
 _STUDY = "quantile-leverage"
-_NEEDS = (Need.LINEAR, Need.NOTHING_ABSORBED)
 _MOST_STEPS = 200
 _MOST_MARKED = 30
 _FLAGGED = Key("High-leverage solution", RULE_OF_THUMB)
@@ -198,7 +196,6 @@ COEFFICIENTS = Plot(
     _coefficients,
     term_pages(),
     study=_STUDY,
-    needs=_NEEDS,
 )
 LEVERAGE = Plot(
     "quantile-leverage",
@@ -213,7 +210,6 @@ LEVERAGE = Plot(
         Setting("cutoffs", "Cut-offs", (("main", "Main cut-offs"), ("all", "Every cut-off"))),
     ),
     study=_STUDY,
-    needs=_NEEDS,
 )
 NORMS = Plot(
     "quantile-norms",
@@ -224,7 +220,6 @@ NORMS = Plot(
     "on far-out cases.",
     _norms,
     study=_STUDY,
-    needs=_NEEDS,
 )
 RECURRING = Plot(
     "quantile-cases",
@@ -237,5 +232,4 @@ RECURRING = Plot(
         "" if _study(results).leverage.recurring else "No solution is flagged, so no case recurs."
     ),
     study=_STUDY,
-    needs=_NEEDS,
 )

@@ -1,4 +1,4 @@
-"""Least-squares coefficients along a sequence of refits, with a panel for each."""
+"""The usual fit's coefficients along a sequence of refits, with a panel for each."""
 
 from dataclasses import replace
 

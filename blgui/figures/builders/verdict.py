@@ -12,7 +12,13 @@ from blgui.analysis.results.results import Results
 from blgui.analysis.wording.naming import p_text
 from blgui.core.deletion.refit import Estimate, Refit
 from blgui.core.model.fit import Fit
-from blgui.figures.builders.choices import one_coefficient, strokes_of, unfitted_note, with_baseline
+from blgui.figures.builders.choices import (
+    mallows_note,
+    one_coefficient,
+    strokes_of,
+    unfitted_note,
+    with_baseline,
+)
 from blgui.figures.builders.coefficients import (
     category_axis,
     coefficient_title,
@@ -34,6 +40,7 @@ from blgui.figures.figure import (
     Points,
 )
 from blgui.figures.plot import COEFFICIENT, WAITING, Chosen, Plot
+from blgui.figures.tables.shown_fits import shown_fits
 from blgui.progress import Progress
 from blgui.words import count_of, join_words, name_cases, number, sentence_case
 
@@ -103,7 +110,7 @@ def _drivers(results: Results, column: int) -> tuple[Driver, ...]:
 
 def _estimator_rows(results: Results, term: str) -> Iterator[_Row]:
     request, baseline = results.request, results.request.baseline
-    for each in results.outcomes:
+    for each in shown_fits(results).outcomes:
         if each.fit is None or each.choice == baseline:
             continue
         colour, paired = each.choice.estimator.colour, each.with_excluded is not None
@@ -161,7 +168,11 @@ def _verdict(results: Results, chosen: Chosen, progress: Progress) -> Figure:
         intervals=tuple(intervals),
     )
     more = len(_drivers(results, column)) - _MOST_DRIVERS
-    notes = [f"{count_of(more, 'more driver')} not shown." * (more > 0), unfitted_note(results)]
+    notes = [
+        f"{count_of(more, 'more driver')} not shown." * (more > 0),
+        mallows_note(results),
+        unfitted_note(results),
+    ]
     return case_figure(
         results,
         f"{term}, with and without the drivers and by each estimator",

@@ -59,14 +59,14 @@ def test_a_tab_with_no_plot_for_the_model_is_put_away(pane):
     pane.show_group("quantiles")
     pane.load(STRUCTURED["logistic"]())
     assert pane.current_key == "overview"
-    assert set(everything) - set(tabs(pane)) == {"Quantiles", "Groups"}
+    assert set(everything) - set(tabs(pane)) == {"Quantiles"}
     pane.show_group("checks")
     pane.settle()
     cards = pane.page("checks").cards
     assert [card.figure.title for card in cards] == ["Binned residuals", "Quantile residuals"]
     assert cards[0].chooser.findText("Q-Q plot") == -1
     pane.show_next_group()
-    assert pane.current_key == "what-if"
+    assert pane.current_key == "groups"
     pane.load(EXAMPLES["duncan"].request())
     assert tabs(pane) == everything
 

@@ -193,11 +193,11 @@ def test_the_box_names_its_column_and_the_plot_and_table_follow_one_predictor(pa
     pane.settle()
     assert pane.predictor.currentText() == "a" and pane.view.figure.panels[0].x.title == "log(a)"
     assert float(pane.x_field.text()) == cell(session, "a", pane.case.value())
-    assert pane.table.grid.headings[0][-1].text == "Coefficient of log(a)"
+    assert pane.table.grid.header[0][-1].text == "Coefficient of log(a)"
     gui.keyClick(pane.predictor, Qt.Key.Key_Up)
     pane.settle()
     assert pane.view.figure.panels[0].x.title == session.coefficient == "b"
-    assert pane.table.grid.headings[0][-1].text == "Coefficient of b"
+    assert pane.table.grid.header[0][-1].text == "Coefficient of b"
 
 
 def test_a_yes_or_no_flips_and_is_kept_as_its_label(pane, session):
