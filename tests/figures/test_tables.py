@@ -97,7 +97,7 @@ def test_outlier_tests_match_fox():
     bonferroni = texts(build("outlier-tests", example("duncan")))[0]
     assert (bonferroni[1], bonferroni[2], bonferroni[4]) == ("6† (minister)", "3.13", ".143")
     anscombe = texts(build("outlier-tests", example("davis")))[1]
-    assert (anscombe[1], anscombe[3], anscombe[5]) == ("12", "2.81", "Past the limit")
+    assert (anscombe[1], anscombe[3], anscombe[5]) == ("12†", "2.81", "Past the limit")
 
 
 def test_a_sound_case_that_fails_bonferroni_is_not_left_accused():

@@ -19,6 +19,7 @@ from blgui.figures.tables.marks import (
     case_headings,
     with_mark_explained,
 )
+from blgui.words import count_of
 
 if TYPE_CHECKING:
     from blgui.analysis.evidence.suspect_cells import CellFinder
@@ -91,8 +92,8 @@ def case_values_grid(
         usual = finder.usual_range(column.name)
         value, text = _value_cell(results, column, at, usual), _range_text(usual)
         if column.is_factor and not column.missing[at]:
-            alike = np.count_nonzero((column.values == column.values[at]) & used)
-            text = f"{alike:,} of the {results.problem.n:,} cases"
+            alike = int(np.count_nonzero((column.values == column.values[at]) & used))
+            text = f"As in {count_of(alike, 'case')}"
         rank = column.name not in suspected, place > 0, not value.marked
         ranked.append((rank, row(column.name, value, text)))
     rows = tuple(each for _, each in sorted(ranked, key=lambda each: each[0]))

@@ -25,7 +25,7 @@ def rules_grid(results: Results) -> Grid | None:
         past = cutoff.exceeded(ruled_values(results.influence, key))
         past_any |= past
         alone = RuleSet("", (cutoff.rule,))
-        share = share_flagged_by_chance(alone, problem.n, problem.p, problem.has_constant)
+        share = share_flagged_by_chance(alone, problem.n, problem.rank, problem.has_constant)
         cases = tuple(results.cases[past].tolist())
         counts = (cells.whole(len(cases)), _expected(share * problem.n))
         rows.append(
@@ -35,7 +35,7 @@ def rules_grid(results: Results) -> Grid | None:
     counts = (cells.whole(len(cases)), _expected(flags.expected_by_chance))
     rows.append(row("Any of these", "", "", *counts, cases=cases, kind=RowKind.TOTAL))
     notes = [
-        f"n = {count_of(problem.n, 'case')}, p = {count_of(problem.p, 'coefficient')}. “By chance” "
+        f"n = {count_of(problem.n, 'case')}, p = {count_of(problem.rank, 'coefficient')}. “By chance” "
         "is the number to expect in clean normal data of this size."
     ]
     if promoted := len(cases) - flags.count(RULE_OF_THUMB):

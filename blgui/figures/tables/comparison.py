@@ -25,6 +25,7 @@ _RELATIONS: dict[Relation | None, str] = {
     "other-response": "Another response",
 }
 _MOST_CASES = 6
+_NO_BREAK = "\u00a0"
 
 
 def comparison_grid(results: Results) -> Grid | None:
@@ -95,7 +96,7 @@ def _test_cell(estimator: str, summary: ModelSummary) -> Cell | None:
         is_likelihood = test.method == "likelihood-ratio"
         text = statistic_text(test.statistic * (1 if is_likelihood else test.df[0]), test.df[:1])
         text = f"{'LR' if is_likelihood else 'Wald'} {text}"
-    return Cell(f"{text}, {p_text(test.p_value)}")
+    return Cell(f"{text}, {p_text(test.p_value).replace(' ', _NO_BREAK)}")
 
 
 def _case_notes(comparison: Comparison) -> Iterator[str]:

@@ -1,11 +1,13 @@
 """The selected case's own values, what the selection does to the fit, and its exclusion."""
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 
 from blgui.analysis.results.results import Results
 from blgui.arrays import Ints
+from blgui.figures.tables.grid import Grid
 from blgui.project.edits import with_reason
 from blgui.ui.kit.folding import FoldingSection
 from blgui.ui.kit.icons import icon
@@ -25,6 +27,8 @@ from blgui.ui.state.exclusion import count_excluded, exclude_selected, restore_s
 from blgui.ui.state.follower import Follower
 from blgui.ui.state.session import Session
 
+_FIRST_VALUES = 4
+"""The oddest, so that what the case changes stays in sight under them."""
 _NO_FIT = Sentence("Once the model is fitted, this says what the selection does to it.")
 _NONE_SELECTED = "Click a point or a row to see what it changes. Drag across a plot for several."
 
@@ -44,6 +48,7 @@ class CasePane(QWidget):
         self.sentences = Sentences(session, spacing=4)
         self.values = linked_grid_view(session)
         self.without = TableSection(session, "What it changes", is_open=True)
+        self.other_values = TableSection(session, "Its other values")
         self.reasons = Sentences(session, spacing=4)
         self._reasons_section = FoldingSection("How it stands out")
         self._reasons_section.body.addWidget(self.reasons)
@@ -68,6 +73,7 @@ class CasePane(QWidget):
             self.sentences,
             self.values,
             self.without,
+            self.other_values,
             self._reasons_section,
             self.statistics,
         ):
@@ -99,7 +105,8 @@ class CasePane(QWidget):
         if results is not self._session.results:
             return
         self.title.setText(account.title)
-        for view, grid in ((self.look_first, account.look_first), (self.values, account.values)):
+        values, other_values = _first_and_rest(account.values)
+        for view, grid in ((self.look_first, account.look_first), (self.values, values)):
             view.show_grid(grid)
             view.setVisible(grid is not None)
         self._hint.setVisible(not len(self._session.selection))
@@ -109,6 +116,7 @@ class CasePane(QWidget):
         self._reasons_section.setVisible(bool(account.reasons))
         for section, grid in (
             (self.without, account.without),
+            (self.other_values, other_values),
             (self.statistics, account.statistics),
         ):
             section.view.show_grid(grid)
@@ -141,3 +149,10 @@ class CasePane(QWidget):
         if self.reason.isModified() and count_excluded(self._session) == len(cases):
             self.reason.setModified(False)
             self._session.edit("reason", lambda request: with_reason(request, cases, reason))
+
+
+def _first_and_rest(values: Grid | None) -> tuple[Grid | None, Grid | None]:
+    if values is None or len(values.rows) <= _FIRST_VALUES + 1:
+        return values, None
+    first, rest = values.rows[:_FIRST_VALUES], values.rows[_FIRST_VALUES:]
+    return replace(values, rows=first), replace(values, rows=rest)

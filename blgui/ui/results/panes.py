@@ -127,7 +127,7 @@ def _sentences_of(findings: tuple[Finding, ...]) -> list[Sentence]:
             remedies=each.remedies,
             heading="Also worth knowing" if each is first_fault else each.term,
             status=each.title,
-            is_grave=each.kind in ("rests-on-few", "size-depends"),
+            is_grave=each.kind in ("rests-on-few", "size-depends", "outliers"),
             coefficient="" if each.column is None else each.term,
         )
         for each in findings

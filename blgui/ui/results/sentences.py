@@ -1,5 +1,6 @@
 """A list of sentences, each with a way to select its cases, and buttons that take its advice."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -40,6 +41,7 @@ class Sentence:
     status: str = ""
     """Of a verdict. It stands beside the heading, which is then the term."""
     is_grave: bool = False
+    """Its status stands out, and its cases get a link even where an earlier one selects them."""
     coefficient: str = ""
     """The one that comes into view with the cases."""
 
@@ -57,17 +59,18 @@ class Sentences(QWidget):
             return
         self.shown = sentences
         clear_layout(self._layout)
-        offered: list[set[int]] = [set()]
+        offered: list[set[int]] = []
         for sentence in sentences:
             words = spaced(QVBoxLayout(), 2)
             if sentence.heading:
                 words.addLayout(self._heading(sentence))
-            label = text_label(sentence.text)
+            label = text_label(_unbroken(sentence.text))
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             label.setMinimumWidth(1)
             words.addWidget(label)
             buttons = [self._button(remedy) for remedy in sentence.remedies]
-            if (cases := set(sentence.cases)) not in offered and not sentence.status:
+            is_new = (cases := set(sentence.cases)) not in offered
+            if cases and (is_new or sentence.is_grave) and not sentence.status:
                 buttons.append(self._selector(sentence.cases))
             offered.append(cases)
             for some in _in_rows(buttons):
@@ -112,6 +115,11 @@ class Sentences(QWidget):
         is_few = len(cases) <= _MOST_NAMED
         which = name_cases(sorted(cases)) if is_few else f"these {count_of(len(cases), 'case')}"
         return Link(f"Select {which}", partial(self._session.select, cases))
+
+
+def _unbroken(text: str) -> str:
+    """A line never ends within "p = .004"."""
+    return re.sub(r"\bp ([=<>]) ", "p\u00a0\\1\u00a0", text)
 
 
 def _in_rows(buttons: list[QPushButton]) -> list[list[QPushButton]]:
