@@ -12,7 +12,6 @@ from blgui.figures.tables import (
     case_grid,
     cells,
     flagged_grid,
-    flagged_summary_grid,
     selection_grid,
 )
 from blgui.figures.tables.columns import fit_columns, measure_columns, split_to_fit
@@ -21,21 +20,7 @@ from blgui.figures.tables.grid import RowKind
 from blgui.report.times import times_ruler
 from tests.datasets import example_arrays
 from tests.report_cases import degenerate_results, example, says, studied, wide
-
-
-def build(key, results):
-    return RESULT_TABLES[key].build(results)
-
-
-def texts(grid):
-    return [[cell.text for cell in row.cells] for row in grid.rows]
-
-
-def every_grid(results):
-    grids = [table.build(results) for table in RESULT_TABLES.values()]
-    grids += [f(results, 20) for f in (flagged_grid, flagged_summary_grid, flagged_statistics_grid)]
-    grids += [case_grid(results, int(results.cases[-1])), selection_grid(results, [1, 2])]
-    return [grid for grid in grids if grid is not None]
+from tests.table_cases import assert_sound, build, every_grid, texts
 
 
 @pytest.mark.parametrize(
@@ -175,13 +160,7 @@ def test_study_tables():
 def test_every_table_is_rectangular_and_says_what_it_holds():
     for results in (studied("duncan"), example("davis", 12), wide(), *degenerate_results()):
         for grid in every_grid(results):
-            assert {sum(each.span for each in row) for row in grid.header} == {grid.width}
-            assert "nan" not in " ".join(grid.notes).split()
-            for row in grid.rows:
-                assert len(row.cells) == (1 if row.kind is RowKind.SECTION else grid.width)
-                for cell in row.cells:
-                    if cell.is_number and math.isfinite(cell.value) and cell.text[0] not in "<>≤±":
-                        assert "±" in cell.text or says(cell.text.rstrip("†"), cell.value)
+            assert_sound(grid)
 
 
 def test_wide_tables_are_split_to_fit_and_lose_no_column():

@@ -7,9 +7,10 @@ from blgui.analysis.request.request import Request
 from blgui.analysis.results.results import Results
 from blgui.arrays import Ints
 from blgui.figures.tables import cells
-from blgui.figures.tables.coefficients import Reported, estimates_of, shared_decimals
+from blgui.figures.tables.coefficients import Reported, shared_decimals, shown_estimates
 from blgui.figures.tables.fit_notes import errors_note
 from blgui.figures.tables.grid import Grid, Heading, Row, RowKind, headings, row
+from blgui.figures.tables.shown_fits import untested_notes
 from blgui.words import name_cases
 
 
@@ -23,8 +24,9 @@ class Baseline:
 
     @staticmethod
     def of(results: Results) -> "Baseline":
-        level = results.request.level
-        estimates = tuple(estimates_of(outcome.fit, level) for outcome in results.outcomes)
+        estimates = tuple(
+            shown_estimates(results, each.choice, each.fit) for each in results.outcomes
+        )
         return Baseline(results.request, estimates, results.cases[results.flags.look_first])
 
     def differs_in_data_alone(self, request: Request) -> bool:
@@ -50,6 +52,11 @@ def before_edits_grid(before: Baseline | None, results: Results) -> Grid | None:
             rows.append(row(name, when, *numbers, kind=kind))
     names = (Heading(each.title, colour=each.choice.estimator.colour) for each in results.outcomes)
     was, now = (name_cases(e.look_first) if len(e.look_first) else "none" for e in (before, after))
-    notes = (f"To look at first: {was} before, {now} now.", errors_note(results), cells.STARS_NOTE)
+    notes = (
+        f"To look at first: {was} before, {now} now.",
+        errors_note(results),
+        *untested_notes(results),
+        cells.STARS_NOTE,
+    )
     title = "Coefficients before and after the edits"
     return Grid(title, (headings("Term", "", *names),), tuple(rows), notes, stub=2)

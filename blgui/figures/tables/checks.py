@@ -35,8 +35,8 @@ def rules_grid(results: Results) -> Grid | None:
     counts = (cells.whole(len(cases)), _expected(flags.expected_by_chance))
     rows.append(row("Any of these", "", "", *counts, cases=cases, kind=RowKind.TOTAL))
     notes = [
-        f"n = {count_of(problem.n, 'case')}, p = {count_of(problem.rank, 'coefficient')}. “By chance” "
-        "is the number to expect in clean normal data of this size."
+        f"n = {count_of(problem.n, 'case')}, p = {count_of(problem.rank, 'coefficient')}. "
+        "“By chance” is the number to expect in clean normal data of this size."
     ]
     if promoted := len(cases) - flags.count(RULE_OF_THUMB):
         notes.append(f"The count includes {count_of(promoted, 'case')} listed under “Look first”.")

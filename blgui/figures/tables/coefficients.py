@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from blgui.analysis.request.request import EstimatorChoice
 from blgui.analysis.results.results import Outcome, Results
 from blgui.core.glm.fit import GeneralizedFit
 from blgui.core.model.families import Need
@@ -22,7 +23,7 @@ from blgui.figures.tables.fit_notes import (
 )
 from blgui.figures.tables.fit_notes import level_text as level_text
 from blgui.figures.tables.grid import Cell, Grid, Heading, Row, RowKind, headings, row, section
-from blgui.figures.tables.shown_fits import ShownFits, shown_fits
+from blgui.figures.tables.shown_fits import ShownFits, is_untested, shown_fits, untested_notes
 from blgui.words import name_cases
 
 _LIMITS_NOTE = "CI = confidence interval; LL, UL = lower and upper limits."
@@ -54,9 +55,11 @@ def estimates_of(fit: Fit | None, level: float) -> dict[str, Reported]:
     return {term: Reported(*values) for term, values in zip(fit.terms, table.tolist(), strict=True)}
 
 
-def shown_estimates(results: Results, shown: ShownFits, outcome: Outcome) -> dict[str, Reported]:
-    found = estimates_of(outcome.fit, results.request.level)
-    if outcome not in shown.untested:
+def shown_estimates(
+    results: Results, choice: EstimatorChoice, fit: Fit | None
+) -> dict[str, Reported]:
+    found = estimates_of(fit, results.request.level)
+    if not is_untested(results, choice):
         return found
     return {term: each._replace(t=math.nan, p=math.nan) for term, each in found.items()}
 
@@ -77,7 +80,7 @@ def coefficients_grid(results: Results, exact_p: bool = False) -> Grid:
     """
     shown, baseline = shown_fits(results), baseline_outcome(results)
     outcomes = shown.outcomes
-    by_fit = [shown_estimates(results, shown, each) for each in outcomes]
+    by_fit = [shown_estimates(results, each.choice, each.fit) for each in outcomes]
     tested = outcomes.index(baseline) if exact_p and baseline in outcomes else None
 
     def with_p(parts: list[T], p: T) -> list[T]:
@@ -144,7 +147,7 @@ def _under_each_term(
     infinite: Cell = _INFINITE,
 ) -> tuple[Row, ...]:
     """The estimators stand under each term, so that any number of them fits the width."""
-    by_fit = [shown_estimates(results, shown, each) for each in shown.fitted]
+    by_fit = [shown_estimates(results, each.choice, each.fit) for each in shown.fitted]
     is_alone, rows = len(by_fit) == 1, []
     for term in terms:
         found = [each[term] for each in by_fit]
@@ -221,7 +224,7 @@ def with_excluded_grid(results: Results) -> Grid | None:
     request = results.request
     rows: list[Row] = []
     for choice, *fits in pairs:
-        sides = [(fit, estimates_of(fit, request.level)) for fit in fits]
+        sides = [(fit, shown_estimates(results, choice, fit)) for fit in fits]
         rows.append(section(choice.title, choice.estimator.colour))
         terms = dict.fromkeys(term for fit in fits for term in fit.terms)
         rows += [_compared(term, sides, request.alpha) for term in terms]
@@ -234,6 +237,7 @@ def with_excluded_grid(results: Results) -> Grid | None:
         f"Excluded: {name_cases(sorted(request.exclusions))}. The shift is the change in b, in "
         "standard errors of the fit with them.",
         errors_note(results),
+        *untested_notes(results),
     ]
     if any(cell.marked for each in rows for cell in each.cells):
         notes.append("Bold marks a change of significance, or of a significant term's sign.")

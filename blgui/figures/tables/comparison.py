@@ -13,6 +13,7 @@ from blgui.figures.tables import cells
 from blgui.figures.tables.fit_notes import errors_note, estimator_cell
 from blgui.figures.tables.grid import Cell, Grid, Heading, Row, headings, row, section
 from blgui.figures.tables.marks import DRIVER_MARK, with_mark_explained
+from blgui.figures.tables.shown_fits import is_untested, untested_notes
 from blgui.figures.tables.term_tests import statistic_text
 from blgui.figures.tables.verdicts import estimate_cells
 from blgui.words import count_of, join_words, name_cases, sentence_case
@@ -62,9 +63,15 @@ def comparison_grid(results: Results) -> Grid | None:
     rows += line(f"Change in {share}", lambda each: optional(each.r_squared_change))
     tested = {t.choice.text: t.choice for m in models if m.summary for t in _tests(m.summary)}
     for text, choice in tested.items():
-        rows += line(estimator_cell(choice), partial(_test_cell, text))
+        if not is_untested(results, choice):
+            rows += line(estimator_cell(choice), partial(_test_cell, text))
     header = (headings("", *(Heading(each.name) for each in models)),)
-    notes = (*_case_notes(comparison), errors_note(results), *_cautions(comparison))
+    notes = (
+        *_case_notes(comparison),
+        errors_note(results),
+        *untested_notes(results),
+        *_cautions(comparison),
+    )
     return with_mark_explained(Grid("The models compared", header, tuple(rows), notes))
 
 

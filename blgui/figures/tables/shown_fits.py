@@ -11,13 +11,25 @@ from blgui.figures.tables.fit_notes import baseline_outcome, errors_note, fit_no
 @dataclass(frozen=True)
 class ShownFits:
     outcomes: tuple[Outcome, ...]
-    untested: tuple[Outcome, ...]
-    """Those whose stars and p-values would mislead, and are withheld."""
     notes: tuple[str, ...]
 
     @property
     def fitted(self) -> list[Outcome]:
         return [each for each in self.outcomes if each.fit is not None]
+
+
+def is_untested(results: Results, choice: EstimatorChoice) -> bool:
+    """Whether its stars and p-values would mislead, so that every table withholds them."""
+    return any(gap.choice == choice for gap in results.evidence.mallows)
+
+
+def untested_notes(results: Results) -> list[str]:
+    return [
+        f"{each.title} is over one standard error from Mallows, which lacks its bias, so its tests "
+        "are withheld."
+        for each in results.outcomes
+        if is_untested(results, each.choice)
+    ]
 
 
 def shown_fits(results: Results) -> ShownFits:
@@ -26,20 +38,14 @@ def shown_fits(results: Results) -> ShownFits:
     outcomes = list(results.outcomes)
     if not results.fitted:
         outcomes.insert(0, baseline_outcome(results))
-    untested, reasons = [], []
     for gap in results.evidence.mallows:
         if (biased := next((each for each in outcomes if each.choice == gap.choice), None)) is None:
             continue
         twin = _twin_of(gap, outcomes)
         outcomes = [each for each in outcomes if each is not twin]
         outcomes.insert(outcomes.index(biased) + 1, twin)
-        untested.append(biased)
-        reasons.append(
-            f"{biased.title} is over one standard error from {twin.title}, which lacks its bias, "
-            "so its tests are withheld."
-        )
-    notes = [*reasons, errors_note(results, outcomes), *fit_notes(outcomes)]
-    return ShownFits(tuple(outcomes), tuple(untested), tuple(notes))
+    notes = [*untested_notes(results), errors_note(results, outcomes), *fit_notes(outcomes)]
+    return ShownFits(tuple(outcomes), tuple(notes))
 
 
 def _twin_of(gap: MallowsGap, outcomes: list[Outcome]) -> Outcome:

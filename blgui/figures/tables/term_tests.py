@@ -9,16 +9,16 @@ from blgui.analysis.wording.verdicts import term_sentence
 from blgui.figures.tables import cells
 from blgui.figures.tables.fit_notes import estimator_heading
 from blgui.figures.tables.grid import Cell, Grid, RowKind, headings, row
-from blgui.figures.tables.shown_fits import shown_fits
+from blgui.figures.tables.shown_fits import is_untested, shown_fits
 from blgui.words import join_words
 
 if TYPE_CHECKING:
     from blgui.core.inference.wald import WaldTest
 
-TYPE_NAMES = {2: "Type II", 3: "Type III"}
+_TYPE_NAMES = {2: "Type II", 3: "Type III"}
 _TYPE_MEANINGS = {
-    2: "Each term is tested after all the others but the interactions that hold it.",
-    3: "Each term is tested after all the others, averaged over the factors it interacts with.",
+    2: "each term is tested after all the others but the interactions that hold it.",
+    3: "each term is tested after all the others, averaged over the factors it interacts with.",
 }
 _DOUBTFUL_LEVEL = (
     "short-intervals",
@@ -58,7 +58,7 @@ def term_tests_grid(results: Results) -> Grid | None:
     found = {
         outcome: tests
         for outcome in shown.outcomes
-        if outcome.fit is not None and outcome not in shown.untested
+        if outcome.fit is not None and not is_untested(results, outcome.choice)
         if (tests := term_tests(outcome.fit, test_type))
     }
     if not found:
@@ -73,13 +73,13 @@ def term_tests_grid(results: Results) -> Grid | None:
     notes = (
         f"Each p-value is of a Wald test, and is in bold below {cells.level(alpha)}.",
         _statistics_note(found),
-        _TYPE_MEANINGS[test_type],
+        f"{_TYPE_NAMES[test_type]}: {_TYPE_MEANINGS[test_type]}",
         *shown.notes,
         *_level_notes(list(found)),
         *[_NO_TEST] * any(math.isnan(t.p_value) for tests in found.values() for t in tests),
         *(term_sentence(results, each) for each in results.evidence.term_verdicts if each.without),
     )
-    title = f"{TYPE_NAMES[test_type]} tests of the terms for {results.response_title}"
+    title = f"{_TYPE_NAMES[test_type]} tests of the terms for {results.response_title}"
     return Grid(title, header, tuple(rows), notes, stub=2)
 
 

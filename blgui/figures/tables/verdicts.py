@@ -25,6 +25,7 @@ from blgui.figures.tables.marks import DRIVER_MARK, case_list, with_mark_explain
 from blgui.words import count_of, join_words
 
 _MOST_DRIVERS = 3
+_MOST_NUMBERED = 5
 _BOLD_NOTE = "Bold marks a conclusion that differs from that of all the cases."
 _NO_ESTIMATE = Cell("No estimate")
 FEWEST_NOTE = (
@@ -56,10 +57,15 @@ def estimate_cells(
     return [*(cells.measured(value, decimals) for value in values), cells.marked(p, differs)]
 
 
-def _removals(results: Results, verdict: Verdict) -> Iterator[_Removal]:
+def _removals(results: Results, verdict: Verdict, briefly: bool = False) -> Iterator[_Removal]:
     """Its drivers; with none, the few cases that tip a borderline conclusion."""
     for driver in verdict.drivers[:_MOST_DRIVERS]:
-        yield f"Without {driver_name(results, driver)}{DRIVER_MARK}", driver.cases, driver.estimate
+        who = f"{driver_name(results, driver)}{DRIVER_MARK}"
+        if briefly and driver.cluster is None and len(driver.cases) <= _MOST_NUMBERED:
+            who = join_words([f"{case}{DRIVER_MARK}" for case in driver.cases])
+            if len(driver.cases) == 1 and (label := results.request.label_of(driver.cases[0])):
+                who += f" ({label})"
+        yield f"Without {who}", driver.cases, driver.estimate
     if verdict.status == "borderline" and (cases := verdict.significance.cases):
         who = named(results, cases) if len(cases) <= 2 else counted(len(cases), "chosen case")
         yield f"Without {who}", cases, verdict.significance.estimate
@@ -89,7 +95,7 @@ def verdicts_grid(results: Results, limit: int = 100) -> Grid | None:
                 term=each.term,
             )
         )
-        for name, cases, estimate in _removals(results, each):
+        for name, cases, estimate in _removals(results, each, briefly=True):
             numbers = [*estimate_cells(estimate, each.estimate, alpha), Cell(), Cell()]
             rows.append(row("", name, *numbers, cases=cases, kind=RowKind.DETAIL, term=each.term))
     header = (
