@@ -1,5 +1,6 @@
 """Refits that the plots and the case pane ask for, once the verdict is in."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -14,13 +15,16 @@ from blgui.core.deletion.fragility_goal import Goal
 from blgui.core.deletion.fragility_greedy import removal_orders
 from blgui.core.deletion.refit import Refit, estimate_in
 from blgui.core.deletion.refitter import Refitter
+from blgui.core.glm.refit import refit as warm_refit
 from blgui.core.model.families import Need
 from blgui.core.model.fit import Fit
+from blgui.core.ols.downdated_fit import DowndatedFit
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 
 _FEWEST_STEPS = 10
 _MOST_POINTS = 40
+_LINEARISATIONS = 8
 _PAST_THE_CHANGE = 1.5
 _GREEDY_WORK = 300_000_000
 _REFIT_WORK = 4_000_000_000
@@ -118,12 +122,36 @@ def _telling_order(results: Results, refitter: Refitter, column: int, progress: 
     q, residuals = full.at(rows)
     rows = rows[np.argsort(direction * (q @ full.transform[place]) * residuals, kind="stable")]
     length = max(_FEWEST_STEPS, round(_PAST_THE_CHANGE * len(rows)), problem.n // 100)
-    length = min(length, problem.n // 3, problem.df_residual - 2) - len(rows)
-    try:
-        start = full.without(rows) if len(rows) else full
-    except InputError:
-        return rows
+    length = min(length, problem.n // 3, problem.df_residual - 2)
     goal = Goal(place, "sign", direction, is_significant, alpha)
     model = replace(error_model(refitter), kind="known-scale")
-    (more,) = removal_orders(start, [goal], model, length, _GREEDY_WORK, progress, stops=False)
-    return np.concatenate([rows, more.rows])
+    # A logistic or count fit changes its weights as cases go, so it is linearised afresh.
+    step = length if refitter.is_linear else max(1, length // _LINEARISATIONS)
+    with suppress(InputError):
+        while len(rows) < length:
+            start, kept = _start_without(refitter, rows, progress)
+            count = min(step, length - len(rows))
+            (more,) = removal_orders(
+                start, [goal], model, count, _GREEDY_WORK, progress, stops=False
+            )
+            if not len(more.rows):
+                break
+            rows = np.concatenate([rows, kept[more.rows]])
+    return rows
+
+
+def _start_without(refitter: Refitter, rows: Ints, progress: Progress) -> tuple[DowndatedFit, Ints]:
+    """The least squares from which to search on, and the row behind each of its own."""
+    everyone = np.arange(refitter.problem.n)
+    if not len(rows):
+        return refitter.linearised, everyone
+    if refitter.is_linear:
+        return refitter.linearised.without(rows), everyone
+    kept = np.delete(everyone, rows)
+    quiet = Progress(is_cancelled=progress.is_cancelled)
+    again = Refitter(
+        warm_refit(refitter.baseline, refitter.problem.take(kept), quiet), refitter.level
+    )
+    if not np.array_equal(again.columns, refitter.columns):
+        raise InputError("Without these cases the rest separate.")
+    return again.linearised, kept

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from blgui.analysis.request.rules import Cutoff, RuleSet
 from blgui.analysis.results.chance import share_flagged_by_chance
 from blgui.arrays import Floats, Ints, Mask
+from blgui.core.model.families import Need
 from blgui.core.model.problem import Problem
 from blgui.progress import SILENT, Progress
 
@@ -42,7 +43,7 @@ class Flags:
     """The flagged positions: 'look first' by robust residual, then the rest by Cook's D."""
     cutoffs: Mapping[str, Cutoff]
     expected_by_chance: float
-    """How many cases the rules flag in clean normal data of this size."""
+    """How many cases the rules flag in clean normal data of this size. NaN unless linear."""
     cooks_d: Floats
     drivers: Mask
     """Apart from the tiers: a sound case can drive a conclusion, and a wrong one need not."""
@@ -83,11 +84,13 @@ def flag_cases(
     for rule in rules.rules:
         progress.check()
         values = ruled_values(influence, rule.statistic)
-        cutoffs[rule.statistic] = cutoff = rule.cutoff(values, problem.n, problem.p)
+        cutoffs[rule.statistic] = cutoff = rule.cutoff(values, problem.n, problem.rank)
         tiers[cutoff.exceeded(values)] = RULE_OF_THUMB
     progress.check()
     order = _largest_first(np.flatnonzero(tiers), influence.cooks_d)
-    share = share_flagged_by_chance(rules, problem.n, problem.p, problem.has_constant)
+    share, has_level = math.nan, problem.has_constant or problem.absorbed is not None
+    if Need.LINEAR in problem.meets:
+        share = share_flagged_by_chance(rules, problem.n, problem.rank, has_level)
     drivers = np.zeros(problem.n, dtype=bool)
     return Flags(tiers, order, cutoffs, share * problem.n, influence.cooks_d, drivers)
 

@@ -224,7 +224,8 @@ def _cells(results: Results) -> list[Draft]:
 
 
 def _is_plain_slip(cell: SuspectCell) -> bool:
-    return cell.slip == "swap" or (cell.slip == "missing-code" and cell.value != 0)
+    """A 0 or a 9 is too often a real value to be called a code here."""
+    return cell.slip == "swap" or (cell.slip == "missing-code" and not 0 <= cell.value < 10)
 
 
 def go_to_cells(cells: Sequence[SuspectCell]) -> Remedy:
