@@ -41,10 +41,11 @@ def check_nothing_is_stale(user):
     pane = user.window.workspace.results
     for key, section in pane.sections.items():
         if section.view.isVisible() and key in RESULT_TABLES:
-            assert texts(section.view.grid) == texts(RESULT_TABLES[key].build(fresh))
+            wanted = RESULT_TABLES[key].build(fresh, pane.viewpoint(key, results))
+            assert texts(section.view.grid) == texts(wanted)
     for card in user.cards if user.window.workspace.plots.current_key != "what-if" else ():
         if card.view.isVisible():
-            drawn = card.plot.build(results, card.chosen)
+            drawn = card.plot.build(results, card.choices)
             for shown, wanted in zip(card.figure.panels, drawn.panels, strict=True):
                 assert [p.y.tolist() for p in shown.points] == [p.y.tolist() for p in wanted.points]
 

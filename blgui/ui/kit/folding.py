@@ -24,7 +24,7 @@ class _Header(QAbstractButton):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         font = self.font()
-        font.setBold(True)
+        font.setBold(self.isChecked())
         font.setUnderline(self.hasFocus())
         with QPainter(self) as painter:
             self.icon().paint(painter, QRect(0, (self.height() - _ICON) // 2, _ICON, _ICON))

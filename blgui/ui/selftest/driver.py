@@ -71,6 +71,8 @@ class Driver:
             for index in range(bar.count()):
                 if bar.isVisible() and bar.tabText(index).partition(" (")[0] == title:
                     QTest.mouseClick(bar, _LEFT, _PLAIN, bar.tabRect(index).center())
+                    if bar.currentIndex() != index:
+                        raise AssertionError(f"A user could not click the tab “{title}”.")
                     self.settle()
                     return
         raise LookupError(f"There is no tab “{title}”.")

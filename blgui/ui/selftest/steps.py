@@ -21,7 +21,7 @@ from blgui.analysis.results.evidence import AddEstimator, Remedy
 from blgui.core.estimators import LINEAR_ESTIMATORS
 from blgui.core.glm.fit import GeneralizedFit
 from blgui.data.readers import read_file
-from blgui.figures.plots import GROUPS
+from blgui.figures.plots import PLOTS, offered_groups
 from blgui.report.export import REPORT_KINDS
 from blgui.ui.app import create_application
 from blgui.ui.help.manual import pages
@@ -76,7 +76,7 @@ class SelfTest:
                 ("A click selects a case, and it can be excluded", self._exclusion),
                 ("Reports, cases and plots are exported", self._every_export),
                 ("A project reopens to the same numbers", self._project),
-                ("Text, Excel, SPSS, Stata and SAS files open", self._file_formats),
+                ("Text, Excel, SPSS, Stata, SAS and R files open", self._file_formats),
                 ("The help and the licences open", self._help),
             ):
                 try:
@@ -112,13 +112,16 @@ class SelfTest:
         _expect(fitted == list(LINEAR_ESTIMATORS), f"only these were fitted: {fitted}")
 
     def _every_plot(self) -> None:
-        driver, undrawn = self._driver, {plot.key for group in GROUPS for plot in group.plots}
-        for example in ("stars", "duncan"):
+        driver, undrawn = self._driver, set(PLOTS)
+        for example in ("stars", "duncan", "vaso", "states"):
             self._open_example(example)
-            for group in GROUPS:
-                driver.click_tab(group.title)
-                card = driver.cards[0]
-                for plot in (each for each in group.plots if each.key in undrawn):
+            if example == "states":
+                driver.choose(self._window.workspace.setup.groups.time, "year")
+                driver.click_button("Add a second model")
+            for group in offered_groups(driver.results):
+                for plot in [p for p in group.offered(driver.results) if p.key in undrawn]:
+                    driver.click_tab(group.title)
+                    card = driver.cards[0]
                     driver.choose(card.chooser, plot.title)
                     if not plot.why_not(driver.results):
                         _expect(_is_drawn(card.view), f"the plot “{plot.title}” is blank")
@@ -203,6 +206,7 @@ class SelfTest:
     def _file_formats(self) -> None:
         import pandas as pd
         import pyreadstat
+        import rdata
 
         frame = pd.DataFrame({"x": [1.5, 2.25, 4.0, 7.0], "y": [3.0, 1.0, 4.5, 9.0]})
         writers: dict[str, Callable[[str], object]] = {
@@ -213,6 +217,7 @@ class SelfTest:
             "data.sav": lambda path: pyreadstat.write_sav(frame, path),
             "data.dta": lambda path: pyreadstat.write_dta(frame, path),
             "data.xpt": lambda path: pyreadstat.write_xport(frame, path),
+            "data.rds": lambda path: rdata.write_rds(path, frame),
         }
         for name, write in writers.items():
             write(str(self._folder / name))

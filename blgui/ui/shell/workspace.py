@@ -26,6 +26,8 @@ _TITLES = {
 }
 _PANEL_CHARACTERS = 35
 _MIDDLE_SHARE, _CASE_SHARE = 0.52, 0.42
+_UNDER_SHEET = 0.27
+"""The case pane's share there, where it stands even with nothing to say."""
 _BAD_LAYOUT = (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError)
 
 
@@ -34,7 +36,7 @@ class Workspace(QWidget):
         super().__init__()
         self._session = session
         self._awaits_model = False
-        self._case_share = _CASE_SHARE
+        self._case_shares = [_CASE_SHARE, _UNDER_SHEET]
         for wish in (session.cell_wanted, session.cells_wanted):
             wish.connect(lambda: self.show_tab("data"))  # Before the sheet hears it, and scrolls.
         self.setup, self.sheet = SetupPanel(session), SheetPane(session)
@@ -66,6 +68,7 @@ class Workspace(QWidget):
         layout.setContentsMargins(0, 4, 4, 0)
         layout.addWidget(self._across)
 
+        self.results.comparison_shown.connect(lambda: self.show_tab("results"))
         self.plots.fill_wanted.connect(self._give_plots_the_window)
         session.results_changed.connect(self._follow_results)
         for signal in (
@@ -107,19 +110,20 @@ class Workspace(QWidget):
         panel = _PANEL_CHARACTERS * self.fontMetrics().horizontalAdvance("n")
         middle = round(_MIDDLE_SHARE * (width - panel))
         self._across.setSizes([panel, middle, width - panel - middle])
-        self._share_height(_CASE_SHARE)
+        self._case_shares = [_CASE_SHARE, _UNDER_SHEET]
+        self._place_case_pane()
 
     def remember_sizes(self) -> None:
         """For the next document that has no layout of its own."""
         if self._middle.isVisible():
             preferences().setValue("panes/across", self._across.saveState())
-            preferences().setValue("panes/case_share", self._case_share)
+            preferences().setValue("panes/case_shares", self._case_shares)
 
     def state(self) -> dict[str, Any]:
         return {
             "tab": list(_TITLES)[self.tabs.currentIndex()],
             "across": self._across.sizes(),
-            "case_share": self._case_share,
+            "case_shares": list(self._case_shares),
             "unfolded": {key: pane.unfolded() for key, pane in self._folding.items()},
             "plots": self.plots.state(),
             "sheet": self.sheet.state(),
@@ -134,8 +138,10 @@ class Workspace(QWidget):
             if len(state["across"]) == self._across.count() and min(state["across"]) > 0:
                 self._across.setSizes(state["across"])
         with suppress(*_BAD_LAYOUT):
-            share = float(state.get("case_share") or str(preferences().value("panes/case_share")))
-            self._share_height(share if 0 < share < 1 else _CASE_SHARE)
+            stored: Any = state.get("case_shares") or preferences().value("panes/case_shares")
+            usual, under_sheet = (float(each) for each in stored if 0 < float(each) < 1)
+            self._case_shares = [usual, under_sheet]
+            self._place_case_pane()
         self._awaits_model = not self._session.request.model.terms
         self.show_tab("data" if self._awaits_model else "results")
         with suppress(*_BAD_LAYOUT):
@@ -163,21 +169,20 @@ class Workspace(QWidget):
         """It makes way for the results until a case is selected. Under the sheet it stays put:
         there every click selects a case, and the cells must not move from under the mouse."""
         session = self._session
-        if self.tabs.currentWidget() is self.sheet:
-            is_wanted = session.request.model.response is not None
+        if self._shows_sheet:
+            self.case.setVisible(session.request.model.response is not None)
         else:
-            is_wanted = len(session.selection) > 0
-        if is_wanted == self.case.isHidden():
-            self.case.setVisible(is_wanted)
-            self._share_height(self._case_share)
+            self.case.setVisible(len(session.selection) > 0)
+        share, height = self._case_shares[self._shows_sheet], self.window().height()
+        self._middle.setSizes([round((1 - share) * height), round(share * height)])
 
-    def _share_height(self, case_share: float) -> None:
-        self._case_share, height = case_share, self.window().height()
-        self._middle.setSizes([round((1 - case_share) * height), round(case_share * height)])
+    @property
+    def _shows_sheet(self) -> bool:
+        return self.tabs.currentWidget() is self.sheet
 
     def _note_case_share(self) -> None:
         sizes = self._middle.sizes()
-        self._case_share = sizes[1] / sum(sizes)
+        self._case_shares[self._shows_sheet] = sizes[1] / sum(sizes)
 
     def _give_plots_the_window(self, fills: bool) -> None:
         self._panel.setVisible(not fills)

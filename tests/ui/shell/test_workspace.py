@@ -1,5 +1,7 @@
 """Panes, plots, linking and layout."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
@@ -13,7 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from blgui.analysis.evidence.studies import STUDIES
-from blgui.figures.plots import GROUPS
+from blgui.figures.plots import GROUPS, PLOTS
 from blgui.ui.kit.theme import choose_theme
 from blgui.ui.selftest.driver import Driver
 from blgui.ui.selftest.steps import SelfTest
@@ -26,6 +28,7 @@ def test_the_self_test_passes(window, dialogs, tmp_path):
 
 def test_a_selection_shows_in_every_plot_and_table(user):
     user.click_button("Stars")
+    user.click_tab("Fits")
     user.click_point(34)
     assert all(card.view.sheet.selected.cases.tolist() == [34] for card in user.cards)
     user.click_tab("Influence")
@@ -45,6 +48,7 @@ def test_several_selected_cases_show_their_joint_influence(user):
 
 def test_a_reason_can_be_changed_and_a_case_restored(user):
     user.click_button("Stars")
+    user.click_tab("Fits")
     user.click_point(34)
     case = user.window.workspace.case
     user.click(case.exclude)
@@ -110,6 +114,7 @@ def test_the_plots_follow_the_theme(user, theme, is_dark):
 
 def test_every_control_has_a_name_for_a_screen_reader(user):
     user.click_button("Stars")
+    user.click_tab("Fits")
     user.click_point(34)
     for tab in ("Data", "Results", "Flagged cases", "Further checks", "What if"):
         user.click_tab(tab)
@@ -138,7 +143,7 @@ def test_help_opens_at_the_page_for_the_focused_plot(user, monkeypatch):
     user.settle()
     user.cards[1].view.setFocus()
     QTest.keyClick(user.cards[1].view, Qt.Key.Key_F1)
-    assert topics == ["plot:outlier-map"]
+    assert topics == ["plot:removal"]
 
 
 def test_no_pane_makes_the_window_outgrow_a_small_screen(window, user):
@@ -154,6 +159,7 @@ def test_no_pane_makes_the_window_outgrow_a_small_screen(window, user):
 
 def test_a_typed_reason_goes_with_any_way_of_excluding(window, user):
     user.click_button("Stars")
+    user.click_tab("Fits")
     user.click_point(34)
     QTest.keyClicks(window.workspace.case.reason, "a giant")
     user.click_button("Exclude selected")
@@ -164,12 +170,10 @@ def test_a_typed_reason_goes_with_any_way_of_excluding(window, user):
 
 def test_a_plot_that_stands_in_for_another_shows_its_own_title(window, user):
     user.click_button("Stars")
+    user.click_tab("Fits")
     user.click_button("None")
     user.settle()
-    assert [card.chooser.currentText() for card in user.cards] == [
-        "Response plot",
-        "Case by case",
-    ]
+    assert [card.chooser.currentText() for card in user.cards] == [PLOTS["variables"].title]
 
 
 def test_the_results_have_the_whole_height_until_a_case_is_selected(user):
@@ -191,3 +195,12 @@ def test_a_click_in_the_sheet_does_not_move_its_cells(user):
     user.click_cell(3, "log_light")
     user.settle()
     assert (user.session.selection.tolist(), sheet.geometry()) == ([3], before)
+
+
+def test_a_layout_of_format_1_opens_with_the_verdict_first(user):
+    user.window.documents.open_path(Path(__file__).with_name("format-1-layout.blproj"))
+    workspace = user.window.workspace
+    assert user.results.request.structure.errors is None
+    assert workspace.results.isVisible()
+    assert not workspace.case.isVisible()
+    assert [card.plot.key for card in user.cards] == ["verdict", "removal"]
