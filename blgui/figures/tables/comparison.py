@@ -51,8 +51,8 @@ def comparison_grid(results: Results) -> Grid | None:
         *line("Coefficients", lambda each: cells.whole(each.rank)),
         *line(sentence_case(share), lambda each: optional(each.r_squared)),
         *line("Adjusted R²", lambda each: optional(each.adjusted_r_squared)),
-        *line("AIC", lambda each: optional(each.aic, 1)),
-        *line("Flagged cases", _flagged),
+        *line("AIC", lambda each: optional(each.aic, 1)) * _has_rival_aics(comparison),
+        *line("Flagged", _flagged),
     ]
     for term in comparison.focus:
         rows.append(section(term))
@@ -72,14 +72,22 @@ def comparison_grid(results: Results) -> Grid | None:
         *untested_notes(results),
         *_cautions(comparison),
     )
-    return with_mark_explained(Grid("The models compared", header, tuple(rows), notes))
+    grid = Grid("The models compared", header, tuple(rows), notes, has_mixed_columns=True)
+    return with_mark_explained(grid)
+
+
+def _has_rival_aics(comparison: Comparison) -> bool:
+    """One AIC alone says nothing."""
+    return sum(bool(m.summary and m.summary.aic is not None) for m in comparison.models) > 1
 
 
 def _flagged(summary: ModelSummary) -> Cell:
     drivers = {case for each in summary.verdicts for case in each.driver_cases}
     cases = sorted(summary.flagged.tolist(), key=lambda case: case not in drivers)
     names = [f"{case}{DRIVER_MARK * (case in drivers)}" for case in cases]
-    return Cell(join_words(names, _MOST_CASES) if names else "None")
+    if not names:
+        return Cell("None")
+    return Cell(f"{'Case' if len(names) == 1 else 'Cases'} {join_words(names, _MOST_CASES)}")
 
 
 def _verdict_cell(results: Results, term: str, place: int, summary: ModelSummary) -> Cell | None:
@@ -125,7 +133,7 @@ def _cautions(comparison: Comparison) -> Iterator[str]:
     summaries = [each.summary for each in comparison.models if each.summary]
     if any(each.relation == "other-response" for each in summaries):
         yield "Where the responses differ, R² and the coefficients cannot be compared."
-    if sum(each.aic is not None for each in summaries) > 1:
+    if _has_rival_aics(comparison):
         yield "The lower AIC is the better."
     for model in comparison.models:
         if model.summary is None:

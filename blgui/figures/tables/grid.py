@@ -35,7 +35,7 @@ class Heading:
 @dataclass(frozen=True)
 class SortOrder:
     key: str
-    """Of a heading."""
+    """Of a heading. One that no heading has stands for the order in which the table starts."""
     is_reversed: bool = False
     """Each column has its natural order: names rise, and statistics start at the most extreme."""
 
@@ -83,7 +83,9 @@ class Grid:
     stub: int = 1
     """How many leading columns name the rows, and so repeat when a wide table is split."""
     order: SortOrder | None = None
-    """None where the rows are in the table's own order."""
+    """None for a table that cannot be sorted."""
+    has_mixed_columns: bool = False
+    """Whether a column holds unlike figures, which zigzag when lined up on the decimal point."""
 
     @property
     def width(self) -> int:

@@ -138,7 +138,7 @@ def groups_grid(results: Results, of_each_size: int = 5) -> Grid | None:
         "D is Cook's D. A joint D far above the sum of the members' own means "
         "that they mask each other. Some group is the most influential even in clean data."
     )
-    header = _deletion_header(results, "Cases left out", "Joint D", "Sum of own D")
+    header = _deletion_header(results, "Cases left out", "Joint D", "Own D, summed")
     return with_mark_explained(
         Grid("The most influential groups of cases", header, tuple(rows), (note,))
     )

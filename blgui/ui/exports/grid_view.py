@@ -2,7 +2,6 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -25,6 +24,7 @@ from blgui.figures.tables.grid import Grid, SortOrder
 from blgui.report.grid_painter import GridPainter, Inks, Typeface
 from blgui.ui.exports.clipboard import copy_grid, copy_grid_as_latex
 from blgui.ui.exports.column_window import ColumnWindow
+from blgui.ui.exports.grid_on_screen import for_screen, paint_spanners, with_blank_spanners
 from blgui.ui.kit.theme import is_dark
 from blgui.ui.kit.widgets import menu_text
 from blgui.words import count_of
@@ -106,8 +106,10 @@ class GridView(QAbstractScrollArea):
         self.addActions(self._sort_actions)
 
     def _sort_by(self, key: str, *_: object) -> None:
-        is_again = self.grid is not None and self.grid.order == SortOrder(key)
-        self.sort_wanted.emit(SortOrder(key, is_reversed=is_again))
+        """In the column's natural order, then reversed, and then back to the table's own."""
+        steps = {SortOrder(key): SortOrder(key, True), SortOrder(key, True): SortOrder("")}
+        order = self.grid.order if self.grid else None
+        self.sort_wanted.emit(steps.get(order or SortOrder(""), SortOrder(key)))
 
     def heading_rect(self, index: int) -> QRectF:
         """In the viewport. It is empty for a column that is out of view."""
@@ -168,11 +170,13 @@ class GridView(QAbstractScrollArea):
         if self._table is None or width != self._laid_out_for:
             self._laid_out_for = width
             face = self._face_at(1)
-            grid = _with_sort_arrow(self.grid)
+            grid = for_screen(self.grid)
             self._table = GridPainter(grid, face, width)
             if self._table.width > self.width() + 0.5:
                 face = self._fitting_face(grid)
                 self._table = GridPainter(grid, face, width)
+            if self._columns.most_steps and len(grid.header) > 1:
+                self._table = GridPainter(with_blank_spanners(grid), face, width)
             self._face = face
             room = width - 2 * face.ruler.padding
             self._title = face.wrap(self.grid.title, room, bold=True) * self._show_title
@@ -268,6 +272,8 @@ class GridView(QAbstractScrollArea):
             self._paint_marks(painter, rows)
             columns = self._columns
             self._paint_pager(painter, columns)
+            if self.grid is not None and self.grid.header[:-1] != table.grid.header[:-1]:
+                paint_spanners(painter, self.grid, face, inks, columns, self._header_top)
             frozen = columns.frozen_width if columns.shift else 0
             for left, right, shift in ((0, frozen, 0.0), (frozen, columns.right, columns.shift)):
                 painter.resetTransform()
@@ -373,12 +379,3 @@ class GridView(QAbstractScrollArea):
             rect = self.row_rect(index).toRect()
             centre = self.viewport().mapTo(content, rect.center())
             pane.ensureVisible(0, centre.y(), 0, rect.height())
-
-
-def _with_sort_arrow(grid: Grid) -> Grid:
-    if (order := grid.order) is None:
-        return grid
-    arrow = " ▴" if order.is_reversed else " ▾"
-    *spanners, names = grid.header
-    names = tuple(replace(h, text=h.text + arrow * (h.key == order.key)) for h in names)
-    return replace(grid, header=(*spanners, names))

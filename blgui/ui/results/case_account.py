@@ -54,8 +54,9 @@ def account_of(results: Results, cases: Ints, progress: Progress) -> CaseAccount
     suspects = suspect_cells_of(results, case)
     remarks: tuple[Sentence, ...] = ()
     if suspects:
-        text, remedy = f"Check the data: {cell_clause(suspects)}.", go_to_cells(suspects)
-        remarks = (Sentence(text, icon="warning", remedies=(remedy,)),)
+        lead, icon = ("A likely slip", "warning") if suspects[0].slip else ("What is odd", "info")
+        text = f"{lead}: {cell_clause(suspects)}."
+        remarks = (Sentence(text, icon=icon, remedies=(go_to_cells(suspects),)),)
     values = case_values_grid(results, case, suspects)
     return CaseAccount(title, remarks, values, without, tuple(reasons), case_grid(results, case))
 

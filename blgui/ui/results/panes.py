@@ -119,6 +119,7 @@ class ResultsPane(TablesPane):
 
 def _sentences_of(findings: tuple[Finding, ...]) -> list[Sentence]:
     first_fault = next((each for each in findings if each.section == "model"), None)
+    has_choice = sum(each.column is not None for each in findings) > 1
     return [
         Sentence(
             each.text,
@@ -128,7 +129,7 @@ def _sentences_of(findings: tuple[Finding, ...]) -> list[Sentence]:
             heading="Also worth knowing" if each is first_fault else each.term,
             status=each.title,
             is_grave=each.kind in ("rests-on-few", "size-depends", "outliers"),
-            coefficient="" if each.column is None else each.term,
+            coefficient=each.term if each.column is not None and (each.cases or has_choice) else "",
         )
         for each in findings
     ]

@@ -5,6 +5,7 @@ from PySide6.QtGui import QColor, QGuiApplication, QPalette, QShortcut
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from blgui.figures.tables import RESULT_TABLES, flagged_grid
+from blgui.figures.tables.grid import Grid, Heading, headings, row
 from blgui.ui.exports.column_window import ColumnWindow
 from blgui.ui.exports.grid_view import GridView
 from tests.report_cases import example, wide
@@ -110,3 +111,13 @@ def test_a_wide_table_shows_only_whole_columns_and_can_reach_them_all():
         (80, 320, 1),
         (160, 320, 0),
     ]
+
+
+def test_a_spanner_wider_than_the_view_keeps_its_words_in_sight(view):
+    names = [f"coefficient{j}" for j in range(30)]
+    header = (headings("", Heading("Left out", 30)), headings("Case", *names))
+    view.show_grid(Grid("", header, (row("1", *names),)))
+    rect = view.heading_rect(1).united(view.heading_rect(4))
+    rect.setTop(rect.top() + 3)
+    rect.setHeight(view.fontMetrics().height() - 3)
+    assert len(colours(view, rect)) > 1

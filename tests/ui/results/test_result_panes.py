@@ -76,14 +76,18 @@ def test_the_case_pane_finds_the_swap_and_goes_to_the_cells(opened, session, gui
     assert (wanted.args[0], set(wanted.args[1])) == (12, {"weight", "height"})
 
 
-def test_a_click_on_a_heading_sorts_and_a_second_reverses(opened, session):
+def test_clicks_on_a_heading_sort_then_reverse_then_restore(opened, session):
     (pane,) = opened("duncan", FlaggedPane)
     view = pane.sections["flagged"].view
+    first = view.grid.rows
     for is_reversed in (False, True):
         click(view, view.heading_rect(0))
         settle(session)
         cases = [each.cases for each in view.grid.rows]
         assert cases == sorted(cases, reverse=is_reversed)
+    click(view, view.heading_rect(0))
+    settle(session)
+    assert view.grid.rows == first
 
 
 def test_a_cluster_is_picked_and_excluded_with_one_reason(opened, session):
