@@ -24,7 +24,7 @@ _LARGEST_GROUP = 0.5  # Of the cases.
 _MOST_MISSING = 0.1
 _GLIMPSE = 1000
 _CELLS_READ = 6_000_000  # Whole columns are read until then, but always the first few.
-_FEWEST_READ = 4
+_FEWEST_READ, _MOST_READ = 4, 100
 _MOST_TIMES = 3
 _YEARS = (1500, 2100)
 _REGULAR = 0.6  # The share of steps that have the usual length. Working days have 0.8.
@@ -82,7 +82,7 @@ class _Cells:
         # Steps of the golden ratio never fall in time with a panel's period.
         places = np.arange(_GLIMPSE) * 0.6180339887 % 1 * len(self._rows)
         self._sample = self._rows[np.unique(places.astype(np.int64))]
-        self.most_read = max(_CELLS_READ // len(self._rows), _FEWEST_READ)
+        self.most_read = min(max(_CELLS_READ // len(self._rows), _FEWEST_READ), _MOST_READ)
 
     def glimpse(self, column: Column) -> Floats:
         values = column.values[self._sample]
