@@ -274,12 +274,6 @@ def _df_without(problem: Problem, removed: Ints) -> int:
     return df
 
 
-def robust_centre_and_spread(problem: Problem) -> tuple[Floats, Floats]:
-    """For each design column: its median (0 with no constant) and its typical distance from it."""
-    bulk = sampled_bulk(problem.X, problem.has_constant)
-    return bulk.centre, bulk.size
-
-
 def has_gross_predictor(problem: Problem, rows: Ints) -> Mask:
     """Which rows are so far out that a leverage of 1 may be rounding, not a lost term."""
     return sampled_bulk(problem.X, problem.has_constant).gross_rows(problem.X[rows])
