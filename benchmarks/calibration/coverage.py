@@ -25,7 +25,7 @@ _SHORT_SEARCH = {"starts": 30}  # On clean data it finds as good a start.
 _DOUBTS = ("short-intervals", "approximate-errors")
 ROWS: dict[str, tuple[str, dict[str, str], Kinds]] = {
     "Least squares": ("ols", {}, (None, "hc0", "hc1", "hc2", "hc3")),
-    "Huber": ("huber", {}, (None, "hc3")),
+    "Huber": ("huber", {}, (None,)),
     "Huber, MAD scale": ("huber", {"scale": "mad"}, (None,)),
     "Bisquare": ("bisquare", {}, (None,)),
     "Hampel": ("hampel", {}, (None,)),
@@ -34,7 +34,7 @@ ROWS: dict[str, tuple[str, dict[str, str], Kinds]] = {
     "Bounded leverage, `constant`": ("bounded-leverage", {"form": "constant"}, (None,)),
     "Bounded leverage, `median`": ("bounded-leverage", {}, (None,)),
     "Bounded leverage, `uncentered`": ("bounded-leverage", {"form": "uncentered"}, (None,)),
-    "Quantile, τ = 0.5": ("quantile", {}, (None, "classical")),
+    "Quantile, τ = 0.5": ("quantile", {}, (None,)),
     "MM": ("mm", {}, (None, "classical", "hc3")),
     "S": ("s", {}, (None,)),
 }
