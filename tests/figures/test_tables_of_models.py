@@ -60,6 +60,7 @@ def test_every_table_that_is_offered_is_sound_and_no_other_is_built(name):
         assert_sound(grid)
         if name in ("logistic", "poisson"):
             assert "least squares" not in f"{grid.title} {notes(grid)}".lower(), grid.title
+            assert "normal data of this size" not in notes(grid), grid.title
     assert ("ratios" in offered) == ("anova" not in offered) == (name in ("logistic", "poisson"))
     assert ("clusters" in offered) == (name in ("poisson", "clustered"))
     assert ("forward-search" in offered) == (name in ("linear", "clustered"))

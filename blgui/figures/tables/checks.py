@@ -1,6 +1,7 @@
 """The rules of thumb with their counts, and the formal outlier tests."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from blgui.analysis.results.chance import share_flagged_by_chance
 from blgui.analysis.results.flags import RULE_OF_THUMB, ruled_values
 from blgui.analysis.results.results import Results
 from blgui.analysis.results.statistics import STATISTICS
+from blgui.core.model.families import Need
 from blgui.figures.tables import cells
 from blgui.figures.tables.grid import Cell, Grid, Row, RowKind, headings, row
 from blgui.figures.tables.marks import case_name, with_mark_explained
@@ -19,13 +21,14 @@ def rules_grid(results: Results) -> Grid | None:
     problem, flags = results.problem, results.flags
     if not flags.cutoffs:
         return None
+    has_level = problem.has_constant or problem.absorbed is not None
     rows = []
     past_any = np.zeros(problem.n, dtype=bool)
     for key, cutoff in flags.cutoffs.items():
         past = cutoff.exceeded(ruled_values(results.influence, key))
         past_any |= past
         alone = RuleSet("", (cutoff.rule,))
-        share = share_flagged_by_chance(alone, problem.n, problem.rank, problem.has_constant)
+        share = share_flagged_by_chance(alone, problem.n, problem.rank, has_level)
         cases = tuple(results.cases[past].tolist())
         counts = (cells.whole(len(cases)), _expected(share * problem.n))
         rows.append(
@@ -34,14 +37,17 @@ def rules_grid(results: Results) -> Grid | None:
     cases = tuple(results.cases[past_any].tolist())
     counts = (cells.whole(len(cases)), _expected(flags.expected_by_chance))
     rows.append(row("Any of these", "", "", *counts, cases=cases, kind=RowKind.TOTAL))
-    notes = [
-        f"n = {count_of(problem.n, 'case')}, p = {count_of(problem.rank, 'coefficient')}. "
-        "“By chance” is the number to expect in clean normal data of this size."
-    ]
+    notes = [f"n = {count_of(problem.n, 'case')}, p = {count_of(problem.rank, 'coefficient')}."]
     if promoted := len(cases) - flags.count(RULE_OF_THUMB):
         notes.append(f"The count includes {count_of(promoted, 'case')} listed under “Look first”.")
     header = (headings("Statistic", "Rule", "Cut-off", "Cases past it", "By chance"),)
-    return Grid("Rules of thumb and their cut-offs", header, tuple(rows), tuple(notes))
+    grid = Grid("Rules of thumb and their cut-offs", header, tuple(rows))
+    if Need.LINEAR in problem.meets:
+        notes.append("“By chance” is the number to expect in clean normal data of this size.")
+    else:
+        grid = grid.with_columns(list(range(grid.width - 1)))
+        notes.append("The cut-offs were made for linear models, and are only a rough guide here.")
+    return replace(grid, notes=tuple(notes))
 
 
 def _expected(count: float) -> Cell:
