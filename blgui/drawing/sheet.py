@@ -12,7 +12,7 @@ from blgui.drawing.layout import FigureLayout, PanelFrame
 from blgui.drawing.panel import PanelPainter
 from blgui.drawing.style import Style
 from blgui.drawing.surround import paint_surround
-from blgui.figures.figure import INK, MUTED, REFERENCE
+from blgui.figures.figure import INK, MUTED, REFERENCE, Panel
 from blgui.figures.search import NO_CASES, Hit, Selected
 
 _SECONDS_A_TURN = 0.012
@@ -73,6 +73,11 @@ class _Tile:
         paint = self.painter.paint_selection
         layer = _Layer(self.marks.rect, lambda on: paint(on, selected, name_of), self.selection)
         self.selection = layer if len(selected.cases) else None
+
+
+def _is_crowded(panel: Panel) -> bool:
+    members = 0 if panel.bars is None else len(panel.bars.members.cases)
+    return members > _MANY_SELECTED or any(points.thinned for points in panel.points)
 
 
 class SceneOwned:
@@ -150,9 +155,8 @@ class Sheet(SceneOwned, pg.GraphicsObject):  # type: ignore[misc]
             for layer in layers:
                 layer.fresh = False
         # A figure that is slow to draw comes a panel at a time, so that the window stays alive.
-        slow = len(self._tiles) > _MOST_PANELS_AT_ONCE or any(
-            points.thinned for tile in self._tiles for points in tile.frame.panel.points
-        )
+        panels = [tile.frame.panel for tile in self._tiles]
+        slow = len(panels) > _MOST_PANELS_AT_ONCE or any(map(_is_crowded, panels))
         for layer in layers:
             in_turns = slow and layer is not self._surround
             if not layer.fresh and not (in_turns and _TURN.spent > _SECONDS_A_TURN):
