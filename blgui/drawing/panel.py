@@ -323,7 +323,10 @@ class PanelPainter:
         rect, width = self._rect, self._style.width(interval.label) + 2
         middle = self._view.x(interval.value)
         if rect.left() <= middle <= rect.right():
-            left = max(min(middle - width / 2, rect.right() - width - 2), rect.left() + 2)
+            left, zero = middle - width / 2, self._view.x(0.0)
+            if left < zero < left + width:  # The line at zero would strike it through.
+                left = zero + 2 if middle >= zero else zero - width - 2
+            left = max(min(left, rect.right() - width - 2), rect.left() + 2)
             top = self._view.y(interval.row) - self._style.line - 5
             self.labeller.place(interval.label, np.array([left]), np.array([top]))
 

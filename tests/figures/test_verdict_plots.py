@@ -50,6 +50,10 @@ def test_each_row_of_the_verdict_is_a_real_fit():
     assert {"Huber", "Bounded leverage", "MM"} < rows.keys() and panel.x.low < 0
 
 
+def test_a_label_that_is_a_number_is_not_left_to_look_like_a_count():
+    assert "Without case 25 (227)" in figure_of("epilepsy", "verdict").panels[0].y.names
+
+
 def test_the_verdict_shows_the_fit_with_the_excluded_cases():
     figure = figure_of("duncan", "verdict", excluding=(6, 16), coefficient="income")
     (panel,) = figure.panels
@@ -145,7 +149,9 @@ def test_a_separated_fit_is_never_drawn_but_firths_is():
     assert "The 47 cases kept: no estimate" in panel.y.names
     figure = figure_of("separated", "data")
     assert [np.isfinite(line.y).any() for line in figure.panels[0].lines][::2] == [False, True]
-    assert "separated" in figure.note and "separated" in figure_of("separated", "removal").note
+    assert "separated" in figure.note and "separated" in PLOTS["removal"].why_not(
+        results_of("separated")
+    )
 
 
 def test_bins_hold_their_cases_means():
@@ -220,7 +226,8 @@ def test_every_tab_on_offer_opens_with_plots_that_can_be_drawn(name):
     results = results_of(name)
     for group in offered_groups(results):
         keys = default_plots(results, group)
-        assert keys and all(PLOTS[key].study or not PLOTS[key].why_not(results) for key in keys)
+        blank = [key for key in keys if not PLOTS[key].study and PLOTS[key].why_not(results)]
+        assert keys and blank == [key for key in keys if (name, key) == ("separated", "removal")]
     assert ("quantiles" in [group.key for group in offered_groups(results)]) == (
         name == "clustered"
     )

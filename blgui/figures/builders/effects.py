@@ -30,7 +30,19 @@ from blgui.figures.builders.scatter import (
     finite_range,
     names_for,
 )
-from blgui.figures.figure import INK, Axis, Band, Figure, Interval, Key, Line, Panel, Stroke
+from blgui.figures.figure import (
+    INK,
+    REFERENCE,
+    Axis,
+    Band,
+    Figure,
+    Guide,
+    Interval,
+    Key,
+    Line,
+    Panel,
+    Stroke,
+)
 from blgui.figures.plot import Chosen, Plot, Setting
 from blgui.progress import Progress
 
@@ -180,7 +192,9 @@ def _effect(results: Results, chosen: Chosen, progress: Progress) -> Figure:
         sizes = results.flags.cooks_d[rows]
         panel = case_panel(results, x, y, sizes, rows=rows, most_names=names_for(count))
         if effect.labels:
-            panel = replace(panel, intervals=tuple(_intervals(effect, curves, split)))
+            between = (Guide(row - 0.55, stroke=REFERENCE) for row in range(1, len(effect.labels)))
+            intervals = tuple(_intervals(effect, curves, split))
+            panel = replace(panel, intervals=intervals, guides=tuple(between))
         else:
             lines = [Line(effect.x, each.found.values[split], each.stroke) for each in curves]
             if is_share:

@@ -9,7 +9,7 @@ import numpy as np
 from blgui.analysis.results.evidence import Driver, RemovalPath
 from blgui.analysis.results.flags import EXCLUDED, LOOK_FIRST, ORDINARY
 from blgui.analysis.results.results import Results
-from blgui.analysis.wording.naming import p_text
+from blgui.analysis.wording.naming import named, p_text
 from blgui.core.deletion.refit import Estimate, Refit
 from blgui.core.model.fit import Fit
 from blgui.figures.builders.choices import (
@@ -17,7 +17,6 @@ from blgui.figures.builders.choices import (
     one_coefficient,
     strokes_of,
     unfitted_note,
-    with_baseline,
 )
 from blgui.figures.builders.coefficients import (
     category_axis,
@@ -59,14 +58,20 @@ class _Row:
 
 
 def _without(results: Results, driver: Driver) -> str:
-    if driver.cluster is not None:
-        return f"Without {driver.cluster}"
-    if len(driver.cases) <= _MOST_LISTED:
-        names = join_words([short_name(results, case) for case in driver.cases])
-        is_labelled = all(results.request.label_of(case) for case in driver.cases)
-        is_short = len(driver.cases) == 1 or len(names) <= _LONGEST_LIST
-        return f"Without {names if is_labelled and is_short else name_cases(driver.cases)}"
-    return f"Without {len(driver.cases):,} {'outlying ' * (driver.kind == 'look-first')}cases"
+    """A label stands alone only if it is a name: a bare number could be read as a count."""
+    cases, clusters = driver.cases, results.problem.clusters
+    if driver.cluster is not None and clusters is not None:
+        return f"Without {'' if _is_name(driver.cluster) else clusters.name + ' '}{driver.cluster}"
+    if len(cases) > _MOST_LISTED:
+        return f"Without {len(cases):,} {'outlying ' * (driver.kind == 'look-first')}cases"
+    labels = [results.request.label_of(case) for case in cases]
+    if all(map(_is_name, labels)) and (len(cases) == 1 or len(join_words(labels)) <= _LONGEST_LIST):
+        return f"Without {join_words(labels)}"
+    return f"Without {named(results, cases) if len(cases) == 1 else name_cases(cases)}"
+
+
+def _is_name(label: str) -> bool:
+    return any(letter.isalpha() for letter in label)
 
 
 def _estimate_of(results: Results, fit: Fit, term: str) -> Estimate | None:
@@ -173,13 +178,13 @@ def _verdict(results: Results, chosen: Chosen, progress: Progress) -> Figure:
         mallows_note(results),
         unfitted_note(results),
     ]
-    return case_figure(
-        results,
-        f"{term}, with and without the drivers and by each estimator",
-        [panel],
-        progress,
-        notes=notes,
-    )
+    if not has_estimate(results.baseline, term):
+        notes.append("The data are separated, so the usual estimate is infinite.")
+    title = f"{term}, with and without the drivers and by each estimator"
+    figure = case_figure(results, title, [panel], progress, notes=notes)
+    keys = [key for key in figure.legend if key.tier != EXCLUDED]
+    keys += [Key("With the excluded cases", EXCLUDED)] * any(each.hollow for each in intervals)
+    return replace(figure, legend=tuple(keys))
 
 
 def _steps(results: Results, path: RemovalPath) -> Points:
@@ -219,12 +224,8 @@ def _steps(results: Results, path: RemovalPath) -> Points:
 def _removal(results: Results, chosen: Chosen, progress: Progress) -> Figure:
     from blgui.analysis.evidence.removal import removal_path
 
-    term, (choice, fit) = chosen[COEFFICIENT], with_baseline(results)[0]
+    term, choice = chosen[COEFFICIENT], results.request.baseline
     title = f"{term}, as the most telling cases are left out"
-    x = replace(axis_round("Most telling cases left out", [0, 1]), whole=True)
-    if not has_estimate(fit, term):
-        panel = Panel(x, axis_round(coefficient_title(results, term), [0]))
-        return Figure(title, (panel,), note="The data are separated: it has no finite estimate.")
     path = removal_path(results, results.problem.terms.index(term), progress.part(0, 0.95))
     removed, (stroke,) = path.removed.astype(float), strokes_of([choice])
     # Near separation, an interval can grow without bound, and would flatten the rest.
@@ -233,7 +234,7 @@ def _removal(results: Results, chosen: Chosen, progress: Progress) -> Figure:
     if math.isfinite(width):
         limits = np.clip(limits, path.estimates.min() - width, path.estimates.max() + width)
     panel = Panel(
-        replace(axis_round(x.title, removed, [1]), whole=True),
+        replace(axis_round("Most telling cases left out", removed, [1]), whole=True),
         axis_round(coefficient_title(results, term), path.estimates, limits.ravel(), [0]),
         (_steps(results, path),) if len(path.cases) else (),
         (Line(removed, path.estimates, stroke),),
@@ -243,6 +244,12 @@ def _removal(results: Results, chosen: Chosen, progress: Progress) -> Figure:
     keys = [Key(f"{100 * results.request.level:g}% interval", band=panel.bands[0].colour)]
     notes = ["Some drift is normal."]
     return case_figure(results, title, [panel], progress.part(0.95, 1), keys, notes)
+
+
+def _no_path(results: Results) -> str:
+    if np.isnan(results.baseline.coefficients).all():
+        return "The data are separated, so there is no finite estimate to follow."
+    return "" if results.complete else WAITING
 
 
 VERDICT = Plot(
@@ -265,5 +272,5 @@ REMOVAL = Plot(
     "picked for their effect, so even sound data show a steady drift.",
     _removal,
     one_coefficient,
-    lambda results: "" if results.complete else WAITING,
+    _no_path,
 )

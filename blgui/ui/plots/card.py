@@ -123,7 +123,7 @@ class PlotCard(QDockWidget):
         )
 
         bar = QWidget()
-        line = row(self.chooser)
+        line = self._title_row = row(self.chooser)
         line.setSpacing(2)
         line.setStretch(0, 3)
         line.addLayout(self._settings_row, 3)
@@ -138,6 +138,7 @@ class PlotCard(QDockWidget):
         self._offer_plots(results)
         self._offer_settings(plot.settings(results) if results else ())
         if results is not None and not (reason := plot.why_not(results)):
+            self.notice.say("", "Working…")  # It shows only where there is no earlier figure.
             job = partial(plot.build, results, self.choices)
             self._worker.submit(job, partial(self._show, results), partial(self._refuse, results))
             return
@@ -169,6 +170,7 @@ class PlotCard(QDockWidget):
         if settings != tuple(self.settings):
             clear_layout(self._settings_row)
             self.settings = {each: Choices(each.title, each.choices, width=4) for each in settings}
+            self._title_row.setStretch(1, 3 * max(len(settings), 1))
             for setting, choices in self.settings.items():
                 choices.setToolTip(tooltip(setting.title))
                 choices.activated.connect(partial(self._choose_setting, setting))
