@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 
 from blgui.project.focus_edits import focus_choices
 from blgui.project.model_edits import with_focus
@@ -31,6 +32,13 @@ class FocusChoices(Choices):
     def shown_text(self) -> str:
         marked = [self._titles.get(name, name) for name in self._session.request.focus]
         return f"About {join_words(marked) or 'every term'}"
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """The arrows open the list: stepping through it would tick every term on the way."""
+        if event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+            self.showPopup()
+        else:
+            super().keyPressEvent(event)
 
     def _refresh(self) -> None:
         request = self._session.request

@@ -128,9 +128,8 @@ class ResponseForm(QWidget):
         kinds = _kinds(structure.family, response, values, has_trials)
         self.kind.show_value(structure.family, kinds)
 
-        named = (o.name for o in values.outcomes if structure.event in _names_of(response, o))
-        event = next(named, values.outcomes[-1].name if values.outcomes else None)
-        self.outcome.show_value(event, [(each.name, each.name) for each in values.outcomes])
+        if response is not None and values.outcomes:
+            self._show_event(structure.event, response, values.outcomes)
 
         def is_another_number(each: Column) -> bool:
             return holds_numbers(each) and each is not response
@@ -146,6 +145,13 @@ class ResponseForm(QWidget):
         ):
             self._form.setRowVisible(field, is_wanted)
 
+    def _show_event(self, chosen: str | None, response: Column, both: tuple[Level, ...]) -> None:
+        """One that the column no longer holds stays listed, until another is chosen."""
+        named = (each.name for each in both if chosen == response.text_of(each.value))
+        event = next(named, chosen or both[-1].name)
+        names = dict.fromkeys([*(each.name for each in both), event])
+        self.outcome.show_value(event, [(name, name) for name in names])
+
     def _show_response(self, request: Request, response: Column | None) -> None:
         variable = request.model.response
         if variable is None or response is not None:
@@ -156,10 +162,6 @@ class ResponseForm(QWidget):
             self.response.show_value(
                 variable, [(variable, variable.title), *((n, n) for n in names)]
             )
-
-
-def _names_of(response: Column | None, outcome: Level) -> tuple[str, ...]:
-    return (outcome.name, response.text_of(outcome.value)) if response else ()
 
 
 def _kinds(
