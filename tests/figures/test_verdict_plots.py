@@ -95,6 +95,8 @@ def test_marks_that_chance_explains_show_only_beside_their_cut_offs():
 
     results = results_of("pedhazur")
     assert is_marked(results, "index") and not is_marked(results, "residuals")
+    assert is_marked(results_of("logistic"), "index")
+    assert not is_marked(results_of("logistic"), "quantile-residuals")
     assert is_marked(
         replace(results, flags=replace(results.flags, expected_by_chance=0)), "residuals"
     )

@@ -19,7 +19,6 @@ from blgui.analysis.results.flags import (
 )
 from blgui.analysis.results.results import Results
 from blgui.arrays import Floats, Ints
-from blgui.core.model.families import Need
 from blgui.figures.density import Grain, thin
 from blgui.figures.figure import DRIVER, Axis, Figure, Key, Panel, Points, compress
 from blgui.progress import Progress
@@ -83,12 +82,9 @@ def measure(
 
 
 def shown_tiers(results: Results, rows: Ints | slice = slice(None)) -> Tiers:
-    """Without the marks of the rules of thumb, where they are no more than chance gives.
-
-    That is known only for a linear model. In the others, the rules mark most rare events.
-    """
+    """Without the marks of the rules of thumb, where they are no more than chance gives."""
     tiers = results.flags.tiers[rows]
-    if Need.LINEAR in results.problem.meets and results.flags.beyond_chance:
+    if results.flags.beyond_chance:
         return tiers
     return np.where(tiers == RULE_OF_THUMB, np.uint8(ORDINARY), tiers)
 
