@@ -74,7 +74,8 @@ def robust_gap(
         size = gap / np.fmax(own.error, other.error)  # MM's own error can be far too small.
         differs = not np.isnan(other.p_value) and own.conclusion(alpha) != other.conclusion(alpha)
         is_large = size >= LARGE_SHIFT and gap >= _LARGE_GAP * abs(own.value)
-        same_conclusions &= not (differs or is_large or size >= 2 * LARGE_SHIFT)
+        is_apart = gap >= max(2 * np.fmin(own.error, other.error), _LARGE_GAP * abs(own.value))
+        same_conclusions &= not (differs or is_large or is_apart or size >= 2 * LARGE_SHIFT)
         if min(own.p_value, other.p_value) < alpha and is_large and not each.is_nuisance:
             gaps.append((float(size), each, other.value))
     if not gaps:

@@ -1,5 +1,6 @@
 """Refits that the plots and the case pane ask for, once the verdict is in."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 
@@ -28,7 +29,7 @@ _LINEARISATIONS = 8
 _PAST_THE_CHANGE = 1.5
 _GREEDY_WORK = 300_000_000
 _REFIT_WORK = 4_000_000_000
-_FEWEST_REFITS = 6
+_FEWEST_REFITS = 4
 
 
 def with_study(results: Results, verdict: Verdict) -> Verdict:
@@ -85,8 +86,8 @@ def removal_path(results: Results, column: int, progress: Progress = SILENT) -> 
     refitter = Refitter(results.baseline, results.request.level, progress)
     if (first := refitter.full.estimate(column)) is None:
         raise InputError(f"“{results.problem.terms[column]}” has no finite estimate to follow.")
-    order = _telling_order(results, refitter, column, progress)
     refitter.allow(_REFIT_WORK, _FEWEST_REFITS)
+    order = _telling_order(results, refitter, column, progress)
     count = min(len(order), _MOST_POINTS, refitter.remaining)
     sizes = np.maximum(np.geomspace(1, max(len(order), 1), count).round(), np.arange(1, count + 1))
     removed, estimates = [0], [first]
@@ -126,7 +127,8 @@ def _telling_order(results: Results, refitter: Refitter, column: int, progress: 
     goal = Goal(place, "sign", direction, is_significant, alpha)
     model = replace(error_model(refitter), kind="known-scale")
     # A logistic or count fit changes its weights as cases go, so it is linearised afresh.
-    step = length if refitter.is_linear else max(1, length // _LINEARISATIONS)
+    stages = 1 if refitter.is_linear else min(_LINEARISATIONS, refitter.remaining // 3)
+    step = math.ceil(length / stages)
     with suppress(InputError):
         while len(rows) < length:
             start, kept = _start_without(refitter, rows, progress)

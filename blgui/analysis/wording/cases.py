@@ -11,10 +11,10 @@ from blgui.analysis.results.results import Results
 from blgui.analysis.wording.naming import (
     Draft,
     Voice,
+    effect_clause,
     it_or_them,
     named,
     value_of,
-    with_and_without,
 )
 from blgui.analysis.wording.reasons import driven_terms
 from blgui.arrays import Mask
@@ -33,11 +33,20 @@ _TAILS = {"growing-spread": "the unequal spread", "long-tail": "a long tail"}
 
 
 def case_drafts(results: Results, voice: Voice) -> list[Draft]:
-    drafts = [_remote(results, voice)] if results.evidence.remote else []
+    remote, drafts = results.evidence.remote, []
+    if remote and not _doubted(results).issuperset(remote.cases):
+        drafts.append(_remote(results, voice))
     if len(results.flags.look_first):
         drafts.append(_look_first(results, voice))
     drafts += _cells(results)
-    return [*(drafts or [_none_wrong(results)]), *_heavy(results)]
+    if not drafts and not remote:
+        drafts.append(_none_wrong(results))
+    return [*drafts, *_heavy(results)]
+
+
+def _doubted(results: Results) -> set[int]:
+    """The cases whose cells a doubt of the importer's has already named."""
+    return {case for each in results.evidence.checks if each.doubt for case in each.cases}
 
 
 def _heavy(results: Results) -> list[Draft]:
@@ -166,15 +175,15 @@ def _without_them(results: Results, count: int) -> str:
 
 def effect_sentence(results: Results, effect: CaseEffect, them: str) -> str:
     """`effect` is on the coefficient where it matters most."""
-    before, after, alpha = effect.before, effect.after, results.request.alpha
+    before, after = effect.before, effect.after
     if after is None:
         return f"Without {them}, {effect.term} has no estimate."
     move = abs(after.value - before.value)
-    is_large = move >= _WORTH_TELLING * abs(value_of(before)) and not abs(effect.shift) < 0.5
-    is_large |= abs(effect.shift) >= 1 and move >= 0.1 * abs(before.value)
+    errors = move / (np.fmin(before.error, after.error) or math.nan)  # Outliers inflate the first.
+    share = move / (abs(value_of(before)) or math.nan)
+    is_large = (not share < _WORTH_TELLING and not errors < 0.5) or (share >= 0.1 and errors >= 1)
     if effect.changes_conclusion or is_large:
-        both = with_and_without(before, after, them, alpha)
-        return f"The coefficient of {effect.term} is {both}."
+        return f"{sentence_case(effect_clause(results, effect, them))}."
     return f"Leaving {them} out changes no conclusion."
 
 
@@ -196,7 +205,7 @@ def _cells(results: Results) -> list[Draft]:
     A guess at the slip would accuse the sound extremes of real data, so it waits in the case pane.
     """
     evidence = results.evidence
-    told = evidence.remote.cases if evidence.remote else ()
+    told = _doubted(results).union(evidence.remote.cases if evidence.remote else ())
     wrong = results.flags.tiers == LOOK_FIRST
     telling = _drive_alone(results)
     if (

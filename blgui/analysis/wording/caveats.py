@@ -16,13 +16,14 @@ _OF_EXACT_FITS = ("exact-fit", "zero-scale")
 def caveats(results: Results) -> list[Note]:
     """Warnings first. A note that several estimators share is given once, under all their names."""
     owners: dict[Note, list[str]] = {}
+    in_findings = {each.kind for each in results.evidence.checks} & {"separation"}
     is_exact = results.baseline.scale == 0
     if is_exact:  # One statement then serves for every estimator.
         owners = {note: [] for note in results.baseline.notes if note.code == "exact-fit"}
 
     def add(owner: str, notes: tuple[Note, ...]) -> None:
         for note in notes:
-            if is_exact and note.code in _OF_EXACT_FITS:
+            if (is_exact and note.code in _OF_EXACT_FITS) or note.code in in_findings:
                 continue
             owners.setdefault(note, []).append(owner)
 

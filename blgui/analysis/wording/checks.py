@@ -20,6 +20,7 @@ from blgui.core.model.error_kinds import ERROR_KINDS
 from blgui.words import count_of, join_words, number
 
 _OF_RESIDUALS = ("curvature", "spread", "skew", "tails")
+_SECTIONS: Mapping[CheckKind, Section] = {"import": "import", "separation": "verdict"}
 _LARGE_SAMPLE = 300
 _ERRORS_AT_STAKE = ("grouped", "serial")
 
@@ -65,7 +66,7 @@ def _draft(results: Results, group: list[Check], voice: Voice, advised: Sequence
         facts, weight = _FACTS[first.kind](results, first), 6
     advice = _advice(first, remedies) if voice is Voice.AUTHOR else ""
     full, *shorter = (f"{fact} {advice}".strip() for fact in facts)
-    section: Section = "import" if first.kind == "import" else "model"
+    section = _SECTIONS.get(first.kind, "model")
     return Draft(
         Finding(full, first.cases, first.kind, remedies, section=section), (*shorter,), weight
     )

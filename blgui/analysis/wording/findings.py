@@ -24,6 +24,7 @@ def write_findings(results: Results, voice: Voice = Voice.AUTHOR) -> tuple[Findi
         drafts = [*verdict_drafts(results), *case_drafts(results, voice)]
     drafts += _aliased(results)
     drafts += [*other_fit_drafts(results, voice), *check_drafts(results, voice)]
+    drafts.sort(key=lambda each: each.finding.kind != "separation")  # It is then the answer.
     drafts.sort(key=lambda each: get_args(Section).index(each.finding.section))
     return _within_words(drafts)
 

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
-from blgui.analysis.results.evidence import Driver, Finding
+from blgui.analysis.results.evidence import CaseEffect, Driver, Finding
 from blgui.analysis.results.results import Results
 from blgui.core.deletion.refit import Estimate
 from blgui.words import MINUS, count_of, join_words, number
 
+_READABLE = 0.02, 6.0
+"""The sizes of a log ratio for which the ratio is neither 1.00 nor enormous."""
 _SMALL_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
 
@@ -91,16 +93,47 @@ def value_of(estimate: Estimate) -> float:
     return 0.0 if abs(estimate.value) <= 1e-10 * estimate.error else estimate.value
 
 
-def estimate_text(estimate: Estimate, alpha: float) -> str:
-    """'2.31 (p = .004)'."""
-    value = figure(value_of(estimate))
-    return value if math.isnan(estimate.p_value) else f"{value} ({p_text(estimate.p_value, alpha)})"
+@dataclass(frozen=True)
+class Scale:
+    """How some estimates are written: as ratios, where the model has them and they read well."""
+
+    alpha: float
+    title: str = ""
+    is_ratio: bool = False
+
+    @classmethod
+    def of(cls, results: Results, *estimates: Estimate | None) -> "Scale":
+        alpha, ratio = results.request.alpha, results.problem.family.ratio_title.lower()
+        if not ratio:
+            return cls(alpha)
+        sizes = [abs(each.value) for each in estimates if each]
+        if _READABLE[0] <= max(sizes) <= _READABLE[1]:
+            return cls(alpha, f"{ratio} ", is_ratio=True)
+        return cls(alpha, f"log {ratio} ")
+
+    def value(self, estimate: Estimate) -> float:
+        return math.exp(estimate.value) if self.is_ratio else value_of(estimate)
+
+    def tested(self, estimate: Estimate) -> str:
+        """'2.31 (p = .004)'."""
+        value = figure(self.value(estimate))
+        if math.isnan(estimate.p_value):
+            return value
+        return f"{value} ({p_text(estimate.p_value, self.alpha)})"
+
+    def with_and_without(self, before: Estimate, after: Estimate, them: str) -> str:
+        """'2.31 (p = .004) with it, 1.68 (p = .094) without'; p only if the conclusion changes."""
+        if before.conclusion(self.alpha) != after.conclusion(self.alpha):
+            old, new = self.tested(before), self.tested(after)
+        else:
+            old, new = told_apart(self.value(before), self.value(after))
+        return f"{old} with {them}, {new} without"
 
 
-def with_and_without(before: Estimate, after: Estimate, them: str, alpha: float) -> str:
-    """'2.31 (p = .004) with it, 1.68 (p = .094) without'; p only where the conclusion changes."""
-    if before.conclusion(alpha) != after.conclusion(alpha):
-        old, new = estimate_text(before, alpha), estimate_text(after, alpha)
-    else:
-        old, new = told_apart(value_of(before), value_of(after))
-    return f"{old} with {them}, {new} without"
+def effect_clause(results: Results, effect: CaseEffect, them: str) -> str:
+    """'the coefficient of x is 2.31 with it, 1.68 without'."""
+    if effect.after is None:
+        return f"{effect.term} has no estimate without {them}"
+    scale = Scale.of(results, effect.before, effect.after)
+    both = scale.with_and_without(effect.before, effect.after, them)
+    return f"the {scale.title or 'coefficient '}of {effect.term} is {both}"

@@ -1,16 +1,19 @@
 """What the resistant fit and the exclusions add to the verdict, in words."""
 
+from dataclasses import replace
+
 from blgui.analysis.results.evidence import Finding, MallowsGap, RobustGap
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.naming import (
     Draft,
+    Scale,
     Voice,
     counted,
+    effect_clause,
     figure,
     it_or_them,
     named,
     told_apart,
-    with_and_without,
 )
 from blgui.core.estimators import estimator_named
 from blgui.core.model.families import Need
@@ -34,17 +37,22 @@ def _robust(results: Results, gap: RobustGap, voice: Voice) -> Draft:
     if is_linear:
         fit = f"The robust {estimator_named(results.resistant.fit.estimator).title} fit"
     term, count = results.problem.terms[gap.column], len(gap.cases)
-    gives = f"gives {figure(gap.value)} for {term}"
+    own = results.evidence.verdict_of(gap.column)
+    assert own is not None
+    other = replace(own.estimate, value=gap.value)
+    scale = Scale.of(results, own.estimate, other)
+    gives = f"gives {scale.title}{figure(scale.value(other))} for {term}"
     who = f"case {gap.cases[0]}" if count == 1 else f"those {counted(count, 'case')}"
     advice, weight = "", 0
     if gap.relation == "agrees":
         text = f"{fit} agrees."
     elif gap.relation == "explained":
         text, weight = f"{fit} discounts {who}, and {gives}.", 1
-        advice = " It describes the rest better: report both." * gap.looks_wrong
+        # A log ratio too large to write as a ratio is a fit on the edge of separation.
+        if gap.looks_wrong and (is_linear or scale.is_ratio or abs(gap.value) < 1):
+            advice = " It describes the rest better: report both."
     elif gap.relation == "unexplained":
-        own = figure(float(results.baseline.coefficients[gap.column]))
-        text = f"{fit} {gives}, not {own}"
+        text = f"{fit} {gives}, not {figure(scale.value(own.estimate))}"
         if is_linear:
             text += ": it follows the typical case, and least squares the mean."
         else:
@@ -78,14 +86,11 @@ def _exclusion(results: Results, voice: Voice) -> Draft:
     text = f"{sentence_case(who)} {'was' if count == 1 else 'were'} excluded."
     if voice is Voice.AUTHOR:
         text = f"You excluded {who}."
-    subject = f"By {found.estimator}, the" if found.estimator else "The"
-    if effect.after is None:
-        text += f" Without {it_or_them(count)}, {effect.term} has no estimate."
+    clause = effect_clause(results, effect, it_or_them(count))
+    if found.estimator or effect.after is None:
+        text += f" In the {found.estimator or 'usual'} fit, {clause}."
     else:
-        both = with_and_without(
-            effect.before, effect.after, it_or_them(count), results.request.alpha
-        )
-        text += f" {subject} coefficient of {effect.term} is {both}"
-        text += "." if effect.changes_conclusion or found.estimator else "; no conclusion changes."
+        ending = "" if effect.changes_conclusion else "; no conclusion changes"
+        text += f" {sentence_case(clause)}{ending}."
     advice = " Report both fits." if voice is Voice.AUTHOR else ""
     return Draft(Finding(text + advice, found.cases, "exclusions", section="cases"), (text,), 8)

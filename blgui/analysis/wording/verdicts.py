@@ -4,27 +4,23 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from blgui.analysis.evidence.focus import polynomials
 from blgui.analysis.results.evidence import Driver, Fewest, Finding, Status, TermVerdict, Verdict
-from blgui.analysis.results.flags import LOOK_FIRST, SECOND_POPULATION
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.naming import (
     Draft,
+    Scale,
     counted,
     driver_name,
-    estimate_text,
     figure,
     it_or_them,
     named,
     p_text,
     told_apart,
-    value_of,
-    with_and_without,
 )
+from blgui.analysis.wording.standing import errors_in_doubt, is_overdispersed, standing_of
 from blgui.core.model.families import Need
-from blgui.words import count_of, join_words, name_cases, number, sentence_case
+from blgui.words import count_of, join_words, name_cases, sentence_case
 
 if TYPE_CHECKING:
     from blgui.core.deletion.fragility import Fragility
@@ -39,9 +35,6 @@ STATUS_TITLES: dict[Status | None, str] = {
 _MOST_IN_FULL = 2
 _MOST_FOCUS_IN_FULL = 3
 _MOST_NAMED = 3
-_PLAIN_FAULT = 0.5  # Of the residual variance.
-_OFF_PATTERN = 2.0  # Standard deviations.
-_FAR_OUT = 2.0  # Times the mean leverage: Hoaglin and Welsch (1978).
 
 
 def status_title(verdict: Verdict) -> str:
@@ -76,7 +69,7 @@ def verdict_drafts(results: Results) -> list[Draft]:
     told: set[tuple[int, ...]] = set()
     rest = []
     most = _MOST_FOCUS_IN_FULL if results.request.focus else _MOST_IN_FULL
-    if _is_overdispersed(results) and not results.request.focus:
+    if is_overdispersed(results) and not results.request.focus:
         most = 1  # With errors so short, most coefficients have a driver.
     for each in watched:
         is_news = any(d.cases not in told and not abs(d.shift) < 1 for d in each.drivers[:1])
@@ -110,7 +103,7 @@ def _draft(
     if verdict.drivers:
         driver, cases = verdict.drivers[0], verdict.driver_cases
         main = _driven(results, verdict, driver)
-        standing = "" if driver.cases in told else _standing(results, driver)
+        standing = "" if driver.cases in told else standing_of(results, driver)
         opposed, alike = _other_drivers(results, verdict)
         whole = _whole_term(results, verdict)
         texts = [
@@ -121,27 +114,32 @@ def _draft(
         ]
     else:
         main, reach = _undriven(results, verdict)
-        texts = [(main, reach, _in_clusters(verdict), _whole_term(results, verdict))]
-        texts.append((main, reach, _in_clusters(verdict)))
+        texts = [(main, reach, _in_clusters(results, verdict), _whole_term(results, verdict))]
+        texts.append((main, reach, _in_clusters(results, verdict)))
     full, *shorter = (" ".join(filter(None, parts)) for parts in texts)
     title, kind = status_title(verdict), verdict.status or "not-judged"
     finding = Finding(full, cases, kind, (), title, verdict.term, "verdict", verdict.column)
     return Draft(finding, tuple(shorter), weight)
 
 
+def _scale(results: Results, verdict: Verdict) -> Scale:
+    refits = (each.estimate for each in (*verdict.drivers, *verdict.movers))
+    return Scale.of(results, verdict.estimate, verdict.significance.estimate, *refits)
+
+
 def _driven(results: Results, verdict: Verdict, driver: Driver) -> str:
     alpha, before, after = results.request.alpha, verdict.estimate, driver.estimate
-    who, term = driver_name(results, driver), verdict.term
+    who, term, scale = driver_name(results, driver), verdict.term, _scale(results, verdict)
     them = "it" if driver.kind == "cluster" else it_or_them(len(driver.cases))
     if after is None:
         lack = "cannot estimate it"
         if Need.GENERALIZED in results.problem.meets:
             lack = "give it no finite estimate"
         return (
-            f"The coefficient of {term}, {estimate_text(before, alpha)}, rests wholly on {who}: "
-            f"the other cases {lack}."
+            f"The {scale.title or 'coefficient '}of {term}, {scale.tested(before)}, rests wholly "
+            f"on {who}: the other cases {lack}."
         )
-    both = with_and_without(before, after, them, alpha)
+    both = scale.title + scale.with_and_without(before, after, them)
     if verdict.status == "size-depends":
         either = "" if math.isnan(after.p_value) else ", significant either way"
         return f"The size of {term} depends on {who}: {both}{either}."
@@ -150,46 +148,6 @@ def _driven(results: Results, verdict: Verdict, driver: Driver) -> str:
     if old * new < 0:
         what = "sign"
     return f"The {what} of {term} rests on {who}: {both}."
-
-
-def _standing(results: Results, driver: Driver) -> str:
-    """Whether the cases also look wrong. A sound case must never seem accused."""
-    rows = np.searchsorted(results.cases, driver.cases)
-    if driver.looks_wrong or driver.kind == "cluster" or driver.estimate is None:
-        return ""  # The finding on the cases says so next.
-    if len(results.flags.look_first) > SECOND_POPULATION * results.problem.n:
-        return "The many outlying cases may account for that."
-    if fault := _plain_fault(results):
-        return f"{fault} may account for that."
-    if len(rows) > 1:
-        if (results.flags.tiers[rows] == LOOK_FIRST).any():
-            return "They mask each other."
-        return f"They mask each other, but {'neither' if len(rows) == 2 else 'none'} looks wrong."
-    problem, influence = results.problem, results.influence
-    is_far = bool(influence.leverage[rows[0]] > _FAR_OUT * problem.rank / problem.n)
-    distance = abs(float(influence.studentized_deleted[rows[0]]))
-    if not distance > _OFF_PATTERN:
-        return f"That case fits the pattern{', but lies far out' if is_far else ''}."
-    if Need.GENERALIZED in problem.meets:
-        return f"That case {'lies far out and ' * is_far}is unexpected, but short of an outlier."
-    tail = results.resistant.screen.tail if results.resistant else None
-    grade = "in a long tail" if tail and tail.cases[rows[0]] else "short of an outlier"
-    where = "far out, and " if is_far else ""
-    return f"That case lies {where}{number(distance, 2)} SD off the pattern: {grade}."
-
-
-def _plain_fault(results: Results) -> str:
-    """Under a plainly wrong model, the cases at its ends are influential as a matter of course."""
-    found = results.evidence.model_checks
-    if _is_overdispersed(results):
-        return "The overdispersion"
-    if found is None or len(results.flags.look_first):
-        return ""
-    if found.curvature and found.curvature.found and found.curvature.size >= _PLAIN_FAULT:
-        return "The curve in the residuals"
-    if found.box_cox and found.box_cox.found and found.box_cox.size >= _PLAIN_FAULT:
-        return f"The scale of {results.response_title}"
-    return ""
 
 
 def _other_drivers(results: Results, verdict: Verdict) -> tuple[str, str]:
@@ -205,9 +163,10 @@ def _other_drivers(results: Results, verdict: Verdict) -> tuple[str, str]:
     against += [e for e in filter(is_apart, verdict.movers) if abs(e.shift) > abs(first.shift)]
     opposed = alike = ""
     if against and (after := against[0].estimate):
-        value = figure(value_of(after))
+        scale = _scale(results, verdict)
+        value = figure(scale.value(after))
         if after.conclusion(alpha := results.request.alpha) != verdict.estimate.conclusion(alpha):
-            value = estimate_text(after, alpha)
+            value = scale.tested(after)
         opposed = f"Without {driver_name(results, against[0])} instead, it is {value}."
     same = [each for each in apart if each.kind == first.kind and each not in against[:1]]
     if same and first.kind == "cluster":
@@ -268,7 +227,8 @@ def _undriven(results: Results, verdict: Verdict) -> tuple[str, str]:
     alpha, fewest, term = results.request.alpha, verdict.significance, verdict.term
     if math.isnan(verdict.estimate.value):
         return f"There is no finite estimate of {term} to judge.", ""
-    estimate = estimate_text(verdict.estimate, alpha)
+    scale = _scale(results, verdict)
+    estimate = scale.title + scale.tested(verdict.estimate)
     if verdict.status is None:
         if math.isnan(verdict.estimate.p_value):
             return f"The coefficient of {term}, {estimate}, has no test to judge.", ""
@@ -277,7 +237,8 @@ def _undriven(results: Results, verdict: Verdict) -> tuple[str, str]:
     undoes = "undoes it" if is_significant else "makes it significant"
     if verdict.status == "holds":
         main = f"The result for {term} holds: {estimate}."
-        if _errors_in_doubt(results):
+        clusters = (verdict.significance_in_clusters or Fewest()).clusters
+        if errors_in_doubt(results) or (clusters and len(clusters) <= _MOST_NAMED):
             main = f"No small set of cases drives {term}: {estimate}."
         if fewest.cases is None:
             up_to = count_of(fewest.searched_up_to, "case")
@@ -291,27 +252,20 @@ def _undriven(results: Results, verdict: Verdict) -> tuple[str, str]:
             f"It takes the {len(fewest.cases):,} most adverse of the {results.problem.n:,} cases "
             f"to {deed}, which at 1% or less counts as borderline.",
         )
-    who, after = named(results, fewest.cases), estimate_text(fewest.estimate, alpha)
+    who, after = named(results, fewest.cases), scale.tested(fewest.estimate)
     return f"The result for {term}, {estimate}, is borderline: {after} without {who}.", ""
 
 
-def _errors_in_doubt(results: Results) -> bool:
-    """Then it would mislead to say that a result holds, though no case changes it."""
-    checks = results.evidence.checks
-    return _is_overdispersed(results) or any(each.numbers.get("lost") for each in checks)
-
-
-def _is_overdispersed(results: Results) -> bool:
-    """And the standard errors do not allow for it."""
-    is_found = any(each.variant == "overdispersed" for each in results.evidence.checks)
-    return is_found and results.baseline.errors == "classical"
-
-
-def _in_clusters(verdict: Verdict) -> str:
-    fewest = verdict.significance_in_clusters
-    if fewest is None or fewest.clusters is None:
+def _in_clusters(results: Results, verdict: Verdict) -> str:
+    fewest, clusters = verdict.significance_in_clusters, results.problem.clusters
+    if fewest is None or fewest.clusters is None or fewest.estimate is None or clusters is None:
         return ""
-    return f"Leaving out {counted(len(fewest.clusters), 'cluster')} can change it."
+    if len(fewest.clusters) > _MOST_NAMED:
+        return f"In whole clusters it takes {len(fewest.clusters):,} of the {clusters.count:,}."
+    which = join_words([f"“{label}”" for label in fewest.clusters])
+    return (
+        f"Without {clusters.name} {which} it is {_scale(results, verdict).tested(fewest.estimate)}."
+    )
 
 
 def _the_rest(results: Results, rest: Sequence[Verdict], told: set[tuple[int, ...]]) -> Draft:
@@ -328,9 +282,9 @@ def _the_rest(results: Results, rest: Sequence[Verdict], told: set[tuple[int, ..
             is_plain = driver.cluster is None and len(driver.cases) <= _MOST_NAMED
             who = name_cases(driver.cases) if is_plain else driver_name(results, driver)
             return f"{each.term} ({who})"
-        before, after = told_apart(value_of(each.estimate), value_of(driver.estimate))
-        scale = "coefficient " * bool(results.problem.family.ratio_title)
-        return f"{each.term} ({scale}{before} to {after})"
+        scale = _scale(results, each)
+        before, after = told_apart(scale.value(each.estimate), scale.value(driver.estimate))
+        return f"{each.term} ({scale.title}{before} to {after})"
 
     def undone(each: Verdict) -> str:
         cases = each.significance.cases or ()
@@ -350,13 +304,13 @@ def _the_rest(results: Results, rest: Sequence[Verdict], told: set[tuple[int, ..
         if holding:
             names = listed(holding, lambda each: each.term)
             verb = "result for {} holds" if len(holding) == 1 else "results for {} hold"
-            in_doubt = _errors_in_doubt(results)
+            in_doubt = errors_in_doubt(results)
             parts.append(
                 f"No small set drives {names}." if in_doubt else f"The {verb.format(names)}."
             )
         return " ".join(parts)
 
-    cases = tuple(sorted({case for each in driven for case in each.driver_cases}))
+    cases = tuple(sorted({case for each in driven for case in each.drivers[0].cases}))
     full = text(_MOST_NAMED, 2)
     finding = Finding(
         full + _factor_tests(results, rest), cases, "other-verdicts", section="verdict"

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -28,6 +28,9 @@ _GREEDY_WORK = 600_000_000
 _REFIT_WORK = 20_000_000_000
 _BEAM = 12
 _CONFIRMATIONS = 5
+_FINE_STEPS = 10
+"""Up to about this many cases, the first greedy search has taken them one by one."""
+_STAGES = 6
 _WORTH_A_REFIT = 0.5
 """Where the search's errors are a guess, an order that goes this share of the way is tried."""
 _POWERS = {"hc0": 0, "hc1": 0, "hc2": 1, "hc3": 2}
@@ -303,16 +306,19 @@ class FewestSearch:
 
     def _undercut(self, goals: list[Goal], best: Ints | None, beam_work: float) -> Iterator[Ints]:
         """Confirmed sets, each smaller than the last."""
-        to_beat = self.limit + 1 if best is None else len(best)
+        to_beat, found = self.limit + 1 if best is None else len(best), None
         for guess, goal, order in self._promising(goals):
             longest = min(len(order), to_beat - 1)
             if not longest or guess > 2 * to_beat:
                 continue
-
-            def meets(size: int, goal: Goal = goal, order: Ints = order) -> bool:
-                return self._meets(goal, order[:size])
-
+            meets = partial(self._run_meets, goal, order)
             if size := shortest_run(meets, min(guess, longest), longest, self.refitter):
+                to_beat, found = size, goal
+                yield order[:size]
+        if beam_work and found is not None and to_beat > _FINE_STEPS:
+            order = self._finer_order(found, to_beat - 1)
+            meets = partial(self._run_meets, found, order)
+            if len(order) and (size := shortest_run(meets, len(order), len(order), self.refitter)):
                 to_beat = size
                 yield order[:size]
         for goal in goals:
@@ -321,6 +327,24 @@ class FewestSearch:
                     to_beat = len(rows)
                     yield rows
                     break
+
+    def _run_meets(self, goal: Goal, order: Ints, size: int) -> bool:
+        return self._meets(goal, order[:size])
+
+    def _finer_order(self, goal: Goal, limit: int) -> Ints:
+        """With the size about known, the work buys shorter steps. Absorbed means move by stages."""
+        goal = replace(goal, column=self.refitter.place(goal.column))
+        stages = 1 if self.full.problem.absorbed is None else _STAGES
+        model, start, work = error_model(self.refitter), self.full, self._work / len(self.goals)
+        rows = np.empty(0, dtype=np.int64)
+        with suppress(InputError):
+            for size in np.diff(np.linspace(0, limit, stages + 1).round()).astype(int).tolist():
+                start = start.without(rows[len(start.removed) :]) if len(rows) else start
+                (more,) = removal_orders(
+                    start, [goal], model, size, work / stages, self.progress, stops=False
+                )
+                rows = np.concatenate([rows, more.rows])
+        return rows
 
     def _beam(self, goal: Goal, to_beat: int, work: float) -> list[Ints]:
         """Grow several sets side by side, exchanging members, to undercut the greedy search."""

@@ -14,6 +14,7 @@ from scipy import special
 
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.deletion.fragility_goal import Goal
+from blgui.core.numerics.row_blocks import squared_lengths
 from blgui.core.ols.downdated_fit import SINGULAR, DowndatedFit, largest_first
 from blgui.progress import Progress
 
@@ -79,9 +80,13 @@ class _Pools:
         self.rows = np.flatnonzero(start.kept)
         if start.removed.size:
             self.q, self.residuals = start.at(self.rows)
+            leverage = squared_lengths(self.q) + start.level_entries(self.rows) ** 2
         else:
-            self.q, self.residuals = start.problem.basis.q, start.leverage_and_residuals()[1]
-        one_minus_h = np.maximum(1 - start.leverage_and_residuals()[0][self.rows], SINGULAR)
+            self.q, (leverage, self.residuals) = (
+                start.problem.basis.q,
+                start.leverage_and_residuals(),
+            )
+        one_minus_h = np.maximum(1 - leverage, SINGULAR)
         self._misses = self.residuals / one_minus_h
         if model.kind == "sandwich":
             self._variances = self.residuals**2 / one_minus_h**model.power

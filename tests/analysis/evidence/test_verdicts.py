@@ -242,8 +242,8 @@ def test_a_separated_fit_still_judges_its_finite_coefficients():
 
 
 def test_a_factor_s_test_is_made_again_without_its_drivers():
-    y = np.cos(np.arange(24) * 2.0)
-    y[[0, 3, 6]] += 8
+    y = np.repeat(np.linspace(-1, 1, 8), 3) + np.resize([0.85, 0, 0], 24)
+    y[21] += 2
     results = results_of("y ~ g", g=["a", "b", "c"] * 8, y=y)
     (whole,) = results.evidence.term_verdicts
     driver, p_value = whole.changed_by

@@ -149,4 +149,6 @@ def test_a_shared_caveat_is_given_once_and_warnings_come_first():
 
 def test_a_warning_on_the_fit_behind_the_flags_shows_when_mm_is_not_chosen():
     notes = caveats(run_analysis(choosing(EXAMPLES["hbk"].request(), "ols")))
-    assert notes[0].text.startswith("The MM fit behind the flags: Another fit is nearly as good")
+    assert notes[0].text.startswith(
+        "The robust fit behind the flags: Another fit is nearly as good"
+    )

@@ -1,0 +1,65 @@
+"""What qualifies a verdict: whether its drivers also look wrong, or the model is at fault."""
+
+import numpy as np
+
+from blgui.analysis.results.evidence import Driver
+from blgui.analysis.results.flags import LOOK_FIRST, SECOND_POPULATION
+from blgui.analysis.results.results import Results
+from blgui.core.model.families import Need
+from blgui.words import number
+
+_PLAIN_FAULT = 0.5  # Of the residual variance.
+_OFF_PATTERN = 2.0  # Standard deviations.
+_FAR_OUT = 2.0  # Times the mean leverage: Hoaglin and Welsch (1978).
+
+
+def standing_of(results: Results, driver: Driver) -> str:
+    """Whether the cases also look wrong. A sound case must never seem accused."""
+    rows = np.searchsorted(results.cases, driver.cases)
+    if driver.looks_wrong or driver.kind == "cluster" or driver.estimate is None:
+        return ""  # The finding on the cases says so next.
+    if len(results.flags.look_first) > SECOND_POPULATION * results.problem.n:
+        return "The many outlying cases may account for that."
+    if fault := _plain_fault(results):
+        return f"{fault} may account for that."
+    if len(rows) > 1:
+        if (results.flags.tiers[rows] == LOOK_FIRST).any():
+            return "They mask each other."
+        return f"They mask each other, but {'neither' if len(rows) == 2 else 'none'} looks wrong."
+    problem, influence = results.problem, results.influence
+    is_far = bool(influence.leverage[rows[0]] > _FAR_OUT * problem.rank / problem.n)
+    distance = abs(float(influence.studentized_deleted[rows[0]]))
+    if not distance > _OFF_PATTERN:
+        return f"That case fits the pattern{', but lies far out' if is_far else ''}."
+    if Need.GENERALIZED in problem.meets:
+        return f"That case {'lies far out and ' * is_far}is unexpected, but short of an outlier."
+    tail = results.resistant.screen.tail if results.resistant else None
+    grade = "in a long tail" if tail and tail.cases[rows[0]] else "short of an outlier"
+    where = "far out, and " if is_far else ""
+    return f"That case lies {where}{number(distance, 2)} SD off the pattern: {grade}."
+
+
+def _plain_fault(results: Results) -> str:
+    """Under a plainly wrong model, the cases at its ends are influential as a matter of course."""
+    found = results.evidence.model_checks
+    if is_overdispersed(results):
+        return "The overdispersion"
+    if found is None or len(results.flags.look_first):
+        return ""
+    if found.curvature and found.curvature.found and found.curvature.size >= _PLAIN_FAULT:
+        return "The curve in the residuals"
+    if found.box_cox and found.box_cox.found and found.box_cox.size >= _PLAIN_FAULT:
+        return f"The scale of {results.response_title}"
+    return ""
+
+
+def errors_in_doubt(results: Results) -> bool:
+    """Then it would mislead to say that a result holds, though no case changes it."""
+    checks = results.evidence.checks
+    return is_overdispersed(results) or any(each.numbers.get("lost") for each in checks)
+
+
+def is_overdispersed(results: Results) -> bool:
+    """And the standard errors do not allow for it."""
+    is_found = any(each.variant == "overdispersed" for each in results.evidence.checks)
+    return is_found and results.baseline.errors == "classical"
