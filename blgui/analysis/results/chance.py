@@ -29,6 +29,8 @@ def share_flagged_by_chance(rules: RuleSet, n: int, p: int, constant: bool) -> f
     studentized = t * np.sqrt(df / (df - 1 + t**2))
     direction = np.abs(rng.standard_normal((max(k, 1), draws)))
     largest_share = direction.max(axis=0) ** 2 / (direction**2).sum(axis=0)
+    with np.errstate(over="ignore"):  # With many absorbed levels. Infinity is past any cut-off.
+        covratio = (df / (df - 1 + t**2)) ** p / (1 - h)
     statistics = {
         "leverage": h,
         "standardized": studentized * np.sqrt(1 - h),
@@ -36,7 +38,7 @@ def share_flagged_by_chance(rules: RuleSet, n: int, p: int, constant: bool) -> f
         "cooks_d": studentized**2 / p * h / (1 - h),
         "dffits": t * np.sqrt(h / (1 - h)),
         "dfbetas": t * np.sqrt(np.maximum(beyond_floor * largest_share, floor) / (1 - h)),
-        "covratio": (df / (df - 1 + t**2)) ** p / (1 - h),
+        "covratio": covratio,
     }
     flagged = np.zeros(draws, dtype=bool)
     for rule in rules.rules:

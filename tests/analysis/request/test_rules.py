@@ -97,3 +97,7 @@ def test_the_share_expected_by_chance_is_what_clean_data_give(n, k, constant):
 @pytest.mark.parametrize(("n", "p"), [(21, 2), (100, 4), (1000, 11)])
 def test_the_usual_rules_flag_about_a_quarter_of_clean_cases(n, p):
     assert 0.2 < share_flagged_by_chance(DEFAULT_RULES, n, p, True) < 0.3
+
+
+def test_the_share_by_chance_does_not_overflow_with_a_level_for_almost_every_case():
+    assert 0 <= share_flagged_by_chance(DEFAULT_RULES, 1200, 1198, True) <= 1
