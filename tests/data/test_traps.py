@@ -296,6 +296,7 @@ def test_a_statistical_file_takes_pythons_names_of_encodings(tmp_path, encoding)
         ("mac_roman", "Durée Poids Groupe traité témoin"),
         ("mac_roman", "Año Peso Región norte sur"),
         ("cp1252", "Âge Durée Diplôme élève collège"),
+        ("cp1252", "Préférence Réponse Catégorie évalué modéré"),
         ("cp1252", "Højde Vægt Køn mand kvinde"),
         ("cp1252", "µg/m³ °C Città nord sud"),
     ],
@@ -304,6 +305,7 @@ def test_code_pages_from_a_few_words(read, encoding, words):
     x, y, group, *levels = words.split()
     imported = read(f"{x};{y};{group}\n1;2;{levels[0]}\n3;5;{levels[1]}\n".encode(encoding))
     assert cells(imported) == {x: [1, 3], y: [2, 5], group: levels}
+    assert encoding != "cp1252" or not kinds(imported.table)
     shown = said(imported).partition("“")[2].partition("”")[0].encode(encoding)
     assert encoding == "cp1252" or shown.decode(encoding) != shown.decode("cp1252", "replace")
 

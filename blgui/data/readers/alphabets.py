@@ -20,6 +20,7 @@ _SIGN_OUT_OF_PLACE = re.compile(
     r"[^\W\d²³](?:[€£±×—“”„«»…§©®‰½¼¾¿¡•™²³°‘]|–(?=[a-z]))[^\W\d]|[^\W\d][£¿¡„§‘«]|[£§¾¼½³²©®][a-z]{2}"
     r"|[^\W\d]{3}[³¾¼½]|’(?:$|(?<=^.))"
 )
+_MIXED_SCRIPTS = re.compile("[a-z][\\u0370-\\u0e7f]|[\\u0370-\\u0e7f][a-z]")
 _NO_VOWEL = re.compile(rf"^[^{_V}rl\W\d]{{3}}|[^{_V}rl\W\d]{{4}}")
 
 
@@ -52,7 +53,7 @@ class Alphabet:
                 other = 2.0 if letter in _SIGNS else _FOREIGN if letter.isalpha() else _GARBAGE
                 cost += self._costs.get(letter, other)
         if self.is_own_script:
-            return cost + _GARBAGE * len(re.findall(r"[a-z][^\W\da-z_]|[^\W\da-z_][a-z]", small))
+            return cost + _GARBAGE * len(_MIXED_SCRIPTS.findall(small))
         return cost + _MISPLACED * len(re.findall(r"[^\W\da-z_]{4}", small))
 
 
