@@ -27,6 +27,7 @@ from blgui.core.deletion.single_cases import single_shifts
 DECISIVE_SHIFT = 0.5
 LARGE_SHIFT = 1.0
 LARGE_SHARE = 0.1
+_TOLD_SHARE = 0.2
 
 _ONE_STEP_MARGIN = 4
 """One Newton step can understate a shift: by 2.7 times for case 4 of the vaso data."""
@@ -123,28 +124,56 @@ class DriverSearch:
         return chosen
 
     def judged(self, verdict: Verdict) -> tuple[Verdict, float]:
-        """With the gravest status that a candidate gives; and the gravity of its first driver."""
+        """With the gravest status that a candidate gives; and how much that matters."""
         alpha, before = self._refitter.alpha, verdict.estimate
-        found: dict[Status, list[_Tried]] = {}
+        found: dict[Status | None, list[_Tried]] = {}
         for candidate, refit in self._tried.values():
             after = estimate_in(refit, verdict.column)
             # Any coefficient is lost with enough cases. That is news only if it was a finding.
             if after is None and len(candidate.rows) > 1 and not before.p_value < alpha:
                 continue
             effect = effect_of(verdict.term, verdict.column, before, after, alpha)
-            if status := status_from(effect, alpha):
+            status = None if candidate.kind == "population" else status_from(effect, alpha)
+            if status or self._moves(effect):
                 found.setdefault(status, []).append((candidate, refit, effect))
-        if not found:
-            return verdict, 0.0
-        status = min(found, key=STATUSES.index)
-        first = self._in_order(found.pop(status))
-        drivers = tuple(self._driver(*each) for each in first)
-        movers = tuple(self._driver(*e) for e in self._in_order(found.get("size-depends", [])))
-        return replace(verdict, status=status, drivers=drivers, movers=movers), gravity(first[0][2])
+        status = next((each for each in STATUSES if each in found), None)
+        first = self._in_order(found.pop(status)) if status else []
+        others = self._in_order([each for listed in found.values() for each in listed])
+        drivers, movers = (tuple(self._driver(*each) for each in x) for x in (first, others))
+        weights = [self._weight(*each[::2]) for each in first[:1]]
+        weights += [self._weight(*each[::2]) / 2 for each in others[:1]]
+        verdict = replace(verdict, status=status, drivers=drivers, movers=movers)
+        return verdict, max(weights, default=0.0)
+
+    def _moves(self, effect: CaseEffect) -> bool:
+        """An outlier, or a sandwich, widens the standard error, and must not hide behind it."""
+        before, after, alpha = effect.before, effect.after, self._refitter.alpha
+        if after is None:
+            return False
+        least = LARGE_SHIFT if min(before.p_value, after.p_value) < alpha else 2 * LARGE_SHIFT
+        is_large = abs(after.value - before.value) >= _TOLD_SHARE * abs(before.value)
+        return is_large and self._plain_shift(effect) >= least
+
+    def _plain_shift(self, effect: CaseEffect) -> float:
+        """In the least of three standard errors: with the cases, without, and the classical."""
+        assert effect.after is not None
+        refitter = self._refitter
+        direction = refitter.linearised.transform[refitter.place(effect.column)]
+        classical = refitter.baseline.scale * float(np.linalg.norm(direction))
+        error = np.nanmin([effect.before.error, effect.after.error, classical])
+        return abs(effect.after.value - effect.before.value) / float(error)
+
+    def _weight(self, candidate: Candidate, effect: CaseEffect) -> float:
+        """A sound case that nudges a null result over the line is not what matters most."""
+        if effect.after is None or self._looks_wrong[candidate.rows].all():
+            return gravity(effect)
+        is_null = not effect.before.p_value < self._refitter.alpha
+        is_slight = abs(effect.shift) < LARGE_SHIFT or not effect.changes_conclusion
+        return 0.0 if is_null and is_slight else gravity(effect)
 
     def _in_order(self, found: list[_Tried]) -> list[_Tried]:
         """Outliers that bend the fit make sound cases influential too, so they come first."""
-        is_bent = any(candidate.kind == "look-first" for candidate, _, _ in found)
+        is_bent = any(candidate.kind in ("look-first", "population") for candidate, _, _ in found)
 
         def rank(each: _Tried) -> tuple[bool, float]:
             is_sound = self._looks_wrong[each[0].rows].mean() <= 0.5

@@ -113,6 +113,8 @@ def _sets(
     look_first = results.flags.look_first
     if 0 < len(look_first) <= SECOND_POPULATION * results.problem.n:
         yield Candidate(look_first, "look-first" if len(look_first) > 1 else "case")
+    elif len(look_first):
+        yield Candidate(look_first, "population")
     if remote is not None:
         yield Candidate(remote.rows, "remote" if len(remote.rows) > 1 else "case")
     if (rows := masked_rows(refitter.linearised, progress)) is not None:

@@ -80,7 +80,7 @@ def robust_gap(
             gaps.append((float(size), each, other.value))
     if not gaps:
         agrees = RobustGap("agrees", first.column, float(robust.coefficients[first.column]))
-        return agrees if same_conclusions and not first.drivers else None
+        return agrees if same_conclusions and not first.telling else None
     size, verdict, value = max(gaps, key=lambda each: each[0])
     if _explains(verdict, estimate_in(without_look_first, verdict.column), value):
         cases = tuple(results.cases[results.flags.look_first].tolist())
@@ -107,7 +107,7 @@ def _beside_drivers(results: Results, verdict: Verdict, robust: Refit) -> Robust
         return None
     size = abs(value - start) / verdict.estimate.error
     weights = results.resistant.fit.residual_weights if results.resistant else None
-    for driver in (*verdict.drivers[:1], *verdict.movers[:1]):
+    for driver in filter(None, (verdict.telling, *verdict.movers[:1])):
         if driver.estimate is None:
             continue
         move, rows = driver.estimate.value - start, np.searchsorted(results.cases, driver.cases)

@@ -102,10 +102,14 @@ def judge(
     def rank(position: int) -> tuple[object, ...]:
         each = listed[position]
         gravity = gravities.get(each.column, 0.0)
-        is_unjudged = each.status is None
-        return not each.is_focus, each.is_nuisance, -gravity, is_unjudged, places[each.column]
+        # A null result leads only if it is the focus, or looks like that of a treatment.
+        is_null = not each.estimate.p_value < refitter.alpha and not focus
+        is_minor = each.status is None or (is_null and each.column not in treatments)
+        return not each.is_focus, each.is_nuisance, -gravity, is_minor, places[each.column]
 
     listed = tuple(verdicts.values())
+    first = problem.model_terms[0] if problem.model_terms else None
+    treatments = first.columns if first and first.name not in problem.predictor_names else ()
     return Judged(listed, tuple(sorted(range(len(listed)), key=rank)), search)
 
 
@@ -123,7 +127,7 @@ def _with_fewest(
     refitter: Refitter, verdicts: list[Verdict], reach: int, postponed: Mask, progress: Progress
 ) -> list[Verdict]:
     """With the smallest sets found, and with the statuses that depend on them."""
-    problem = refitter.problem
+    problem, alpha = refitter.problem, refitter.alpha
     questions: list[tuple[int, Change]] = [(each.column, "conclusion") for each in verdicts]
     if problem.n <= _SIGNS_UP_TO:
         questions += [(each.column, "sign") for each in verdicts if not postponed[each.column]]
@@ -150,7 +154,12 @@ def _with_fewest(
         status = each.status
         if status is None and (each.column, "conclusion") in found and reach:
             status = _status_from_fewest(significance, problem.n)
-        judged.append(replace(each, status=status, sign=sign, significance=significance))
+        each = replace(each, status=status, sign=sign, significance=significance)
+        if status == "borderline" and len(cases := set(significance.cases or ())) <= 2:
+            # A sound case that only helps to undo a finding is told with the set that does.
+            movers = (m for m in each.movers if m.looks_wrong or not cases.issuperset(m.cases))
+            each = replace(each, movers=tuple(movers)) if each.estimate.p_value < alpha else each
+        judged.append(each)
     return judged
 
 

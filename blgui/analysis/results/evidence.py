@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -21,7 +22,8 @@ Status = Literal["rests-on-few", "size-depends", "borderline", "holds"]
 STATUSES: tuple[Status, ...] = ("rests-on-few", "size-depends", "borderline", "holds")
 """The gravest first."""
 
-CandidateKind = Literal["case", "look-first", "masking", "remote", "cluster"]
+CandidateKind = Literal["case", "look-first", "masking", "remote", "cluster", "population"]
+"""A population is the 'look first' cases where they are too many to be a driver."""
 
 CheckKind = Literal[
     "curvature",
@@ -155,13 +157,19 @@ class Verdict:
     significance_in_clusters: Fewest | None = None
     """None in a model with no clusters."""
     movers: tuple[Driver, ...] = ()
-    """Where it rests on some cases, the others that change only its size."""
+    """Candidates that do not decide the status, but move the estimate enough to be told."""
     is_nuisance: bool = False
     """Whether it means little alone, as a year's indicator or one power of a polynomial does."""
 
     @property
     def searched_up_to(self) -> int:
         return self.significance.searched_up_to
+
+    @property
+    def telling(self) -> Driver | None:
+        """What the findings name. A second population comes before the cases that it bends."""
+        population = (each for each in self.movers if each.kind == "population")
+        return next(chain(population, self.drivers, self.movers), None)
 
     @property
     def driver_cases(self) -> tuple[int, ...]:

@@ -26,7 +26,7 @@ _WORTH_TELLING = 0.25
 """A coefficient that changes by this share of itself is not said to change little."""
 _MOST_CELLS = 3
 _LONG_TAIL = 20
-_GROSS = 3  # Times the limit for 'look first'.
+_CLEAR, _GROSS = 1.25, 3  # Times the limit for 'look first'.
 _HEAVY = 1.0
 """Cook and Weisberg's (1982) limit for Cook's D."""
 _TAILS = {"growing-spread": "the unequal spread", "long-tail": "a long tail"}
@@ -54,7 +54,7 @@ def _heavy(results: Results) -> list[Draft]:
     distances = np.nan_to_num(results.influence.cooks_d)
     top, evidence = int(np.argmax(distances)), results.evidence
     case, first = int(results.cases[top]), evidence.leading
-    told = [*first.drivers[:2], *first.movers[:1]] if first else []
+    told = [*first.drivers[:2], *first.movers[:2]] if first else []
     if distances[top] <= _HEAVY or results.flags.tiers[top] == LOOK_FIRST:
         return []
     if any(case in each.cases for each in told) or (
@@ -62,10 +62,10 @@ def _heavy(results: Results) -> list[Draft]:
     ):
         return []
     terms = driven_terms(results, top)
-    drives = f"and drives {join_words(terms, 2)}" if terms else "but drives no result"
+    drives = f", and drives {join_words(terms, 2)}" if terms else ""
     text = (
         f"{sentence_case(named(results, [case]))} weighs heavily on the fit (Cook's D "
-        f"{number(distances[top], 2)}), {drives}."
+        f"{number(distances[top], 2)}){drives}."
     )
     return [Draft(Finding(text, (case,), "heavy", section="cases"), ("",), 5)]
 
@@ -110,7 +110,7 @@ def _look_first(results: Results, voice: Voice) -> Draft:
         where = "far from what the other cases predict"
     else:
         span = number(sizes.max(), 2) if count == 1 else f"up to {number(sizes.max(), 2)}"
-        where = f"{span} SD from the pattern of the rest"
+        where = f"{span} robust SD from the pattern of the rest"
     who, lie = named(results, cases), "lies" if count == 1 else "lie"
     main = f"{sentence_case(who)} {lie} {where}."
     if voice is Voice.AUTHOR:
@@ -120,10 +120,11 @@ def _look_first(results: Results, voice: Voice) -> Draft:
         share = f"{count / results.problem.n:.0%}"
         remarks.append(f"So many ({share}) are a second population, which the model ignores.")
     elif (tail := _tail_count(results)) > max(_LONG_TAIL, count) and not remarks[-1]:
-        remarks.append(f"A long tail holds {tail:,} more.")
+        remarks.append(f"Another {tail:,} lie in a long tail.")
     remarks += [note.text for note in screen.notes if note.code == "ambiguous-pair"]
     short = " ".join(filter(None, remarks))
     advice = ", and check {} against the source" if voice is Voice.AUTHOR else ""
+    advice *= bool(sizes.max() > _CLEAR * screen.limit)
     full = f"{main[:-1]}{advice.format(it_or_them(count))}. {short}".strip()
     finding = Finding(full, tuple(results.cases[rows].tolist()), "outliers", section="cases")
     return Draft(finding, (f"{main} {short}".strip(),), 5)
@@ -150,7 +151,8 @@ def _gathering(results: Results) -> str:
     elif count < found.out_of:
         which = f"Of these, {which}"
     if not found.is_period:
-        return f"{which} are of {found.column} {join_words([f'“{x}”' for x in found.labels])}."
+        labels = join_words([f"“{each}”" for each in found.labels], conjunction="or")
+        return f"{which} are of {found.column} {labels}."
     if not found.column:
         return f"{which} are neighbours, from case {first} to {last}."
     return (
@@ -160,14 +162,20 @@ def _gathering(results: Results) -> str:
 
 def _without_them(results: Results, count: int) -> str:
     """What they change, unless the verdict has told it."""
-    effect, leading = results.evidence.look_first_effect, results.evidence.leading
+    evidence, effect = results.evidence, results.evidence.look_first_effect
     if effect is None:
         return ""
     cases = set(results.cases[results.flags.look_first].tolist())
-    first = leading.drivers[0] if leading and leading.drivers else None
-    if first and not cases.isdisjoint(first.cases) and first.kind != "masking":
-        verdict = results.evidence.verdict_of(effect.column)
-        is_told = verdict is not None and any(cases & set(d.cases) for d in verdict.drivers)
+    leading = evidence.leading
+    if leading and leading.drivers and leading.column == effect.column:
+        least = abs(leading.drivers[0].shift)
+        if any(set(each.cases) == cases and abs(each.shift) > least for each in leading.movers[:1]):
+            return ""
+    named_for = [each.telling for each in evidence.watched]
+    named_for += [each.changed_by[0] for each in evidence.term_verdicts if each.changed_by]
+    if any(each and each.kind != "masking" and cases & set(each.cases) for each in named_for):
+        verdict = evidence.verdict_of(effect.column)
+        is_told = verdict and verdict.telling and cases & set(verdict.telling.cases)
         if is_told or not effect.changes_conclusion:
             return ""
     return effect_sentence(results, effect, it_or_them(count))
@@ -219,7 +227,8 @@ def _cells(results: Results) -> list[Draft]:
     found = [
         cells
         for case, cells in evidence.suspect_cells.items()
-        if case not in told and (case in alone or _is_plain_slip(cells[0]))
+        if case not in told
+        and (_is_plain_slip(cells[0]) or (case in alone and _is_to_blame(results, cells[0])))
     ]
     if not found:
         return []
@@ -230,6 +239,17 @@ def _cells(results: Results) -> list[Draft]:
     finding = Finding(" ".join(sentences), cases, "suspect-cell", remedies, section="cases")
     shorter = tuple(" ".join(sentences[:count]) for count in range(len(sentences) - 1, 0, -1))
     return [Draft(finding, shorter, 6)]
+
+
+def _is_to_blame(results: Results, cell: SuspectCell) -> bool:
+    """A sound predictor looks odd beside a wrong response, so it must be odd in its column too."""
+    response = results.request.model.response
+    if response is not None and cell.column in response.columns:
+        return True
+    values = results.request.table.column(cell.column).values[results.design.used]
+    sound = values[results.flags.tiers != LOOK_FIRST]
+    margin = np.ptp(sound) / 2
+    return not sound.min() - margin <= cell.value <= sound.max() + margin
 
 
 def _is_plain_slip(cell: SuspectCell) -> bool:

@@ -37,6 +37,8 @@ def check_drafts(results: Results, voice: Voice) -> list[Draft]:
     of_residuals = [each for each in checks if _is_of_residuals(each)]
     if any(each.kind == "response-type" for each in checks):  # It is what gives them their shape.
         of_residuals = [each for each in of_residuals if each.kind not in ("skew", "tails")]
+    if any(each.variant == "two-valued" for each in checks):
+        of_residuals = [each for each in of_residuals if each.kind != "spread"]
     groups.append(of_residuals)
     drafts = []
     advised: list[object] = []
@@ -64,6 +66,7 @@ def _draft(results: Results, group: list[Check], voice: Voice, advised: Sequence
         facts, weight = [_dependence(results, first, voice)], 6
     else:
         facts, weight = _FACTS[first.kind](results, first), 6
+    remedies = () if _is_due_to_a_run(results, first) else remedies
     advice = _advice(first, remedies) if voice is Voice.AUTHOR else ""
     full, *shorter = (f"{fact} {advice}".strip() for fact in facts)
     section = _SECTIONS.get(first.kind, "model")
@@ -157,6 +160,11 @@ def _no_constant(results: Results, check: Check) -> list[str]:
     return [f"The fit should not pass through zero: the model lacks a constant ({test})."]
 
 
+def _is_due_to_a_run(results: Results, check: Check) -> bool:
+    run, outliers = results.evidence.gathering, len(results.flags.look_first)
+    return check.kind == "serial" and run is not None and run.is_period and run.out_of == outliers
+
+
 def _dependence(results: Results, check: Check, voice: Voice) -> str:
     name, numbers, alpha = check.names[0], check.numbers, results.request.alpha
     asks = voice is Voice.AUTHOR and check.variant != "named"
@@ -168,6 +176,8 @@ def _dependence(results: Results, check: Check, voice: Voice) -> str:
         test = f"Durbin-Watson {numbers['statistic']:.2f}"
         text = f"The residuals persist from one {name} to the next ({test})."
         text = f"Is this a time series? {text}" if asks else text
+    if _is_due_to_a_run(results, check):
+        return f"{text} The run of outlying cases may account for that."
     if len(check.names) == 1:
         return text
     text += (

@@ -50,7 +50,7 @@ def named(results: Results, cases: Sequence[int], most: int = 4) -> str:
 def driver_name(results: Results, driver: Driver) -> str:
     if driver.cluster is not None and results.problem.clusters is not None:
         return f"{results.problem.clusters.name} “{driver.cluster}”"
-    if driver.kind == "look-first" and len(driver.cases) > 4:
+    if driver.kind in ("look-first", "population") and len(driver.cases) > 4:
         return f"the {len(driver.cases):,} outlying cases"
     return named(results, driver.cases, 5)
 

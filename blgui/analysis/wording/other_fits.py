@@ -56,8 +56,7 @@ def _robust(results: Results, gap: RobustGap, voice: Voice) -> Draft:
         if is_linear:
             text += ": it follows the typical case, and least squares the mean."
         else:
-            text += ", and no few cases explain that."
-        weight = 6 if gap.size >= _STRIKING else 0
+            text += ": a gap spread over many cases."
     else:
         assert gap.other is not None
         title, value = gap.other
@@ -65,7 +64,8 @@ def _robust(results: Results, gap: RobustGap, voice: Voice) -> Draft:
         weight = 1
     full = text + (advice if voice is Voice.AUTHOR else "")
     finding = Finding(full, gap.cases, f"robust-{gap.relation}", section="cases")
-    return Draft(finding, (text, ""), weight)
+    is_striking = gap.relation == "unexplained" and gap.size >= _STRIKING
+    return Draft(finding, () if is_striking else (text, ""), weight)
 
 
 def mallows_sentence(results: Results, gap: MallowsGap) -> str:

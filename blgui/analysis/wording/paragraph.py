@@ -14,13 +14,16 @@ from blgui.core.model.error_kinds import ERROR_KINDS
 from blgui.words import count_of, join_words, number
 
 _MOST_DRIVERS = 2
+_NO_TEST = "The model had no tested coefficient whose sensitivity could be judged."
 _LARGEST_LOG_RATIO = 20
 
 
 def paper_paragraph(results: Results) -> str:
     """In the past tense and with no advice. Each estimate has its interval and p-value."""
     evidence = results.evidence
-    sentences = [_method(results)]
+    if results.baseline.scale == 0:
+        return "The model fitted every case exactly, so no case could change an estimate."
+    sentences = [_method(results) if evidence.search.refits or evidence.search.up_to else _NO_TEST]
     for draft in verdict_drafts(results):
         column, term = draft.finding.column, draft.finding.term
         if column is not None and (verdict := evidence.verdict_of(column)):
@@ -30,8 +33,6 @@ def paper_paragraph(results: Results) -> str:
             sentences.append(term_sentence(results, whole))
         else:
             sentences.append(draft.finding.text)
-    if results.baseline.scale == 0:
-        return "The model fitted every case exactly, so no case could change an estimate."
     drafts = [*case_drafts(results, Voice.NEUTRAL), *other_fit_drafts(results, Voice.NEUTRAL)]
     kinds = ("outliers", "all-clear", "exclusions", "remote")
     sentences += [each.finding.text for each in drafts if each.finding.kind in kinds]
@@ -73,7 +74,9 @@ def _estimate(results: Results, estimate: Estimate) -> str:
 def _verdict(results: Results, verdict: Verdict) -> list[str]:
     what = results.problem.family.ratio_title.lower() or "coefficient"
     sentences = [f"The {what} of {verdict.term} was {_estimate(results, verdict.estimate)}."]
-    for driver in verdict.drivers[:_MOST_DRIVERS]:
+    for driver in list(dict.fromkeys(filter(None, (verdict.telling, *verdict.drivers))))[
+        :_MOST_DRIVERS
+    ]:
         after = "had no finite estimate"
         if driver.estimate is not None:
             after = f"was {_estimate(results, driver.estimate)}"

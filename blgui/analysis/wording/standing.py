@@ -21,7 +21,7 @@ def standing_of(results: Results, driver: Driver) -> str:
     if len(results.flags.look_first) > SECOND_POPULATION * results.problem.n:
         return "The many outlying cases may account for that."
     if fault := _plain_fault(results):
-        return f"{fault} may account for that."
+        return fault
     if len(rows) > 1:
         if (results.flags.tiers[rows] == LOOK_FIRST).any():
             return "They mask each other."
@@ -32,7 +32,7 @@ def standing_of(results: Results, driver: Driver) -> str:
     if not distance > _OFF_PATTERN:
         return f"That case fits the pattern{', but lies far out' if is_far else ''}."
     if Need.GENERALIZED in problem.meets:
-        return f"That case {'lies far out and ' * is_far}is unexpected, but short of an outlier."
+        return f"That case {'lies far out and ' * is_far}is unexpected, though not beyond chance."
     tail = results.resistant.screen.tail if results.resistant else None
     grade = "in a long tail" if tail and tail.cases[rows[0]] else "short of an outlier"
     where = "far out, and " if is_far else ""
@@ -43,13 +43,13 @@ def _plain_fault(results: Results) -> str:
     """Under a plainly wrong model, the cases at its ends are influential as a matter of course."""
     found = results.evidence.model_checks
     if is_overdispersed(results):
-        return "The overdispersion"
+        return "The overdispersion may account for that."
     if found is None or len(results.flags.look_first):
         return ""
     if found.curvature and found.curvature.found and found.curvature.size >= _PLAIN_FAULT:
-        return "The curve in the residuals"
+        return "But the residuals follow a clear curve, which may account for that."
     if found.box_cox and found.box_cox.found and found.box_cox.size >= _PLAIN_FAULT:
-        return f"The scale of {results.response_title}"
+        return f"But {results.response_title} needs a transform, which may remove that."
     return ""
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from blgui.analysis.evidence.focus import polynomials
@@ -35,12 +36,14 @@ STATUS_TITLES: dict[Status | None, str] = {
 _MOST_IN_FULL = 2
 _MOST_FOCUS_IN_FULL = 3
 _MOST_NAMED = 3
+_HANDFUL = 5
 
 
 def status_title(verdict: Verdict) -> str:
     """'Rests on one case', 'Size depends on two cases', 'Borderline', 'Holds'."""
     if not verdict.drivers:
-        return STATUS_TITLES[verdict.status]
+        moves = verdict.status is not None and verdict.movers
+        return STATUS_TITLES[verdict.status] + (", but cases move it" if moves else "")
     driver = verdict.drivers[0]
     what = "one cluster" if driver.kind == "cluster" else counted(len(driver.cases), "case")
     return f"{'Rests' if verdict.status == 'rests-on-few' else 'Size depends'} on {what}"
@@ -66,6 +69,9 @@ def verdict_drafts(results: Results) -> list[Draft]:
             driven = [*_highest_powers(results), *(each for each in watched if each.drivers)]
             return [*drafts, *(_draft(results, each, set(), 6) for each in driven[:1])]
 
+    if opening := _of_an_experiment(results, watched[0]):
+        return [opening, *_the_rest(results, watched, set(), with_tests=False)]
+
     told: set[tuple[int, ...]] = set()
     rest = []
     most = _MOST_FOCUS_IN_FULL if results.request.focus else _MOST_IN_FULL
@@ -75,7 +81,7 @@ def verdict_drafts(results: Results) -> list[Draft]:
         is_news = any(d.cases not in told and not abs(d.shift) < 1 for d in each.drivers[:1])
         if not drafts or (len(drafts) < most and (is_news or results.request.focus)):
             drafts.append(_draft(results, each, told, weight=9 - 3 * len(drafts)))
-            told.update(driver.cases for driver in each.drivers[:1])
+            told.update([each.telling.cases] if each.telling else [])
         else:
             rest.append(each)
     if len(drafts) < most and not watched[0].is_nuisance:
@@ -85,7 +91,28 @@ def verdict_drafts(results: Results) -> list[Draft]:
     changed = [each for each in changed if shown.isdisjoint(each.columns)]
     if changed and not results.request.focus:
         drafts.append(_term_draft(results, changed[0]))
-    return [*drafts, *([_the_rest(results, rest, told)] if rest else [])]
+    return [*drafts, *_the_rest(results, rest, told)]
+
+
+def _of_an_experiment(results: Results, first: Verdict) -> Draft | None:
+    """Where every predictor is a factor, people read the tests of whole terms first."""
+    ordinary = {each.column for each in results.evidence.watched}
+    terms = [each for each in results.evidence.term_verdicts if ordinary.issuperset(each.columns)]
+    is_suspect = first.telling is not None and first.telling.looks_wrong
+    if results.problem.predictor_names or results.request.focus or not terms or is_suspect:
+        return None
+    tests = [f"{each.term} gives {p_text(each.p_value, results.request.alpha)}" for each in terms]
+    text = f"As {'a whole' if len(terms) == 1 else 'whole terms'}, {join_words(tests, 4)}."
+    if (changed := next((each for each in terms if each.changes), None)) and changed.changed_by:
+        parts = text, _term_change(results, changed), standing_of(results, changed.changed_by[0])
+        draft = _term_draft(results, changed)
+        return replace(draft, finding=replace(draft.finding, text=" ".join(filter(None, parts))))
+    draft = _term_draft(results, terms[0])
+    if any(each.without for each in terms):
+        text += " The cases that drive single coefficients do not change that."
+    else:
+        text += " No case drives any of those coefficients."
+    return replace(draft, finding=replace(draft.finding, text=text))
 
 
 def _highest_powers(results: Results) -> list[Verdict]:
@@ -100,8 +127,8 @@ def _draft(
     results: Results, verdict: Verdict, told: set[tuple[int, ...]], weight: int = 9
 ) -> Draft:
     cases = verdict.significance.cases or ()
-    if verdict.drivers:
-        driver, cases = verdict.drivers[0], verdict.driver_cases
+    if driver := verdict.telling:
+        cases = verdict.driver_cases if driver in verdict.drivers else driver.cases
         main = _driven(results, verdict, driver)
         standing = "" if driver.cases in told else standing_of(results, driver)
         opposed, alike = _other_drivers(results, verdict)
@@ -140,10 +167,12 @@ def _driven(results: Results, verdict: Verdict, driver: Driver) -> str:
             f"on {who}: the other cases {lack}."
         )
     both = scale.title + scale.with_and_without(before, after, them)
-    if verdict.status == "size-depends":
-        either = "" if math.isnan(after.p_value) else ", significant either way"
-        return f"The size of {term} depends on {who}: {both}{either}."
     old, new = before.conclusion(alpha), after.conclusion(alpha)
+    if old == new or math.isnan(after.p_value):
+        either = f", {'' if old else 'non-'}significant either way" * (
+            not math.isnan(after.p_value)
+        )
+        return f"The size of {term} depends on {who}: {both}{either}."
     what = "significance" if old else "lack of significance"
     if old * new < 0:
         what = "sign"
@@ -152,10 +181,12 @@ def _driven(results: Results, verdict: Verdict, driver: Driver) -> str:
 
 def _other_drivers(results: Results, verdict: Verdict) -> tuple[str, str]:
     """One that pulls the other way, which a joint refit would hide; and those like the first."""
-    first, *others = verdict.drivers
+    first = verdict.telling
+    assert first is not None
+    others = verdict.drivers or verdict.movers
 
     def is_apart(other: Driver) -> bool:
-        is_swamped = first.kind == "look-first" and not other.looks_wrong
+        is_swamped = first.kind in ("look-first", "population") and not other.looks_wrong
         return not is_swamped and set(other.cases).isdisjoint(first.cases)
 
     apart = list(filter(is_apart, others))
@@ -234,26 +265,26 @@ def _undriven(results: Results, verdict: Verdict) -> tuple[str, str]:
             return f"The coefficient of {term}, {estimate}, has no test to judge.", ""
         return f"The search did not reach {term}, which is {estimate}.", ""
     is_significant = verdict.estimate.p_value < alpha
-    undoes = "undoes it" if is_significant else "makes it significant"
-    if verdict.status == "holds":
-        main = f"The result for {term} holds: {estimate}."
-        clusters = (verdict.significance_in_clusters or Fewest()).clusters
-        if errors_in_doubt(results) or (clusters and len(clusters) <= _MOST_NAMED):
-            main = f"No small set of cases drives {term}: {estimate}."
-        if fewest.cases is None:
-            up_to = count_of(fewest.searched_up_to, "case")
-            return main, f"No set of up to {up_to} was found that {undoes}."
-        return main, f"The smallest set found that {undoes} has {len(fewest.cases):,} cases."
-    assert fewest.cases is not None and fewest.estimate is not None
-    if len(fewest.cases) > _MOST_NAMED:
-        deed = "undo it" if is_significant else "make it significant"
-        return (
-            f"No single case drives {term}: {estimate}.",
-            f"It takes the {len(fewest.cases):,} most adverse of the {results.problem.n:,} cases "
-            f"to {deed}, which at 1% or less counts as borderline.",
-        )
-    who, after = named(results, fewest.cases), scale.tested(fewest.estimate)
-    return f"The result for {term}, {estimate}, is borderline: {after} without {who}.", ""
+    cases = fewest.cases
+    if verdict.status == "borderline" and cases and fewest.estimate and len(cases) <= _MOST_NAMED:
+        who, after = named(results, cases), scale.tested(fewest.estimate)
+        return f"The result for {term}, {estimate}, is borderline: {after} without {who}.", ""
+    clusters = (verdict.significance_in_clusters or Fewest()).clusters
+    is_shaky = errors_in_doubt(results) or (clusters and len(clusters) <= _MOST_NAMED)
+    main = f"The result for {term} holds: {estimate}."
+    if not is_significant:
+        main = f"No single case makes {term} significant: {estimate}."
+    elif is_shaky or verdict.status == "borderline":
+        main = f"No single case drives {term}: {estimate}."
+    if cases is None:
+        undoes = "undoes it" if is_significant else "does"
+        up_to = count_of(fewest.searched_up_to, "case")
+        return main, f"No set of up to {up_to} was found that {undoes}."
+    deed = "to undo it" if is_significant else "to do so"
+    return (
+        main,
+        f"The search needed {len(cases):,} chosen cases of the {results.problem.n:,} {deed}.",
+    )
 
 
 def _in_clusters(results: Results, verdict: Verdict) -> str:
@@ -261,61 +292,83 @@ def _in_clusters(results: Results, verdict: Verdict) -> str:
     if fewest is None or fewest.clusters is None or fewest.estimate is None or clusters is None:
         return ""
     if len(fewest.clusters) > _MOST_NAMED:
-        return f"In whole clusters it takes {len(fewest.clusters):,} of the {clusters.count:,}."
+        return f"In clusters, it needed {len(fewest.clusters):,} of the {clusters.count:,}."
     which = join_words([f"“{label}”" for label in fewest.clusters])
     return (
         f"Without {clusters.name} {which} it is {_scale(results, verdict).tested(fewest.estimate)}."
     )
 
 
-def _the_rest(results: Results, rest: Sequence[Verdict], told: set[tuple[int, ...]]) -> Draft:
+def _the_rest(
+    results: Results, rest: Sequence[Verdict], told: set[tuple[int, ...]], with_tests: bool = True
+) -> list[Draft]:
     """A finding that a few cases undo is worth more words than a null that a few make one."""
     alpha = results.request.alpha
-    driven = [each for each in rest if each.drivers]
-    borderline = [each for each in rest if each.status == "borderline"]
-    borderline.sort(key=lambda e: (e.estimate.p_value >= alpha, len(e.significance.cases or ())))
-    holding = [each for each in rest if each.status == "holds"]
+
+    def takes(each: Verdict) -> float:
+        cases = each.significance.cases
+        return len(cases) if cases and each.status == "borderline" else math.inf
+
+    def keeps_conclusion(each: Verdict) -> bool:
+        after = each.telling.estimate if each.telling else None
+        return after is not None and after.conclusion(alpha) == each.estimate.conclusion(alpha)
+
+    driven = sorted((each for each in rest if each.telling), key=keeps_conclusion)
+    found = [each for each in rest if not each.telling and each.estimate.p_value < alpha]
+    null = [each for each in rest if not each.telling and each not in found]
+    borderline = sorted((each for each in found if takes(each) <= _HANDFUL), key=takes)
+    borderline += sorted((each for each in null if takes(each) <= 2), key=takes)
+    holding = [each for each in found if takes(each) > _HANDFUL]
+    null = [each for each in null if each.status == "holds"]
 
     def moved(each: Verdict) -> str:
-        driver = each.drivers[0]
-        if driver.estimate is None or driver.cases not in told:
-            is_plain = driver.cluster is None and len(driver.cases) <= _MOST_NAMED
-            who = name_cases(driver.cases) if is_plain else driver_name(results, driver)
-            return f"{each.term} ({who})"
-        scale = _scale(results, each)
-        before, after = told_apart(scale.value(each.estimate), scale.value(driver.estimate))
-        return f"{each.term} ({scale.title}{before} to {after})"
+        driver, scale = each.telling, _scale(results, each)
+        assert driver is not None
+        is_plain = driver.cluster is None and len(driver.cases) <= _MOST_NAMED
+        who = name_cases(driver.cases) if is_plain else driver_name(results, driver)
+        if (after := driver.estimate) is None:
+            return f"{each.term} (no estimate without {who})"
+        if each.estimate.conclusion(alpha) != after.conclusion(alpha):
+            old, new = (p_text(e.p_value, alpha) for e in (each.estimate, after))
+        else:
+            old, new = told_apart(scale.value(each.estimate), scale.value(after))
+            old = scale.title + old
+        return f"{each.term} ({old} to {new}{'' if driver.cases in told else f' without {who}'})"
 
     def undone(each: Verdict) -> str:
         cases = each.significance.cases or ()
         who = name_cases(cases) if len(cases) <= 2 else counted(len(cases), "case")
         return f"{each.term} ({'not ' * (each.estimate.p_value < alpha)}significant without {who})"
 
-    def text(most: int, in_detail: int) -> str:
-        def listed(verdicts: list[Verdict], detail: Callable[[Verdict], str]) -> str:
-            names = [*map(detail, verdicts[:in_detail]), *(e.term for e in verdicts[in_detail:])]
+    def text(most: int, in_detail: int, in_full: bool) -> str:
+        def listed(verdicts: list[Verdict], detail: Callable[[Verdict], str] | None = None) -> str:
+            names = [
+                detail(each) if detail and at < in_detail else each.term
+                for at, each in enumerate(verdicts)
+            ]
             return join_words(names, most + (len(names) == most + 1))
 
         parts = []
         if driven:
-            parts.append(f"A few cases also drive {listed(driven, moved)}.")
-        if borderline:
+            parts.append(f"Cases {'also ' * bool(told)}move {listed(driven, moved)}.")
+        if borderline and (in_full or borderline[0] in found):
             parts.append(f"Borderline: {listed(borderline, undone)}.")
-        if holding:
-            names = listed(holding, lambda each: each.term)
+        if holding and in_full:
             verb = "result for {} holds" if len(holding) == 1 else "results for {} hold"
-            in_doubt = errors_in_doubt(results)
-            parts.append(
-                f"No small set drives {names}." if in_doubt else f"The {verb.format(names)}."
-            )
+            if errors_in_doubt(results) or any(each.status != "holds" for each in holding):
+                parts.append(f"No handful of cases undoes {listed(holding)}.")
+            else:
+                parts.append(f"The {verb.format(listed(holding))}.")
+        if null and in_full:
+            parts.append(f"Still non-significant: {listed(null)}.")
         return " ".join(parts)
 
-    cases = tuple(sorted({case for each in driven for case in each.drivers[0].cases}))
-    full = text(_MOST_NAMED, 2)
-    finding = Finding(
-        full + _factor_tests(results, rest), cases, "other-verdicts", section="verdict"
-    )
-    return Draft(finding, (full, text(2, 1), text(1, 0)), -1)
+    if not (full := text(_MOST_NAMED, 2, True)):
+        return []
+    tests = _factor_tests(results, rest) if with_tests else ""
+    cases = tuple(sorted({case for each in driven if each.telling for case in each.telling.cases}))
+    finding = Finding(full + tests, cases, "other-verdicts", section="verdict")
+    return [Draft(finding, (full, text(2, 1, True), text(1, 1, False)), -1)]
 
 
 def _factor_tests(results: Results, rest: Sequence[Verdict]) -> str:

@@ -126,6 +126,32 @@ def test_a_bend_that_one_case_makes_is_told_after_the_polynomial(x, e):
     assert (whole.term, whole.kind, power.term, power.cases) == ("x", "holds", "x^2", (41,))
 
 
+def test_a_wide_standard_error_does_not_hide_a_change_of_size(x, e):
+    x, y = np.r_[x[:60], 16], np.r_[x[:60] + e[:60], 60]
+    results = results_of("y ~ x", {"errors": "hc3"}, x=x, y=y)
+    slope, text = np.polyfit(x[:60], y[:60], 1)[0], results.findings[0].text
+    assert not results.evidence.leading.drivers  # By HC3 one case never shifts it a whole error.
+    assert "depends on case 61" in text and f"{slope:#.3g} without" in text
+
+
+def test_a_null_result_is_not_said_to_hold(x, e):
+    results = results_of("y ~ x", x=x, y=e - np.polyval(np.polyfit(x, e, 1), x))
+    assert results.evidence.leading.status == "holds" and "holds" not in results.findings[0].text
+
+
+def test_a_second_population_leads_and_explains_its_run():
+    found = example_results("phones").findings
+    assert found[0].cases == tuple(range(14, 22))
+    assert not any(each.remedies for each in found if each.kind == "serial")
+
+
+def test_an_experiment_opens_with_the_test_of_its_factor(e):
+    y = e[:30] + np.resize([0, 1, 2], 30)
+    p_value = stats.f_oneway(y[0::3], y[1::3], y[2::3]).pvalue
+    text = results_of("y ~ g", g=["a", "b", "c"] * 10, y=y).findings[0].text
+    assert text.startswith(f"As a whole, g gives {p_text(p_value)}")
+
+
 def test_a_gross_error_and_a_curve_are_both_told_and_the_error_first(x, e):
     y = 0.3 * x**2 + e
     y[6] *= 100
