@@ -20,7 +20,14 @@ from blgui.core.model.problem import (
 from blgui.data.encoding import Encoding, learn_encoding
 from blgui.data.model import Model, Term, term_title
 from blgui.data.response import Response, learn_response
-from blgui.data.structure import Structure, absorbed_of, clusters_of, grouping_of, times_of
+from blgui.data.structure import (
+    Structure,
+    absorbed_of,
+    as_labels,
+    clusters_of,
+    grouping_of,
+    times_of,
+)
 from blgui.data.table import Column, Kind, Table
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
@@ -81,7 +88,11 @@ def build_design(
     structure = structure or Structure()
     _check_roles(model, weights, structure)
     names = (*model.columns, *filter(None, [weights]), *structure.columns)
-    columns = [table.column(name) for name in names]
+    labels = {
+        name: as_labels(table, name) for name in (structure.cluster, structure.absorb) if name
+    }
+    amounts = {*model.columns, weights, structure.time, structure.trials, structure.exposure}
+    columns = [table.column(name) if name in amounts else labels[name] for name in names]
     complete = _complete_rows(table, columns, wanted)
     used = complete if weights is None else _with_weight(table, complete, table.column(weights))
     if not used.any():
@@ -90,7 +101,7 @@ def build_design(
     assert model.response is not None
     response = learn_response(table, used, model.response, structure)
     rows = slice(None) if used.all() else np.flatnonzero(used)
-    absorbed = absorbed_of(table.column(structure.absorb), rows) if structure.absorb else None
+    absorbed = absorbed_of(labels[structure.absorb], rows) if structure.absorb else None
     encoding = learn_encoding(
         table,
         used,
@@ -128,7 +139,7 @@ def build_design(
         family=structure.kind,
         trials=response.trials(table, rows),
         offset=response.offset(table, rows),
-        clusters=clusters_of(table.column(structure.cluster), rows) if structure.cluster else None,
+        clusters=clusters_of(labels[structure.cluster], rows) if structure.cluster else None,
         absorbed=absorbed,
         time=times_of(table.column(structure.time), rows) if structure.time else None,
         errors=structure.error_kind,

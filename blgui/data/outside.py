@@ -8,6 +8,7 @@ from blgui.arrays import Floats, Ints, Mask
 from blgui.core.glm.links import inverse_link
 from blgui.core.model.fit import Fit
 from blgui.data.design import Design
+from blgui.data.structure import as_labels
 from blgui.data.table import Table
 
 
@@ -72,7 +73,7 @@ def _groups(table: Table, design: Design, rows: Ints) -> Ints | None:
     absorbed = design.problem.absorbed
     if absorbed is None:
         return None
-    values = table.column(absorbed.name).values
+    values = as_labels(table, absorbed.name).values
     of_group = np.empty(absorbed.count)
     of_group[absorbed.codes] = values[design.used]
     order = np.argsort(of_group)

@@ -8,8 +8,9 @@ from blgui.arrays import Floats, Ints
 from blgui.core.model.error_kinds import DEFAULT_CLUSTERED, checked_error_kind
 from blgui.core.model.families import Family, Need, family_named, needs_met
 from blgui.core.model.grouping import Grouping
+from blgui.data.edits import converted
 from blgui.data.encoding import sorted_levels
-from blgui.data.table import Column, Kind
+from blgui.data.table import Column, Kind, Table
 from blgui.errors import InputError
 
 COLUMN_ROLES = ("cluster", "absorb", "time", "trials", "exposure")
@@ -87,6 +88,12 @@ class Structure:
         except InputError:
             return replace(self, errors="classical", lag=None)
         return self
+
+
+def as_labels(table: Table, name: str) -> Column:
+    """The column as the names of groups, among which “207a” is a name and no typing error."""
+    column = table.column(name)
+    return converted(table, column, Kind.TEXT) if column.typos else column
 
 
 def grouping_of(column: Column, rows: Ints | slice, name: str | None = None) -> Grouping:

@@ -20,6 +20,12 @@ TABLE = Table.of(
         numbers("few", [5, 3, 3, 4, 4, 4, 4, 5]),
         numbers("signed", [0, 1, -4, 2, 0, 3, 5, 2]),
         numbers("part", [0, 1, 4, 2.5, 0, 3, 5, 2]),
+        Column(
+            "id",
+            Kind.NUMBER,
+            np.array([7, 7, 8, 8, np.nan, np.nan, 9, 9]),
+            unreadable={5: "8a", 6: "8a"},
+        ),
         numbers("same", [1] * 8),
         text_column("answer", ["no", "yes", "yes", "no", "no", "yes", "no", "yes"]),
         text_column("three", ["no", "yes", "yes", "no", "maybe", "yes", "no", "yes"]),
@@ -57,6 +63,13 @@ def test_a_case_with_no_cluster_is_missing_and_groups_follow_the_rows():
     rest = problem.take(np.array([0, 1, 4, 5, 6]))
     assert [rest.absorbed.labels[code] for code in rest.absorbed.codes] == list("bbccc")
     assert rest.rank == 4
+
+
+def test_a_label_with_a_letter_among_numbers_is_a_cluster():
+    problem = design("count ~ x", cluster="id", absorb="id").problem
+    assert (tuple(problem.clusters.labels), problem.n) == (("7", "8", "8a", "9"), 8)
+    with pytest.raises(InputError, match="“8a” in “id”, which is not a number"):
+        design("count ~ id", cluster="id")
 
 
 def test_the_problem_knows_its_terms():

@@ -1,6 +1,7 @@
 """Noticing groups and time order that the model was not told of: which columns to try."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -13,6 +14,7 @@ from blgui.core.checks.serial import SerialCheck, check_serial, neighbours
 from blgui.core.model.fit import Fit
 from blgui.core.model.grouping import Grouping
 from blgui.data.design import Design
+from blgui.data.structure import as_labels
 from blgui.data.table import Column, Kind, Table
 from blgui.progress import SILENT, Progress
 
@@ -76,7 +78,8 @@ class _Cells:
         assert model.response is not None
         self.in_model = set(model.columns)
         self.column_of = {variable.title: variable.column for variable in model.variables}
-        self.columns = [c for c in table.columns if c.name not in model.response.columns]
+        others = (c for c in table.columns if c.name not in model.response.columns)
+        self.columns = [as_labels(table, c.name) if _has_lettered_ids(c) else c for c in others]
         self.progress = progress
         self._rows = np.flatnonzero(design.used)
         # Steps of the golden ratio never fall in time with a panel's period.
@@ -91,6 +94,12 @@ class _Cells:
     def whole(self, column: Column) -> Floats:
         self.progress.check()
         return np.where(column.missing, np.nan, column.values)[self._rows]
+
+
+def _has_lettered_ids(column: Column) -> bool:
+    """Such as “207a” in several rows. A typing error does not repeat."""
+    counts = Counter(column.unreadable.values())
+    return bool(counts) and all(count > 1 and text[:1].isdigit() for text, count in counts.items())
 
 
 def _words(column: Column) -> set[str]:

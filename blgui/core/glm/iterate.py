@@ -61,7 +61,13 @@ class ScoringState:
 
     def inverse_root(self, weights: Floats, rebase: bool = True) -> Floats:
         """R with RR′ = (rows′ diag(weights) rows)⁻¹. With `rebase`, `rows` may change first."""
-        values, vectors = np.linalg.eigh(weighted_gram(self.rows, weights, self.progress))
+        gram = weighted_gram(self.rows, weights, self.progress)
+        if not np.isfinite(gram).all():
+            raise InputError(
+                "The fitted counts grew too large to compute with. Look for a gross value of the "
+                "response or of a predictor."
+            )
+        values, vectors = np.linalg.eigh(gram)
         if rebase and values[0] * _WORST_CONDITION < values[-1] and self._rebase(weights):
             return np.eye(len(values))
         return np.asarray(vectors / np.sqrt(np.maximum(values, 1e-15 * values[-1] + 1e-300)))
