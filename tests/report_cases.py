@@ -14,7 +14,7 @@ from blgui.data.formula import parse_formula
 from blgui.data.table import Column, Kind, Table, text_column
 
 AWKWARD = ["<b>x</b>", "=1+2", "50%_a", "Ωμέγα Zoë", "北京市", "<r>&amp;</r>", '-1,"a";b']
-_RAISED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹−", "-0123456789-", ",()*")
+_RAISED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹−", "-0123456789-", ",()*†")
 
 
 def read_number(text):

@@ -50,6 +50,8 @@ def run_command(arguments: list[str]) -> int:
 
 def _check_outputs(given: Namespace) -> None:
     """Before the work, so that a slip in a name costs no waiting."""
+    if given.full and not given.report:
+        raise InputError("--full chooses the full report. Name its file with --report.")
     taken: dict[str, Path] = {}
     for option, suffixes in _OUTPUTS.items():
         path: Path | None = getattr(given, option)
@@ -79,10 +81,11 @@ def _write_outputs(given: Namespace, opened: Opened, results: Results) -> None:
 
         write_script(results, given.script)
     if given.cases or given.flagged or given.report:
+        from blgui.report.contents import Contents
         from blgui.report.export import write_cases, write_report
 
         for path, flagged_only in ((given.cases, False), (given.flagged, True)):
             if path:
                 write_cases(results, path, flagged_only, decimal_comma=given.decimal_comma)
         if given.report:
-            write_report(results, given.report)
+            write_report(results, given.report, Contents(full=given.full))

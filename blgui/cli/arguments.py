@@ -125,7 +125,8 @@ def _add_reading(parser: ArgumentParser) -> None:
 def _add_output(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object and not the summary")
-    add("--report", type=Path, metavar="OUT.html|pdf|docx", help="write the report")
+    add("--report", type=Path, metavar="OUT.html|pdf|docx", help="write the short report")
+    add("--full", action="store_true", help="make it the full report, with advice and all tables")
     add("--cases", type=Path, metavar="OUT.csv|xlsx", help="write every case with its statistics")
     add("--flagged", type=Path, metavar="OUT.csv|xlsx", help="write the flagged cases")
     add("--decimal-comma", action="store_true", help="write CSV with semicolons and decimal commas")

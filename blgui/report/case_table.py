@@ -6,12 +6,17 @@ from functools import partial
 
 import numpy as np
 
-from blgui.analysis.results.flags import LOOK_FIRST, RULE_OF_THUMB, TIER_TITLES, ruled_values
+from blgui.analysis.results.flags import (
+    DRIVER_TITLE,
+    LOOK_FIRST,
+    RULE_OF_THUMB,
+    TIER_TITLES,
+    ruled_values,
+)
 from blgui.analysis.results.results import Results
 from blgui.analysis.results.statistics import STATISTICS, Statistic, available_statistics
 from blgui.arrays import Floats, Ints, Mask
 from blgui.data.table import Column, Kind
-from blgui.figures.singled_out import singled_out
 from blgui.progress import Progress
 from blgui.words import number
 
@@ -52,11 +57,7 @@ class CaseTable:
         self._rows = np.concatenate(flagged) if flagged_only else np.arange(len(used))
         self._missing = table.mask_of(results.design.missing)
         self._weightless = table.mask_of(results.design.weightless)
-        grounds = singled_out(results)
-        self._grounds = {
-            ground: table.mask_of([case for case, each in grounds.items() if each == ground])
-            for ground in dict.fromkeys(grounds.values())
-        }
+        self._drivers = table.mask_of(results.evidence.driver_cases)
 
         own = [CaseColumn("Case", lambda rows: CaseBlock(table.cases[rows].astype(np.float64)), 8)]
         if request.label is not None:
@@ -146,8 +147,7 @@ class CaseTable:
         if results.resistant is not None:
             text = f"Robust residual past ±{number(results.resistant.screen.limit)}"
             reasons.append((text, self._tiers(rows) == LOOK_FIRST))
-        for ground, is_singled_out in self._grounds.items():
-            reasons.append((ground, is_singled_out[rows]))
+        reasons.append((DRIVER_TITLE, self._drivers[rows]))
         for key, cutoff in results.flags.cutoffs.items():
             values = self._of_fit(ruled_values(results.influence, key), rows)
             reasons.append((f"{STATISTICS[key].title} past {cutoff.text}", cutoff.exceeded(values)))

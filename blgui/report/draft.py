@@ -1,47 +1,37 @@
 """A report while it is being put together: it numbers the tables and keeps the appendix."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from blgui.analysis.results.results import Results
 from blgui.drawing.render import natural_size
 from blgui.errors import InputError
-from blgui.figures.plots import GROUPS, PLOTS, default_plots
+from blgui.figures.figure import Figure
+from blgui.figures.plot import COEFFICIENT, Chosen
+from blgui.figures.plots import PLOTS
+from blgui.figures.tables import RESULT_TABLES
 from blgui.figures.tables.cells import STARS_NOTE
 from blgui.figures.tables.grid import Cell, Grid
 from blgui.progress import SILENT, Progress
 from blgui.report.structure import Block, FigureBlock, Span, TableBlock, TextStyle, paragraph
 
-PlotChoices = Mapping[str, Mapping[str, str]]
+PlotChoices = Mapping[str, Chosen]
 """The chosen settings of each plot, by its key."""
 
 _LONGEST_CELL = 600  # Characters. A row must never be taller than a page.
-_FIGURE_WIDTH_MM = 160.0
+FIGURE_WIDTH_MM = 160.0
 _ONE_PANEL_MM = (140.0, 84.0)
 """Two of these fit a page, with their captions."""
 _TALLEST_MM = 190.0
 
 
-def study_plots(study: str) -> list[str]:
-    """The plots that go with a study unless the user chooses others."""
-    preferred = [key for group in GROUPS for key in group.defaults if PLOTS[key].study == study]
-    return (preferred or [key for key, plot in PLOTS.items() if plot.study == study])[:2]
-
-
-def default_report_plots(results: Results) -> PlotChoices:
-    """Those that the window opens with, and those of the studies that have been run."""
-    keys = list(default_plots(results, GROUPS[0]))
-    keys += [key for study in sorted(results.studies.tried) for key in study_plots(study)]
-    return {key: {} for key in keys}
-
-
 @dataclass
 class Draft:
     results: Results
-    studies: frozenset[str]
-    """Those that have a section."""
-    plots: PlotChoices
-    has_appendix: bool
+    plots: PlotChoices = field(default_factory=dict)
+    coefficient: str | None = None
+    """Of the plots and tables that show one; None for that of the leading verdict."""
+    has_appendix: bool = False
     progress: Progress = SILENT
     blocks: list[Block] = field(default_factory=list)
     _appendix: list[TableBlock] = field(default_factory=list)
@@ -49,10 +39,22 @@ class Draft:
     def say(self, *parts: str | Span, style: TextStyle = TextStyle.BODY) -> None:
         self.blocks.append(paragraph(*parts, style=style))
 
+    def section(self, title: str, write: Callable[["Draft"], None]) -> None:
+        """One that turns out empty leaves no heading."""
+        self.say(title, style=TextStyle.HEADING)
+        length = len(self.blocks)
+        write(self)
+        if len(self.blocks) == length:
+            self.blocks.pop()
+
     def table(self, grid: Grid | None) -> None:
         self.progress.check()
         if grid is not None:
             self.blocks.append(TableBlock(self._next_number(TableBlock), _shortened(grid)))
+
+    def grid(self, key: str) -> Grid | None:
+        """One of the window's tables; None where this model is not offered it."""
+        return RESULT_TABLES[key].build(self.results)
 
     def append_later(self, grid: Grid | None, holds: str = "") -> None:
         """Keep a table for the appendix. The table just written points to what it `holds`."""
@@ -61,10 +63,7 @@ class Draft:
         later = TableBlock(len(self._appendix) + 1, _shortened(grid), "A")
         self._appendix.append(later)
         if holds and isinstance(last := self.blocks[-1], TableBlock):
-            general = [note for note in last.grid.notes if note != STARS_NOTE]
-            stars = last.grid.notes[len(general) :]  # APA style has the key to the stars last.
-            noted = replace(last.grid, notes=(*general, f"{later.name} has {holds}.", *stars))
-            self.blocks[-1] = replace(last, grid=noted)
+            self.blocks[-1] = replace(last, grid=noted(last.grid, f"{later.name} has {holds}."))
 
     def short_and_long(self, build: Callable[[int], Grid | None], short: int, long: int) -> None:
         """A short form here, and the longer one in the appendix where there is more to show."""
@@ -77,30 +76,38 @@ class Draft:
     def write_appendix(self) -> None:
         self.blocks += self._appendix
 
-    def figures(self, study: str) -> None:
-        self._draw([key for key in PLOTS if key in self.plots and PLOTS[key].study == study])
+    def figures(self, keys: Iterable[str]) -> None:
+        """Those of them that were chosen."""
+        self.draw([(key, self.plots[key]) for key in keys if key in self.plots])
 
-    def remaining_figures(self) -> None:
-        """The chosen plots that no study's section shows."""
-        self._draw([k for k in PLOTS if k in self.plots and PLOTS[k].study not in self.studies])
-
-    def _draw(self, keys: list[str]) -> None:
-        for done, key in enumerate(keys):
-            plot, part = PLOTS[key], self.progress.part(done / len(keys), (done + 1) / len(keys))
+    def draw(self, wanted: list[tuple[str, Chosen]]) -> None:
+        shared = {COEFFICIENT: self.coefficient} if self.coefficient else {}
+        for done, (key, chosen) in enumerate(wanted):
+            plot = PLOTS[key]
+            part = self.progress.part(done / len(wanted), (done + 1) / len(wanted))
             part.report(0)
             try:
-                figure = plot.build(self.results, self.plots[key], part)
+                figure = plot.build(self.results, {**chosen, **shared}, part)
             except InputError as error:
                 self.say(f"The plot “{plot.title}” is left out. {error}", style=TextStyle.NOTE)
                 continue
-            width, height = natural_size(figure, _FIGURE_WIDTH_MM)
+            width, height = natural_size(figure, FIGURE_WIDTH_MM)
             is_single = len(figure.panels) == 1 and not figure.panels[0].y.names
             size = _ONE_PANEL_MM if is_single else (width, min(height, _TALLEST_MM))
-            number = self._next_number(FigureBlock)
-            self.blocks.append(FigureBlock(number, figure, figure.title, plot.how_to_read, size))
+            self.figure(figure, plot.how_to_read, size)
+
+    def figure(self, figure: Figure, how_to_read: str, size_mm: tuple[float, float]) -> None:
+        number = self._next_number(FigureBlock)
+        self.blocks.append(FigureBlock(number, figure, figure.title, how_to_read, size_mm))
 
     def _next_number(self, kind: type) -> int:
         return 1 + sum(isinstance(block, kind) for block in self.blocks)
+
+
+def noted(grid: Grid, *notes: str) -> Grid:
+    """APA style has the key to the stars last."""
+    every = (*grid.notes, *notes)
+    return replace(grid, notes=tuple(sorted(every, key=lambda note: note == STARS_NOTE)))
 
 
 def _shortened(grid: Grid) -> Grid:

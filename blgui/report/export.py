@@ -1,12 +1,13 @@
 """Writing reports and cases. Each call needs no display, and is safe on a worker thread."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 
 from blgui.analysis.results.results import Results
 from blgui.errors import InputError
 from blgui.files import atomic_write
 from blgui.progress import SILENT, Progress
+from blgui.report.contents import SHORT, Contents
 from blgui.words import join_words
 
 REPORT_KINDS = {"Word document": ".docx", "PDF": ".pdf", "Web page": ".html"}
@@ -14,14 +15,10 @@ CASE_KINDS = {"Excel workbook": ".xlsx", "CSV": ".csv"}
 
 
 def write_report(
-    results: Results,
-    path: Path,
-    sections: Collection[str] | None = None,
-    progress: Progress = SILENT,
-    plots: Mapping[str, Mapping[str, str]] | None = None,
+    results: Results, path: Path, contents: Contents = SHORT, progress: Progress = SILENT
 ) -> Path:
-    """In the format of the path's suffix. `plots` maps plot keys to their chosen settings."""
-    from blgui.report.sections import build_report
+    """In the format of the path's suffix."""
+    from blgui.report.build import build_report
 
     # Each writer is loaded on first use, with its library.
     suffix = _suffix(path, REPORT_KINDS.values())
@@ -32,7 +29,7 @@ def write_report(
     else:
         from blgui.report.web_page import write_web_page as write
     with atomic_write(path) as scratch:
-        report = build_report(results, sections, plots, progress.part(0, 0.5))
+        report = build_report(results, contents, progress.part(0, 0.5))
         write(report, scratch, progress.part(0.5, 1, f"Writing {path.name}"))
         progress.check()
     return path

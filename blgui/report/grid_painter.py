@@ -1,6 +1,5 @@
 """Lays out and paints a table with Qt, for the screen and for PDF alike."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
@@ -11,13 +10,11 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QTextLayout, Q
 
 from blgui.drawing.style import themed
 from blgui.figures.tables.cells import split_at_point
-from blgui.figures.tables.columns import Ruler, fit_columns, measure_columns
+from blgui.figures.tables.columns import JOINTS, Ruler, fit_columns, measure_columns
 from blgui.figures.tables.grid import Cell, Grid, Heading, RowKind, placed
 
 Lines = tuple[str, ...]
 _MAY_BREAK = "\u200b"
-_JOINTS = re.compile(r"(?<=\w[_:])(?=[^\W\d])|(?<=[^\W\d]{2}\.)(?=[^\W\d]{2})")
-"""Where a name such as income_before_tax breaks best."""
 
 
 class Typeface:
@@ -39,7 +36,7 @@ class Typeface:
         text = " ".join(text.splitlines())
         if self.width(text, bold) <= width:
             return (text,)
-        text = _JOINTS.sub(_MAY_BREAK, text)
+        text = JOINTS.sub(_MAY_BREAK, text)
         layout = QTextLayout(text, self.bold if bold else self.regular)
         layout.setTextOption(self._option)
         layout.beginLayout()

@@ -26,6 +26,7 @@ from blgui.progress import Progress
 from blgui.report.grid_painter import GridPainter, Inks, Typeface
 from blgui.report.plain_text import printable
 from blgui.report.structure import (
+    LEADING,
     LOOKS,
     MARGIN_MM,
     POINTS_PER_MM,
@@ -117,7 +118,7 @@ def _paragraph_strips(block: Paragraph) -> list[_Strip]:
     count, stays = layout.lineCount(), look.keep_with_next
     lines = [
         # No first or last line is left alone on a page.
-        _Strip(1.22 * size, partial(paint, i), stays or (i < count - 1 and i in (0, count - 2)))
+        _Strip(LEADING * size, partial(paint, i), stays or (i < count - 1 and i in (0, count - 2)))
         for i in range(count)
     ]
     before, after = (_POINT * space for space in (look.before, look.after))
@@ -139,6 +140,28 @@ def _table_strips(block: TableBlock, face: Typeface) -> Iterator[_Strip]:
             height = table.tops[index + 1] - table.tops[index]
             yield _Strip(height, partial(paint_row, table, index), is_kept, again * (index > 0))
     yield from _paragraph_strips(block.note) if block.note else [_Strip(9 * _POINT)]
+
+
+def _whole_if_it_fits(strips: list[_Strip], room: float) -> list[_Strip]:
+    """A table's strips as one, between the spaces above and below."""
+    above, *inside, below = strips
+    if (height := sum(strip.height for strip in inside)) > room:
+        return strips
+
+    def paint(painter: QPainter) -> None:
+        _paint_strips(painter, inside, 0, 0)
+
+    return [above, _Strip(height, paint), below]
+
+
+def _paint_strips(painter: QPainter, strips: list[_Strip], left: float, top: float) -> None:
+    for strip in strips:
+        if strip.paint is not None:
+            painter.save()
+            painter.translate(left, top)
+            strip.paint(painter)
+            painter.restore()
+        top += strip.height
 
 
 def _figure_strips(block: FigureBlock) -> list[_Strip]:
@@ -168,20 +191,20 @@ class Pages:
     def __init__(self, report: Report, progress: Progress):
         ensure_application()
         self.size_mm = paper_size_mm()
+        room = _MM * (self.size_mm[1] - 2 * MARGIN_MM)
         face = Typeface(_font(TABLE_SIZE), swatches=False)
         strips: list[_Strip] = []
         for block in report.blocks:
             progress.check()
             if isinstance(block, TableBlock):
-                strips += _table_strips(block, face)
+                strips += _whole_if_it_fits(list(_table_strips(block, face)), room)
             elif isinstance(block, FigureBlock):
                 strips += _figure_strips(block)
             else:
                 strips += _paragraph_strips(block)
 
-        room = _MM * (self.size_mm[1] - 2 * MARGIN_MM)
         self._pages: list[list[_Strip]] = [[]]
-        for run in _unbroken_runs(strips, 0.9 * room):
+        for run in _unbroken_runs(strips, room):
             inked = [index for index, strip in enumerate(run) if strip.paint]
             if inked and sum(s.height for s in (*self._pages[-1], *run[: inked[-1] + 1])) > room:
                 run = run[inked[0] :]
@@ -193,14 +216,7 @@ class Pages:
 
     def paint(self, painter: QPainter, page: int) -> None:
         width, height = (_MM * side for side in self.size_mm)
-        left, top = (width - _WIDTH) / 2, _MM * MARGIN_MM
-        for strip in self._pages[page]:
-            if strip.paint is not None:
-                painter.save()
-                painter.translate(left, top)
-                strip.paint(painter)
-                painter.restore()
-            top += strip.height
+        _paint_strips(painter, self._pages[page], (width - _WIDTH) / 2, _MM * MARGIN_MM)
         painter.setFont(_font(9))
         painter.setPen(_BLACK)
         foot = QRectF(0, height - _MM * MARGIN_MM, width, _MM * MARGIN_MM)

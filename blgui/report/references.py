@@ -50,11 +50,25 @@ BEATON_TUKEY = _article(
     "Technometrics, 16",
     "(2), 147–185",
 )
+BELL_MCCAFFREY = _article(
+    "Bell, R. M., & McCaffrey, D. F.",
+    2002,
+    "Bias reduction in standard errors for linear regression with multi-stage samples",
+    "Survey Methodology, 28",
+    "(2), 169–181",
+)
 BELSLEY = _book(
     "Belsley, D. A., Kuh, E., & Welsch, R. E.",
     1980,
     "Regression diagnostics: Identifying influential data and sources of collinearity",
     "Wiley",
+)
+CANTONI_RONCHETTI = _article(
+    "Cantoni, E., & Ronchetti, E.",
+    2001,
+    "Robust inference for generalized linear models",
+    f"{_JASA}, 96",
+    "(455), 1022–1030",
 )
 COOK = _article(
     "Cook, R. D.",
@@ -74,8 +88,22 @@ DORSETT_GUNST = Reference(
     " (Technical Report No. SMU-DS-TR-171). Department of Statistics, Southern Methodist "
     "University.",
 )
+DURBIN_WATSON = _article(
+    "Durbin, J., & Watson, G. S.",
+    1950,
+    "Testing for serial correlation in least squares regression: I",
+    "Biometrika, 37",
+    ", 409–428",
+)
 EFRON_TIBSHIRANI = _book(
     "Efron, B., & Tibshirani, R. J.", 1993, "An introduction to the bootstrap", "Chapman and Hall"
+)
+FIRTH = _article(
+    "Firth, D.",
+    1993,
+    "Bias reduction of maximum likelihood estimates",
+    "Biometrika, 80",
+    "(1), 27–38",
 )
 HAMPEL = _book(
     "Hampel, F. R., Ronchetti, E. M., Rousseeuw, P. J., & Stahel, W. A.",
@@ -90,6 +118,13 @@ HAWKINS_OLIVE = _article(
     "Computational Statistics & Data Analysis, 32",
     "(2), 119–134",
 )
+HEINZE_SCHEMPER = _article(
+    "Heinze, G., & Schemper, M.",
+    2002,
+    "A solution to the problem of separation in logistic regression",
+    "Statistics in Medicine, 21",
+    "(16), 2409–2419",
+)
 HOAGLIN_WELSCH = _article(
     "Hoaglin, D. C., & Welsch, R. E.",
     1978,
@@ -97,12 +132,26 @@ HOAGLIN_WELSCH = _article(
     "The American Statistician, 32",
     "(1), 17–22",
 )
+HOLM = _article(
+    "Holm, S.",
+    1979,
+    "A simple sequentially rejective multiple test procedure",
+    "Scandinavian Journal of Statistics, 6",
+    ", 65–70",
+)
 HUBER = _article(
     "Huber, P. J.",
     1973,
     "Robust regression: Asymptotics, conjectures and Monte Carlo",
     "The Annals of Statistics, 1",
     "(5), 799–821",
+)
+KOENKER = _article(
+    "Koenker, R.",
+    1981,
+    "A note on studentizing a test for heteroscedasticity",
+    "Journal of Econometrics, 17",
+    ", 107–112",
 )
 KOENKER_BASSETT = _article(
     "Koenker, R., & Bassett, G.", 1978, "Regression quantiles", "Econometrica, 46", "(1), 33–50"
@@ -114,6 +163,20 @@ KRASKER_WELSCH = _article(
     f"{_JASA}, 77",
     "(379), 595–604",
 )
+LIANG_ZEGER = _article(
+    "Liang, K.-Y., & Zeger, S. L.",
+    1986,
+    "Longitudinal data analysis using generalized linear models",
+    "Biometrika, 73",
+    "(1), 13–22",
+)
+MACKINNON_NIELSEN_WEBB = _article(
+    "MacKinnon, J. G., Nielsen, M. Ø., & Webb, M. D.",
+    2023,
+    "Fast and reliable jackknife and bootstrap methods for cluster-robust inference",
+    "Journal of Applied Econometrics, 38",
+    "(5), 671–694",
+)
 MACKINNON_WHITE = _article(
     "MacKinnon, J. G., & White, H.",
     1985,
@@ -121,6 +184,21 @@ MACKINNON_WHITE = _article(
     "properties",
     "Journal of Econometrics, 29",
     "(3), 305–325",
+)
+NEWEY_WEST = _article(
+    "Newey, W. K., & West, K. D.",
+    1987,
+    "A simple, positive semi-definite, heteroskedasticity and autocorrelation consistent "
+    "covariance matrix",
+    "Econometrica, 55",
+    ", 703–708",
+)
+RAMSEY = _article(
+    "Ramsey, J. B.",
+    1969,
+    "Tests for specification errors in classical linear least-squares regression analysis",
+    "Journal of the Royal Statistical Society, Series B, 31",
+    ", 350–371",
 )
 RANGANAI = _article(
     "Ranganai, E., van Vuuren, J. O., & de Wet, T.",
@@ -153,12 +231,26 @@ ROUSSEEUW_YOHAI = Reference(
     "Robust and nonlinear time series analysis",
     " (pp. 256–272). Springer.",
 )
+RUBINSTEIN_HOPKINS = Reference(
+    "Rubinstein, I., & Hopkins, S. B.",
+    2024,
+    "",
+    "Robustness auditing for linear regression: To singularity and beyond",
+    " (arXiv:2410.07916).",
+)
 SALIBIAN_ZAMAR = _article(
     "Salibian-Barrera, M., & Zamar, R. H.",
     2002,
     "Bootstrapping robust estimates of regression",
     "The Annals of Statistics, 30",
     "(2), 556–582",
+)
+WEDDERBURN = _article(
+    "Wedderburn, R. W. M.",
+    1974,
+    "Quasi-likelihood functions, generalized linear models, and the Gauss–Newton method",
+    "Biometrika, 61",
+    "(3), 439–447",
 )
 YOHAI = _article(
     "Yohai, V. J.",

@@ -1,23 +1,26 @@
-"""The sections that a report may have, and putting one together from the results."""
+"""The sections that the full report may have."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
-from blgui.analysis.evidence.studies import STUDIES, run_study
+from blgui.analysis.evidence.studies import STUDIES
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.caveats import caveats
+from blgui.analysis.wording.paragraph import paper_paragraph
 from blgui.analysis.wording.verdicts import fragility_sentence
-from blgui.errors import InputError
-from blgui.figures.tables import cells, checks, coefficients, flagged, studies, summaries
-from blgui.figures.tables.grid import Grid, headings, row
+from blgui.core.model.families import why_not_offered
+from blgui.figures.plots import GROUPS, PLOTS, default_plots
+from blgui.figures.tables import RESULT_TABLES, cells, coefficients, flagged, studies, verdicts
+from blgui.figures.tables.case_values import named_cases_grid
+from blgui.figures.tables.clusters import clusters_grid
+from blgui.figures.tables.grid import Grid, Viewpoint, headings, row
 from blgui.figures.tables.left_out import left_out_grid
-from blgui.progress import SILENT, Progress
-from blgui.report.draft import Draft, PlotChoices, default_report_plots
-from blgui.report.methods import Methods, cases_sentence, model_sentence
-from blgui.report.settings import how_to_repeat, settings_of
-from blgui.report.structure import Report, Span, TextStyle
-from blgui.words import join_words
+from blgui.report import passages
+from blgui.report.draft import Draft, PlotChoices
+from blgui.report.methods import Methods
+from blgui.report.settings import settings_of
+from blgui.report.structure import TextStyle
 
 _SHORT_LIST = 25
 """The most cases that a table lists in the body of the report."""
@@ -25,6 +28,10 @@ _LONG_LIST = 100
 _FEW_ESTIMATES, _MANY_ESTIMATES = 30, 120
 """About a page of rows, and about three."""
 _MOST_SENTENCES = 6
+_MOST_EFFECTS = 6
+VERDICT_PLOTS = GROUPS[0].defaults
+_EFFECT_PLOT, _VARIABLES_PLOT, _CLUSTERS_PLOT = "effect", "variables", "clusters"
+_CHECK_PLOTS = next(group for group in GROUPS if group.key == "checks")
 
 
 @dataclass(frozen=True)
@@ -34,28 +41,80 @@ class Section:
     write: Callable[[Draft], None]
     applies: Callable[[Results], bool] = lambda results: True
     """Whether these results have anything to put in it."""
+    plots: tuple[str, ...] = ()
+    """Those that stand at its end, if they are chosen."""
+
+    def write_into(self, draft: Draft) -> None:
+        def with_plots(draft: Draft) -> None:
+            self.write(draft)
+            draft.figures(self.plots)
+            draft.plots = {key: each for key, each in draft.plots.items() if key not in self.plots}
+
+        draft.section(self.title, with_plots)
 
 
 def _findings(draft: Draft) -> None:
-    for finding in draft.results.findings:
-        draft.say(finding.text, style=TextStyle.BULLET)
+    passages.say_findings(draft, draft.results.findings)
+    draft.say("In a paragraph", style=TextStyle.SUBHEADING)
+    draft.say(paper_paragraph(draft.results))
 
 
 def _caveats(draft: Draft) -> None:
-    for note in caveats(draft.results):
-        lead = [Span("Warning. ", bold=True)] * note.warning
-        draft.say(*lead, note.text, style=TextStyle.BULLET)
+    passages.say_notes(draft, caveats(draft.results))
 
 
 def _data(draft: Draft) -> None:
-    results, source = draft.results, draft.results.request.source
-    credit = f", from {source.credit}" if source.credit else ""
-    edited = " They were edited after import." * source.edited
-    draft.say(
-        f"The data are {source.name}{credit}.{edited} {model_sentence(results)} "
-        f"{cases_sentence(results)} Cases are numbered by their rows at import."
-    )
+    results = draft.results
+    passages.say_data(draft)
+    if not results.request.table.record:
+        draft.say(passages.edits_sentence(results))
+    draft.short_and_long(partial(passages.edits_grid, results), _SHORT_LIST, 3 * _LONG_LIST)
     draft.short_and_long(partial(left_out_grid, results), _SHORT_LIST, _LONG_LIST)
+
+
+def _verdict(draft: Draft) -> None:
+    draft.table(draft.grid("focus"))
+    draft.append_later(draft.grid("verdicts"), "the verdict on every coefficient")
+    draft.table(named_cases_grid(draft.results, _SHORT_LIST))
+
+
+def _tables(*keys: str, later: tuple[str, ...] = ()) -> Callable[[Draft], None]:
+    def write(draft: Draft) -> None:
+        for key in keys:
+            draft.table(draft.grid(key))
+        for key in later:
+            draft.append_later(draft.grid(key))
+
+    return write
+
+
+def _effects(draft: Draft) -> None:
+    """The effect plot is drawn for each term, the one of the leading verdict first."""
+    _tables("means", "contrasts")(draft)
+    if (chosen := draft.plots.get(_EFFECT_PLOT)) is None:
+        return
+    draft.plots = {key: each for key, each in draft.plots.items() if key != _EFFECT_PLOT}
+    wanted = [chosen]
+    for setting in PLOTS[_EFFECT_PLOT].settings(draft.results):
+        if setting.key == "term":
+            terms = dict.fromkeys([setting.accept(chosen.get("term")), *dict(setting.choices)])
+            wanted = [{**chosen, "term": term} for term in terms]
+    draft.draw([(_EFFECT_PLOT, each) for each in wanted[:_MOST_EFFECTS]])
+    rest = "The window draws the others."
+    for note in cells.limit_note(_MOST_EFFECTS, len(wanted), "effect plots", rest):
+        draft.say(note, style=TextStyle.NOTE)
+
+
+def _clusters(draft: Draft) -> None:
+    terms = draft.results.problem.terms
+    view = Viewpoint(column=terms.index(draft.coefficient) if draft.coefficient in terms else None)
+    draft.short_and_long(partial(clusters_grid, draft.results, view), _SHORT_LIST, 2 * _LONG_LIST)
+
+
+def _other_plots(draft: Draft) -> None:
+    """The chosen plots that no section has drawn, or will."""
+    run = draft.results.studies.tried
+    draft.figures([key for key, plot in PLOTS.items() if plot.study not in run])
 
 
 def _narrowed(results: Results, most_estimates: int, fewest: int) -> Results:
@@ -81,8 +140,11 @@ def _table_of(
 
 def _coefficients(draft: Draft) -> None:
     results = draft.results
+    if RESULT_TABLES["ratios"].is_offered(results):
+        shown = _narrowed(results, _MANY_ESTIMATES, 2)
+        draft.table(_table_of(results, shown, coefficients.ratios_grid))
     main = _narrowed(results, _MANY_ESTIMATES, 4) if draft.has_appendix else results
-    draft.table(coefficients.coefficients_grid(main))
+    draft.table(coefficients.coefficients_grid(main, exact_p=True))
     if main is not results:
         everyone = coefficients.coefficients_grid(results)
         titled = replace(everyone, title=f"{everyone.title}: all estimators")
@@ -103,27 +165,19 @@ def _with_excluded(draft: Draft) -> None:
     draft.short_and_long(build, _FEW_ESTIMATES, _MANY_ESTIMATES)
 
 
-def _fit(draft: Draft) -> None:
-    draft.table(summaries.anova_grid(draft.results))
-    draft.append_later(summaries.fit_summary_grid(draft.results))
-    draft.append_later(summaries.collinearity_grid(draft.results))
-
-
 def _flagged(draft: Draft) -> None:
     results = draft.results
     draft.short_and_long(partial(flagged.flagged_statistics_grid, results), _SHORT_LIST, _LONG_LIST)
     if len(results.flags.order):
         reasons = flagged.flagged_grid(results, _SHORT_LIST)
         draft.append_later(replace(reasons, title="Why each case is flagged"), "the reasons")
-    draft.table(checks.outlier_tests_grid(results))
-    draft.table(checks.rules_grid(results))
+    _tables("outlier-tests", "rules")(draft)
 
 
 def _quantiles(draft: Draft) -> None:
     results = draft.results
     draft.short_and_long(partial(studies.quantile_solutions_grid, results), 15, _LONG_LIST)
     draft.table(studies.recurring_cases_grid(results))
-    draft.figures("quantile-leverage")
 
 
 def _groups(draft: Draft) -> None:
@@ -137,7 +191,6 @@ def _groups(draft: Draft) -> None:
             draft.append_later(titled, "the coefficients after leaving out")
         else:
             draft.table(grid)
-    draft.figures("groups")
 
 
 def _fragility(draft: Draft) -> None:
@@ -149,51 +202,66 @@ def _fragility(draft: Draft) -> None:
     ]
     for _, sentence in sorted(slopes, key=lambda each: each[0])[:_MOST_SENTENCES]:
         draft.say(sentence, style=TextStyle.BULLET)
-    draft.table(studies.fragility_grid(results, _SHORT_LIST))
-    draft.figures("fragility")
-
-
-def _forward_search(draft: Draft) -> None:
-    draft.table(studies.forward_search_grid(draft.results))
-    draft.figures("forward-search")
+    draft.table(verdicts.fragility_grid(results, _SHORT_LIST))
 
 
 def _methods(draft: Draft) -> None:
-    methods = Methods(draft.results, draft.studies - draft.results.studies.failures.keys())
-    draft.say(methods.text)
-    if methods.references:
-        draft.say("References", style=TextStyle.SUBHEADING)
-        draft.blocks += [reference.entry for reference in methods.references]
+    passages.say_methods(draft, Methods(draft.results), TextStyle.BODY)
 
 
 def _repeat(draft: Draft) -> None:
     rows = tuple(row(*setting) for setting in settings_of(draft.results, draft.progress))
     draft.table(Grid("Settings", (headings("Setting", "Value"),), rows))
-    instruction, command = how_to_repeat(replace(draft.results.request, studies=draft.studies))
-    draft.say(instruction, style=TextStyle.LEAD_IN)
-    draft.say(command, style=TextStyle.CODE)
+    passages.say_command(draft)
 
 
-def _has_both_fits(results: Results) -> bool:
-    return any(outcome.fit and outcome.with_excluded for outcome in results.outcomes)
+def _offers(table: str) -> Callable[[Results], bool]:
+    return RESULT_TABLES[table].is_offered
 
 
-_STUDY_WRITERS = {
-    "quantile-leverage": _quantiles,
-    "groups": _groups,
-    "fragility": _fragility,
-    "forward-search": _forward_search,
-}
+def _study(key: str, write: Callable[[Draft], None]) -> Section:
+    def is_offered(results: Results) -> bool:
+        return not why_not_offered(STUDIES[key].needs, results.problem.meets)
+
+    plots = tuple(plot.key for plot in PLOTS.values() if plot.study == key)
+    return Section(key, STUDIES[key].title, write, is_offered, plots)
+
+
 _ALL = (
     Section("findings", "Findings", _findings),
     Section("caveats", "Caveats", _caveats, lambda results: bool(caveats(results))),
     Section("data", "Data and model", _data),
+    Section("verdict", "Drivers", _verdict, _offers("focus"), VERDICT_PLOTS),
     Section("coefficients", "Coefficients", _coefficients),
-    Section("excluded", "With and without the excluded cases", _with_excluded, _has_both_fits),
-    Section("fit", "Analysis of variance", _fit),
+    Section(
+        "excluded", "With and without the excluded cases", _with_excluded, _offers("with-excluded")
+    ),
+    Section("clusters", "Each cluster left out", _clusters, _offers("clusters"), (_CLUSTERS_PLOT,)),
+    Section(
+        "fit",
+        "Tests of terms",
+        _tables("term-tests", later=("anova", "fit-summary", "collinearity")),
+    ),
+    Section("comparison", "The models compared", _tables("comparison"), _offers("comparison")),
+    Section("effects", "Effects and contrasts", _effects, _offers("term-tests")),
+    Section(
+        "variables",
+        "The variables",
+        _tables("variables", later=("correlations",)),
+        plots=(_VARIABLES_PLOT,),
+    ),
+    Section(
+        "checks",
+        "Checks of the model",
+        _tables("model-checks"),
+        plots=tuple(plot.key for plot in _CHECK_PLOTS.plots),
+    ),
     Section("flagged", "Flagged cases", _flagged),
-    Section("plots", "Plots", Draft.remaining_figures),
-    *(Section(key, STUDIES[key].title, write) for key, write in _STUDY_WRITERS.items()),
+    Section("plots", "Other plots", _other_plots),
+    _study("quantile-leverage", _quantiles),
+    _study("groups", _groups),
+    _study("fragility", _fragility),
+    _study("forward-search", _tables("forward-search")),
     Section("methods", "Methods", _methods),
     Section("repeat", "How to repeat this analysis", _repeat),
     Section("appendix", "Appendix", Draft.write_appendix),
@@ -204,50 +272,25 @@ ALWAYS = "caveats"
 
 
 def default_sections(results: Results) -> list[str]:
-    """Everything but the studies that have not been run."""
-    return [key for key in SECTIONS if key not in STUDIES or key in results.studies.tried]
+    """Everything but the studies that the request does not ask for."""
+    return [key for key in SECTIONS if key not in STUDIES or key in results.request.studies]
 
 
-def with_studies(results: Results, sections: Collection[str], progress: Progress) -> Results:
-    wanted = [key for key in STUDIES if key in sections and key not in results.studies.tried]
-    for done, key in enumerate(wanted):
-        results = run_study(
-            results, key, progress.part(done / len(wanted), (done + 1) / len(wanted))
-        )
-    return results
+def study_plots(study: str) -> list[str]:
+    """The plots that go with a study unless the user chooses others."""
+    preferred = [key for group in GROUPS for key in group.defaults if PLOTS[key].study == study]
+    return (preferred or [*SECTIONS[study].plots])[:2]
 
 
-def build_report(
-    results: Results,
-    sections: Collection[str] | None = None,
-    plots: PlotChoices | None = None,
-    progress: Progress = SILENT,
-) -> Report:
-    """Runs any chosen study that has not been run. `plots` maps plot keys to their settings."""
-    keys = {*(default_sections(results) if sections is None else sections), ALWAYS}
-    if unknown := sorted(keys - SECTIONS.keys()):
-        raise InputError(
-            f"A report has no section “{unknown[0]}”. Choose from {join_words([*SECTIONS], 20)}."
-        )
-    results = with_studies(results, keys, progress.part(0, 0.4))
-    if "plots" not in keys:
-        plots = {}
-    elif plots is None:
-        plots = default_report_plots(results)
-    draft = Draft(results, frozenset(keys & STUDIES.keys()), plots, "appendix" in keys)
-    title = f"Robust regression report: {results.response_title}"
-    draft.say(title, style=TextStyle.TITLE)
-    source = results.request.source.name
-    draft.say(f"{source}, {results.problem.n:,} cases used", style=TextStyle.SUBTITLE)
-
-    chosen = [each for each in _ALL if each.key in keys and each.applies(results)]
-    writing = progress.part(0.4, 1)
-    for done, section in enumerate(chosen):
-        draft.progress = writing.part(done / len(chosen), (done + 1) / len(chosen), section.title)
-        draft.progress.report(0)
-        draft.say(section.title, style=TextStyle.HEADING)
-        length = len(draft.blocks)
-        section.write(draft)
-        if len(draft.blocks) == length:
-            draft.blocks.pop()
-    return Report(title, tuple(draft.blocks))
+def default_report_plots(results: Results) -> PlotChoices:
+    """They follow from the request, whatever the window shows."""
+    keys = [
+        *(VERDICT_PLOTS if results.evidence.verdicts else ()),
+        _CLUSTERS_PLOT,
+        _EFFECT_PLOT,
+        _VARIABLES_PLOT,
+        *default_plots(results, _CHECK_PLOTS),
+    ]
+    drawable = [key for key in keys if not PLOTS[key].why_not(results)]
+    studied = [key for study in sorted(results.request.studies) for key in study_plots(study)]
+    return {key: {} for key in (*drawable, *studied)}

@@ -10,7 +10,7 @@ from blgui.analysis.request.request import Request
 from blgui.analysis.results.results import Outcome, Results
 from blgui.analysis.results.statistics import STATISTICS
 from blgui.data.table import Table
-from blgui.figures.tables.coefficients import level_text
+from blgui.figures.tables.fit_notes import level_text
 from blgui.progress import SILENT, Progress
 from blgui.version import PRODUCT_NAME, __version__
 from blgui.words import count_of, name_cases

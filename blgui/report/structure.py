@@ -14,7 +14,9 @@ TEXT_WIDTH = TEXT_WIDTH_MM * POINTS_PER_MM
 MARGIN_MM = 22.0
 """Above and below the text."""
 TABLE_SIZE = 9.5
-_UNBROKEN_ROWS = 16
+LEADING = 1.22
+"""The height of a line of text, in ems."""
+A4_MM, LETTER_MM = (210.0, 297.0), (215.9, 279.4)
 _UNBROKEN_SECTION = 7
 _SYMBOL = re.compile(r"((?<![^ *(])[np](?= [=<] ))")
 
@@ -25,6 +27,7 @@ class TextStyle(StrEnum):
     HEADING = "heading"
     SUBHEADING = "subheading"
     BODY = "body"
+    SMALL = "small"
     LEAD_IN = "lead-in"
     BULLET = "bullet"
     REFERENCE = "reference"
@@ -52,9 +55,10 @@ LOOKS = {
     TextStyle.HEADING: Look(13, before=14, after=5, bold=True, keep_with_next=True),
     TextStyle.SUBHEADING: Look(11, before=8, after=4, bold=True, keep_with_next=True),
     TextStyle.BODY: Look(11, after=6),
-    TextStyle.LEAD_IN: Look(11, after=6, keep_with_next=True),
+    TextStyle.SMALL: Look(10, after=4),
+    TextStyle.LEAD_IN: Look(10, after=4, keep_with_next=True),
     TextStyle.BULLET: Look(11, after=4, hanging=18),
-    TextStyle.REFERENCE: Look(10, after=3, hanging=24),
+    TextStyle.REFERENCE: Look(9, after=2, hanging=24),
     TextStyle.CODE: Look(9, after=6, monospaced=True),
     TextStyle.CAPTION: Look(10.5, before=9, after=4, keep_with_next=True),
     TextStyle.NOTE: Look(9, before=4, after=9),
@@ -146,11 +150,11 @@ def paper_size_mm() -> tuple[float, float]:
     from PySide6.QtCore import QLocale
 
     letter = (QLocale.Country.UnitedStates, QLocale.Country.Canada, QLocale.Country.Mexico)
-    return (215.9, 279.4) if QLocale.system().territory() in letter else (210.0, 297.0)
+    return LETTER_MM if QLocale.system().territory() in letter else A4_MM
 
 
 def kept_with_next(grid: Grid) -> list[bool]:
-    """For each row, whether a page may not end after it. The last row stays with the note."""
+    """For each row of a table that is taller than a page, whether a page may not end after it."""
     kinds, last = [row.kind for row in grid.rows], len(grid.rows) - 1
     starts = [index for index, kind in enumerate(kinds) if kind is RowKind.SECTION]
     in_short_sections = {
@@ -162,8 +166,7 @@ def kept_with_next(grid: Grid) -> list[bool]:
     return [
         bool(grid.notes)
         if index == last
-        else last < _UNBROKEN_ROWS
-        or index in (0, last - 1)
+        else index in (0, last - 1)
         or kind is RowKind.SECTION
         or index in in_short_sections
         or kinds[index + 1] is RowKind.DETAIL

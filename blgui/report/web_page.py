@@ -10,11 +10,9 @@ from blgui.figures.tables.columns import MeasuredColumn, fit_columns, measure_co
 from blgui.figures.tables.grid import Grid, placed
 from blgui.files import RESOURCES
 from blgui.progress import Progress
+from blgui.report.measure import TABLE_RULER, may_fit_a_page
 from blgui.report.plain_text import printable
-from blgui.report.structure import TABLE_SIZE, TEXT_WIDTH, FigureBlock, Report, TableBlock
-from blgui.report.times import times_ruler
-
-_RULER = times_ruler(TABLE_SIZE)
+from blgui.report.structure import TEXT_WIDTH, FigureBlock, Report, TableBlock
 
 
 def write_web_page(report: Report, path: Path, progress: Progress) -> None:
@@ -31,9 +29,10 @@ def write_web_page(report: Report, path: Path, progress: Progress) -> None:
     source = (RESOURCES / "report" / "report.html").read_text(encoding="utf-8")
     page = environment.from_string(source).render(
         report=report,
-        ruler=_RULER,
+        ruler=TABLE_RULER,
         text_width=TEXT_WIDTH,
         parts_of=_parts_of,
+        may_fit_a_page=may_fit_a_page,
         placed=placed,
         image_source=image_source,
     )
@@ -42,6 +41,6 @@ def write_web_page(report: Report, path: Path, progress: Progress) -> None:
 
 def _parts_of(grid: Grid) -> list[tuple[Grid, list[MeasuredColumn]]]:
     return [
-        (part, fit_columns(measure_columns(part, _RULER), TEXT_WIDTH))
-        for part in split_to_fit(grid, _RULER, TEXT_WIDTH)
+        (part, fit_columns(measure_columns(part, TABLE_RULER), TEXT_WIDTH))
+        for part in split_to_fit(grid, TABLE_RULER, TEXT_WIDTH)
     ]

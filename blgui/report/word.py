@@ -16,6 +16,7 @@ from docx.text.paragraph import Paragraph as WordParagraph
 from blgui.drawing.render import to_png
 from blgui.figures.tables.columns import split_to_fit
 from blgui.progress import Progress
+from blgui.report.measure import TABLE_RULER, may_fit_a_page
 from blgui.report.plain_text import printable
 from blgui.report.structure import (
     LOOKS,
@@ -31,7 +32,7 @@ from blgui.report.structure import (
     TextStyle,
     paper_size_mm,
 )
-from blgui.report.word_table import RULER, TABLE_TEXT, table_element
+from blgui.report.word_table import TABLE_TEXT, table_element
 from blgui.version import PRODUCT_NAME
 
 _STYLE_NAMES = {
@@ -40,6 +41,7 @@ _STYLE_NAMES = {
     TextStyle.HEADING: "Heading 1",
     TextStyle.SUBHEADING: "Heading 2",
     TextStyle.BODY: "Normal",
+    TextStyle.SMALL: "Small Text",
     TextStyle.LEAD_IN: "Lead-in",
     TextStyle.BULLET: "List Bullet",
     TextStyle.REFERENCE: "Bibliography",
@@ -145,11 +147,13 @@ def _add_caption(
 
 
 def _add_table(document: Document, block: TableBlock) -> None:
-    for index, part in enumerate(split_to_fit(block.grid, RULER, TEXT_WIDTH)):
+    is_whole = may_fit_a_page(block)
+    for index, part in enumerate(split_to_fit(block.grid, TABLE_RULER, TEXT_WIDTH)):
         title = block.caption(continued=index > 0).spans[-1].text
         _add_caption(document, "Table", block.number, title, block.series, repeat=index > 0)
-        document.element.body.sectPr.addprevious(table_element(part))
-    _add_paragraph(document, block.note or Paragraph((), TextStyle.NOTE))
+        document.element.body.sectPr.addprevious(table_element(part, is_whole))
+    note = _add_paragraph(document, block.note or Paragraph((), TextStyle.NOTE))
+    note.paragraph_format.keep_together = True
 
 
 def _add_figure(document: Document, block: FigureBlock) -> None:

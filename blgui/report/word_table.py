@@ -8,12 +8,11 @@ from docx.oxml.ns import nsdecls
 
 from blgui.figures.tables.columns import MeasuredColumn, fit_columns, measure_columns
 from blgui.figures.tables.grid import Cell, Grid, RowKind, placed
+from blgui.report.measure import TABLE_RULER as RULER
 from blgui.report.plain_text import printable
-from blgui.report.structure import TABLE_SIZE, TEXT_WIDTH, kept_with_next
-from blgui.report.times import times_ruler
+from blgui.report.structure import TEXT_WIDTH, kept_with_next
 
 TABLE_TEXT = "Table Text"
-RULER = times_ruler(TABLE_SIZE)
 _CENTRED = '<w:jc w:val="center"/>'
 
 
@@ -25,7 +24,9 @@ def _rule(side: str) -> str:
     return f'<w:{side} w:val="single" w:sz="4" w:space="0" w:color="000000"/>'
 
 
-def table_element(grid: Grid) -> Any:
+def table_element(grid: Grid, is_whole: bool) -> Any:
+    """A page may not end inside a table that `is_whole`."""
+    kept = [True] * len(grid.rows) if is_whole else kept_with_next(grid)
     columns = fit_columns(measure_columns(grid, RULER), TEXT_WIDTH)
     widths = "".join(f'<w:gridCol w:w="{_twips(each.width)}"/>' for each in columns)
     margins = "".join(
@@ -36,7 +37,8 @@ def table_element(grid: Grid) -> Any:
         f'<w:tblW w:w="{sum(_twips(each.width) for each in columns)}" w:type="dxa"/>'
         f"<w:tblBorders>{_rule('top')}{_rule('bottom')}</w:tblBorders>"
         f'<w:tblLayout w:type="fixed"/><w:tblCellMar>{margins}</w:tblCellMar></w:tblPr>'
-        f"<w:tblGrid>{widths}</w:tblGrid>{_header(grid, columns)}{_body(grid, columns)}</w:tbl>"
+        f"<w:tblGrid>{widths}</w:tblGrid>"
+        f"{_header(grid, columns)}{_body(grid, columns, kept)}</w:tbl>"
     )
 
 
@@ -69,9 +71,9 @@ def _header(grid: Grid, columns: list[MeasuredColumn]) -> str:
     return "".join(rows)
 
 
-def _body(grid: Grid, columns: list[MeasuredColumn]) -> str:
+def _body(grid: Grid, columns: list[MeasuredColumn], kept: list[bool]) -> str:
     rows, indent = [], RULER.indent(grid)
-    for row, is_kept in zip(grid.rows, kept_with_next(grid), strict=True):
+    for row, is_kept in zip(grid.rows, kept, strict=True):
         layout = "<w:keepNext/>" * is_kept
         if row.kind is RowKind.SECTION:
             content = _run(row.cells[0].text, bold=True)

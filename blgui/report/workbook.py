@@ -16,7 +16,8 @@ import xlsxwriter
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.caveats import caveats
 from blgui.errors import InputError
-from blgui.figures.tables.coefficients import estimates_of, level_text
+from blgui.figures.tables.coefficients import estimates_of
+from blgui.figures.tables.fit_notes import level_text
 from blgui.progress import Progress
 from blgui.report.case_table import CaseBlock, CaseTable
 from blgui.report.settings import how_to_repeat, settings_of

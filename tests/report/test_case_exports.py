@@ -137,9 +137,9 @@ def test_a_workbook_with_no_flagged_case_and_no_estimator_still_opens(tmp_path):
     assert book["Flagged cases"]["A1"].font.bold
 
 
-def test_the_reasons_name_a_masking_group(tmp_path):
+def test_the_reasons_name_the_drivers(tmp_path):
     frame = read(write_cases(example("duncan"), tmp_path / "flagged.csv", True))
-    assert frame[frame["Reasons"].str.startswith("Masked in a group")]["Case"].tolist() == [6, 16]
+    assert frame[frame["Reasons"].str.startswith("Drives a conclusion")]["Case"].tolist() == [6, 16]
 
 
 def test_the_flagged_cases_begin_with_those_that_were_excluded(tmp_path):

@@ -20,8 +20,8 @@ def test_tab_separated_numbers_are_exact_and_texts_are_no_formulas():
     results = awkward()
     _, *rows = csv.reader(tab_separated(coefficients(results)).splitlines(), "excel-tab")
     fit = results.baseline
-    assert [float(row[1]) for row in rows[:-1:2]] == fit.coefficients.tolist()
-    assert [float(row[1]) for row in rows[1::2]] == fit.standard_errors.tolist()
+    assert [float(row[1]) for row in rows[:-2:2]] == fit.coefficients.tolist()
+    assert [float(row[1]) for row in rows[1:-2:2]] == fit.standard_errors.tolist()
     assert [row[0] for row in rows[2:8:2]] == ["<b>x</b>", "'=1+2", "50%_a"]
 
 

@@ -27,9 +27,10 @@ from blgui.errors import Cancelled, InputError
 from blgui.figures.tables.coefficients import full_coefficients_grid
 from blgui.progress import Progress
 from blgui.report import methods as methods_module
+from blgui.report.build import build_report
+from blgui.report.contents import FULL, SHORT, Contents
 from blgui.report.export import write_report
 from blgui.report.methods import Methods
-from blgui.report.sections import build_report
 from blgui.report.settings import data_checksum
 from blgui.report.structure import (
     TEXT_WIDTH,
@@ -45,6 +46,10 @@ from tests.report_cases import AWKWARD, awkward, degenerate_results, example, sa
 
 pytestmark = pytest.mark.usefixtures("qapp")
 FORMATS = ["docx", "html", "pdf"]
+
+
+def only(*sections, plots=None):
+    return Contents(full=True, sections=sections, plots=plots)
 
 
 def tables_of(path):
@@ -79,10 +84,12 @@ def headings_of(report):
 @pytest.mark.parametrize("suffix", ["docx", "html"])
 def test_the_coefficients_read_back_as_fitted(tmp_path, suffix):
     results = wide()
-    path = write_report(results, tmp_path / f"wide.{suffix}", ["coefficients", "appendix"])
+    path = write_report(results, tmp_path / f"wide.{suffix}", only("coefficients", "appendix"))
     fits, seen = {choice.title: fit for choice, fit in results.fitted}, set()
     for header, *rows in (table for table in tables_of(path) if table[0][0] == "Term"):
         for column, title in list(enumerate(header))[1:]:
+            if title == "p":
+                continue
             seen.add(title)
             for j, term in enumerate(fits[title].terms):
                 assert rows[2 * j][0] == term
@@ -93,9 +100,9 @@ def test_the_coefficients_read_back_as_fitted(tmp_path, suffix):
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
-def test_a_report_holds_the_findings_the_caveats_and_both_fits(tmp_path, suffix):
+def test_the_full_report_holds_the_findings_the_caveats_and_both_fits(tmp_path, suffix):
     results = example("duncan", 6, 16)
-    text = text_of(write_report(results, tmp_path / f"duncan.{suffix}"))
+    text = text_of(write_report(results, tmp_path / f"duncan.{suffix}", FULL))
     for item in (*results.findings, *caveats(results)):
         assert squeezed(item.text) in text
     assert "income0.5990.120<.0010.8670.122<.001" in text  # Fox (1991).
@@ -131,7 +138,7 @@ def test_word_has_real_headings_tables_and_pictures(tmp_path):
 
 
 def test_the_pdf_is_vector_numbered_and_inside_its_margins(tmp_path):
-    sections = ["coefficients", "excluded", "plots"]
+    sections = only("coefficients", "excluded", "plots")
     pages = pypdf.PdfReader(write_report(wide(), tmp_path / "wide.pdf", sections)).pages
     margin, places = (float(pages[0].mediabox.width) - TEXT_WIDTH) / 2, []
 
@@ -148,40 +155,43 @@ def test_the_pdf_is_vector_numbered_and_inside_its_margins(tmp_path):
 
 
 def test_caveats_cannot_be_left_out():
-    assert headings_of(build_report(example("hbk"), ["methods"])) == ["Caveats", "Methods"]
+    assert headings_of(build_report(example("hbk"), only("methods"))) == ["Caveats", "Methods"]
     with pytest.raises(InputError, match="no section “nonsense”"):
-        build_report(example("hbk"), ["nonsense"])
+        build_report(example("hbk"), only("nonsense"))
 
 
 def test_a_chosen_study_is_run_and_the_command_repeats_it():
-    assert "Groups of cases" not in headings_of(build_report(example("duncan")))
-    report = build_report(example("duncan"), ["groups", "repeat"])
+    assert "Groups of cases" not in headings_of(build_report(example("duncan"), FULL))
+    report = build_report(example("duncan"), only("groups", "repeat"))
     groups = next(block.grid for block in report.blocks if isinstance(block, TableBlock))
     assert groups.rows[2].cases == (6, 16)
     assert "--with groups" in report.blocks[-1].text
 
 
 def test_every_study_has_its_section_and_plots_follow_the_choice():
-    report = build_report(studied("duncan"))
+    report = build_report(studied("duncan"), FULL)
     assert {study.title for study in STUDIES.values()} <= set(headings_of(report))
-    chosen = build_report(example("duncan"), plots={"index": {"statistic": "leverage"}, "data": {}})
+    chosen = build_report(
+        example("duncan"), Contents(True, plots={"index": {"statistic": "leverage"}, "data": {}})
+    )
     (figure,) = (block for block in chosen.blocks if isinstance(block, FigureBlock))
     assert "Leverage" in figure.title
     assert any("is left out" in b.text for b in chosen.blocks if isinstance(b, Paragraph))
 
 
 def test_methods_describe_every_estimator_and_list_what_they_cite():
-    methods = Methods(wide(), STUDIES)
+    methods = Methods(wide())
+    text = " ".join(methods.paragraphs)
     assert {choice.key for choice, _ in wide().fitted} == set(LINEAR_ESTIMATORS)
-    assert "nan" not in methods.text.split()
-    assert methods.text.count(", 19") + methods.text.count(", 20") >= len(methods.references) > 15
+    assert "nan" not in text.split()
+    assert text.count(", 19") + text.count(", 20") >= len(methods.references) > 14
     for reference in methods.references:
-        assert reference.citation in methods.text
+        assert reference.citation in text
 
     choices = map(EstimatorChoice.parse, ["ols:errors=hc3", "huber:c=2,scale=mad,bootstrap=20"])
     results = run_analysis(replace(EXAMPLES["gesell"].request(), estimators=tuple(choices)))
-    text = Methods(results, ()).text
-    assert "HC3 standard errors (MacKinnon & White, 1985)" in text
+    text = Methods(results).paragraphs[0]
+    assert "of type HC3 (MacKinnon & White, 1985)" in text
     assert "(c = 2, MAD scale; Huber, 1973)" in text
     assert "20 resamples" in text
 
@@ -221,39 +231,43 @@ def test_failures_are_explained(tmp_path, monkeypatch):
 
     monkeypatch.setattr(type(tmp_path), "replace", locked)
     with pytest.raises(InputError, match="open in another program"):
-        write_report(example("hbk"), tmp_path / "report.docx", ["findings"])
+        write_report(example("hbk"), tmp_path / "report.docx", only("findings"))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the command is split as a POSIX shell does")
 def test_the_printed_command_writes_the_same_report_with_no_display(tmp_path):
     results = example("duncan", 6, 16)
-    command = shlex.split(build_report(results, ["repeat"]).blocks[-1].text)
+    command = shlex.split(build_report(results, only("repeat")).blocks[-1].text)
     environment = {k: v for k, v in os.environ.items() if k not in ("DISPLAY", "QT_QPA_PLATFORM")}
     again = tmp_path / "again.html"
     line = [sys.executable, ROOT / "main.py", *command[1:], "--report", again]
     subprocess.run(line, cwd=EXAMPLE_FOLDER, env=environment, check=True, capture_output=True)
     first = write_report(results, tmp_path / "first.html")
-    assert tables_of(again)[1:] == tables_of(first)[1:]  # The first has the typed reasons.
+    assert tables_of(again)[:-1] == tables_of(first)[:-1]  # The last has the typed reasons.
 
 
-def test_degenerate_analyses_and_endless_texts_still_give_a_report(tmp_path):
+@pytest.mark.parametrize("contents", [SHORT, Contents(full=True, plots={})])
+def test_degenerate_analyses_and_endless_texts_still_give_a_report(tmp_path, contents):
     endless = "word " * 2000 + "x" * 500
     request = replace(example("duncan").request, exclusions={6: endless}, estimators=())
     for results in (run_analysis(request), *degenerate_results()):
-        path = write_report(results, tmp_path / "report.pdf", plots={})
+        path = write_report(results, tmp_path / "report.pdf", contents)
         text = text_of(path)
-        assert all(squeezed(note.text) in text for note in caveats(results))
+        notes = [note for note in caveats(results) if note.warning or contents.full]
+        assert all(squeezed(note.text) in text for note in notes)
         pages = [page.extract_text() for page in pypdf.PdfReader(path).pages]
         assert not re.search(r"(?i)(?<![a-z])(nan|inf)(?![a-z])", " ".join(pages))
-        assert len(pages) < 10
+        assert len(pages) <= (12 if contents.full else 4 + len(results.request.studies))
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_each_flagged_case_has_its_reasons_in_the_table_that_the_note_names(tmp_path, suffix):
-    text = text_of(write_report(example("duncan"), tmp_path / f"duncan.{suffix}", plots={}))
+    text = text_of(
+        write_report(example("duncan"), tmp_path / f"duncan.{suffix}", only("flagged", "appendix"))
+    )
     (name,) = re.findall(r"(TableA\d)hasthereasons", text)
     reasons = text.partition(f"{name}.Whyeachcaseisflagged")[2]
-    assert "ministerMaskedinagroup.Leverage0.173(0.133);Deletedresidual3.13(±2.00)" in reasons
+    assert "ministerDrivesincomeandeducation.Leverage0.173(0.133);Deletedresidual3.13" in reasons
 
 
 def test_a_page_ends_between_terms_and_not_among_their_estimators():
@@ -264,4 +278,4 @@ def test_a_page_ends_between_terms_and_not_among_their_estimators():
 
 def test_an_estimator_with_no_phrase_of_its_own_is_described_by_its_entry(monkeypatch):
     monkeypatch.delitem(methods_module._ESTIMATORS, "huber")
-    assert "Huber's M-estimator (c = 1.345, " in Methods(example("duncan"), ()).text
+    assert "Huber's M-estimator (c = 1.345, " in Methods(example("duncan")).paragraphs[0]

@@ -19,9 +19,9 @@ from blgui.figures.tables.fit_notes import (
     estimator_cell,
     estimator_heading,
     is_separated,
+    level_text,
     model_notes,
 )
-from blgui.figures.tables.fit_notes import level_text as level_text
 from blgui.figures.tables.grid import Cell, Grid, Heading, Row, RowKind, headings, row, section
 from blgui.figures.tables.shown_fits import ShownFits, is_untested, shown_fits, untested_notes
 from blgui.words import name_cases

@@ -15,7 +15,6 @@ from blgui.figures.tables.marks import (
     case_name,
     with_mark_explained,
 )
-from blgui.figures.tables.verdicts import fragility_grid as fragility_grid
 from blgui.words import count_of, number
 
 _LAST_STEPS = 10

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING
 
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from blgui.analysis.results.results import Results
@@ -31,18 +33,13 @@ def export_report(
     from blgui.ui.exports.report_dialog import ReportDialog  # The window opens without it.
 
     def save(dialog: ReportDialog) -> bool:
-        chosen, studied, sections, plots = (
-            dialog.format.value,
-            dialog.results,
-            dialog.sections,
-            dialog.plots,
-        )
+        chosen, studied, contents = dialog.format.value, dialog.results, dialog.contents
         return _write(
             dialog,
             session,
-            f"{_data_name(results)} report",
+            f"{_data_name(results)} {'full ' * contents.full}report",
             {chosen: REPORT_KINDS[chosen], **REPORT_KINDS},
-            lambda path, progress: write_report(studied, path, sections, progress, plots),
+            lambda path, progress: write_report(studied, path, contents, progress),
         )
 
     run_dialog(ReportDialog(parent, results, shown_plots, save))
@@ -65,6 +62,31 @@ def export_cases(parent: QWidget, session: Session, flagged_only: bool) -> None:
         )
 
     run_dialog(CasesDialog(parent, results, flagged_only, save))
+
+
+def export_script(parent: QWidget, session: Session) -> None:
+    title = "Export R script"
+    if (results := _complete_results(parent, session, title)) is None:
+        return
+    from blgui.report.r.script import SUFFIX, write_script
+
+    name = _file_name(f"{_data_name(results)} analysis")
+    if (path := choose_save_path(parent, title, name, {"R script": SUFFIX.lower()})) is None:
+        return
+    if (data := run_task(parent, title, partial(write_script, results, path))) is not None:
+        session.announced.emit(f"Saved {path.name}, and its data beside it as {data.name}")
+
+
+def copy_paragraph(parent: QWidget, session: Session) -> None:
+    """The one that the short report has."""
+    if (results := _complete_results(parent, session, "Copy paragraph")) is None:
+        return
+    from blgui.analysis.wording.paragraph import paper_paragraph
+    from blgui.report.build import with_only_studies
+
+    text = paper_paragraph(with_only_studies(results, results.request.studies))
+    QGuiApplication.clipboard().setText(text)
+    session.announced.emit("Copied a paragraph for a paper or a reply")
 
 
 def export_figure(parent: QWidget, figure: "Figure") -> Path | None:

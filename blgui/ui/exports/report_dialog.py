@@ -7,6 +7,7 @@ from functools import partial
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import (
+    QCheckBox,
     QDialog,
     QHBoxLayout,
     QListWidget,
@@ -20,10 +21,18 @@ from blgui.analysis.results.results import Results
 from blgui.errors import InputError
 from blgui.figures.plots import GROUPS, PLOTS
 from blgui.progress import Progress
-from blgui.report.draft import PlotChoices, study_plots
+from blgui.report.build import build_report, section_keys, with_studies
+from blgui.report.contents import Contents
+from blgui.report.draft import PlotChoices
 from blgui.report.export import REPORT_KINDS
 from blgui.report.pages import Pages
-from blgui.report.sections import ALWAYS, SECTIONS, build_report, default_sections, with_studies
+from blgui.report.sections import (
+    ALWAYS,
+    SECTIONS,
+    default_report_plots,
+    default_sections,
+    study_plots,
+)
 from blgui.ui.exports.buttons import save_buttons
 from blgui.ui.exports.preview import PagePreview
 from blgui.ui.help.dialogs import offer_help
@@ -36,6 +45,11 @@ _KEY = Qt.ItemDataRole.UserRole
 _MOST_PAGES = 30
 _PAUSE_MS = 150
 _FORMAT = "report-format"
+_SIDE_WIDTH = 270
+_ABOUT = (
+    "A short sensitivity analysis for a referee or an editor: the verdict, the estimates with and "
+    "without the telling cases, what was excluded or edited, and the methods."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +60,10 @@ class _Preview:
 
 
 def _draw_preview(
-    results: Results, sections: list[str], plots: PlotChoices, pixels: int, progress: Progress
+    results: Results, contents: Contents, pixels: int, progress: Progress
 ) -> _Preview:
-    results = with_studies(results, sections, progress)
-    pages = Pages(build_report(results, sections, plots, progress), progress)
+    results = with_studies(results, section_keys(results, contents), progress)
+    pages = Pages(build_report(results, contents, progress), progress)
     images = []
     for page in range(min(len(pages), _MOST_PAGES)):
         progress.check()
@@ -96,6 +110,11 @@ class ReportDialog(QDialog):
         self.setWindowTitle("Export report")
         self.results, self._shown_plots, self._save = results, shown_plots, save
         self.section_list, self.plot_list = _TickList("Sections"), _TickList("Plots")
+        self.full = QCheckBox("&Full version, with advice and all tables")
+        self.coefficient = Choices(
+            "Coefficient to plot", [(each.term, each.term) for each in results.evidence.ranked]
+        )
+        self._about, self._lists = text_label(_ABOUT, muted=True), QWidget()
         self.preview = PagePreview()
         self.format = Choices("Format", [(k, f"{k} ({s})") for k, s in REPORT_KINDS.items()], 20)
         self.format.choose(preferences().value(_FORMAT))
@@ -108,17 +127,20 @@ class ReportDialog(QDialog):
         self._offer_plots()
         self.section_list.itemChanged.connect(self._follow_section)
         self.plot_list.itemChanged.connect(self._follow_plot)
+        self.full.toggled.connect(self._follow_version)
+        self.coefficient.currentIndexChanged.connect(self._refresh_soon)
         self._arrange()
         self._pause.start(0)
         offer_help(self, "export")
 
     @property
-    def sections(self) -> list[str]:
-        return [*self.section_list.ticked, "plots"]
-
-    @property
-    def plots(self) -> PlotChoices:
-        return {key: self._shown_plots.get(key, {}) for key in self.plot_list.ticked}
+    def contents(self) -> Contents:
+        if not self.full.isChecked():
+            return Contents(coefficient=self.coefficient.value)
+        # Only a plot that the user adds has the settings that it has in the window.
+        settings = {**self._shown_plots, **default_report_plots(self.results)}
+        plots = {key: settings.get(key, {}) for key in self.plot_list.ticked}
+        return Contents(True, self.coefficient.value, [*self.section_list.ticked, "plots"], plots)
 
     @property
     def is_up_to_date(self) -> bool:
@@ -129,38 +151,45 @@ class ReportDialog(QDialog):
         for key, section in SECTIONS.items():
             if key == "plots" or (key != ALWAYS and not section.applies(self.results)):
                 continue
-            tip = "" if key in defaults else "This study has not been run. Tick it to run it."
+            tip = "" if key in defaults else "A further study. Ticking it runs it."
             item = self.section_list.offer(key, section.title, key in defaults, tip)
             if key == ALWAYS:
                 item.setFlags(Qt.ItemFlag.NoItemFlags)
                 item.setToolTip(tooltip("The caveats are always included."))
 
     def _offer_plots(self) -> None:
-        studied = self.results.studies.tried
-        wanted = {*self._shown_plots, *(key for study in studied for key in study_plots(study))}
-        plots = [plot for group in GROUPS for plot in group.plots]
-        for plot in sorted(plots, key=lambda plot: plot.key not in self._shown_plots):
-            awaits_study = plot.study is not None and plot.study not in studied
-            if awaits_study or not plot.why_not(self.results):
-                is_wanted = plot.key in wanted and not awaits_study
-                self.plot_list.offer(plot.key, plot.title, is_wanted, plot.how_to_read)
+        results, defaults = self.results, default_report_plots(self.results)
+        plots = [plot for group in GROUPS for plot in group.offered(results)]
+        for plot in sorted(plots, key=lambda plot: plot.key not in defaults):
+            if plot.study in self.section_list.items_by_key or not plot.why_not(results):
+                self.plot_list.offer(plot.key, plot.title, plot.key in defaults, plot.how_to_read)
 
     def _arrange(self) -> None:
-        choices = QVBoxLayout()
+        lists = QVBoxLayout(self._lists)
+        lists.setContentsMargins(0, 0, 0, 0)
         for title, ticks, share in (
-            ("Sections", self.section_list, 0),
-            ("Plots", self.plot_list, 1),
+            ("Sections", self.section_list, 3),
+            ("Plots", self.plot_list, 2),
         ):
-            choices.addWidget(heading(title))
-            choices.addWidget(ticks, share)
-            ticks.setFixedWidth(self.section_list.sizeHintForColumn(0) + 40)
-        rows = (self.section_list.sizeHintForRow(0) + 2) * self.section_list.count()
-        self.section_list.setFixedHeight(
-            min(rows + 8, self.screen().availableSize().height() // 2 - 40)
-        )
+            lists.addWidget(heading(title))
+            lists.addWidget(ticks, share)
+        self._lists.hide()
+        side = QWidget()
+        choices = QVBoxLayout(side)
+        choices.setContentsMargins(0, 0, 0, 0)
+        if self.coefficient.count() > 1:
+            choices.addWidget(heading("Coefficient to plot"))
+            choices.addWidget(self.coefficient)
+            choices.addSpacing(6)
+        choices.addWidget(self.full)
+        choices.addWidget(self._about)
+        choices.addWidget(self._lists, 1)
+        choices.addStretch()
+        needed = max(self.section_list.sizeHintForColumn(0) + 40, self.full.sizeHint().width())
+        side.setFixedWidth(max(needed, _SIDE_WIDTH))
         middle = QHBoxLayout()
         middle.setSpacing(12)
-        middle.addLayout(choices)
+        middle.addWidget(side)
         middle.addWidget(self.preview, 1)
 
         buttons = save_buttons(self)
@@ -169,27 +198,35 @@ class ReportDialog(QDialog):
         layout.addLayout(row(self._status, text_label("Format"), self.format, buttons, stretch=0))
         resize_within_screen(self, 1040, 900)
 
+    def _refresh_soon(self) -> None:
+        self._pause.start(_PAUSE_MS)
+
+    def _follow_version(self, is_full: bool) -> None:
+        self._about.setVisible(not is_full)
+        self._lists.setVisible(is_full)
+        self._refresh_soon()
+
     def _follow_section(self, item: QListWidgetItem) -> None:
         """A study's plots come and go with its section."""
         if (key := item.data(_KEY)) in STUDIES:
-            own = [plot.key for plot in PLOTS.values() if plot.study == key]
+            own = SECTIONS[key].plots
             if key not in self.section_list.ticked:
                 for plot in own:
                     self.plot_list.tick(plot, False)
             elif not set(own) & set(self.plot_list.ticked):
                 for plot in study_plots(key):
                     self.plot_list.tick(plot)
-        self._pause.start(_PAUSE_MS)
+        self._refresh_soon()
 
     def _follow_plot(self, item: QListWidgetItem) -> None:
         study = PLOTS[item.data(_KEY)].study
         if study is not None and item.checkState() == Qt.CheckState.Checked:
             self.section_list.tick(study)
-        self._pause.start(_PAUSE_MS)
+        self._refresh_soon()
 
     def _refresh(self) -> None:
         pixels = round(max(self.preview.page_width, 600) * self.devicePixelRatioF())
-        job = partial(_draw_preview, self.results, self.sections, self.plots, pixels)
+        job = partial(_draw_preview, self.results, self.contents, pixels)
         self._status.setText("Preparing the preview…")
         self._worker.submit(job, self._show_preview, self._show_error)
 

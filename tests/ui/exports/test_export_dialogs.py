@@ -11,7 +11,13 @@ from blgui.figures.plots import PLOTS
 from blgui.project.document import Document
 from blgui.report import workbook
 from blgui.ui.exports.clipboard import copy_figure
-from blgui.ui.exports.dialogs import export_cases, export_figure, export_report
+from blgui.ui.exports.dialogs import (
+    copy_paragraph,
+    export_cases,
+    export_figure,
+    export_report,
+    export_script,
+)
 from tests.report_cases import example
 
 
@@ -32,12 +38,44 @@ def captions(path):
     return [p.text for p in docx.Document(path).paragraphs if p.style.name == "Caption"]
 
 
-def test_two_clicks_save_a_word_file_with_the_plots_on_screen(parent, duncan, dialogs, tmp_path):
+def test_two_clicks_save_the_short_report_whatever_is_on_screen(parent, duncan, dialogs, tmp_path):
+    dialogs.click("Save…")
+    dialogs.choose_file(tmp_path / "paper")
+    export_report(parent, duncan, {"index": {}, "verdict": {"coefficient": "education"}})
+    figures = [text for text in captions(tmp_path / "paper.docx") if text.startswith("Figure")]
+    assert [text.partition(",")[0] for text in figures] == ["Figure 1. income", "Figure 2. income"]
+
+
+def test_one_tick_gives_the_full_report_and_an_added_plot_is_as_on_screen(
+    parent, duncan, dialogs, tmp_path
+):
+    def choose(dialog):
+        assert not dialog.section_list.isVisible()
+        dialog.full.click()
+        assert dialog.section_list.isVisible()
+        dialog.plot_list.tick("index")
+        dialog.coefficient.choose("education")
+        return True
+
+    dialogs.expect(choose)
     dialogs.click("Save…")
     dialogs.choose_file(tmp_path / "paper")
     export_report(parent, duncan, {"index": {"statistic": "leverage"}})
-    (figure,) = (text for text in captions(tmp_path / "paper.docx") if text.startswith("Figure"))
-    assert "Leverage" in figure
+    figures = [text for text in captions(tmp_path / "paper.docx") if text.startswith("Figure")]
+    assert figures[0].startswith("Figure 1. education")
+    assert "Leverage" in figures[-1]
+
+
+def test_the_script_is_saved_with_its_data_and_the_paragraph_is_copied(
+    parent, duncan, dialogs, tmp_path
+):
+    dialogs.choose_file(tmp_path / "reply.R")
+    export_script(parent, duncan)
+    assert "reply-data.csv" in (tmp_path / "reply.R").read_text()
+    assert len(pd.read_csv(tmp_path / "reply-data.csv")) == 45
+    copy_paragraph(parent, duncan)
+    assert "0.867" in QGuiApplication.clipboard().text()  # Fox (1991), without 6 and 16.
+    QGuiApplication.clipboard().clear()
 
 
 def test_ticking_a_study_runs_it_and_the_preview_follows(parent, duncan, dialogs, tmp_path):
@@ -47,8 +85,9 @@ def test_ticking_a_study_runs_it_and_the_preview_follows(parent, duncan, dialogs
         if not dialog.is_up_to_date:
             return False
         pages.append(len(dialog.preview.pages))
+        dialog.full.setChecked(True)
         dialog.section_list.tick("groups")
-        assert "groups" in dialog.plots
+        assert "groups" in dialog.contents.plots
         assert dialog.minimumSizeHint().height() < 680
         return True
 
