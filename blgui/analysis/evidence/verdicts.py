@@ -30,7 +30,7 @@ _SEARCH_WORK = 3_000_000_000
 _FEWEST_SEARCHED = 3
 _REFIT_WORK = 2_000_000_000
 _REFITS_A_QUESTION = 8
-_FEWEST_REFITS = 12
+_ALWAYS_CONFIRMED = 15
 _NO_ESTIMATE = Estimate(*[math.nan] * 5)
 
 
@@ -131,7 +131,7 @@ def _with_fewest(
     questions: list[tuple[int, Change]] = [(each.column, "conclusion") for each in verdicts]
     if problem.n <= _SIGNS_UP_TO:
         questions += [(each.column, "sign") for each in verdicts if not postponed[each.column]]
-    refitter.allow(_REFIT_WORK, _FEWEST_REFITS)
+    refitter.allow(_REFIT_WORK, 2 * min(len(verdicts), _ALWAYS_CONFIRMED))
     left = refitter.remaining
     search = FewestSearch(refitter, questions, reach, _GREEDY_WORK, progress)
     if problem.n < _PAIRS_BELOW:

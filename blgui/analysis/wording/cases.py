@@ -173,7 +173,7 @@ def _without_them(results: Results, count: int) -> str:
             return ""
     named_for = [each.telling for each in evidence.watched]
     named_for += [each.changed_by[0] for each in evidence.term_verdicts if each.changed_by]
-    if any(each and each.kind != "masking" and cases & set(each.cases) for each in named_for):
+    if any(each and cases & set(each.cases) for each in named_for):
         verdict = evidence.verdict_of(effect.column)
         is_told = verdict and verdict.telling and cases & set(verdict.telling.cases)
         if is_told or not effect.changes_conclusion:

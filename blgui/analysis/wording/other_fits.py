@@ -65,6 +65,7 @@ def _robust(results: Results, gap: RobustGap, voice: Voice) -> Draft:
     full = text + (advice if voice is Voice.AUTHOR else "")
     finding = Finding(full, gap.cases, f"robust-{gap.relation}", section="cases")
     is_striking = gap.relation == "unexplained" and gap.size >= _STRIKING
+    is_striking &= all(each.kind != "grouped" for each in results.evidence.checks)
     return Draft(finding, () if is_striking else (text, ""), weight)
 
 

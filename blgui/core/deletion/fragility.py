@@ -127,7 +127,8 @@ def shortest_run(
         if short + 1 == enough or short == longest or not refitter.remaining:
             return enough
         if enough is None:
-            guess = min(short + step, longest)
+            # The last refit must not be spent on a near miss, or the result would seem to hold.
+            guess = longest if refitter.remaining == 1 else min(short + step, longest)
         else:
             guess = (short + enough) // 2 if short else max(enough - step, 1)
         step *= 3

@@ -1,4 +1,5 @@
 from itertools import combinations
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -124,3 +125,15 @@ def test_bad_options(options):
 def test_cancelling():
     with pytest.raises(Cancelled):
         fragility(example_problem("duncan"), Progress(is_cancelled=lambda: True))
+
+
+def test_the_last_refit_goes_to_the_whole_order_and_not_to_a_near_miss():
+    refitter = SimpleNamespace(remaining=2)
+
+    def meets(size):
+        refitter.remaining -= 1
+        return size >= 60
+
+    assert module.shortest_run(meets, 50, 100, refitter) == 100
+    refitter.remaining = 20
+    assert module.shortest_run(meets, 50, 100, refitter) == 60
