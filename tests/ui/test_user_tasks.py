@@ -249,7 +249,8 @@ def test_a_referee_gets_the_results_with_and_without_the_cases(user, dialogs, tm
     with_them, _, _, without, *_ = shown_rows(user, "with-excluded", "income")[0]
     assert (with_them, without) == pytest.approx((0.599, 0.867), abs=0.0005)  # Fox.
     export_report(user, dialogs, tmp_path / "reply.docx")
-    assert "with and without the excluded cases" in word_text(tmp_path / "reply.docx").lower()
+    reply = word_text(tmp_path / "reply.docx")
+    assert all(part in reply for part in ("0.599", "0.867", "minister", "conductor"))
 
 
 def test_work_is_carried_on_the_next_day(user, dialogs, tmp_path):

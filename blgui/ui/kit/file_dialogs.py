@@ -38,7 +38,7 @@ def choose_save_path(
     dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(suffixes[chosen]))
     dialog.selectFile(name + first)
     path = _chosen(dialog)
-    if path is not None and path.suffix.lower() not in kinds.values():
+    if path is not None and path.suffix.lower() not in map(str.lower, kinds.values()):
         path = path.with_name(path.name + suffixes.get(dialog.selectedNameFilter(), first))
         question = f"{path.name} already exists. Replace it?"
         if path.exists() and not ask(parent, title, question, ["Replace"]):

@@ -74,7 +74,7 @@ class SelfTest:
                 ("A logistic model fits, and separation is found", self._logistic),
                 ("Every example opens", self._every_example),
                 ("A click selects a case, and it can be excluded", self._exclusion),
-                ("Reports, cases and plots are exported", self._every_export),
+                ("Reports, a script, cases and plots are exported", self._every_export),
                 ("A project reopens to the same numbers", self._project),
                 ("Text, Excel, SPSS, Stata, SAS and R files open", self._file_formats),
                 ("The help and the licences open", self._help),
@@ -183,6 +183,9 @@ class SelfTest:
                 content = path.read_bytes()
             sign = b"%PDF" if suffix == ".pdf" else b"repwt"
             _expect(sign in content, f"{path.name} is not a whole report")
+        self._dialogs.choose_file(self._folder / "repeat.R")
+        self._window.menus.actions["script"].trigger()
+        _expect(b"repwt" in (self._folder / "repeat.R").read_bytes(), "the R script is not whole")
         flagged = len(self._driver.results.flags.order)
         for name in ("flagged.csv", "flagged.xlsx"):
             rows = read_file(self._export("Export cases", name)).table.n_rows

@@ -89,6 +89,18 @@ def _export_report(window: "MainWindow") -> None:
     export_report(window, window.session, window.workspace.plots.shown_plots())
 
 
+def _copy_paragraph(window: "MainWindow") -> None:
+    from blgui.ui.exports.dialogs import copy_paragraph
+
+    copy_paragraph(window, window.session)
+
+
+def _export_script(window: "MainWindow") -> None:
+    from blgui.ui.exports.dialogs import export_script
+
+    export_script(window, window.session)
+
+
 def _export_cases(flagged_only: bool) -> Callable[["MainWindow"], None]:
     def run(window: "MainWindow") -> None:
         from blgui.ui.exports.dialogs import export_cases
@@ -135,6 +147,8 @@ _FILE = (
         "save-as", "Save project &as…", lambda w: w.documents.save_as(), shortcuts=("Ctrl+Shift+S",)
     ),
     Command("report", "Export &report…", _export_report, _is_ready, ("Ctrl+R",), "report"),
+    Command("paragraph", "Copy para&graph for a paper", _copy_paragraph, _is_ready),
+    Command("script", "Export R scrip&t…", _export_script, _is_ready),
     Command(
         "flagged",
         "Export &flagged cases…",

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 
 # Keys of commands and of submenus; a bar is a separator.
 _MENUS = {
-    "&File": "new open recent examples paste-new | save save-as | report flagged cases | "
-    "close quit",
+    "&File": "new open recent examples paste-new | save save-as | "
+    "report paragraph script | flagged cases | close quit",
     "&Edit": "undo redo | cut copy paste | select-all find",
     "&Data": "",
     "&Cases": "exclude restore restore-all | look-first select-excluded select-none",
