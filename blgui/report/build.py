@@ -1,10 +1,6 @@
 """Putting a report together from the results."""
 
-from collections.abc import Collection
-from dataclasses import replace
-
-from blgui.analysis.evidence.studies import STUDIES, run_study
-from blgui.analysis.results.results import Results, Studies
+from blgui.analysis.results.results import Results
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 from blgui.report.brief import write_brief
@@ -12,14 +8,8 @@ from blgui.report.contents import SHORT, Contents
 from blgui.report.draft import Draft
 from blgui.report.sections import ALWAYS, SECTIONS, default_report_plots, default_sections
 from blgui.report.structure import Report, TextStyle
+from blgui.report.studies import with_only_studies, with_studies
 from blgui.words import join_words
-
-_STUDY_FIELDS = {
-    "quantile-leverage": "quantiles",
-    "groups": "groups",
-    "fragility": "fragility",
-    "forward-search": "forward",
-}
 
 
 def section_keys(results: Results, contents: Contents) -> set[str]:
@@ -32,28 +22,6 @@ def section_keys(results: Results, contents: Contents) -> set[str]:
             f"A report has no section “{unknown[0]}”. Choose from {join_words([*SECTIONS], 30)}."
         )
     return keys | {ALWAYS}
-
-
-def with_studies(results: Results, keys: Collection[str], progress: Progress) -> Results:
-    wanted = [key for key in STUDIES if key in keys and key not in results.studies.tried]
-    for done, key in enumerate(wanted):
-        results = run_study(
-            results, key, progress.part(done / len(wanted), (done + 1) / len(wanted))
-        )
-    return results
-
-
-def with_only_studies(results: Results, keys: Collection[str]) -> Results:
-    """The window runs a study when its pane is opened, and that must not change an export."""
-    studies = results.studies
-    kept = studies.tried.intersection(keys)
-    found = {_STUDY_FIELDS[key]: getattr(studies, _STUDY_FIELDS[key]) for key in kept}
-    failures = {key: why for key, why in studies.failures.items() if key in kept}
-    return replace(
-        results,
-        request=replace(results.request, studies=kept),
-        studies=Studies(**found, tried=kept, failures=failures),
-    )
 
 
 def build_report(

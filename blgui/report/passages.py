@@ -50,10 +50,10 @@ def edits_grid(results: Results, limit: int) -> Grid | None:
     record = results.request.table.record
     if not record:
         return None
-    for most in range(limit, -1, -1):
-        if len(lines := record_lines(record, max(most, 1))) <= limit:
+    for most in range(limit, 0, -1):
+        if len(lines := record_lines(record, most)) <= limit:
             break
-    notes = cells.limit_note(limit, len(lines), "lines", "The exported workbook holds them all.")
+    notes = cells.limit_note(limit, len(lines), "lines", "The exported workbook lists more.")
     rows = tuple(row(*line) for line in lines[:limit])
     return Grid("Edits to the data, in order", (headings(*RECORD_HEADINGS),), rows, (*notes,))
 

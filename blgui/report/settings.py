@@ -10,10 +10,18 @@ from blgui.analysis.request.request import Request
 from blgui.analysis.results.results import Outcome, Results
 from blgui.analysis.results.statistics import STATISTICS
 from blgui.data.table import Table
-from blgui.figures.tables.fit_notes import level_text
+from blgui.figures.tables.fit_notes import error_title, level_text
 from blgui.progress import SILENT, Progress
 from blgui.version import PRODUCT_NAME, __version__
 from blgui.words import count_of, name_cases
+
+_ROLES = {
+    "trials": "Trials",
+    "exposure": "Exposure",
+    "cluster": "Clusters",
+    "absorb": "Fixed effects",
+    "time": "Time order",
+}
 
 
 def data_checksum(table: Table, progress: Progress = SILENT) -> str:
@@ -47,11 +55,18 @@ def settings_of(results: Results, progress: Progress = SILENT) -> list[tuple[str
     sheet = f", sheet {source.options.sheet}" if source.options.sheet else ""
     rules = (f"{STATISTICS[rule.statistic].title}: {rule.title}" for rule in request.rules.rules)
     excluded = name_cases(sorted(request.exclusions), 40) if request.exclusions else ""
+    structure, is_edited = request.structure, source.edited or bool(table.record)
     settings = [
         ("Program", f"{PRODUCT_NAME} {__version__}"),
-        ("Data", f"{source.name}{sheet} ({size}{'; edited after import' * source.edited})"),
+        ("Data", f"{source.name}{sheet} ({size}{'; edited after import' * is_edited})"),
         ("Data checksum (SHA-256)", data_checksum(table, progress)),
         ("Model", request.model.formula),
+        ("Family", structure.kind.title),
+        ("Event", results.design.response.event or ""),
+        *((title, getattr(structure, role) or "") for role, title in _ROLES.items()),
+        ("Standard errors", error_title(results.baseline)),
+        ("Focus", "; ".join(request.focus)),
+        *((f"Compared with {each.name}", each.model.formula) for each in request.versus),
         ("Case labels", request.label or ""),
         ("Weights", request.weights or ""),
         ("Filter", "; ".join(condition.text for condition in request.row_filter)),

@@ -6,6 +6,7 @@ XlsxWriter takes a call for each cell, which is several times slower, and rounds
 import re
 from collections.abc import Sequence
 from html import escape
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,35 +17,56 @@ from blgui.words import MINUS
 _LONGEST_TEXT = 32_767
 _CHARACTER_CODE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 """Excel would read _x0041_ as A."""
-_EMPTY = "<c/>"
+_TINY = 0.001
+
+
+class Styles(NamedTuple):
+    """Of one column's cells, by their indices in the workbook."""
+
+    plain: int
+    marked: int
+    tiny: int | None = None
+    """For a number that the plain style would round to nothing, where its size matters."""
 
 
 def rows_xml(
-    columns: Sequence[CaseBlock], first: int, marked_style: int, attributes: str = ""
+    columns: Sequence[CaseBlock], first: int, styles: Sequence[Styles], attributes: str = ""
 ) -> str:
-    """`first` counts from 1. Marked cells get the style with this index in the workbook."""
-    rows = enumerate(zip(*(_cells(each, marked_style) for each in columns), strict=True), first)
+    """`first` counts from 1."""
+    rows = enumerate(zip(*map(_cells, columns, styles), strict=True), first)
     return "".join(f'<row r="{at}"{attributes}>{"".join(cells)}</row>' for at, cells in rows)
 
 
-def _cells(block: CaseBlock, marked_style: int) -> list[str]:
+def _cells(block: CaseBlock, styles: Styles) -> list[str]:
+    start, others = f'<c s="{styles.plain}"', []
     if block.numbers is None:
-        distinct = {text: _text_cell(text) for text in set(block.texts or ())}
+        distinct = {text: start + _text_content(text) for text in set(block.texts or ())}
         cells = [distinct[text] for text in block.texts or ()]
     else:
-        cells = [f"<c><v>{value!r}</v></c>" for value in block.numbers.tolist()]
+        cells = [f"{start}><v>{value!r}</v></c>" for value in block.numbers.tolist()]
         for at in np.flatnonzero(~np.isfinite(block.numbers)).tolist():
             value = block.numbers[at]
-            cells[at] = _EMPTY if np.isnan(value) else _text_cell(f"{MINUS * int(value < 0)}∞")
+            cells[at] = start + _text_content(
+                "" if np.isnan(value) else f"{MINUS * int(value < 0)}∞"
+            )
+        if styles.tiny is not None:
+            others.append((styles.tiny, (np.abs(block.numbers) < _TINY) & (block.numbers != 0)))
     for at, typo in block.typos.items():
-        cells[at] = _text_cell(typo)
-    for at in np.flatnonzero(block.marked).tolist() if block.marked is not None else ():
-        cells[at] = f'<c s="{marked_style}"{cells[at].removeprefix("<c")}'
+        cells[at] = start + _text_content(typo)
+    if block.marked is not None:
+        others = [(style, which & ~block.marked) for style, which in others]
+        others.append((styles.marked, block.marked))
+    for style, which in others:
+        for at in np.flatnonzero(which).tolist():
+            cells[at] = f'<c s="{style}"{cells[at].removeprefix(start)}'
     return cells
 
 
-def _text_cell(text: str) -> str:
+def _text_content(text: str) -> str:
+    """What follows a cell's style."""
     if not text:
-        return _EMPTY
-    safe = _CHARACTER_CODE.sub("_x005F_", escape(printable(text[:_LONGEST_TEXT]), quote=False))
-    return f'<c t="inlineStr"><is><t xml:space="preserve">{safe}</t></is></c>'
+        return "/>"
+    # Excel counts in UTF-16, where an emoji is two. Half of one is dropped.
+    kept = printable(text).encode("utf-16-le")[: 2 * _LONGEST_TEXT].decode("utf-16-le", "ignore")
+    safe = _CHARACTER_CODE.sub("_x005F_", escape(kept, quote=False))
+    return f' t="inlineStr"><is><t xml:space="preserve">{safe}</t></is></c>'

@@ -1,13 +1,12 @@
-"""The Excel workbook: flagged cases, all cases, coefficients and settings."""
+"""The Excel workbook: flagged cases, all cases, coefficients, edits and settings."""
 
 import io
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import repeat
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
@@ -15,17 +14,23 @@ import xlsxwriter
 
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.caveats import caveats
+from blgui.core.model.families import Need
+from blgui.data.record import MOST_KEPT, RECORD_HEADINGS, record_lines
 from blgui.errors import InputError
 from blgui.figures.tables.coefficients import estimates_of
-from blgui.figures.tables.fit_notes import level_text
+from blgui.figures.tables.fit_notes import error_title, level_text
+from blgui.figures.tables.shown_fits import is_untested, shown_fits
 from blgui.progress import Progress
-from blgui.report.case_table import CaseBlock, CaseTable
+from blgui.report.case_table import MOST_DECIMALS, CaseBlock, CaseTable
 from blgui.report.settings import how_to_repeat, settings_of
-from blgui.report.sheet_xml import rows_xml
+from blgui.report.sheet_xml import Styles, rows_xml
+from blgui.report.studies import with_only_studies
 
 MOST_ROWS = 1_048_575
 """Below the header."""
 _MOST_COLUMNS = 16_384
+_POWER_OF_TEN = "0.00E+00"
+_MARKED = {"bg_color": "#FFE2A8", "bold": True}
 _PLAIN_ZIP_CELLS = 10_000_000
 """With more, a sheet may pass 2 GB, which needs the 64-bit form of the archive."""
 
@@ -40,11 +45,29 @@ def why_too_large(rows: int, columns: int = 0) -> str:
     return f"An Excel sheet holds at most {size}. Export them as CSV instead."
 
 
+class _Column(NamedTuple):
+    """A format changes only how a number is shown: the cell keeps every digit."""
+
+    title: str
+    width: int
+    decimals: int | None = None
+    keeps_tiny: bool = False
+    """Whether a very small number is shown with a power of ten."""
+    wraps: bool = False
+
+    @property
+    def number_format(self) -> str:
+        if self.decimals is None:
+            return "General"
+        if self.decimals > MOST_DECIMALS:
+            return _POWER_OF_TEN
+        return f"#,##0.{'0' * self.decimals}".removesuffix(".")
+
+
 @dataclass(frozen=True)
 class _Sheet:
     name: str
-    header: Sequence[tuple[str, int]]
-    """Each column's title and width."""
+    header: Sequence[_Column]
     rows: int
     stub: int
     blocks: Callable[[Progress], Iterable[Sequence[CaseBlock]]]
@@ -56,39 +79,56 @@ class _Shell:
     def __init__(self, sheets: Sequence[_Sheet]):
         file = io.BytesIO()
         with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-            header = book.add_format({"bold": 1, "text_wrap": 1, "valign": "top", "bottom": 1})
-            mark = book.add_format({"bg_color": "#FFE2A8", "bold": True})
+
+            def style(**properties: object) -> int:
+                # XlsxWriter numbers a format when it is first used, and gives twins one number.
+                index: int = book.add_format({"valign": "top", **properties})._get_xf_index()
+                return index
+
+            def styles(column: _Column) -> Styles:
+                look = {"num_format": column.number_format, "text_wrap": column.wraps}
+                tiny = style(num_format=_POWER_OF_TEN) if column.keeps_tiny else None
+                return Styles(style(**look), style(**look, **_MARKED), tiny)
+
+            self._header_style = style(bold=1, text_wrap=1, bottom=1)
+            self._styles = {each.name: [*map(styles, each.header)] for each in sheets}
+            blank = book.add_format()
             for each in sheets:
                 sheet, corner = book.add_worksheet(each.name), (each.rows, len(each.header) - 1)
-                for index, (_, width) in enumerate(each.header):
-                    sheet.set_column(index, index, width + 2)
+                for index, column in enumerate(each.header):
+                    sheet.set_column(index, index, column.width + 2)
                 sheet.freeze_panes(1, each.stub)
                 sheet.autofilter(0, 0, *corner)
-                # These two cells record the sheet's extent, and get the formats their indices.
-                sheet.write_blank(0, 0, None, header)
-                sheet.write_blank(*corner, None, mark)
-        self._header_style, self._mark_style = header.xf_index, mark.xf_index
+                # These two cells record the sheet's extent.
+                sheet.write_blank(0, 0, None, blank)
+                sheet.write_blank(*corner, None, blank)
         with ZipFile(file) as archive:
             self.parts = {name: archive.read(name) for name in archive.namelist()}
 
     def fill(self, part: str, sheet: _Sheet, out: IO[bytes], progress: Progress) -> None:
         before, after = re.split(rb"(?s)(?<=<sheetData>).*(?=</sheetData>)", self.parts[part])
-        lines = min(4, max(math.ceil(1.3 * len(title) / width) for title, width in sheet.header))
-        titles = [CaseBlock(texts=[title], marked=np.ones(1, bool)) for title, _ in sheet.header]
+        lines = min(4, max(math.ceil(1.3 * len(each.title) / each.width) for each in sheet.header))
+        titles = [CaseBlock(texts=[each.title]) for each in sheet.header]
+        styles = [Styles(self._header_style, self._header_style)] * len(titles)
         height = f' ht="{15 * lines}" customHeight="1"'
-        out.write(before + rows_xml(titles, 1, self._header_style, height).encode())
+        out.write(before + rows_xml(titles, 1, styles, height).encode())
         first = 2
         for columns in sheet.blocks(progress):
-            out.write(rows_xml(columns, first, self._mark_style).encode())
+            out.write(rows_xml(columns, first, self._styles[sheet.name]).encode())
             first += len(columns[0])
         out.write(after)
 
 
 def write_workbook(results: Results, path: Path, flagged_only: bool, progress: Progress) -> None:
+    results = with_only_studies(results, results.request.studies)
     sheets = [_cases("Flagged cases", CaseTable(results, flagged_only=True))]
     if not flagged_only:
         sheets.append(_cases("All cases", CaseTable(results, flagged_only=False)))
-    sheets += [_coefficients(results), _settings(results, progress)]
+    sheets.append(_coefficients(results))
+    if lines := record_lines(results.request.table.record, MOST_KEPT):
+        header = [_Column(title, 22) for title in RECORD_HEADINGS]
+        sheets.append(_small_sheet("Edits", header, lines, 0))
+    sheets.append(_settings(results, progress))
     shell = _Shell(sheets)
     by_part = {f"xl/worksheets/sheet{at}.xml": sheet for at, sheet in enumerate(sheets, 1)}
     done, total = 0, sum(sheet.rows for sheet in sheets)
@@ -106,12 +146,12 @@ def write_workbook(results: Results, path: Path, flagged_only: bool, progress: P
 def _cases(name: str, table: CaseTable) -> _Sheet:
     if reason := why_too_large(len(table), len(table.columns)):
         raise InputError(reason)
-    header = [(column.title, column.width) for column in table.columns]
+    header = [_Column(each.title, each.width, each.decimals) for each in table.columns]
     return _Sheet(name, header, len(table), table.stub, table.blocks)
 
 
 def _small_sheet(
-    name: str, header: Sequence[tuple[str, int]], rows: Sequence[Sequence[str | float]], stub: int
+    name: str, header: Sequence[_Column], rows: Sequence[Sequence[str | float]], stub: int
 ) -> _Sheet:
     columns = [
         CaseBlock(texts=list(values))
@@ -123,16 +163,36 @@ def _small_sheet(
 
 
 def _coefficients(results: Results) -> _Sheet:
-    rows: list[tuple[str | float, ...]] = [
-        (outcome.title, term, cases, fit.problem.n, *estimate, fit.scale)
-        for outcome in results.outcomes
-        for cases, fit in (("Cases used", outcome.fit), ("With excluded", outcome.with_excluded))
-        if fit is not None
-        for term, estimate in estimates_of(fit, results.request.level).items()
+    problem, level = results.problem, level_text(results)
+    is_linear, ratio = Need.LINEAR in problem.meets, problem.family.ratio_title
+    rows: list[tuple[str | float, ...]] = []
+    for outcome in shown_fits(results).outcomes:
+        for cases, fit in (("Cases used", outcome.fit), ("With excluded", outcome.with_excluded)):
+            for term, each in estimates_of(fit, results.request.level).items():
+                assert fit is not None
+                if is_untested(results, outcome.choice):
+                    each = each._replace(t=math.nan, p=math.nan)
+                with np.errstate(over="ignore"):
+                    last = [fit.scale] if is_linear else np.exp([each.b, each.lower, each.upper])
+                errors = "" if fit.covariance is None else error_title(fit)
+                rows.append((outcome.title, term, cases, fit.problem.n, *each, *last, errors))
+
+    def amounts(*titles: str) -> list[_Column]:
+        return [_Column(title, 16, 4, keeps_tiny=True) for title in titles]
+
+    header = [
+        *(
+            _Column(title, min(max(len(str(each[at])) for each in rows), 40) + 2)
+            for at, title in enumerate(("Estimator", "Term"))
+        ),
+        _Column("Cases", 14),
+        _Column("n", 9, 0),
+        *amounts("Estimate", "Standard error", f"Lower {level}", f"Upper {level}"),
+        _Column("z" if math.isinf(results.baseline.df) else "t", 9, 2),
+        _Column("p", 9, 3, keeps_tiny=True),
+        *amounts(*["Scale"] if is_linear else [ratio, f"{ratio}, lower", f"{ratio}, upper"]),
+        _Column("Kind of standard error", 30),
     ]
-    level = level_text(results)
-    numbers = ("n", "Estimate", "Standard error", f"Lower {level}", f"Upper {level}", "t", "p")
-    header = [("Estimator", 22), ("Term", 22), ("Cases", 14), *zip((*numbers, "Scale"), repeat(13))]
     return _small_sheet("Coefficients", header, rows, 2)
 
 
@@ -140,8 +200,10 @@ def _settings(results: Results, progress: Progress) -> _Sheet:
     rows = [
         *settings_of(results, progress),
         *zip(("To repeat", "Command"), how_to_repeat(results.request), strict=True),
-        ("Marked cells", "A shaded, bold value is past its cut-off."),
+        ("Marked cells", "A shaded, bold value is past its cut-off, or is a suspect cell."),
         *(("Finding", finding.text) for finding in results.findings),
         *(("Warning" if note.warning else "Note", note.text) for note in caveats(results)),
     ]
-    return _small_sheet("Settings", [("Setting", 26), ("Value", 120)], rows, 0)
+    return _small_sheet(
+        "Settings", [_Column("Setting", 26), _Column("Value", 110, wraps=True)], rows, 0
+    )

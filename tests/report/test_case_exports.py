@@ -9,6 +9,7 @@ from python_calamine import CalamineWorkbook
 
 from blgui.analysis.request.rules import RuleSet
 from blgui.analysis.run.run import run_analysis
+from blgui.data.structure import Structure
 from blgui.data.table import Column, Kind
 from blgui.errors import Cancelled, InputError
 from blgui.progress import Progress
@@ -130,18 +131,107 @@ def test_a_second_reader_finds_the_same_cells_and_no_character_codes(tmp_path):
 
 
 def test_a_workbook_with_no_flagged_case_and_no_estimator_still_opens(tmp_path):
-    request = example("duncan").request
-    results = run_analysis(replace(request, estimators=(), rules=RuleSet("None", ())))
+    x = np.arange(20.0)
+    results = analyse({"y": x + x % 2, "x": x}, "y ~ x", estimators=(), rules=RuleSet("None", ()))
     book = openpyxl.load_workbook(write_cases(results, tmp_path / "cases.xlsx", True))
-    assert [sheet.max_row for sheet in book][:2] == [1, 1]
+    assert [sheet.max_row for sheet in book][:2] == [1, 3]  # The baseline stands in.
     assert book["Flagged cases"]["A1"].font.bold
 
 
-def test_the_reasons_name_the_drivers(tmp_path):
-    frame = read(write_cases(example("duncan"), tmp_path / "flagged.csv", True))
+def test_the_reasons_name_the_drivers_even_where_no_rule_flags_them(tmp_path):
+    results = run_analysis(replace(example("duncan").request, rules=RuleSet("None", ())))
+    frame = read(write_cases(results, tmp_path / "flagged.csv", True))
     assert frame[frame["Reasons"].str.startswith("Drives a conclusion")]["Case"].tolist() == [6, 16]
 
 
 def test_the_flagged_cases_begin_with_those_that_were_excluded(tmp_path):
     frame = read(write_cases(example("davis", 115), tmp_path / "flagged.csv", True))
     assert frame[["Case", "Status"]][:2].values.tolist() == [[115, "Excluded"], [12, "Look first"]]
+
+
+def test_drivers_and_suspect_cells_are_named_and_marked(tmp_path):
+    path = write_cases(example("duncan"), tmp_path / "duncan.csv", False)
+    driven = read(path).set_index("Case")["Driver of"].dropna()
+    assert driven.to_dict() == {6: "income; education", 16: "income; education"}
+    sheet = openpyxl.load_workbook(write_cases(example("davis"), tmp_path / "d.xlsx", False))
+    twelfth = {column[0].value: column[12] for column in sheet["All cases"].columns}
+    assert twelfth["Suspect cell"].value.startswith("weight ")
+    assert twelfth["weight"].fill.fill_type
+    assert not twelfth["repwt"].fill.fill_type
+
+
+def test_left_out_cases_have_their_predictions(tmp_path):
+    frame = read(write_cases(example("duncan", 6, 16), tmp_path / "c.csv", False))
+    left_out = frame[frame["Prediction"].notna()]
+    assert left_out["Case"].tolist() == [6, 16]
+    X = np.column_stack([np.ones(45), frame["income"], frame["education"]])
+    kept = np.delete(np.arange(45), [5, 15])
+    b, (rss,), *_ = np.linalg.lstsq(X[kept], frame["prestige"][kept])
+    x = X[[5, 15]]
+    error = np.sqrt(rss / 40 * (1 + np.diag(x @ np.linalg.solve(X[kept].T @ X[kept], x.T))))
+    assert left_out["Prediction"].tolist() == pytest.approx(x @ b)
+    upper = x @ b + 2.021075 * error  # t with 40 degrees of freedom.
+    assert left_out["Upper 95% prediction limit"].tolist() == pytest.approx(upper)
+
+
+@pytest.mark.parametrize("key", ["vaso", "epilepsy"])
+def test_a_generalized_model_exports_means_and_ratios(tmp_path, key):
+    results = example(key, 3)
+    path = write_cases(results, tmp_path / "cases.xlsx", False)
+    frame, fit = read(path).set_index("Case"), results.baseline
+
+    def mean(X):
+        return (
+            1 / (1 + np.exp(-X @ fit.coefficients))
+            if key == "vaso"
+            else np.exp(X @ fit.coefficients)
+        )
+
+    used = frame.loc[results.cases]
+    assert used["Fitted value"].tolist() == pytest.approx(mean(results.problem.X))
+    assert (used["Fitted value"] + used["Residual"]).tolist() == pytest.approx(results.problem.y)
+    assert [frame["Prediction"][3]] == pytest.approx(mean(results.excluded.X))
+    first = read(path, "Coefficients")[: results.problem.p]
+    ratios = first[results.problem.family.ratio_title]
+    assert ratios.tolist() == pytest.approx(np.exp(fit.coefficients))
+
+
+def test_absorbed_effects_export_as_indicators_do(tmp_path):
+    rng = np.random.default_rng(3)
+    x, groups = rng.normal(size=40), np.arange(40) // 5
+    columns = {"y": x + groups + rng.normal(size=40), "x": x, "g": [f"g{i}" for i in groups]}
+    both = (
+        analyse(columns, "y ~ x + g", exclusions={2: ""}),
+        analyse(columns, "y ~ x", exclusions={2: ""}, structure=Structure(absorb="g")),
+    )
+    expected, found = (read(write_cases(each, tmp_path / "c.csv", False)) for each in both)
+    for title in (
+        "Fitted value",
+        "Leverage",
+        "Cook's D",
+        "DFBETA: x",
+        "Upper 95% prediction limit",
+    ):
+        assert found[title].tolist() == pytest.approx(expected[title].tolist(), nan_ok=True)
+
+
+def test_the_workbook_shows_a_few_digits_in_columns_that_are_wide_enough(tmp_path):
+    rng = np.random.default_rng(4)
+    x = 1e9 * rng.normal(size=30)
+    results = analyse({"y": 1e-6 * x + 1e3 * rng.normal(size=30) + 1e7, "x": x}, "y ~ x")
+    book = openpyxl.load_workbook(write_cases(results, tmp_path / "cases.xlsx", False))
+    cases = {column[0].value: column[1] for column in book["All cases"].columns}
+    assert cases["Leverage"].number_format in ("#,##0.000", "#,##0.0000")
+    assert cases["x"].number_format == "General"
+    fitted = cases["Fitted value"]
+    assert fitted.number_format == "#,##0.0"
+    assert book["All cases"].column_dimensions[fitted.column_letter].width > len("10,000,000.0")
+    constant, slope = book["Coefficients"]["E"][1:3]
+    assert (constant.number_format, slope.number_format) == ("#,##0.0000", "0.00E+00")
+    assert slope.value == results.baseline.coefficients[1]
+
+
+def test_a_long_text_is_cut_as_excel_counts_it(tmp_path):
+    request = replace(example("duncan").request, exclusions={6: "😀" * 20_000})
+    frame = read(write_cases(run_analysis(request), tmp_path / "f.xlsx", True), "Flagged cases")
+    assert frame["Reasons"][0] == "😀" * 16_383

@@ -19,6 +19,8 @@ DECIMAL_NAMES = {"point": ".", "comma": ","}
 NO_RULE = "none"
 
 _MOST_LISTED_CASES = 200
+_UNTYPABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+"""What cannot stand in one line of a report, nor be typed from it."""
 
 
 def needs_project(request: Request) -> bool:
@@ -27,11 +29,13 @@ def needs_project(request: Request) -> bool:
     suffix = PurePath(request.source.name).suffix.lower()
     return (
         request.source.edited
+        or bool(request.table.record)
         or not any(suffix in suffixes for suffixes in FILE_KINDS.values())
         or bool(request.row_filter)
         or not request.estimators
         or len(request.exclusions) > _MOST_LISTED_CASES
         or request.quantile_rule != Request.quantile_rule
+        or any(map(_UNTYPABLE.search, _file_arguments(request)))
     )
 
 
@@ -42,14 +46,25 @@ def equivalent_command(request: Request) -> str:
 
 
 def command_arguments(request: Request) -> list[str]:
+    if not needs_project(request):
+        return _file_arguments(request)
+    name = _UNTYPABLE.sub("_", _file_name(request))
+    return ["analyze", re.sub(r"(\.\w{1,8})?$", ".blproj", name, count=1), *_studies(request)]
+
+
+def _file_name(request: Request) -> str:
     name = request.source.name
-    name = f"./{name}" if name.startswith("-") else name
-    studies = _option("with", ",".join(key for key in STUDIES if key in request.studies) or None)
-    if needs_project(request):
-        return ["analyze", re.sub(r"(\.\w{1,8})?$", ".blproj", name, count=1), *studies]
+    return f"./{name}" if name.startswith("-") else name
+
+
+def _studies(request: Request) -> list[str]:
+    return _option("with", ",".join(key for key in STUDIES if key in request.studies) or None)
+
+
+def _file_arguments(request: Request) -> list[str]:
     return [
         "analyze",
-        name,
+        _file_name(request),
         *_import_arguments(request.source.options),
         *_option("model", request.model.formula),
         *(word for choice in request.estimators for word in _option("estimator", choice.text)),
@@ -64,7 +79,7 @@ def command_arguments(request: Request) -> list[str]:
         ),
         *_option("rules", _rules_text(request.rules)),
         *_option("level", None if request.level == Request.level else request.level),
-        *studies,
+        *_studies(request),
         *_option("seed", request.seed),
     ]
 

@@ -60,7 +60,7 @@ def errors_note(results: Results, outcomes: Iterable[Outcome] | None = None) -> 
     by_kind: dict[str, list[str]] = {}
     for outcome in results.outcomes if outcomes is None else outcomes:
         if outcome.fit is not None and outcome.fit.covariance is not None:
-            by_kind.setdefault(_error_title(outcome.fit), []).append(outcome.title)
+            by_kind.setdefault(error_title(outcome.fit), []).append(outcome.title)
     if len(by_kind) <= 1:
         return f"Standard errors: {next(iter(by_kind), 'none')}."
     parts = (f"{kind} for {join_words(titles, 20)}" for kind, titles in by_kind.items())
@@ -72,7 +72,7 @@ def baseline_note(results: Results) -> str:
     return f"By {baseline_name(results)}. {errors_note(results, [baseline_outcome(results)])}"
 
 
-def _error_title(fit: Fit) -> str:
+def error_title(fit: Fit) -> str:
     if fit.errors in _OWN_ERRORS:
         return _OWN_ERRORS[fit.errors]
     kind, clusters = ERROR_KINDS[fit.errors], fit.problem.clusters

@@ -13,12 +13,13 @@ from PySide6.QtWidgets import (
 )
 
 from blgui.analysis.results.results import Results
+from blgui.report.case_table import flagged_positions
 from blgui.report.workbook import why_too_large
 from blgui.ui.exports.buttons import save_buttons
 from blgui.ui.help.dialogs import offer_help
 from blgui.ui.kit.widgets import heading, text_label
 
-_WORKBOOK = "The workbook also has sheets for the coefficients and the settings."
+_WORKBOOK = "The workbook also has sheets for the coefficients, any edits and the settings."
 _CSV = "The file has one row for each case, with its data and every statistic."
 _SLOW_WORKBOOK = "A workbook of this size can take a minute or more to write, and to open."
 _SLOW_ROWS = 300_000
@@ -38,7 +39,7 @@ class CasesDialog(QDialog):
         self.setWindowTitle("Export cases")
         self._save = save
         excluded, self._all_rows = len(results.request.exclusions), results.request.table.n_rows
-        self._flagged_rows = len(results.flags.order) + excluded
+        self._flagged_rows = len(flagged_positions(results)) + excluded
         which = "&Flagged and excluded cases" if excluded else "&Flagged cases"
         self.flagged = QRadioButton(f"{which} ({self._flagged_rows:,})")
         self.everyone = QRadioButton(f"&All cases ({self._all_rows:,})")

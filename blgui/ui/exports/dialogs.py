@@ -71,7 +71,7 @@ def export_script(parent: QWidget, session: Session) -> None:
     from blgui.report.r.script import SUFFIX, write_script
 
     name = _file_name(f"{_data_name(results)} analysis")
-    if (path := choose_save_path(parent, title, name, {"R script": SUFFIX.lower()})) is None:
+    if (path := choose_save_path(parent, title, name, {"R script": SUFFIX})) is None:
         return
     if (data := run_task(parent, title, partial(write_script, results, path))) is not None:
         session.announced.emit(f"Saved {path.name}, and its data beside it as {data.name}")
@@ -82,7 +82,7 @@ def copy_paragraph(parent: QWidget, session: Session) -> None:
     if (results := _complete_results(parent, session, "Copy paragraph")) is None:
         return
     from blgui.analysis.wording.paragraph import paper_paragraph
-    from blgui.report.build import with_only_studies
+    from blgui.report.studies import with_only_studies
 
     text = paper_paragraph(with_only_studies(results, results.request.studies))
     QGuiApplication.clipboard().setText(text)

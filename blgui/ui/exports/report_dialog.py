@@ -21,7 +21,7 @@ from blgui.analysis.results.results import Results
 from blgui.errors import InputError
 from blgui.figures.plots import GROUPS, PLOTS
 from blgui.progress import Progress
-from blgui.report.build import build_report, section_keys, with_studies
+from blgui.report.build import build_report, section_keys
 from blgui.report.contents import Contents
 from blgui.report.draft import PlotChoices
 from blgui.report.export import REPORT_KINDS
@@ -33,6 +33,7 @@ from blgui.report.sections import (
     default_sections,
     study_plots,
 )
+from blgui.report.studies import with_studies
 from blgui.ui.exports.buttons import save_buttons
 from blgui.ui.exports.preview import PagePreview
 from blgui.ui.help.dialogs import offer_help

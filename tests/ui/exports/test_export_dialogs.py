@@ -69,7 +69,7 @@ def test_one_tick_gives_the_full_report_and_an_added_plot_is_as_on_screen(
 def test_the_script_is_saved_with_its_data_and_the_paragraph_is_copied(
     parent, duncan, dialogs, tmp_path
 ):
-    dialogs.choose_file(tmp_path / "reply.R")
+    dialogs.choose_file(tmp_path / "reply")
     export_script(parent, duncan)
     assert "reply-data.csv" in (tmp_path / "reply.R").read_text()
     assert len(pd.read_csv(tmp_path / "reply-data.csv")) == 45
