@@ -468,3 +468,73 @@ def test_an_old_stata_file_does_not_state_its_encoding(tmp_path, encoding):
     held = [word.encode(encoding).decode("latin-1") for word in words]
     pd.DataFrame({"g": held}).to_stata(tmp_path / "a.dta", version=114, write_index=False)
     assert cells(read_file(tmp_path / "a.dta"))["g"] == words
+
+
+def test_small_percent_text_among_fractions_is_doubted(sheet):
+    table = sheet([("x", "y"), (0.3, 1), ("0.4%", 2), (0.5, 3), (0.02, 4)]).table
+    assert kinds(table) == ["mixed-units"]
+    assert contents(remedied(table).table.column("x")) == pytest.approx([0.3, 0.004, 0.5, 0.02])
+
+
+@pytest.mark.parametrize("months", [range(14), range(8, 15)])
+def test_a_month_before_its_year_is_no_decimal(column, months):
+    table = column([f"{m % 12 + 1:02}.{2020 + m // 12}" for m in months]).table
+    assert kinds(table) == ["codes-as-amounts"]
+    dates = remedied(table).table.column("x").values.tolist()
+    assert dates == [days(2020 + m // 12, m % 12 + 1, 1) for m in months]
+
+
+def test_decimals_that_resemble_months_raise_no_doubt(column):
+    assert not kinds(column([f"{whole}.2" for whole in (1, 2, 3, 4, 5, 7, 12)]).table)
+    assert not kinds(column([f"1.{part}" for part in (1951, 1952, 1990, 2001, 2030, 2044)]).table)
+
+
+@pytest.mark.parametrize(
+    ("values", "labelled", "as_number", "codes"),
+    [
+        (range(1, 9), (1, 7, 8), (), [("8",)]),
+        (range(1, 7), (1, 5, 6), (), [("6",)]),
+        ((1, 2, 3, 4, 5, 8, 9), (1, 2, 3, 4, 5, 8, 9), ("x",), [("8", "9")]),
+        (range(1, 8), range(1, 8), ("x",), []),
+        (range(1, 10), (1, 2, 8, 9), (), []),
+        (range(1, 8), (1, 4, 7), (), []),
+    ],
+)
+def test_codes_past_a_rating_in_any_language(tmp_path, values, labelled, as_number, codes):
+    frame = pd.DataFrame({"x": np.tile(np.array(values, dtype=float), 3)})
+    labels = {"x": {code: f"etykieta {code}" for code in labelled}}
+    pyreadstat.write_sav(frame, tmp_path / "a.sav", variable_value_labels=labels)
+    table = read_file(tmp_path / "a.sav", ImportOptions(as_number=as_number)).table
+    assert [each.doubt.evidence for each in doubts(table)] == codes
+
+
+def test_levels_that_differ_in_the_length_of_a_dash(column):
+    table = column(["18-24", "18-24", "18–24", "25-34"]).table
+    assert contents(remedied(table).table.column("x")) == ["18-24"] * 3 + ["25-34"]
+
+
+@pytest.mark.parametrize("levels", [["A*", "A", "B"], ["A", "A*", "B"], ["0", "1", "2", ">2"]])
+def test_ordinary_groups_raise_no_doubt(column, levels):
+    table = column(levels * 10).table
+    assert (table.column("x").kind, kinds(table)) == ("text", [])
+
+
+def test_a_number_only_in_the_first_row_of_each_run(column):
+    table = column(["5", "", "", "10", "", "", "20", ""]).table
+    assert contents(remedied(table).table.column("x")) == [5, 5, 5, 10, 10, 10, 20, 20]
+    assert not kinds(column(["5", "NA", "NA", "10", "NA", "NA", "20", "NA"]).table)
+
+
+@pytest.mark.parametrize("stub", ["GEO (Beschriftungen)", "GEO (Libellés)"])
+def test_a_eurostat_sheet_in_another_language(sheet, stub):
+    rows = [["Dataset:", "x"], [], ["TIME", "2022"], [stub], ["AT", 1.5], ["BE", ":"], []]
+    assert cells(sheet([*rows, [":", "n/a"]])) == {stub: ["AT", "BE"], "2022": [1.5, None]}
+
+
+def test_survey_exports_without_their_first_columns(read):
+    body = "30,1,2\n41,3,4\n52,5,1\n"
+    qualtrics = read("Q1,Q2,Q2\n1) Age?,2. Rate - 1,2. Rate - 2\n" + body)
+    assert cells(qualtrics) == {"Q1": [30, 41, 52], "Q2": [1, 3, 5], "Q2_2": [2, 4, 1]}
+    monkey = read("Age,Rate,\nOpen-Ended Response,Food,Staff\n" + body)
+    assert cells(monkey) == {"Age": [30, 41, 52], "Rate Food": [1, 3, 5], "Rate Staff": [2, 4, 1]}
+    assert cells(read("Q1,Q2\nAgree,Yes\nDisagree,No\n"))["Q1"] == ["Agree", "Disagree"]

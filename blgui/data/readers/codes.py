@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from blgui.arrays import Ints
+from blgui.arrays import Floats, Ints
 from blgui.data.doubts import Doubt, DoubtAction, DoubtKind, DoubtRemedy
 from blgui.data.readers.date_words import folded
-from blgui.data.readers.dates import dates_in_digits
+from blgui.data.readers.dates import dates_in_digits, spelt_out
 from blgui.data.readers.options import Notice, doubted, quote
 from blgui.data.table import Column, Kind
 from blgui.words import count_of, join_words
@@ -61,8 +61,9 @@ def _labelled_codes(column: Column) -> list[float]:
     present = np.unique(column.values[~column.missing])
     labelled = [code for code in present.tolist() if code in column.value_labels]
     named = [code for code in labelled if _NO_ANSWER.search(folded(column.value_labels[code]))]
-    if len(labelled) == len(present):
+    if len(labelled) == len(present) and column.categorical:
         return named
+    named += [code for code in _past_the_anchors(present, labelled) if code not in named]
     usual = (7, 8, 9, *_NINES, *_COMPANIONS)
     suspects = [c for c in labelled if c in usual or (c < 0 and -c not in column.value_labels)]
     scale = present[~np.isin(present, named + suspects)]
@@ -72,6 +73,16 @@ def _labelled_codes(column: Column) -> list[float]:
     for code in suspects:  # The end of a scale from 1 to 7 follows on from the rest.
         top = code if code == top + 1 and code not in named else top
     return sorted({*named, *(c for c in suspects if c > top + 1 or c < 0 <= scale.min())})
+
+
+def _past_the_anchors(present: Floats, labelled: list[float]) -> list[float]:
+    """A rating with labels at its ends, and perhaps its middle, stops at its upper label."""
+    bare = present[~np.isin(present, labelled)]
+    if len(bare) < 3 or bare[0] - 1 not in labelled or bare[-1] + 1 not in labelled:
+        return []
+    within = [code for code in labelled if 0 <= code < bare[-1]]
+    is_rating = len(within) <= 2 and bare[0] - 2 not in within
+    return [code for code in labelled if is_rating and code > bare[-1] + 1]
 
 
 def code_notices(column: Column, cases: Ints) -> Iterator[Notice]:
@@ -103,16 +114,18 @@ def code_notices(column: Column, cases: Ints) -> Iterator[Notice]:
 
 
 def _digit_date_notices(column: Column) -> Iterator[Notice]:
-    if column.categorical or dates_in_digits(column.values) is None:
+    if column.categorical or (days := dates_in_digits(column.values)) is None:
         return
-    distinct = np.unique(column.values[~column.missing])
-    steps = np.diff(distinct)
+    distinct, rows = np.unique(column.values[~column.missing], return_index=True)
+    steps, days = np.diff(distinct), days[~column.missing][rows]
     # Within one month, or one year of months, the digits already count evenly.
-    if len(distinct) > _FEWEST_OTHERS and steps.max() > 10 * steps.min():
+    if len(distinct) > _FEWEST_OTHERS and (
+        steps.max() > 10 * steps.min() or np.diff(days).min() < 0
+    ):
         example = column.text_of(distinct[0])
         text = (
-            f"{quote(column.name)} looks like dates, such as {example}, but was read as plain "
-            "numbers, which jump at the turn of a month or a year."
+            f"{quote(column.name)} looks like dates, such as {example} for {spelt_out(days[0])}, "
+            "but was read as plain numbers, which jump at the turn of a month or a year."
         )
         remedy = DoubtRemedy("Use as dates", DoubtAction.AS_DATES)
         doubt = Doubt(DoubtKind.CODES_AS_AMOUNTS, text, (example,), remedies=(remedy,))

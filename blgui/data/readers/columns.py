@@ -252,4 +252,6 @@ def _cell_notices(column: Column, surveyed: Survey, comma: bool, cases: Ints) ->
         notices.append(Notice(text, name))
     if surveyed.stripped.keys() & {PERIOD, SHORT_PERIOD}:
         notices += few_values_notices(column, "months or quarters")
+    if not any(surveyed.missing):  # Merged cells leave nothing, not NA.
+        notices += heading_notices(column, cases)
     return [*notices, *code_notices(column, cases)]

@@ -173,8 +173,10 @@ def parse_date(text: str, day_first: bool | None = None) -> float | None:
 
 
 def dates_in_digits(values: Floats) -> Floats | None:
-    """Numbers such as 20230315, 202303 or 2023.03 as dates, if they all are."""
+    """Numbers such as 20230315, 202303, 2023.03 or 03.2023 as dates, if they all are."""
     lowest = np.fmin.reduce(values, initial=np.inf)
+    if 1.19 <= lowest < 12.21 and 0.19 <= lowest % 1 < 0.21:
+        return _months_before_years(values)
     scale = next((s for s in (1, 100, 10_000) if 1900 <= lowest * s / 10_000 < 2100), None)
     if scale is None:
         return None
@@ -192,6 +194,17 @@ def dates_in_digits(values: Floats) -> Floats | None:
     dates = values.copy()
     dates[known] = days
     return dates
+
+
+def _months_before_years(values: Floats) -> Floats | None:
+    month, year = np.floor(values), (values % 1 * 10_000).round(6)
+    known = year[~np.isnan(year)]
+    # 1.2, 2.2 and 3.2 are no months of 2000, and measurements near 1.2 have one whole part.
+    if (known % 1).any() or not (known % 100).any() or np.nanmin(month) == np.nanmax(month):
+        return None
+    if known.min() < 1900 or known.max() >= 2100 or np.nanmax(month) > 12:
+        return None
+    return dates_in_digits(100 * year + month)
 
 
 def spelt_out(days: float) -> str:

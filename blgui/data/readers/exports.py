@@ -6,14 +6,17 @@ from dataclasses import dataclass
 
 from blgui.data.readers.chunks import Row, cell_text
 from blgui.data.readers.headers import COVERED, joined_names
+from blgui.data.readers.missing import is_missing
 from blgui.data.readers.numbers import read_number
+from blgui.data.readers.shapes import is_value
 
 _QUALTRICS = frozenset(
     {"StartDate", "EndDate", "RecordedDate", "ResponseId", "ResponseID", "ResponseSet", "IPAddress"}
 )
+_QUESTION_TAG = re.compile(r"Q\d[\w.#]*")
 _SURVEYMONKEY = re.compile(r"(?:respondent|collector)[ _]?id", re.IGNORECASE)
 _EUROSTAT_KEY = re.compile(r"[\w,]+\\(?:time_period|time|geo)", re.IGNORECASE)
-_EUROSTAT_STUB = re.compile(r"TIME(?:_PERIOD)?|.+ \((?:Labels|Codes)\)")
+_EUROSTAT_STUB = re.compile(r"TIME(?:_PERIOD)?|.+ \((?:Labels|Codes)\)|[A-Z_0-9]+ \(\w{5,}\)")
 _FLAGGED = re.compile(r"(:|-?[0-9][0-9.,]*) ?([a-z]{1,3}|[a-z]{0,3}@[A-Z])")
 _USUAL_FLAG = re.compile(r"(?::|[-0-9.,]+) [bcdefnpruz]{1,3}")
 _PERIOD = re.compile(r"(?:19|20)\d\d(?:-?[MQSW]?\d\d?)?")
@@ -53,7 +56,8 @@ def _qualtrics(top: list[list[str]], at: int) -> Export | None:
     json_at = next((n for n, row in enumerate(below, 1) if '"ImportId"' in "".join(row)), 0)
     if not json_at:
         own = [text for name, text in zip(names, below[0], strict=False) if name in _QUALTRICS]
-        if len(own) < 2 or not all(text and not re.search(r"\d|^R_", text) for text in own):
+        is_plain = len(own) > 1 and all(text and not re.search(r"\d|^R_", text) for text in own)
+        if not (is_plain or _has_worded_questions(names, below[0], top[at + 2 :])):
             return None
     if at > 0 and json_at == 1:
         return None
@@ -64,13 +68,27 @@ def _qualtrics(top: list[list[str]], at: int) -> Export | None:
     return Export(at, at + 1 + (json_at or 1), names, note, labels)
 
 
+def _has_worded_questions(names: list[str], wording: list[str], body: list[list[str]]) -> bool:
+    """The older layout, or one whose first columns were deleted: Q1, its wording, then numbers."""
+    if len(wording) != len(names) or not all(wording):
+        return False
+    tagged = [place for place, name in enumerate(names) if _QUESTION_TAG.fullmatch(name)]
+    if len(tagged) < 2 or any(is_value(text) or is_missing(text) for text in wording):
+        return False
+    answers = ([row[place] for row in body if len(row) > place and row[place]] for place in tagged)
+    return sum(bool(texts) and all(map(is_value, texts)) for texts in answers) > 1
+
+
 def _surveymonkey(top: list[list[str]], at: int) -> Export | None:
     """A second row names the items of a question, and is empty below the respondent's number."""
     below = top[at + 1]
     own = [
         text for name, text in zip(top[at], below, strict=False) if _SURVEYMONKEY.fullmatch(name)
     ]
-    if len(own) < 2 or any(own) or not any(below):
+    # With those columns deleted, its word for an answer without items still tells.
+    kinds = [text for name, text in zip(top[at], below, strict=False) if name]
+    is_trimmed = "Open-Ended Response" in kinds or kinds.count("Response") > 1
+    if (len(own) < 2 and not is_trimmed) or any(own) or not any(below):
         return None
     questions: Row = [text or COVERED for text in top[at]]
     note = "This is a SurveyMonkey export. Each name joins a question with the item below it."

@@ -17,11 +17,13 @@ from blgui.data.table import Column, Kind
 from blgui.progress import SILENT, Progress
 
 _CODE = re.compile(r"(?!NO$|OK$)[A-Z]{2}|APAC|EMEA|LATAM")
-# Not the marks that tell levels apart: those inside a number, and the signs of A+, A- and -1.
-_MARKS = r"""[.,;:!?'"`´‘’“”()\[\]_/*]"""
+# Not the marks that tell levels apart: those inside a number, and the signs of A+, A*, A- and -1.
+_MARKS = r"""[.,;:!?'"`´‘’“”()\[\]_/]"""
 _PUNCTUATION = re.compile(
-    rf"{_MARKS}(?:(?<!\d.)|(?!\d))|[-‐–—](?:(?<=[^\W\d].)(?=\w)|(?<=\d.)(?=[^\W\d]))"
+    rf"{_MARKS}(?:(?<!\d.)|(?!\d))|-(?:(?<=[^\W\d].)(?=\w)|(?<=\d.)(?=[^\W\d]))"
+    r"|\*(?<!^[a-z].)(?<!\x00[a-z].)(?:(?<!\d.)|(?!\d))"
 )
+_DASH = re.compile("[‐‒–—−]")
 _DOUBTFUL_WORDS = sorted({form for word in WORDS for form in (word, word.title(), word.upper())})
 
 
@@ -89,6 +91,8 @@ def similar_notices(column: Column, cases: Ints, progress: Progress) -> list[Not
 
 def heading_notices(column: Column, cases: Ints) -> list[Notice]:
     """Labels that stand once, each above empty cells, as merged cells do in a CSV file."""
+    if len(cases) < 2 or column.unreadable or not np.isnan(column.values[1]):
+        return []
     filled = np.flatnonzero(~np.isnan(column.values))
     gaps = np.diff(filled, append=len(cases))
     if (
@@ -98,12 +102,13 @@ def heading_notices(column: Column, cases: Ints) -> list[Notice]:
         or not np.diff(column.values[filled]).all()
     ):
         return []
+    example = column.text_of(column.values[0])
     text = (
-        f"{quote(column.name)} has a label such as {quote(column.levels[0])} only in the "
+        f"{quote(column.name)} has a label such as {quote(example)} only in the "
         "first of each run of rows, as merged cells leave it. The rows below count as missing."
     )
     remedy = DoubtRemedy("Fill the labels down", DoubtAction.FILL_DOWN)
-    doubt = Doubt(DoubtKind.MERGED_CELLS, text, column.levels[:1], remedies=(remedy,))
+    doubt = Doubt(DoubtKind.MERGED_CELLS, text, (example,), remedies=(remedy,))
     return [doubted(doubt, column.name, cases=cases[np.isnan(column.values)])]
 
 
@@ -144,4 +149,5 @@ def similar_levels(column: Column, progress: Progress = SILENT) -> list[list[str
 
 
 def _plain(level: str) -> str:
-    return _PUNCTUATION.sub("", "".join(unicodedata.normalize("NFKC", level).casefold().split()))
+    text = "".join(unicodedata.normalize("NFKC", level).casefold().split())
+    return _PUNCTUATION.sub("", text if text.isascii() else _DASH.sub("-", text))

@@ -78,8 +78,9 @@ def mend_percentages(
 ) -> tuple[Column, list[Notice]]:
     """A cell shown as 35% stores 0.35, but the text 35% is read as 35."""
     signed = _cells_with(chunks, _PERCENT) & ~column.missing
-    ratio = _typical(column.values[signed]) / _typical(column.values[~signed & ~column.missing])
-    if not ratio > 3:
+    plain = _typical(column.values[~signed & ~column.missing])
+    ratio = _typical(column.values[signed]) / plain
+    if not (ratio > 3 or (plain < 1 and ratio > 0)):  # 0.4% looks at home among fractions.
         return column, []
     first = column.values[signed.argmax()]
     example, is_fraction = f"{column.text_of(first)}%", ratio > 10

@@ -78,7 +78,11 @@ def mixed_text_notice(name: str, tried: Survey, kind: Kind, decimal: str) -> Not
         f"{quote(name)} was read as text, because it has {kind}s, but also other text in "
         f"{count_of(len(tried.unreadable), 'cell')}, such as {quote_all(examples)}."
     )
-    if len(tried.distinct_values()) <= _FEW_CATEGORIES and not limits:
+    values = tried.distinct_values()
+    # The last group of a count, as in 0, 1, 2 and >2, is no limit of detection.
+    is_count = np.array_equal(np.diff(values), np.ones(len(values) - 1)) and not (values % 1).any()
+    is_top_group = is_count and len(values) > 1 and all(limit[0] in ">≥" for limit in limits)
+    if len(values) <= _FEW_CATEGORIES and (not limits or is_top_group):
         return Notice(text, name)
     action = DoubtAction.AS_NUMBERS if kind is Kind.NUMBER else DoubtAction.AS_DATES
     remedy = DoubtRemedy(f"Use as {kind}s", action, (decimal,))
