@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, product
 
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.caveats import caveats
 from blgui.analysis.wording.findings import write_findings
 from blgui.analysis.wording.naming import Voice
 from blgui.analysis.wording.paragraph import paper_paragraph
+from blgui.figures.figure import Figure
+from blgui.figures.plots import PLOTS
 from blgui.figures.tables import cells
 from blgui.figures.tables.case_values import named_cases_grid
 from blgui.figures.tables.coefficients import coefficients_grid
@@ -21,9 +23,8 @@ from blgui.report import passages
 from blgui.report.draft import FIGURE_WIDTH_MM, Draft, noted
 from blgui.report.measure import page_count
 from blgui.report.methods import Methods
-from blgui.report.sections import VERDICT_PLOTS
 from blgui.report.settings import data_checksum
-from blgui.report.structure import FigureBlock, TextStyle
+from blgui.report.structure import TextStyle
 
 MOST_PAGES = 4
 _IN_FULL = "The full report has the rest."
@@ -40,31 +41,40 @@ class _Room:
     cases: int
     lines: int
     """Of the excluded cases, and of the edits."""
-    plot_mm: float
+    is_roomy: bool = False
+    """Whether the resistant fit has a row under each coefficient. It is in the plot in any case."""
 
 
 _ROOMS = (
-    _Room(10, 12, 12, 12, 64),
-    _Room(10, 12, 8, 8, 54),
-    _Room(10, 4, 8, 8, 54),
-    _Room(10, 2, 6, 6, 50),
-    _Room(10, 0, 6, 6, 50),
-    _Room(6, 2, 5, 5, 50),
-    _Room(6, 0, 5, 5, 50),
-    _Room(4, 0, 5, 4, 46),
-    _Room(3, 0, 4, 3, 46),
-    _Room(2, 0, 3, 3, 42),
-    _Room(1, 0, 3, 2, 42),
+    _Room(10, 12, 12, 12, is_roomy=True),
+    _Room(10, 12, 8, 8),
+    _Room(10, 4, 8, 8),
+    _Room(10, 0, 6, 6),
+    _Room(8, 0, 6, 5),
+    _Room(6, 0, 5, 5),
+    _Room(4, 0, 5, 4),
+    _Room(3, 0, 4, 3),
+    _Room(2, 0, 3, 3),
+    _Room(1, 0, 2, 1),
 )
 """The first that fits is used."""
+_PLOTS_FIRST = (1, 2, 0)
+"""How many plots stand before the main table, in the order tried: one may leave fewer gaps."""
+_HOW_TO_READ = {
+    "verdict": "Points are estimates, and lines are confidence intervals.",
+    "removal": "The band is the confidence interval. The cases are picked for their effect, so "
+    "even sound data show a steady drift.",
+}
+_NOT_SHOWN = ("hyperplane",)
+"""Warnings on robust distances, which only the full report has."""
 
 
 def write_brief(draft: Draft) -> None:
     brief = _Brief(draft)
     tried = []
-    for room in _ROOMS:
+    for room, plots_first in product(_ROOMS, _PLOTS_FIRST):
         attempt = replace(draft, blocks=[*draft.blocks])
-        brief.write(attempt, room)
+        brief.write(attempt, room, plots_first)
         tried.append((max(page_count(attempt.blocks), MOST_PAGES), attempt.blocks))
         if tried[-1][0] == MOST_PAGES:
             break
@@ -76,41 +86,53 @@ class _Brief:
 
     def __init__(self, draft: Draft):
         results = self._results = draft.results
-        drawn = replace(draft, blocks=[])
-        drawn.draw([(key, {}) for key in VERDICT_PLOTS if results.evidence.verdicts])
-        self._figures = [each for each in drawn.blocks if isinstance(each, FigureBlock)]
+        self._figures = [
+            (
+                PLOTS[key].build(
+                    results, draft.shared_settings, draft.progress.part(at / 2, at / 2 + 0.5)
+                ),
+                text,
+            )
+            for at, (key, text) in enumerate(_HOW_TO_READ.items())
+            if results.evidence.verdicts and not PLOTS[key].why_not(results)
+        ]
         self._findings = write_findings(results, Voice.NEUTRAL)
-        self._warnings = [note for note in caveats(results) if note.warning]
+        self._warnings = [
+            note.without_advice
+            for note in caveats(results)
+            if note.warning and note.code not in _NOT_SHOWN
+        ]
         self._paragraph = paper_paragraph(results)
         self._methods = Methods(results, is_brief=True)
         self._checksum = data_checksum(results.request.table, draft.progress)
         self._by_estimator = coefficients_grid(results)
+        self._comparison = _brief_comparison(results)
+        self._focus = cache(partial(_focus_grid, results))
         self._named = cache(partial(named_cases_grid, results))
         self._excluded = cache(partial(_excluded_grid, results))
 
-    def write(self, draft: Draft, room: _Room) -> None:
+    def write(self, draft: Draft, room: _Room, plots_first: int) -> None:
         passages.say_data(draft)
         draft.section("Verdict", self._verdict)
-        draft.section("In a paragraph", lambda _: draft.say(self._paragraph))
-        draft.section("Estimates", partial(self._estimates, room))
+        draft.section("Estimates", partial(self._estimates, room, plots_first))
         draft.section("Cases and edits", partial(self._cases, room))
+        draft.section("In a paragraph", lambda _: draft.say(self._paragraph, style=TextStyle.SMALL))
         draft.section("Methods", self._how)
 
     def _verdict(self, draft: Draft) -> None:
         passages.say_findings(draft, self._findings)
         passages.say_notes(draft, self._warnings)
 
-    def _estimates(self, room: _Room, draft: Draft) -> None:
-        results = self._results
-        for each in self._figures:
-            rows = len(each.figure.panels[0].y.names)
-            height = room.plot_mm * (0.4 + 0.085 * rows if rows else 1)
-            draft.figure(each.figure, each.how_to_read, (FIGURE_WIDTH_MM, max(height, 42)))
-        focus = focus_grid(results, room.focus)
+    def _estimates(self, room: _Room, plots_first: int, draft: Draft) -> None:
+        results, focus = self._results, self._focus(room.focus, room.is_roomy)
+        for figure, text in self._figures[:plots_first]:
+            draft.figure(figure, text, _size_mm(figure))
         draft.table(focus)
+        for figure, text in self._figures[plots_first:]:
+            draft.figure(figure, text, _size_mm(figure))
         if room.by_estimator or focus is None or results.evidence.mallows:
             draft.table(_weightiest(results, self._by_estimator, max(room.by_estimator, 1)))
-        draft.table(_brief_comparison(results))
+        draft.table(self._comparison)
 
     def _cases(self, room: _Room, draft: Draft) -> None:
         edits = passages.edits_grid(self._results, room.lines)
@@ -124,6 +146,16 @@ class _Brief:
         draft.say("To repeat the analysis", style=TextStyle.SUBHEADING)
         passages.say_command(draft)
         draft.say(f"Data checksum (SHA-256): {self._checksum}", style=TextStyle.SMALL)
+
+
+def _size_mm(figure: Figure) -> tuple[float, float]:
+    """A plot of rows needs a line for each name, or it would leave some names out."""
+    rows = len(figure.panels[0].y.names)
+    return FIGURE_WIDTH_MM, 26 + 4.6 * rows if rows else 56
+
+
+def _focus_grid(results: Results, most: int, with_resistant: bool) -> Grid | None:
+    return focus_grid(results if with_resistant else replace(results, resistant=None), most)
 
 
 def _weightiest(results: Results, grid: Grid, most: int) -> Grid:

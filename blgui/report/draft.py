@@ -36,6 +36,10 @@ class Draft:
     blocks: list[Block] = field(default_factory=list)
     _appendix: list[TableBlock] = field(default_factory=list)
 
+    @property
+    def shared_settings(self) -> Chosen:
+        return {COEFFICIENT: self.coefficient} if self.coefficient else {}
+
     def say(self, *parts: str | Span, style: TextStyle = TextStyle.BODY) -> None:
         self.blocks.append(paragraph(*parts, style=style))
 
@@ -81,13 +85,12 @@ class Draft:
         self.draw([(key, self.plots[key]) for key in keys if key in self.plots])
 
     def draw(self, wanted: list[tuple[str, Chosen]]) -> None:
-        shared = {COEFFICIENT: self.coefficient} if self.coefficient else {}
         for done, (key, chosen) in enumerate(wanted):
             plot = PLOTS[key]
             part = self.progress.part(done / len(wanted), (done + 1) / len(wanted))
             part.report(0)
             try:
-                figure = plot.build(self.results, {**chosen, **shared}, part)
+                figure = plot.build(self.results, {**chosen, **self.shared_settings}, part)
             except InputError as error:
                 self.say(f"The plot “{plot.title}” is left out. {error}", style=TextStyle.NOTE)
                 continue

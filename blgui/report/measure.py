@@ -32,6 +32,8 @@ _ROW_GAPS = {RowKind.BODY: 3.8, RowKind.SECTION: 5.7, RowKind.DETAIL: 1.2, RowKi
 _COURIER = 0.6  # In ems.
 _SLACK = 0.02
 """Of a page: for lines that a real font wraps otherwise."""
+_WIDOWS = 60
+"""The most that a page break among paragraphs wastes: a heading and two lines."""
 _CLOSER = 0.88
 """The least that a table in Word or a browser takes, of its height here."""
 
@@ -101,14 +103,16 @@ def may_fit_a_page(block: TableBlock) -> bool:
 
 
 def page_count(blocks: Iterable[Block]) -> int:
-    """On Letter, the shorter paper. Nothing is taken to break that fits on a page."""
+    """On Letter, the shorter paper. No table or plot that fits on a page is broken."""
     room = (1 - _SLACK) * _SHORT_PAGE
     pages, used, run = 1, 0.0, 0.0
     for block in blocks:
         run += height_of(block)
         if isinstance(block, Paragraph) and LOOKS[block.style].keep_with_next:
             continue
-        if used and used + run > room:
+        if used and used + run > room and isinstance(block, Paragraph):
+            used += _WIDOWS
+        elif used and used + run > room:
             pages, used = pages + 1, 0.0
         more = math.ceil((used + run) / room) - 1
         pages, used, run = pages + more, used + run - more * room, 0.0

@@ -160,7 +160,9 @@ class Methods:
             if fit.estimator not in used and fit.errors in ERROR_KINDS:
                 kinds.setdefault(fit.errors, []).append(ESTIMATORS[fit.estimator].title)
         for kind, owners in kinds.items():
-            whose = f" ({join_words([*dict.fromkeys(owners)], 20)})" * bool(used or len(kinds) > 1)
+            whose = f" for {join_words([*dict.fromkeys(owners)], 20)}" * bool(
+                used or len(kinds) > 1
+            )
             sentences.append(f"Standard errors{whose} were {self._error_phrase(kind)}.")
         titles: dict[str, list[str]] = {}
         for key, estimator in ESTIMATORS.items():

@@ -29,7 +29,7 @@ _FEW_ESTIMATES, _MANY_ESTIMATES = 30, 120
 """About a page of rows, and about three."""
 _MOST_SENTENCES = 6
 _MOST_EFFECTS = 6
-VERDICT_PLOTS = GROUPS[0].defaults
+_VERDICT_PLOTS = GROUPS[0].defaults
 _EFFECT_PLOT, _VARIABLES_PLOT, _CLUSTERS_PLOT = "effect", "variables", "clusters"
 _CHECK_PLOTS = next(group for group in GROUPS if group.key == "checks")
 
@@ -231,7 +231,7 @@ _ALL = (
     Section("findings", "Findings", _findings),
     Section("caveats", "Caveats", _caveats, lambda results: bool(caveats(results))),
     Section("data", "Data and model", _data),
-    Section("verdict", "Drivers", _verdict, _offers("focus"), VERDICT_PLOTS),
+    Section("verdict", "Drivers", _verdict, _offers("focus"), _VERDICT_PLOTS),
     Section("coefficients", "Coefficients", _coefficients),
     Section(
         "excluded", "With and without the excluded cases", _with_excluded, _offers("with-excluded")
@@ -285,7 +285,7 @@ def study_plots(study: str) -> list[str]:
 def default_report_plots(results: Results) -> PlotChoices:
     """They follow from the request, whatever the window shows."""
     keys = [
-        *(VERDICT_PLOTS if results.evidence.verdicts else ()),
+        *(_VERDICT_PLOTS if results.evidence.verdicts else ()),
         _CLUSTERS_PLOT,
         _EFFECT_PLOT,
         _VARIABLES_PLOT,

@@ -164,3 +164,11 @@ def test_a_table_is_split_only_where_no_page_holds_it(tmp_path, rows, is_whole):
     write_web_page(report, tmp_path / "r.html", SILENT)
     whole = lxml.html.parse(tmp_path / "r.html").xpath("//div[@class='whole'][.//table][p]")
     assert bool(whole) == is_whole
+
+
+def test_a_warning_keeps_its_advice_for_the_author():
+    y = np.random.default_rng(8).normal(size=12)
+    results = analyse({"y": y, "g": ["a"] * 6 + ["b"] * 5 + ["c"]}, "y ~ g")
+    short, full = words_of(results), words_of(results, FULL)
+    assert "Warning. The leverage is 1 for case 12" in short
+    assert ("Merge that level" in short, "Merge that level" in full) == (False, True)

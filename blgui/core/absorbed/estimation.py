@@ -36,9 +36,10 @@ _HOW_IT_DIFFERS = Note(
 _ZERO_SCALE = Note(
     "zero-scale",
     "Most cases lie exactly on the fit, so the robust scale is zero and there are no standard "
-    "errors. Check whether the response seldom changes within a group, or most groups have one "
-    "case.",
+    "errors.",
     warning=True,
+).advising(
+    "Check whether the response seldom changes within a group, or most groups have one case."
 )
 _UNDECIDED = Note(
     "no-standard-errors",

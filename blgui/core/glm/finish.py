@@ -139,9 +139,13 @@ def _notes(
     if state is not None and not state.converged:
         text = (
             f"The fit had not settled after {count_of(state.iterations, 'iteration')}, so these "
-            "results are provisional. Look for a gross value, or remove terms."
+            "results are provisional."
         )
-        notes.append(Note("not-converged", text, warning=True))
+        notes.append(
+            Note("not-converged", text, warning=True).advising(
+                "Look for a gross value, or remove terms."
+            )
+        )
     return (*notes, EXACT_FIT) if dispersion == 0 else tuple(notes)
 
 
@@ -156,9 +160,8 @@ def _separated(problem: Problem, separation: Separation) -> Note:
         text += f", once this fit has discounted {name_cases(aside)}"
     terms = [problem.terms[j] for j in np.flatnonzero(separation.infinite)]
     lost = "any coefficient" if separation.infinite.all() else quoted(terms)
-    text += f". This is separation: there is no finite estimate for {lost}. "
+    text += f". This is separation: there is no finite estimate for {lost}."
+    cure = "Merge a category that has only zeros with another, or remove the variable."
     if Need.BINOMIAL in problem.meets:
-        text += "Firth's estimator has one."
-    else:
-        text += "Merge a category that has only zeros with another, or remove the variable."
-    return Note("separation", text, warning=True, cases=aside)
+        cure = "Firth's estimator has one."
+    return Note("separation", text, warning=True, cases=aside).advising(cure)

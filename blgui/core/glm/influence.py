@@ -114,9 +114,13 @@ class GeneralizedInfluence(Influence):
             text = (
                 f"The leverage is 1 for {name_cases(alone)}: the model cannot be fitted without "
                 "such a case, so its deletion statistics are undefined. Usually it is the only "
-                "case at some level of a factor; merge that level with another."
+                "case at some level of a factor."
             )
-            notes.append(Note("leverage-one", text, warning=True, cases=alone))
+            notes.append(
+                Note("leverage-one", text, warning=True, cases=alone).advising(
+                    "Merge that level with another."
+                )
+            )
         return tuple(notes)
 
     @cached_property

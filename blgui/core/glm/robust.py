@@ -318,9 +318,9 @@ class _Solver:
         text = (
             "The counts vary more than this model allows, and the robust fit takes that for "
             f"outliers: it discounts {share:.0%} of the cases, its estimates may be biased, and "
-            f"its own standard errors are too small. {cure}"
+            f"its own standard errors are too small."
         )
-        return (Note("overdispersed", text, warning=True),)
+        return (Note("overdispersed", text, warning=True).advising(cure),)
 
     def _pull_notes(self, terms: _Terms) -> tuple[Note, ...]:
         """A score grows as √mean, and so exponentially in x, which no leverage weight offsets."""
@@ -336,7 +336,10 @@ class _Solver:
             return ()
         text = (
             f"Although discounted, {name_cases(cases)} can still move this fit by several standard "
-            "errors: a case whose predictors imply a very large count keeps much of its pull. "
-            "Check its values, and compare the fit without it."
+            "errors: a case whose predictors imply a very large count keeps much of its pull."
         )
-        return (Note("still-pulled", text, warning=True, cases=cases),)
+        return (
+            Note("still-pulled", text, warning=True, cases=cases).advising(
+                "Check its values, and compare the fit without it."
+            ),
+        )

@@ -176,8 +176,8 @@ def _notes(fit: Fit, used: int, samples: int, seed: int, fast: bool) -> list[Not
         text += " With so many left out, the intervals may be too narrow." if many else ""
         notes.append(Note("bootstrap-singular", text, warning=many))
     if used < _ENOUGH:
-        text = "With so few resamples the intervals change with the seed. Use 1,000 or more."
-        notes.append(Note("bootstrap-few", text, warning=True))
+        text = "With so few resamples the intervals change with the seed."
+        notes.append(Note("bootstrap-few", text, warning=True).advising("Use 1,000 or more."))
     return notes
 
 

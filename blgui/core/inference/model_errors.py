@@ -89,10 +89,13 @@ def _sole_cases(problem: Problem, kind: str, found: Sandwich) -> tuple[Note, ...
     cases = tuple(problem.cases[found.sole].tolist())
     text = (
         f"The leverage is 1 for {name_cases(cases)}, so the {kind.upper()} standard error is "
-        f"{_state(found)} for {_terms(problem, found.affected)}. Use classical standard "
-        "errors, or merge any level of a factor that has a single case."
+        f"{_state(found)} for {_terms(problem, found.affected)}."
     )
-    return (Note("leverage-one", text, warning=True, cases=cases),)
+    return (
+        Note("leverage-one", text, warning=True, cases=cases).advising(
+            "Use classical standard errors, or merge any level of a factor that has a single case."
+        ),
+    )
 
 
 def _sole_clusters(problem: Problem, kind: str, found: Sandwich) -> tuple[Note, ...]:

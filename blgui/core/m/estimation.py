@@ -128,9 +128,11 @@ def finish(
 def not_converged(subject: str, iterations: int) -> Note:
     text = (
         f"{subject} had not settled after {count_of(iterations, 'iteration')}, so these results "
-        "are provisional. Raise the iteration limit, or try another estimator."
+        "are provisional."
     )
-    return Note("not-converged", text, warning=True)
+    return Note("not-converged", text, warning=True).advising(
+        "Raise the iteration limit, or try another estimator."
+    )
 
 
 def _zero_scale(state: Iterate) -> Note:
@@ -146,6 +148,6 @@ def _zero_scale(state: Iterate) -> Note:
     text = (
         f"{problem.n - len(off_plane):,} of the {problem.n:,} cases lie exactly on the fit, so the "
         f"robust scale is zero and there are no standard errors. No weight goes to "
-        f"{name_cases(off_plane)}. {cause}"
+        f"{name_cases(off_plane)}."
     )
-    return Note("zero-scale", text, warning=True, cases=tuple(off_plane.tolist()))
+    return Note("zero-scale", text, warning=True, cases=tuple(off_plane.tolist())).advising(cause)

@@ -63,11 +63,12 @@ def exact_fit(search: ScaleSearch, progress: Progress) -> Fit | None:
         note = Note(
             "zero-scale",
             f"{count:,} of the {problem.n:,} cases lie exactly on this fit, so the robust spread "
-            f"is zero and there are no standard errors or tests. It sets aside {name_cases(off)}. "
-            "If the response takes only a few values, use least squares or a model for such "
-            "responses instead.",
+            f"is zero and there are no standard errors or tests. It sets aside {name_cases(off)}.",
             warning=True,
             cases=tuple(off.tolist()),
+        ).advising(
+            "If the response takes only a few values, use least squares or a model for such "
+            "responses instead."
         )
     reach = np.maximum(problem.X.max(axis=0), -problem.X.min(axis=0)) * np.abs(coefficients)
     largest_root = 1.0 if problem.root_weights is None else problem.root_weights.max()
@@ -114,14 +115,21 @@ def bisquare_fit(
     converged = bool(found.converged[0] and search.solutions.converged[0])
     notes = _limits_of(search, starts)
     if not converged:
-        text = "The fit had not settled at the iteration limit. Raise the limit before using it."
-        notes.insert(0, Note("not-converged", text, warning=True))
+        text = "The fit had not settled at the iteration limit."
+        notes.insert(
+            0,
+            Note("not-converged", text, warning=True).advising("Raise the limit before using it."),
+        )
     elif root is None:
         text = (
             "There are no standard errors, because the cases that this fit keeps do not determine "
-            "every coefficient. Merge rare categories or drop a term."
+            "every coefficient."
         )
-        notes.append(Note("no-standard-errors", text, warning=True))
+        notes.append(
+            Note("no-standard-errors", text, warning=True).advising(
+                "Merge rare categories or drop a term."
+            )
+        )
     progress.check()
     equations = partial(bisquare_equations, problem, residuals, scale, c)
     return Fit(

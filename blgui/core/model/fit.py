@@ -20,6 +20,16 @@ class Note:
     text: str
     warning: bool = False
     cases: tuple[int, ...] = ()
+    advice: str = ""
+    """The end of `text` that tells the analyst what to do."""
+
+    def advising(self, advice: str) -> "Note":
+        return replace(self, text=f"{self.text} {advice}", advice=advice)
+
+    @property
+    def without_advice(self) -> "Note":
+        """For a third party."""
+        return replace(self, text=self.text.removesuffix(self.advice).rstrip(), advice="")
 
 
 @dataclass(frozen=True, eq=False)

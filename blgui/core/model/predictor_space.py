@@ -39,10 +39,13 @@ def boundable_predictors(
         return kept, ()
     text = (
         f"Far-out values of {quoted(left_out)} are not discounted: so many cases share one value "
-        "that the weights of all the others would collapse to zero. Raise the bound, or check "
-        "those cases with MM."
+        "that the weights of all the others would collapse to zero."
     )
-    return kept, (Note("collapse", text, warning=True),)
+    return kept, (
+        Note("collapse", text, warning=True).advising(
+            "Raise the bound, or check those cases with MM."
+        ),
+    )
 
 
 def predictor_space(

@@ -158,26 +158,36 @@ class Influence:
             text = (
                 f"The leverage is 1 for {name_cases(alone)}: the fit passes through such a case "
                 "whatever its response, and cannot be made without it, so its deletion statistics "
-                "are undefined. Usually it is the only case at some level of a factor; merge that "
-                "level with another, or exclude the case."
+                "are undefined. Usually it is the only case at some level of a factor."
             )
-            notes.append(Note("leverage-one", text, warning=True, cases=alone))
+            notes.append(
+                Note("leverage-one", text, warning=True, cases=alone).advising(
+                    "Merge that level with another, or exclude the case."
+                )
+            )
         if self.scale == 0:
             notes.append(EXACT_FIT)
         elif self.problem.df_residual == 1:
             text = (
                 "There is only one more case than there are coefficients, so without any one case "
-                "the fit is exact: deleted residuals, DFFITS, DFBETAS and COVRATIO are undefined. "
-                "Add cases or remove terms."
+                "the fit is exact: deleted residuals, DFFITS, DFBETAS and COVRATIO are undefined."
             )
-            notes.append(Note("one-degree-of-freedom", text, warning=True))
+            notes.append(
+                Note("one-degree-of-freedom", text, warning=True).advising(
+                    "Add cases or remove terms."
+                )
+            )
         elif spoilers := self._cases(self.deletions.scale_without == 0):
             which = name_cases(spoilers) if len(spoilers) == 1 else f"any of {name_cases(spoilers)}"
             text = (
                 f"Without {which} the model fits all the other cases exactly, so the deleted "
-                "residual, DFFITS and DFBETAS of such a case are infinite. Check its values."
+                "residual, DFFITS and DFBETAS of such a case are infinite."
             )
-            notes.append(Note("exact-without-case", text, warning=True, cases=spoilers))
+            notes.append(
+                Note("exact-without-case", text, warning=True, cases=spoilers).advising(
+                    "Check its values."
+                )
+            )
         return tuple(notes)
 
     @cached_property

@@ -16,10 +16,9 @@ from blgui.core.numerics.row_blocks import spread_sample
 EXACT_FIT = Note(
     "exact-fit",
     "The model fits every case exactly, so there is no error to measure: standard errors, tests "
-    "and scaled residuals are undefined. Check whether the response is constant or was computed "
-    "from the predictors.",
+    "and scaled residuals are undefined.",
     warning=True,
-)
+).advising("Check whether the response is constant or was computed from the predictors.")
 
 _CELLS_CHEAP_TO_REFINE = 5_000
 

@@ -18,9 +18,9 @@ NO_ERRORS = Note(
 UNDETERMINED = Note(
     "no-standard-errors",
     "The cases that this fit keeps do not determine every coefficient, so it has no standard "
-    "errors. Raise the coverage, or merge rare levels.",
+    "errors.",
     warning=True,
-)
+).advising("Raise the coverage, or merge rare levels.")
 _MOST_CASES = 1000
 
 
@@ -74,10 +74,11 @@ def _heavy_ties(problem: Problem, subset: Mask) -> Note | None:
         return None
     text = (
         f"{tied:,} of the {len(covered):,} cases that this fit covers have the same response, "
-        f"{number(common)}. It may follow the ties and not the trend, with too small a scale. "
+        f"{number(common)}. It may follow the ties and not the trend, with too small a scale."
+    )
+    return Note("heavy-ties", text, warning=True).advising(
         "Raise the coverage, or compare it with Huber."
     )
-    return Note("heavy-ties", text, warning=True)
 
 
 def _few_cases(problem: Problem) -> Note | None:
