@@ -158,7 +158,8 @@ class Methods:
         kinds: dict[str, list[str]] = {}
         for fit in by_formula:
             if fit.estimator not in used and fit.errors in ERROR_KINDS:
-                kinds.setdefault(fit.errors, []).append(ESTIMATORS[fit.estimator].title)
+                estimator = ESTIMATORS[fit.estimator]
+                kinds.setdefault(fit.errors, []).append(estimator.method or estimator.title)
         for kind, owners in kinds.items():
             whose = f" for {join_words([*dict.fromkeys(owners)], 20)}" * bool(
                 used or len(kinds) > 1
@@ -190,6 +191,8 @@ class Methods:
         name = estimator.method or f"the {estimator.title} estimator"
         as_listed = (", ".join(f"{key} = {{{key}}}" for key in options), ())
         detail, sources = _ESTIMATORS.get(fit.estimator, as_listed)
+        if fit.problem.absorbed is not None and fit.estimator == fit.problem.family.resistant:
+            detail = "c = {c}, from a start on the differences within groups"  # Not 50% breakdown.
         words = {
             key: _OPTION_WORDS.get(value, value) if isinstance(value, str) else f"{value:.7g}"
             for key, value in options.items()

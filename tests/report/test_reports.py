@@ -253,7 +253,9 @@ def test_degenerate_analyses_and_endless_texts_still_give_a_report(tmp_path, con
     for results in (run_analysis(request), *degenerate_results()):
         path = write_report(results, tmp_path / "report.pdf", contents)
         text = text_of(path)
-        notes = [note for note in caveats(results) if note.warning or contents.full]
+        notes = caveats(results)
+        if not contents.full:
+            notes = [note.without_advice for note in notes if note.warning]
         assert all(squeezed(note.text) in text for note in notes)
         pages = [page.extract_text() for page in pypdf.PdfReader(path).pages]
         assert not re.search(r"(?i)(?<![a-z])(nan|inf)(?![a-z])", " ".join(pages))
