@@ -14,6 +14,7 @@ from blgui.analysis.formats.command_line import command_arguments
 from blgui.analysis.request.request import NamedModel
 from blgui.analysis.run.run import run_analysis
 from blgui.analysis.wording.paragraph import paper_paragraph
+from blgui.cli import main
 from blgui.data.doubts import Doubt, DoubtKind
 from blgui.data.formula import parse_formula
 from blgui.data.structure import Structure
@@ -28,6 +29,7 @@ from blgui.report.methods import Methods
 from blgui.report.structure import LETTER_MM, Paragraph, Report, TableBlock, paragraph
 from blgui.report.web_page import write_web_page
 from blgui.report.word import write_word
+from tests.datasets import EXAMPLES as EXAMPLE_FOLDER
 from tests.report_cases import analyse, example
 
 pytestmark = pytest.mark.usefixtures("qapp")
@@ -172,3 +174,16 @@ def test_a_warning_keeps_its_advice_for_the_author():
     short, full = words_of(results), words_of(results, FULL)
     assert "Warning. The leverage is 1 for case 12" in short
     assert ("Merge that level" in short, "Merge that level" in full) == (False, True)
+
+
+def test_the_paragraph_says_where_its_p_values_would_mislead():
+    assert "overdispersion" in paper_paragraph(example("epilepsy"))
+
+
+def test_the_command_line_writes_either_version(tmp_path, capsys):
+    command = ["analyze", str(EXAMPLE_FOLDER / "duncan.csv"), "--model", "prestige ~ income"]
+    for option, has_appendix in (([], False), (["--full"], True)):
+        assert main([*command, "--report", str(tmp_path / "r.html"), *option]) == 0
+        assert ("Appendix" in (tmp_path / "r.html").read_text(encoding="utf-8")) == has_appendix
+    assert main([*command, "--full"]) != 0
+    assert "--report" in capsys.readouterr().err

@@ -6,6 +6,7 @@ from blgui.analysis.evidence.removal import with_study
 from blgui.analysis.results.evidence import Verdict
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.cases import case_drafts
+from blgui.analysis.wording.checks import check_drafts
 from blgui.analysis.wording.naming import Voice, driver_name, named, p_text, value_of
 from blgui.analysis.wording.other_fits import other_fit_drafts
 from blgui.analysis.wording.verdicts import term_sentence, verdict_drafts
@@ -16,6 +17,8 @@ from blgui.words import count_of, join_words, number
 _MOST_DRIVERS = 2
 _NO_TEST = "The model had no tested coefficient whose sensitivity could be judged."
 _LARGEST_LOG_RATIO = 20
+_UNDERMINING = ("dispersion", "grouped", "serial", "separation")
+"""The faults under which the paragraph's own intervals and p-values would mislead."""
 
 
 def paper_paragraph(results: Results) -> str:
@@ -34,7 +37,8 @@ def paper_paragraph(results: Results) -> str:
         else:
             sentences.append(draft.finding.text)
     drafts = [*case_drafts(results, Voice.NEUTRAL), *other_fit_drafts(results, Voice.NEUTRAL)]
-    kinds = ("outliers", "all-clear", "exclusions", "remote")
+    drafts += check_drafts(results, Voice.NEUTRAL)
+    kinds = ("outliers", "all-clear", "exclusions", "remote", *_UNDERMINING)
     sentences += [each.finding.text for each in drafts if each.finding.kind in kinds]
     return " ".join(sentences)
 
