@@ -18,14 +18,14 @@ from blgui.words import count_of, name_cases
 
 
 def with_structure(
-    problem: Problem, family: str, errors: str | None, arrays: Mapping[str, ArrayLike | None]
+    problem: Problem, family: str | None, errors: str | None, arrays: Mapping[str, ArrayLike | None]
 ) -> Problem:
     """`arrays` is by role. It is checked by the same code as a table's columns are."""
     given = {role: values for role, values in arrays.items() if values is not None}
     if errors == "newey-west":
         given.setdefault("time", problem.cases)
     roles: dict[str, Any] = {role: role for role in given}
-    structure = Structure(str(family), errors=errors, **roles)
+    structure = Structure(str(family or Structure.family), errors=errors, **roles)
     structure.check(weighted=problem.weights is not None)
     columns = {role: _column(role, values, problem.n) for role, values in given.items()}
     rows = slice(None)
@@ -67,7 +67,9 @@ def _column(role: str, given: ArrayLike, n: int) -> Column:
     else:
         import pandas as pd
 
-        texts = (None if pd.isna(value) else str(value) for value in array.tolist())
+        texts = (
+            None if pd.isna(value) else str(value) for value in np.asarray(given, dtype=object)
+        )
         column = text_column(role, texts)
     if (cases := np.flatnonzero(~np.isfinite(column.values)) + 1).size:
         raise InputError(

@@ -22,6 +22,7 @@ from blgui.data.response import has_two_values
 from blgui.data.structure import COLUMN_ROLES
 from blgui.data.table import Table
 from blgui.errors import InputError
+from blgui.project.focus_edits import with_focus_kept
 from blgui.project.model_edits import with_absorbed, with_family
 from blgui.project.project_file import is_project, load_project
 from blgui.words import count_of, join_words, name_cases
@@ -121,7 +122,7 @@ def _configured(request: Request, settings: Settings) -> Request:
         raise InputError(
             f"State a model, such as “y ~ a + b”. The columns are {join_words(table.names)}."
         )
-    request = _with_structure(replace(request, model=model), settings)
+    request = _with_structure(with_focus_kept(request, replace(request, model=model)), settings)
     versus = [parse_formula(text, _columns_for_dot(request, settings)) for text in settings.versus]
     test_type = request.test_type if settings.test_type is None else settings.test_type
     request = replace(
@@ -159,6 +160,8 @@ def _with_structure(request: Request, settings: Settings) -> Request:
     request = with_family(request, given.get("family", request.structure.family))
     if "cluster" in given and "errors" not in given:
         given |= {"errors": None, "lag": None}  # The default for clusters, whatever a project had.
+    if given.get("errors") not in (None, "newey-west"):
+        given.setdefault("lag", None)
     request = replace(request, structure=replace(request.structure, **given))
     return with_absorbed(request, given["absorb"]) if "absorb" in given else request
 

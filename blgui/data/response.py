@@ -129,10 +129,12 @@ def _outcomes(table: Table, used: Mask, column: Column, event: str | None) -> tu
             column=column.name,
         )
     no, yes = sorted_levels(column, found)
-    if event is None or event in (yes.name, column.text_of(yes.value)):
+    if event is None:
         return no, yes
-    if event in (no.name, column.text_of(no.value)):
-        return yes, no
+    for spelling in (str, str.casefold):
+        for other, level in ((no, yes), (yes, no)):
+            if spelling(event) in map(spelling, (level.name, column.text_of(level.value))):
+                return other, level
     choices = join_words([f"“{no.name}”", f"“{yes.name}”"], conjunction="or")
     raise InputError(
         f"The event “{event}” is not a value of “{column.name}”. Choose {choices}.",

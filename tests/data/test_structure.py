@@ -87,7 +87,7 @@ def test_the_problem_knows_its_terms():
     [
         ("three ~ x", {"family": "logistic"}, "neither “no” nor “yes” in case 5"),
         ("three ~ x", {}, "no model here for ordered"),
-        ("answer ~ x", {"family": "logistic", "event": "Yes"}, "Choose “no” or “yes”"),
+        ("answer ~ x", {"family": "logistic", "event": "sure"}, "Choose “no” or “yes”"),
         ("signed ~ x", {"family": "poisson"}, "negative in case 3"),
         ("part ~ x", {"family": "quasi-poisson"}, "fraction in case 4"),
         ("count ~ x", {"family": "logistic", "trials": "few"}, "trials, “few”, in cases 3 and 7"),

@@ -99,6 +99,7 @@ def has_r():
         request_for("y ~ Z", "ols", time="unit", errors="newey-west", lag=2),
         request_for("said ~ Z", "ml", "robust", family="logistic", event="no"),
         request_for("hits ~ Z", "ml", family="logistic", trials="of", cluster="site"),
+        request_for("hits ~ Z", "ml", family="quasi-poisson", cluster="site", errors="cr2"),
         request_for("hits ~ Z", "ml", "robust:leverage=none", family="poisson", exposure="of"),
     ],
 )

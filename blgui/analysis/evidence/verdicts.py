@@ -98,6 +98,9 @@ def judge(
             for j in (j for j in tested if not postponed[j] and refitter.remaining):
                 verdicts[j] = _with_clusters(refitter, verdicts[j], clusters)
         search = Search(every_case, refitter.count, reach, clusters=left_out)
+    if clusters is not None:
+        for j in (j for j in verdicts.keys() - tested if j in focus or not nuisance[j]):
+            verdicts[j] = _with_sole_cluster(problem, verdicts[j], clusters)
 
     def rank(position: int) -> tuple[object, ...]:
         each = listed[position]
@@ -183,6 +186,27 @@ def _with_clusters(refitter: Refitter, verdict: Verdict, deletions: ClusterDelet
             significance = Fewest(driver.cases, driver.estimate, 1, reach, labels)
     sign = fewest("sign", back)
     return replace(verdict, sign_in_clusters=sign, significance_in_clusters=significance)
+
+
+def _with_sole_cluster(problem: Problem, verdict: Verdict, deletions: ClusterDeletions) -> Verdict:
+    """The jackknife gives no test of what one cluster alone determines, and that is the answer."""
+    lost = np.isnan(deletions.coefficients[:, verdict.column])
+    drivers = tuple(
+        Driver(
+            tuple(problem.cases[deletions.clusters.rows_of(at)].tolist()),
+            "cluster",
+            deletions.clusters.labels[at],
+            looks_wrong=False,
+            estimate=None,
+            shift=math.nan,
+            refit=None,
+        )
+        for at in np.flatnonzero(lost).tolist()
+        if deletions.states[at] is ClusterState.NOT_ESTIMABLE
+    )
+    if not drivers or math.isnan(verdict.estimate.value):
+        return verdict
+    return replace(verdict, status="rests-on-few", drivers=drivers)
 
 
 def _status_from_fewest(fewest: Fewest, n: int) -> Status:

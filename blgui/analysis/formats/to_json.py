@@ -165,6 +165,7 @@ def _compared(row: ComparedModel) -> Json:
         "n": summary and summary.n,
         "r_squared": summary and _numbers(summary.r_squared),
         "aic": summary and _numbers(summary.aic),
+        "method": test and test.method,
         "statistic": test and _numbers(test.statistic),
         "df": test and _numbers(np.array(test.df)),
         "p_value": test and _numbers(test.p_value),

@@ -26,6 +26,10 @@ _EXHAUSTIVE_WORK = 600_000_000
 _BEAM_WORK = 1_500_000_000
 _GREEDY_WORK = 600_000_000
 _REFIT_WORK = 20_000_000_000
+_PAIR_REFIT_WORK = 1_500_000_000
+_PAIR_POOL = 30
+_SYNERGY = 3
+"""A pair may go this many times as far as its two cases' own moves add up to."""
 _BEAM = 12
 _CONFIRMATIONS = 5
 _FINE_STEPS = 10
@@ -147,14 +151,10 @@ class FewestSearch:
     ):
         self.refitter, self.limit, self.progress = refitter, max(limit, 0), progress
         self.full = full = refitter.linearised
-        n, p, errors = full.problem.n, full.problem.p, refitter.baseline.errors
+        n, p, errors = full.problem.n, full.problem.rank, refitter.baseline.errors
         self._work = work
         self._trial_work = n * (p * p + 20) + 10 * p**3 + 1000
-        self._is_exact = (
-            refitter.is_linear
-            and full.problem.absorbed is None
-            and (errors == "classical" or errors in _POWERS)
-        )
+        self._is_exact = refitter.is_linear and (errors == "classical" or errors in _POWERS)
         leverage = full.leverage_and_residuals()[0]
         suspects = largest_first(leverage, int(np.clip(self.limit, 1, 1000)))
         suspects = suspects[leverage[suspects] > min(10 / n, 0.15)]
@@ -210,6 +210,8 @@ class FewestSearch:
     def try_every_set(self, work: float) -> None:
         """Size by size, for all the questions together, as far as the work goes."""
         n = self.full.problem.n
+        if not self._is_exact:
+            self._try_pairs_by_refits()
         for size in range(1, self.limit + 1):
             work -= math.comb(n, size) * self._trial_work
             if work < 0 or not self._try(all_subsets(n, size)):
@@ -220,12 +222,48 @@ class FewestSearch:
         """Each case and each pair among those likeliest to matter: a greedy search misses some."""
         n = self.full.problem.n
         count = min(n, math.isqrt(int(2 * work // self._trial_work)))
+        if not self._is_exact:
+            self._try_pairs_by_refits()
         if count < 2 or not self._is_exact:
             return
         pool = nominated_rows(self.full, count)
         for size in range(1, min(self.limit, 2) + 1):
             if self._try(pool[all_subsets(count, size)]) and count == n:
                 self._ruled_out = size
+
+    def _try_pairs_by_refits(self) -> None:
+        """No formula says how such an error changes, and a case can decide by widening it."""
+        refitter, n = self.refitter, self.full.problem.n
+        refitter.allow(_PAIR_REFIT_WORK, 0)
+        if not self.limit or not (count := min(n, refitter.remaining * 3 // 4)):
+            return
+        pool = nominated_rows(self.full, count)
+        refits = [refitter.without(pool[at : at + 1]) for at in range(count)]
+        self._ruled_out = max(self._ruled_out, int(count == n))
+        for goals in self.goals.values():
+            for goal in goals:
+                distances = np.array([goal.distance_after(each) for each in refits])
+                if distances.min() < 0:
+                    self._smallest[goal] = pool[[distances.argmin()], None]
+        for goals in self.goals.values() if self.limit > 1 and count > 1 else ():
+            for goal in () if any(each in self._smallest for each in goals) else goals:
+                distances = np.array([goal.distance_after(each) for each in refits])
+                self._try_pairs_for(goal, pool, distances)
+
+    def _try_pairs_for(self, goal: Goal, pool: Ints, distances: Floats) -> None:
+        """Pairs of the cases that come nearest, if together they might go all the way."""
+        refitter, nearest = self.refitter, largest_first(-distances, _PAIR_POOL)
+        start = goal.distance_after(refitter.full)
+        if not np.isfinite([start, *distances[nearest[:2]]]).all():
+            return
+        pairs = nearest[all_subsets(len(nearest), 2)]
+        gains = (start - distances[pairs]).sum(axis=1)
+        # Half of what is left, so that the later coefficients get some too.
+        count = min(int(np.count_nonzero(gains > start / _SYNERGY)), refitter.remaining // 2)
+        for pair in pairs[largest_first(gains, count)]:
+            if goal.distance_after(refitter.without(pool[pair])) < 0:
+                self._smallest[goal] = pool[pair][None]
+                return
 
     def _try(self, sets: Ints) -> bool:
         """Whether there was anything to try the sets on."""
@@ -295,7 +333,8 @@ class FewestSearch:
 
     def _promising(self, goals: list[Goal]) -> list[tuple[int, Goal, Ints]]:
         """Orders worth a refit, each with the length to try first, the shortest first."""
-        is_classical = self._is_exact and self.refitter.baseline.errors == "classical"
+        is_plain = self._is_exact and self.full.problem.absorbed is None
+        is_classical = is_plain and self.refitter.baseline.errors == "classical"
         found = [
             (order.predicted or len(order.rows), goal, order.rows)
             for goal in goals
@@ -349,7 +388,7 @@ class FewestSearch:
 
     def _beam(self, goal: Goal, to_beat: int, work: float) -> list[Ints]:
         """Grow several sets side by side, exchanging members, to undercut the greedy search."""
-        n, p = self.full.problem.n, self.full.problem.p
+        n, p = self.full.problem.n, self.full.problem.rank
         allowance = int(work // (p * self._trial_work * n * to_beat))
         width = min(_BEAM, allowance)
         if width < 2 or not self._is_exact or to_beat <= self._ruled_out + 1:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from blgui.arrays import Floats, Ints, Mask
-from blgui.core.deletion.refit import Estimate
+from blgui.core.deletion.refit import Estimate, Refit
 from blgui.core.numerics.grams import RowProducts
 from blgui.core.ols.downdated_fit import SINGULAR, DowndatedFit
 
@@ -16,6 +16,7 @@ Change = Literal["sign", "significance", "conclusion"]
 
 ZERO = 1e-10
 """A coefficient below this share of the largest that the response allows is a rounded 0."""
+_NORMAL_DF = 10**12
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,7 @@ class Trials:
     sizes: Floats
     """Each coefficient as a share of the largest that the response allows, with its sign."""
     t_values: Floats
-    """NaN where the downdated fits exactly. Both are NaN where it cannot estimate the model."""
+    """NaN where the rest fit exactly. Both are NaN where it cannot estimate the model."""
     df: int
 
 
@@ -64,6 +65,14 @@ class Goal:
             return after.conclusion(self.alpha) != -self.direction
         return (after.p_value < self.alpha) != self.was_significant
 
+    def distance_after(self, refit: Refit | None) -> float:
+        """By a real refit, whose p-value is put on the normal scale whatever its kind of error."""
+        if refit is None or (after := refit.estimate(self.column)) is None:
+            return np.inf
+        z = np.sign(after.value) * -special.ndtri(max(after.p_value / 2, 1e-300))
+        size = after.value / (after.error if after.error > 0 else np.nan)
+        return float(self.distance(np.array(size), np.array(z), _NORMAL_DF))
+
     def distance_of(self, trials: Trials) -> Floats:
         column = self.column
         return self.distance(trials.sizes[:, column], trials.t_values[:, column], trials.df)
@@ -87,11 +96,15 @@ class TrialFits:
 
     def __init__(self, full: DowndatedFit, errors: str):
         self.full, self.errors = full, errors
-        self._products = RowProducts(full.problem.basis.q)
+        basis, levels = full.problem.basis, full.level_columns(np.arange(full.problem.n))
+        # Absorbed groups get their columns here, since a removal moves their means.
+        self._q = np.hstack([basis.q, levels]) if levels.size else basis.q
+        self._transform = np.pad(basis.transform, ((0, 0), (0, levels.shape[1])))
+        self._products = RowProducts(self._q)
 
     def __call__(self, sets: Ints) -> Trials:
         problem = self.full.problem
-        basis, p = problem.basis, problem.p
+        basis, p, q, transform = problem.basis, problem.rank, self._q, self._transform
         df = problem.n - sets.shape[1] - p
         kept = np.ones((len(sets), problem.n), dtype=bool)
         np.put_along_axis(kept, sets, False, axis=1)
@@ -99,13 +112,13 @@ class TrialFits:
         singular = np.linalg.det(gram) <= SINGULAR
         gram[singular] = np.eye(p)
         inverse = np.linalg.inv(gram)
-        coordinates = np.einsum("sij,sj->si", inverse, (kept * basis.y) @ basis.q)
-        residuals = kept * (basis.y - coordinates @ basis.q.T)
-        coefficients = coordinates @ basis.transform.T + basis.offset
+        coordinates = np.einsum("sij,sj->si", inverse, (kept * basis.y) @ q)
+        residuals = kept * (basis.y - coordinates @ q.T)
+        coefficients = coordinates @ transform.T + basis.offset
         coefficients[singular] = np.nan
 
-        directions = basis.transform @ inverse
-        unscaled = np.einsum("sij,ij->si", directions, basis.transform)
+        directions = transform @ inverse
+        unscaled = np.einsum("sij,ij->si", directions, transform)
         rss = np.einsum("si,si->s", residuals, residuals)[:, None]
         if self.errors == "classical":
             variances = unscaled * rss / df

@@ -48,7 +48,7 @@ def likely_codes(column: Column) -> list[float]:
     suspect = np.isin(sizes, (*_NINES, *_COMPANIONS)) | np.isin(values, (-9, -8, -7))
     if len(rest := values[~suspect]) < _FEWEST_OTHERS:
         return []
-    largest, is_positive = np.abs(rest).max(), rest.min() >= 0
+    largest, is_positive = float(np.abs(rest).max()), rest.min() >= 0
     found = np.unique(values[suspect]).tolist()
     # An age of 88 is no code merely because 999 is one.
     far = [code for code in found if abs(code) > max(9, 2 * largest) or (code < 0 and is_positive)]

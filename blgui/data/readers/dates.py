@@ -174,7 +174,7 @@ def parse_date(text: str, day_first: bool | None = None) -> float | None:
 
 def dates_in_digits(values: Floats) -> Floats | None:
     """Numbers such as 20230315, 202303, 2023.03 or 03.2023 as dates, if they all are."""
-    lowest = np.fmin.reduce(values, initial=np.inf)
+    lowest = float(np.fmin.reduce(values, initial=np.inf))
     if 1.19 <= lowest < 12.21 and 0.19 <= lowest % 1 < 0.21:
         return _months_before_years(values)
     scale = next((s for s in (1, 100, 10_000) if 1900 <= lowest * s / 10_000 < 2100), None)

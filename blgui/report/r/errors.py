@@ -56,7 +56,15 @@ def _is_nested(problem: Problem) -> bool:
 
 def _bias_reduced(problem: Problem) -> list[str]:
     lines = []
-    if problem.weights is not None:
+    if Need.LINEAR not in problem.meets:
+        lines += [
+            "# CR2 is that of the last weighted least-squares step, with its rows times the roots",
+            "# of the weights. clubSandwich's own for a glm differs slightly.",
+            "X <- sqrt(fit$weights) * model.matrix(fit)[, !is.na(coef(fit)), drop = FALSE]",
+            "fit <- lm(I(X %*% na.omit(coef(fit)) + sqrt(fit$weights) * fit$residuals) ~ 0 + X)",
+            "names(fit$coefficients) <- colnames(X)",
+        ]
+    elif problem.weights is not None:
         lines += [
             "# With precision weights, CR2 is that of the rows times the weights' roots.",
             "X <- sqrt(weights(fit)) * model.matrix(fit)[, !is.na(coef(fit)), drop = FALSE]",
