@@ -14,11 +14,15 @@ from blgui.analysis.results.evidence import (
 )
 from blgui.analysis.results.results import Results
 from blgui.core.checks.records import CheckStatistic, Curvature, ModelChecks, Spread
+from blgui.core.inference.model_errors import with_errors
 from blgui.data.doubts import KEEP
 from blgui.data.open_doubts import open_doubts
 
 _CITED = 0.05
 """The better-known of two tests is the one to cite, if it passes this."""
+_CLEAR = 0.001
+_TOO_SMALL = 1.5
+"""With errors so many times too small, a 95% interval covers 81%."""
 _LONG_RANGE = 5
 """The square of a predictor that reaches so many times its median would rest on the far cases."""
 _POWERS = {"reciprocal": -1.0, "log": 0.0, "sqrt": 0.5}
@@ -50,7 +54,7 @@ def linear_checks(results: Results, found: ModelChecks) -> Iterator[Check]:
         yield Check("curvature", "no-constant", statistic_numbers(found.constant.test))
     if found.curvature and found.curvature.found:
         yield curvature_check(results, found.curvature, transform, "reset")
-    if found.spread and found.spread.found:
+    if found.spread and (found.spread.found or _misleads_errors(results, found.spread)):
         yield _spread(results, found.spread, (*transform, *robust_errors(results)))
     if found.skew and found.skew.found:
         numbers = {**statistic_numbers(found.skew.test), "size": found.skew.size}
@@ -58,6 +62,17 @@ def linear_checks(results: Results, found: ModelChecks) -> Iterator[Check]:
     if found.tails and found.tails.found:
         numbers = {**statistic_numbers(found.tails.test), "size": found.tails.size}
         yield Check("tails", "", numbers)
+
+
+def _misleads_errors(results: Results, spread: Spread) -> bool:
+    """A mild trend in spread matters too, if the far cases make the classical errors too small."""
+    fit = results.baseline
+    if not spread.along.p_value < _CLEAR or fit.errors != "classical":
+        return False
+    own, robust = fit.standard_errors, with_errors(fit, "hc3").standard_errors
+    if own is None or robust is None:
+        return False
+    return bool((robust > _TOO_SMALL * own)[results.problem.has_constant :].any())
 
 
 def robust_errors(results: Results) -> tuple[Remedy, ...]:
@@ -139,11 +154,20 @@ def curvature_check(
     values = problem.predictors[:, found.predictor]
     own: tuple[Remedy, ...] = ()
     is_column = any(v.is_column and v.column == name for v in results.request.model.variables)
-    if is_column and values.min() > 0 and values.max() > _LONG_RANGE * np.median(values):
+    is_long = values.min() > 0 and values.max() > _LONG_RANGE * np.median(values)
+    if is_column and is_long and not _steepens(results, name, found):
         own = (Remedy(f"Try the log of {name}", TryTransform(name, "log")),)
     elif found.power == 2:
         own = (Remedy(f"Try the square of {name}", TrySquare(name)),)
     return Check("curvature", variant, numbers, (name,), (*own, *transform))
+
+
+def _steepens(results: Results, name: str, found: Curvature) -> bool:
+    """A logarithm can only flatten an effect, and would make such a bend worse."""
+    terms = results.problem.terms
+    if found.power != 2 or name not in terms:
+        return False
+    return bool(found.direction * results.baseline.coefficients[terms.index(name)] > 0)
 
 
 def _spread(results: Results, found: Spread, remedies: tuple[Remedy, ...]) -> Check:
@@ -153,4 +177,5 @@ def _spread(results: Results, found: Spread, remedies: tuple[Remedy, ...]) -> Ch
     if found.factor is not None:
         return Check("spread", "differs", numbers, (problem.factors[found.factor].name,), remedies)
     names = () if found.predictor is None else (problem.predictor_names[found.predictor],)
-    return Check("spread", "grows" if found.direction > 0 else "shrinks", numbers, names, remedies)
+    variant = "grows" if found.direction > 0 else "shrinks"
+    return Check("spread", variant, numbers, names, remedies)

@@ -67,13 +67,15 @@ def _varies_within(results: Results, name: str, columns: Sequence[int]) -> bool:
 def _at_stake(
     results: Results, other: OtherErrors, columns: Sequence[int]
 ) -> tuple[tuple[str, ...], dict[str, float]]:
-    """The first coefficient whose error grows, and then the others that lose significance."""
+    """The first coefficient whose error grows or conclusion changes, then others that are lost."""
     fit, alpha = results.baseline, results.request.alpha
     known = [j for j in sorted(columns) if np.isfinite(other.ratios[j])]
     if not known or fit.p_values is None:
         return (), {}
     lost = [j for j in known if fit.p_values[j] < alpha <= other.p_values[j]]
-    first = next((j for j in known if j in lost or other.ratios[j] >= _MATERIAL_RATIO), known[0])
+    gained = [j for j in known if other.p_values[j] < alpha <= fit.p_values[j]]
+    widened = (j for j in known if j in lost or other.ratios[j] >= _MATERIAL_RATIO)
+    first = next(widened, (gained or known)[0])
     numbers = {
         "ratio": float(other.ratios[first]),
         "own_p_value": float(fit.p_values[first]),

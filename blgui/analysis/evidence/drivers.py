@@ -173,7 +173,7 @@ class DriverSearch:
 
     def _in_order(self, found: list[_Tried]) -> list[_Tried]:
         """Outliers that bend the fit make sound cases influential too, so they come first."""
-        is_bent = any(candidate.kind in ("look-first", "population") for candidate, _, _ in found)
+        is_bent = any(self._looks_wrong[candidate.rows].all() for candidate, _, _ in found)
 
         def rank(each: _Tried) -> tuple[bool, float]:
             is_sound = self._looks_wrong[each[0].rows].mean() <= 0.5

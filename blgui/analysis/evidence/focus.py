@@ -98,8 +98,15 @@ def _squared_columns(problem: Problem) -> dict[str, str]:
 
 
 def whole_terms(problem: Problem) -> list[ModelTerm]:
-    """Those with several coefficients, and all the powers of a variable as one."""
-    several = [term for term in problem.model_terms if len(term.columns) > 1]
+    """Those with several coefficients, and all the powers of a variable as one.
+
+    Among crossed factors every term is one: its coefficient holds at one level of the others.
+    """
+    is_crossed = not problem.predictor_names and any(
+        len(t.variables) > 1 for t in problem.model_terms
+    )
+    fewest = 1 if is_crossed else 2
+    several = [term for term in problem.model_terms if len(term.columns) >= fewest]
     return sorted([*several, *polynomials(problem)], key=lambda term: term.columns[0])
 
 

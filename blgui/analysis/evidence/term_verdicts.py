@@ -35,7 +35,10 @@ def term_verdicts(
     for term in whole_terms(results.problem):
         if math.isnan(before := p_value(baseline, term)):
             continue
-        drivers = [d for each in verdicts if each.column in term.columns for d in each.drivers]
+        # The test of a main effect draws on the coefficients of its interactions too.
+        within = (t for t in results.problem.model_terms if set(term.variables) < set(t.variables))
+        columns = {*term.columns, *(j for each in within for j in each.columns)}
+        drivers = [d for each in verdicts if each.column in columns for d in each.drivers]
         drivers.sort(key=lambda each: -abs(each.shift) if each.refit else 0)
         distinct = {each.cases: each for each in drivers if each.refit}
         most = max(_FEWEST_TRIED, _WORK // (30 * len(term.columns) ** 3 + 1_000_000))

@@ -27,6 +27,9 @@ _WORTH_TELLING = 0.25
 _MOST_CELLS = 3
 _LONG_TAIL = 20
 _CLEAR, _GROSS = 1.25, 3  # Times the limit for 'look first'.
+_OUTLIER_TEST, _SET_ASIDE = 0.05, 0.1
+_FEW_ENOUGH = 450
+"""Among more normal cases, MM sets one aside by chance in over one data set in twenty."""
 _HEAVY = 1.0
 """Cook and Weisberg's (1982) limit for Cook's D."""
 _TAILS = {"growing-spread": "the unequal spread", "long-tail": "a long tail"}
@@ -90,12 +93,30 @@ def _none_wrong(results: Results) -> Draft:
         text = "No case stands apart."
         if gathered := _gathering(results):
             full = text = f"{text} {gathered}"
+    elif doubtful := _doubtful(results):
+        who, lie = named(results, doubtful, 3), "lies" if len(doubtful) == 1 else "lie"
+        full = text = (
+            f"{sentence_case(who)} {lie} well off the pattern, though chance could do that."
+        )
     elif any(note.code == "few-cases" for note in screen.notes):
         full = "No case looks wrong, though among so few only a gross error would show."
     elif unjudged := next((note for note in screen.notes if note.code == "cannot-judge"), None):
         who = named(results, unjudged.cases)
         full = text = f"No case looks wrong, but no other is enough like {who} to check against."
     return Draft(Finding(full, kind="all-clear", section="cases"), (text,), 4)
+
+
+def _doubtful(results: Results) -> list[int]:
+    """Short of 'look first', but the reader will see them stand out, so no all-clear is given."""
+    assert results.resistant is not None
+    problem, weights = results.problem, results.resistant.fit.residual_weights
+    if not problem.family.has_dispersion:
+        return []
+    doubtful = results.influence.bonferroni_p < _OUTLIER_TEST
+    if weights is not None and problem.n <= _FEW_ENOUGH:
+        doubtful |= weights < _SET_ASIDE
+    cases: list[int] = problem.cases[doubtful].tolist()
+    return cases
 
 
 def _look_first(results: Results, voice: Voice) -> Draft:

@@ -111,7 +111,7 @@ def _of_an_experiment(results: Results, first: Verdict) -> Draft | None:
     if any(each.without for each in terms):
         text += " The cases that drive single coefficients do not change that."
     else:
-        text += " No case drives any of those coefficients."
+        text += f" No case moves {'its' if len(terms) == 1 else 'their'} coefficients much."
     return replace(draft, finding=replace(draft.finding, text=text))
 
 
@@ -274,7 +274,7 @@ def _undriven(results: Results, verdict: Verdict) -> tuple[str, str]:
     main = f"The result for {term} holds: {estimate}."
     if not is_significant:
         main = f"No single case makes {term} significant: {estimate}."
-    elif is_shaky or verdict.status == "borderline":
+    elif is_shaky or verdict.status == "borderline" or (cases and len(cases) <= _MOST_NAMED):
         main = f"No single case drives {term}: {estimate}."
     if cases is None:
         undoes = "undoes it" if is_significant else "does"
@@ -352,8 +352,9 @@ def _the_rest(
         if driven:
             parts.append(f"Cases {'also ' * bool(told)}move {listed(driven, moved)}.")
         if borderline and (in_full or borderline[0] in found):
-            parts.append(f"Borderline: {listed(borderline, undone)}.")
-        if holding and in_full:
+            which = "Borderline" if with_tests else "Borderline as single contrasts"
+            parts.append(f"{which}: {listed(borderline, undone)}.")
+        if holding and (in_full or len(holding) <= _MOST_NAMED):
             verb = "result for {} holds" if len(holding) == 1 else "results for {} hold"
             if errors_in_doubt(results) or any(each.status != "holds" for each in holding):
                 parts.append(f"No handful of cases undoes {listed(holding)}.")
