@@ -8,6 +8,7 @@ import numpy as np
 from blgui.analysis.request.request import EstimatorChoice, NamedModel, Request, Source
 from blgui.analysis.request.rules import Rule, RuleSet
 from blgui.data.doubts import Doubt, DoubtAction, DoubtKind, DoubtRemedy
+from blgui.data.formula import parse_formula
 from blgui.data.model import Model, Variable
 from blgui.data.readers import ImportOptions
 from blgui.data.record import Deed, RecordedEdit
@@ -101,7 +102,7 @@ def request_of_format_2():
         focus=("mass",),
         test_type=3,
         model_name="Full",
-        versus=(NamedModel("Plain", Model(Variable("y"), ((Variable("mass"),),))),),
+        versus=(NamedModel("Plain", parse_formula("y ~ log(w / dose)")),),
     )
 
 

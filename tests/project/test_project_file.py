@@ -52,6 +52,13 @@ def test_a_file_of_format_1_opens_for_ever():
     np.testing.assert_allclose(results.baseline.coefficients, expected, rtol=1e-10)
 
 
+def test_a_file_of_format_2_opens_for_ever():
+    """Never write this file again either."""
+    project = load_project(FORMAT_1.with_name("format-2.blproj"))
+    assert_same_request(project.request, request_of_format_2())
+    assert project.layout == LAYOUT
+
+
 def test_every_field_of_a_request_is_saved(path):
     request = request_of_format_2()
     save_project(path, request, LAYOUT)
