@@ -95,9 +95,9 @@ def _none_wrong(results: Results) -> Draft:
             full = text = f"{text} {gathered}"
     elif doubtful := _doubtful(results):
         who, lie = named(results, doubtful, 3), "lies" if len(doubtful) == 1 else "lie"
-        full = text = (
-            f"{sentence_case(who)} {lie} well off the pattern, though chance could do that."
-        )
+        is_judged = Need.LINEAR in results.problem.meets  # Counts can vary too much to tell.
+        chance = "though chance could do that" if is_judged else "whether by chance or by error"
+        full = text = f"{sentence_case(who)} {lie} well off the pattern, {chance}."
     elif any(note.code == "few-cases" for note in screen.notes):
         full = "No case looks wrong, though among so few only a gross error would show."
     elif unjudged := next((note for note in screen.notes if note.code == "cannot-judge"), None):
@@ -110,12 +110,13 @@ def _doubtful(results: Results) -> list[int]:
     """Short of 'look first', but the reader will see them stand out, so no all-clear is given."""
     assert results.resistant is not None
     problem, weights = results.problem, results.resistant.fit.residual_weights
-    if not problem.family.has_dispersion:
-        return []
+    if not problem.family.has_dispersion and problem.trials is None:
+        return []  # The residual of a yes or no, or of a count under a fixed scale, is no guide.
     doubtful = results.influence.bonferroni_p < _OUTLIER_TEST
     if weights is not None and problem.n <= _FEW_ENOUGH:
         doubtful |= weights < _SET_ASIDE
-    cases: list[int] = problem.cases[doubtful].tolist()
+    sizes = np.abs(results.influence.studentized_deleted[doubtful])
+    cases: list[int] = problem.cases[doubtful][np.argsort(-sizes, kind="stable")].tolist()
     return cases
 
 

@@ -38,3 +38,12 @@ def test_a_sound_neighbour_does_not_lead_beside_an_outlier():
     y = -x + rng.normal(0, 0.4, 14) + np.r_[np.zeros(12), 0.6, 7]
     first = blgui.analyze(pd.DataFrame({"x": x, "y": y}), "y ~ x").findings[0]
     assert "on case 14:" in first
+
+
+def test_an_odd_batch_of_trials_gets_no_all_clear():
+    x = np.tile(np.arange(8.0), 3)
+    hits = np.round(40 / (1 + np.exp(0.3 * x))) + np.tile([2, -3, 1, 0, -2, 3], 4)
+    hits[13] += 13
+    frame = pd.DataFrame({"x": x, "hits": hits, "of": 40})
+    text = said(frame, "hits ~ x", family="logistic", trials="of")
+    assert "No case looks wrong" not in text and "Case 14 lies well off" in text
