@@ -38,7 +38,7 @@ class Option:
             raise self._refusal(value, "true or false")
         if self.choices:
             allowed = [choice for choice, _ in self.choices]
-            if text in allowed:
+            if text in allowed and isinstance(value, str):
                 return text
             raise self._refusal(value, join_words(allowed, conjunction="or"))
         return self._accept_number(value)
