@@ -147,6 +147,7 @@ def large(user: Driver, dialogs: DialogRobot, path: Path, yardstick: float) -> N
     watched("scrolling", scroll)
     watched("sorting", sheet.menus.ascending.trigger)
     watched("selecting all", sheet.select_all)
+    watched("showing every case in a plot", lambda: user.click_tab("Fits"))
     watched("brushing", brush)
     watched("autosaving", window.documents.autosaver.save_in_background)
     tabs = ("Results", "Flagged cases", "Influence", "Robust", "Checks", "Overview")
