@@ -79,6 +79,6 @@ def window(gui, dialogs):
 @pytest.fixture
 def user(window):
     """Clicks and types in the window: see `blgui.ui.selftest.driver.Driver`."""
-    from blgui.ui.selftest.driver import Driver
+    from blgui.ui.selftest.driver import WindowDriver
 
-    return Driver(window)
+    return WindowDriver(window)

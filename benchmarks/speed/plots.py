@@ -26,7 +26,7 @@ from blgui.drawing.render import ensure_application
 from blgui.drawing.view import FigureView
 from blgui.figures.plots import PLOTS, Plot
 from blgui.figures.search import cases_inside, nearest
-from blgui.figures.what_if import KeptFit, Stage
+from blgui.figures.what_if import KeptFit, WhatIfStage
 from blgui.progress import SILENT
 
 STEPS = ("build", "paint", "hover", "brush", "select half", "select all", "zoom")
@@ -76,7 +76,7 @@ def measure(view: FigureView, plot: Plot, results: Results) -> list[float]:
 
 def drag_frame(view: FigureView, results: Results) -> tuple[float, float]:
     """The fits and the drawing of one frame of a what-if drag, which run on different threads."""
-    stage, fits, drawing = Stage.of(results, 0, SILENT), [], []
+    stage, fits, drawing = WhatIfStage.of(results, 0, SILENT), [], []
     lines = [KeptFit.of(choice, fit) for choice, fit in results.fitted]
     for value in np.linspace(0, 8, 20):
         move = Move(int(results.cases[-1]), {"x1": value})

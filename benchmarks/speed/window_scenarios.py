@@ -18,7 +18,7 @@ from PySide6.QtTest import QTest
 from blgui.project.table_edits import set_cells
 from blgui.ui.app import create_application, start_window
 from blgui.ui.runtime.housekeeping import Housekeeper
-from blgui.ui.selftest.driver import Driver, pause, wait_until
+from blgui.ui.selftest.driver import WindowDriver, pause, wait_until
 from blgui.ui.selftest.robot import DialogRobot
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -44,14 +44,14 @@ class StallWatch:
         self.longest, self._last = np.maximum(self.longest, now - self._last), now
 
 
-def open_file(user: Driver, dialogs: DialogRobot, path: Path) -> None:
+def open_file(user: WindowDriver, dialogs: DialogRobot, path: Path) -> None:
     dialogs.click("Open")
     dialogs.fallback = lambda dialog: None  # The preview stays up until the whole file is read.
     user.window.documents.open_path(path)
     dialogs.fallback = None
 
 
-def fit_everything(user: Driver) -> None:
+def fit_everything(user: WindowDriver) -> None:
     pause(0)
     user.choose(user.window.workspace.setup.model.response, "y")
     user.click_button("All numbers")
@@ -61,7 +61,7 @@ def fit_everything(user: Driver) -> None:
     assert all(card.figure is not None for card in user.cards)
 
 
-def small(user: Driver, dialogs: DialogRobot, path: Path) -> None:
+def small(user: WindowDriver, dialogs: DialogRobot, path: Path) -> None:
     open_file(user, dialogs, path)
     fit_everything(user)
     size = f"1,000 × {len(user.session.request.table.columns)}"
@@ -81,7 +81,7 @@ def small(user: Driver, dialogs: DialogRobot, path: Path) -> None:
     print(f"| {size}: dragging a what-if point | {drag_rate(user):.0f} refits drawn a second |")
 
 
-def drag_rate(user: Driver, seconds: float = 4) -> float:
+def drag_rate(user: WindowDriver, seconds: float = 4) -> float:
     """Counts the frames that show a new fit, not those that only move the point."""
     user.click_tab("What if")
     pane = user.window.workspace.plots.page("what-if")
@@ -100,7 +100,7 @@ def drag_rate(user: Driver, seconds: float = 4) -> float:
     return (len(frames) - 2) / seconds
 
 
-def large(user: Driver, dialogs: DialogRobot, path: Path, yardstick: float) -> None:
+def large(user: WindowDriver, dialogs: DialogRobot, path: Path, yardstick: float) -> None:
     window, session, watch = user.window, user.session, StallWatch()
 
     def watched(title: str, task: Callable[[], object]) -> float:
@@ -159,7 +159,7 @@ def large(user: Driver, dialogs: DialogRobot, path: Path, yardstick: float) -> N
     print(f"| Peak memory after all this | {peak_megabytes():,.0f} MB |")
 
 
-def cancel_delay(user: Driver, after_ms: int) -> float:
+def cancel_delay(user: WindowDriver, after_ms: int) -> float:
     """Until the worker's thread has ended, not only until the window says so."""
     session = user.session
     session.edit("", lambda old: replace(old, exclusions={after_ms: ""}))
@@ -182,7 +182,7 @@ def main() -> None:
     scenario, path, *rest = sys.argv[1:]
     sys.stdout.reconfigure(line_buffering=True)
     create_application()
-    housekeeper, dialogs, user = Housekeeper(), DialogRobot(), Driver(start_window(None))
+    housekeeper, dialogs, user = Housekeeper(), DialogRobot(), WindowDriver(start_window(None))
     user.window.resize(1366, 740)
     pause(2500)  # As long as it takes to find a file.
     user.settle()

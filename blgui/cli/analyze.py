@@ -81,11 +81,11 @@ def _write_outputs(given: Namespace, opened: Opened, results: Results) -> None:
 
         write_script(results, given.script)
     if given.cases or given.flagged or given.report:
-        from blgui.report.contents import Contents
+        from blgui.report.contents import ReportContents
         from blgui.report.export import write_cases, write_report
 
         for path, flagged_only in ((given.cases, False), (given.flagged, True)):
             if path:
                 write_cases(results, path, flagged_only, decimal_comma=given.decimal_comma)
         if given.report:
-            write_report(results, given.report, Contents(full=given.full))
+            write_report(results, given.report, ReportContents(full=given.full))

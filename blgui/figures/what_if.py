@@ -45,7 +45,7 @@ class KeptFit(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Stage:
+class WhatIfStage:
     """The response against one predictor, with the others' effects taken out.
 
     Each case keeps its residual from `base`, and so the picture is the same whichever case is
@@ -60,7 +60,7 @@ class Stage:
     panel: Panel
 
     @staticmethod
-    def of(results: Results, predictor: int | None, progress: Progress) -> "Stage":
+    def of(results: Results, predictor: int | None, progress: Progress) -> "WhatIfStage":
         problem, average = results.problem, AverageCase.of(results.problem, predictor)
         base = results.resistant.fit if results.resistant else results.baseline
         x, y = _places(problem, slice(None), predictor, average, base)
@@ -83,7 +83,7 @@ class Stage:
                 ),
             ),
         )
-        return Stage(results, predictor, average, base, *thinned([panel], progress))
+        return WhatIfStage(results, predictor, average, base, *thinned([panel], progress))
 
     @property
     def variable(self) -> Variable | None:
@@ -127,7 +127,7 @@ class Stage:
         axes = (self.panel.x.widened(-0.03), self.panel.y.widened(-0.03))
         return all(axis.low <= at <= axis.high for axis, at in zip(axes, place, strict=True))
 
-    def stretched_to(self, place: Place, progress: Progress) -> "Stage":
+    def stretched_to(self, place: Place, progress: Progress) -> "WhatIfStage":
         def stretched(axis: Axis, at: float) -> Axis:
             room = _ROOM_TO_MOVE * (max(axis.high, at) - min(axis.low, at))
             return replace(axis, low=min(axis.low, at - room), high=max(axis.high, at + room))

@@ -4,7 +4,7 @@ from blgui.analysis.results.results import Results
 from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 from blgui.report.brief import write_brief
-from blgui.report.contents import SHORT, Contents
+from blgui.report.contents import SHORT, ReportContents
 from blgui.report.draft import Draft
 from blgui.report.sections import ALWAYS, SECTIONS, default_report_plots, default_sections
 from blgui.report.structure import Report, TextStyle
@@ -12,7 +12,7 @@ from blgui.report.studies import with_only_studies, with_studies
 from blgui.words import join_words
 
 
-def section_keys(results: Results, contents: Contents) -> set[str]:
+def section_keys(results: Results, contents: ReportContents) -> set[str]:
     """The short report has only the studies that the request itself asks for."""
     if not contents.full:
         return set(results.request.studies)
@@ -25,7 +25,7 @@ def section_keys(results: Results, contents: Contents) -> set[str]:
 
 
 def build_report(
-    results: Results, contents: Contents = SHORT, progress: Progress = SILENT
+    results: Results, contents: ReportContents = SHORT, progress: Progress = SILENT
 ) -> Report:
     """Runs any chosen study that has not been run."""
     keys = section_keys(results, contents)

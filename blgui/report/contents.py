@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Contents:
+class ReportContents:
     """By default, the short sensitivity analysis."""
 
     full: bool = False
@@ -18,5 +18,5 @@ class Contents:
     """Of the full version: the settings of each plot, by its key. None for the defaults."""
 
 
-SHORT = Contents()
-FULL = Contents(full=True)
+SHORT = ReportContents()
+FULL = ReportContents(full=True)

@@ -7,7 +7,7 @@ from blgui.analysis.results.results import Results
 from blgui.errors import InputError
 from blgui.files import atomic_write
 from blgui.progress import SILENT, Progress
-from blgui.report.contents import SHORT, Contents
+from blgui.report.contents import SHORT, ReportContents
 from blgui.words import join_words
 
 REPORT_KINDS = {"Word document": ".docx", "PDF": ".pdf", "Web page": ".html"}
@@ -15,7 +15,7 @@ CASE_KINDS = {"Excel workbook": ".xlsx", "CSV": ".csv"}
 
 
 def write_report(
-    results: Results, path: Path, contents: Contents = SHORT, progress: Progress = SILENT
+    results: Results, path: Path, contents: ReportContents = SHORT, progress: Progress = SILENT
 ) -> Path:
     """In the format of the path's suffix."""
     from blgui.report.build import build_report

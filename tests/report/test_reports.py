@@ -28,7 +28,7 @@ from blgui.figures.tables.coefficients import full_coefficients_grid
 from blgui.progress import Progress
 from blgui.report import methods as methods_module
 from blgui.report.build import build_report
-from blgui.report.contents import FULL, SHORT, Contents
+from blgui.report.contents import FULL, SHORT, ReportContents
 from blgui.report.export import write_report
 from blgui.report.methods import Methods
 from blgui.report.settings import data_checksum
@@ -49,7 +49,7 @@ FORMATS = ["docx", "html", "pdf"]
 
 
 def only(*sections, plots=None):
-    return Contents(full=True, sections=sections, plots=plots)
+    return ReportContents(full=True, sections=sections, plots=plots)
 
 
 def tables_of(path):
@@ -172,7 +172,8 @@ def test_every_study_has_its_section_and_plots_follow_the_choice():
     report = build_report(studied("duncan"), FULL)
     assert {study.title for study in STUDIES.values()} <= set(headings_of(report))
     chosen = build_report(
-        example("duncan"), Contents(True, plots={"index": {"statistic": "leverage"}, "data": {}})
+        example("duncan"),
+        ReportContents(True, plots={"index": {"statistic": "leverage"}, "data": {}}),
     )
     (figure,) = (block for block in chosen.blocks if isinstance(block, FigureBlock))
     assert "Leverage" in figure.title
@@ -246,7 +247,7 @@ def test_the_printed_command_writes_the_same_report_with_no_display(tmp_path):
     assert tables_of(again)[:-1] == tables_of(first)[:-1]  # The last has the typed reasons.
 
 
-@pytest.mark.parametrize("contents", [SHORT, Contents(full=True, plots={})])
+@pytest.mark.parametrize("contents", [SHORT, ReportContents(full=True, plots={})])
 def test_degenerate_analyses_and_endless_texts_still_give_a_report(tmp_path, contents):
     endless = "word " * 2000 + "x" * 500
     request = replace(example("duncan").request, exclusions={6: endless}, estimators=())

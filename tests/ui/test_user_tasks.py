@@ -10,7 +10,7 @@ from PySide6.QtTest import QTest
 
 from blgui.figures.plots import PLOTS
 from blgui.ui.kit.widgets import Choices
-from blgui.ui.selftest.driver import Driver
+from blgui.ui.selftest.driver import WindowDriver
 from blgui.ui.shell.main_window import MainWindow
 from tests.datasets import example_frame
 from tests.ui.pupils import pupils
@@ -271,7 +271,7 @@ def test_work_is_carried_on_the_next_day(user, dialogs, tmp_path):
     try:
         window.resize(1366, 740)
         window.show()
-        user = Driver(window)
+        user = WindowDriver(window)
         assert not window.documents.offer_recovery()
         user.click_button("stars.blproj")
         assert user.results.request.exclusions == {34: "a giant"}

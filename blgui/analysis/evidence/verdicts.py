@@ -8,7 +8,7 @@ import numpy as np
 
 from blgui.analysis.evidence.drivers import Candidate, DriverSearch
 from blgui.analysis.evidence.focus import nuisance_columns
-from blgui.analysis.results.evidence import Driver, Fewest, Search, Status, Verdict
+from blgui.analysis.results.evidence import Driver, Fewest, SearchReach, Status, Verdict
 from blgui.arrays import Mask
 from blgui.core.deletion.cluster_fragility import fewest_clusters, most_clusters
 from blgui.core.deletion.clusters import ClusterDeletions, ClusterState
@@ -43,7 +43,7 @@ def few_cases(n: int) -> int:
 class Judged:
     verdicts: tuple[Verdict, ...]
     importance: tuple[int, ...]
-    search: Search
+    search: SearchReach
 
 
 def judge(
@@ -72,7 +72,7 @@ def judge(
     tested = [j for j in verdicts if not math.isnan(full.p_values[j])]
     tested.sort(key=lambda j: (not verdicts[j].is_focus, nuisance[j], places[j]))
     gravities: dict[int, float] = {}
-    search = Search(every_case=False)
+    search = SearchReach(every_case=False)
     if tested:
         postponed = nuisance & ~np.isin(np.arange(problem.p), focus)
         drivers = DriverSearch(refitter, tested, looks_wrong)
@@ -97,7 +97,7 @@ def judge(
             refitter.allow(_REFIT_WORK, _REFITS_A_QUESTION)
             for j in (j for j in tested if not postponed[j] and refitter.remaining):
                 verdicts[j] = _with_clusters(refitter, verdicts[j], clusters)
-        search = Search(every_case, refitter.count, reach, clusters=left_out)
+        search = SearchReach(every_case, refitter.count, reach, clusters=left_out)
     if clusters is not None:
         for j in (j for j in verdicts.keys() - tested if j in focus or not nuisance[j]):
             verdicts[j] = _with_sole_cluster(problem, verdicts[j], clusters)

@@ -298,7 +298,7 @@ class ExclusionEffect:
 
 
 @dataclass(frozen=True)
-class Search:
+class SearchReach:
     """How far the verdict looked. Its work is counted, so this depends on the request alone."""
 
     every_case: bool = True
@@ -339,7 +339,7 @@ class Evidence:
     durbin_watson: "DurbinWatson | None" = None
     """In a model with a time column."""
     mallows: tuple[MallowsGap, ...] = ()
-    search: Search = Search()
+    search: SearchReach = SearchReach()
 
     @property
     def ranked(self) -> tuple[Verdict, ...]:

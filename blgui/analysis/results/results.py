@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 
 from blgui.analysis.request.request import EstimatorChoice, Request
 from blgui.analysis.results.comparison import Comparison
-from blgui.analysis.results.evidence import Evidence
-from blgui.analysis.results.evidence import Finding as Finding
+from blgui.analysis.results.evidence import Evidence, Finding
 from blgui.analysis.results.flags import Flags
 from blgui.arrays import Floats, Ints
 from blgui.core.model.fit import Fit, Note

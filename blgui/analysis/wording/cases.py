@@ -9,7 +9,7 @@ from blgui.analysis.results.evidence import CaseEffect, Finding, GoToCells, Reme
 from blgui.analysis.results.flags import LOOK_FIRST, SECOND_POPULATION
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.naming import (
-    Draft,
+    FindingDraft,
     Voice,
     effect_clause,
     it_or_them,
@@ -35,7 +35,7 @@ _HEAVY = 1.0
 _TAILS = {"growing-spread": "the unequal spread", "long-tail": "a long tail"}
 
 
-def case_drafts(results: Results, voice: Voice) -> list[Draft]:
+def case_drafts(results: Results, voice: Voice) -> list[FindingDraft]:
     remote, drafts = results.evidence.remote, []
     if remote and not _doubted(results).issuperset(remote.cases):
         drafts.append(_remote(results, voice))
@@ -52,7 +52,7 @@ def _doubted(results: Results) -> set[int]:
     return {case for each in results.evidence.checks if each.doubt for case in each.cases}
 
 
-def _heavy(results: Results) -> list[Draft]:
+def _heavy(results: Results) -> list[FindingDraft]:
     """The reader will meet it in the tables, and take it to contradict the findings."""
     distances = np.nan_to_num(results.influence.cooks_d)
     top, evidence = int(np.argmax(distances)), results.evidence
@@ -70,10 +70,10 @@ def _heavy(results: Results) -> list[Draft]:
         f"{sentence_case(named(results, [case]))} weighs heavily on the fit (Cook's D "
         f"{number(distances[top], 2)}){drives}."
     )
-    return [Draft(Finding(text, (case,), "heavy", section="cases"), ("",), 5)]
+    return [FindingDraft(Finding(text, (case,), "heavy", section="cases"), ("",), 5)]
 
 
-def _none_wrong(results: Results) -> Draft:
+def _none_wrong(results: Results) -> FindingDraft:
     resistant = results.resistant
     if resistant is None or not math.isfinite(resistant.screen.limit):
         notes = results.notes if resistant is None else resistant.screen.notes
@@ -81,7 +81,9 @@ def _none_wrong(results: Results) -> Draft:
         text = "The cases cannot be checked for outliers."
         if not has_many_values(results.problem.y) and not why:
             text = "With only two values, no response is an outlier."
-        return Draft(Finding(f"{text} {why}".strip(), kind="unchecked", section="cases"), (text,))
+        return FindingDraft(
+            Finding(f"{text} {why}".strip(), kind="unchecked", section="cases"), (text,)
+        )
     screen, text = resistant.screen, "No case looks wrong."
     full = text
     if (tail := screen.tail) is not None and tail.kinds[0] == "rating":
@@ -103,7 +105,7 @@ def _none_wrong(results: Results) -> Draft:
     elif unjudged := next((note for note in screen.notes if note.code == "cannot-judge"), None):
         who = named(results, unjudged.cases)
         full = text = f"No case looks wrong, but no other is enough like {who} to check against."
-    return Draft(Finding(full, kind="all-clear", section="cases"), (text,), 4)
+    return FindingDraft(Finding(full, kind="all-clear", section="cases"), (text,), 4)
 
 
 def _doubtful(results: Results) -> list[int]:
@@ -120,7 +122,7 @@ def _doubtful(results: Results) -> list[int]:
     return cases
 
 
-def _look_first(results: Results, voice: Voice) -> Draft:
+def _look_first(results: Results, voice: Voice) -> FindingDraft:
     assert results.resistant is not None
     screen, rows = results.resistant.screen, results.flags.look_first
     sizes, count = np.abs(screen.scores[rows]), len(rows)
@@ -149,7 +151,7 @@ def _look_first(results: Results, voice: Voice) -> Draft:
     advice *= bool(sizes.max() > _CLEAR * screen.limit)
     full = f"{main[:-1]}{advice.format(it_or_them(count))}. {short}".strip()
     finding = Finding(full, tuple(results.cases[rows].tolist()), "outliers", section="cases")
-    return Draft(finding, (f"{main} {short}".strip(),), 5)
+    return FindingDraft(finding, (f"{main} {short}".strip(),), 5)
 
 
 def _tail_count(results: Results) -> int:
@@ -217,7 +219,7 @@ def effect_sentence(results: Results, effect: CaseEffect, them: str) -> str:
     return f"Leaving {them} out changes no conclusion."
 
 
-def _remote(results: Results, voice: Voice) -> Draft:
+def _remote(results: Results, voice: Voice) -> FindingDraft:
     remote = results.evidence.remote
     assert remote is not None
     value = f"{'' if len(remote.cases) == 1 else 'as far out as '}{number(remote.furthest)}"
@@ -226,10 +228,10 @@ def _remote(results: Results, voice: Voice) -> Draft:
         f"runs from {number(remote.usual[0])} to {number(remote.usual[1])}."
     )
     hint = " That could be a typing error or a missing-value code." * (voice is Voice.AUTHOR)
-    return Draft(Finding(text + hint, remote.cases, "remote", section="cases"), (text,), 7)
+    return FindingDraft(Finding(text + hint, remote.cases, "remote", section="cases"), (text,), 7)
 
 
-def _cells(results: Results) -> list[Draft]:
+def _cells(results: Results) -> list[FindingDraft]:
     """A swap, a code, or the odd value of an outlier that is gross or drives a result.
 
     A guess at the slip would accuse the sound extremes of real data, so it waits in the case pane.
@@ -260,7 +262,7 @@ def _cells(results: Results) -> list[Draft]:
     remedies = (go_to_cells(shown[0]),)
     finding = Finding(" ".join(sentences), cases, "suspect-cell", remedies, section="cases")
     shorter = tuple(" ".join(sentences[:count]) for count in range(len(sentences) - 1, 0, -1))
-    return [Draft(finding, shorter, 6)]
+    return [FindingDraft(finding, shorter, 6)]
 
 
 def _is_to_blame(results: Results, cell: SuspectCell) -> bool:

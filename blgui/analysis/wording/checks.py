@@ -15,7 +15,7 @@ from blgui.analysis.results.evidence import (
     TryTransform,
 )
 from blgui.analysis.results.results import Results
-from blgui.analysis.wording.naming import Draft, Voice, p_text
+from blgui.analysis.wording.naming import FindingDraft, Voice, p_text
 from blgui.core.model.error_kinds import ERROR_KINDS
 from blgui.words import count_of, join_words, number
 
@@ -30,7 +30,7 @@ def check_text(results: Results, check: Check, voice: Voice = Voice.AUTHOR) -> s
     return _draft(results, [check], voice, ()).finding.text
 
 
-def check_drafts(results: Results, voice: Voice) -> list[Draft]:
+def check_drafts(results: Results, voice: Voice) -> list[FindingDraft]:
     """The faults of the residuals share one sentence, and no remedy is advised twice."""
     checks = results.evidence.checks
     groups = [[each] for each in checks if not _is_of_residuals(each)]
@@ -56,7 +56,9 @@ def _is_of_residuals(check: Check) -> bool:
     return check.kind in _OF_RESIDUALS and check.variant != "no-constant"
 
 
-def _draft(results: Results, group: list[Check], voice: Voice, advised: Sequence[object]) -> Draft:
+def _draft(
+    results: Results, group: list[Check], voice: Voice, advised: Sequence[object]
+) -> FindingDraft:
     first = group[0]
     offered = dict.fromkeys(remedy for each in group for remedy in each.remedies)
     remedies = tuple(each for each in offered if each.action not in advised)
@@ -70,7 +72,7 @@ def _draft(results: Results, group: list[Check], voice: Voice, advised: Sequence
     advice = _advice(first, remedies) if voice is Voice.AUTHOR else ""
     full, *shorter = (f"{fact} {advice}".strip() for fact in facts)
     section = _SECTIONS.get(first.kind, "model")
-    return Draft(
+    return FindingDraft(
         Finding(full, first.cases, first.kind, remedies, section=section), (*shorter,), weight
     )
 

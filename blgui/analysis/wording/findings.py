@@ -7,7 +7,7 @@ from blgui.analysis.results.evidence import Finding, Section
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.cases import case_drafts
 from blgui.analysis.wording.checks import check_drafts
-from blgui.analysis.wording.naming import Draft, Voice, it_or_them
+from blgui.analysis.wording.naming import FindingDraft, Voice, it_or_them
 from blgui.analysis.wording.other_fits import other_fit_drafts
 from blgui.analysis.wording.verdicts import verdict_drafts
 from blgui.words import join_words
@@ -29,20 +29,20 @@ def write_findings(results: Results, voice: Voice = Voice.AUTHOR) -> tuple[Findi
     return _within_words(drafts)
 
 
-def _exact(voice: Voice) -> Draft:
+def _exact(voice: Voice) -> FindingDraft:
     text = "The model fits every case exactly, so no case can stand out."
     if voice is Voice.AUTHOR:
         text += " Check whether the response was computed from the predictors."
-    return Draft(Finding(text, kind="exact-fit", section="verdict"))
+    return FindingDraft(Finding(text, kind="exact-fit", section="verdict"))
 
 
-def _aliased(results: Results) -> list[Draft]:
+def _aliased(results: Results) -> list[FindingDraft]:
     """The note gives the cause."""
     if not (names := results.design.aliased):
         return []
     them = it_or_them(len(names))
     text = f"The data cannot estimate {join_words(names, 3)} (aliased), so the fit omits {them}."
-    return [Draft(Finding(text, kind="aliased"))]
+    return [FindingDraft(Finding(text, kind="aliased"))]
 
 
 def word_count(text: str) -> int:
@@ -50,7 +50,7 @@ def word_count(text: str) -> int:
     return sum(word not in ("=", "<") for word in text.split())
 
 
-def _within_words(drafts: list[Draft]) -> tuple[Finding, ...]:
+def _within_words(drafts: list[FindingDraft]) -> tuple[Finding, ...]:
     texts = [each.finding.text for each in drafts]
     counted = [at for at, each in enumerate(drafts) if each.finding.section != "import"]
     # Each step down a draft's list of shorter texts costs more than the last.

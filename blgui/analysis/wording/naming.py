@@ -23,7 +23,7 @@ class Voice(Enum):
 
 
 @dataclass(frozen=True)
-class Draft:
+class FindingDraft:
     """A finding, and shorter texts for when there is much to say. An empty one drops it."""
 
     finding: Finding

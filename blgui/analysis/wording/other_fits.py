@@ -5,7 +5,7 @@ from dataclasses import replace
 from blgui.analysis.results.evidence import Finding, MallowsGap, RobustGap
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.naming import (
-    Draft,
+    FindingDraft,
     Scale,
     Voice,
     counted,
@@ -17,20 +17,20 @@ from blgui.analysis.wording.naming import (
 )
 from blgui.core.estimators import estimator_named
 from blgui.core.model.families import Need
-from blgui.words import sentence_case
+from blgui.words import name_cases, sentence_case
 
 _STRIKING = 5
 """A gap of so many standard errors is told even where there is much else to say."""
 
 
-def other_fit_drafts(results: Results, voice: Voice) -> list[Draft]:
+def other_fit_drafts(results: Results, voice: Voice) -> list[FindingDraft]:
     drafts = [_exclusion(results, voice)] if results.evidence.exclusion else []
     if gap := results.evidence.robust_gap:
         drafts.append(_robust(results, gap, voice))
     return drafts
 
 
-def _robust(results: Results, gap: RobustGap, voice: Voice) -> Draft:
+def _robust(results: Results, gap: RobustGap, voice: Voice) -> FindingDraft:
     assert results.resistant is not None
     is_linear = Need.LINEAR in results.problem.meets
     fit = "The robust fit"
@@ -43,6 +43,8 @@ def _robust(results: Results, gap: RobustGap, voice: Voice) -> Draft:
     scale = Scale.of(results, own.estimate, other)
     gives = f"gives {scale.title}{figure(scale.value(other))} for {term}"
     who = f"case {gap.cases[0]}" if count == 1 else f"those {counted(count, 'case')}"
+    if results.evidence.exclusion and count > 1:  # "Those" would seem to mean the excluded.
+        who = name_cases(gap.cases, 3)
     advice, weight = "", 0
     if gap.relation == "agrees":
         text = f"{fit} agrees."
@@ -66,7 +68,7 @@ def _robust(results: Results, gap: RobustGap, voice: Voice) -> Draft:
     finding = Finding(full, gap.cases, f"robust-{gap.relation}", section="cases")
     is_striking = gap.relation == "unexplained" and gap.size >= _STRIKING
     is_striking &= all(each.kind != "grouped" for each in results.evidence.checks)
-    return Draft(finding, () if is_striking else (text, ""), weight)
+    return FindingDraft(finding, () if is_striking else (text, ""), weight)
 
 
 def mallows_sentence(results: Results, gap: MallowsGap) -> str:
@@ -80,7 +82,7 @@ def mallows_sentence(results: Results, gap: MallowsGap) -> str:
     )
 
 
-def _exclusion(results: Results, voice: Voice) -> Draft:
+def _exclusion(results: Results, voice: Voice) -> FindingDraft:
     found = results.evidence.exclusion
     assert found is not None
     effect, count, who = found.effect, len(found.cases), named(results, found.cases)
@@ -94,4 +96,6 @@ def _exclusion(results: Results, voice: Voice) -> Draft:
         ending = "" if effect.changes_conclusion else "; no conclusion changes"
         text += f" {sentence_case(clause)}{ending}."
     advice = " Report both fits." if voice is Voice.AUTHOR else ""
-    return Draft(Finding(text + advice, found.cases, "exclusions", section="cases"), (text,), 8)
+    return FindingDraft(
+        Finding(text + advice, found.cases, "exclusions", section="cases"), (text,), 8
+    )

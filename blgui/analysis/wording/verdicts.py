@@ -9,7 +9,7 @@ from blgui.analysis.evidence.focus import polynomials
 from blgui.analysis.results.evidence import Driver, Fewest, Finding, Status, TermVerdict, Verdict
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.naming import (
-    Draft,
+    FindingDraft,
     Scale,
     counted,
     driver_name,
@@ -54,13 +54,13 @@ def verdict_finding(results: Results, verdict: Verdict) -> Finding:
     return _draft(results, verdict, set()).finding
 
 
-def verdict_drafts(results: Results) -> list[Draft]:
+def verdict_drafts(results: Results) -> list[FindingDraft]:
     """The weightiest verdicts in full, then one line for the others."""
     evidence = results.evidence
     watched = [each for each in evidence.watched if each.status is not None]
     if not watched:
         return []
-    drafts: list[Draft] = []
+    drafts: list[FindingDraft] = []
     if watched[0].is_nuisance and len(watched) > 1:
         columns = {each.column for each in watched}
         terms = [each for each in evidence.term_verdicts if not columns.isdisjoint(each.columns)]
@@ -94,7 +94,7 @@ def verdict_drafts(results: Results) -> list[Draft]:
     return [*drafts, *_the_rest(results, rest, told)]
 
 
-def _of_an_experiment(results: Results, first: Verdict) -> Draft | None:
+def _of_an_experiment(results: Results, first: Verdict) -> FindingDraft | None:
     """Where every predictor is a factor, people read the tests of whole terms first."""
     ordinary = {each.column for each in results.evidence.watched}
     terms = [each for each in results.evidence.term_verdicts if ordinary.issuperset(each.columns)]
@@ -125,7 +125,7 @@ def _highest_powers(results: Results) -> list[Verdict]:
 
 def _draft(
     results: Results, verdict: Verdict, told: set[tuple[int, ...]], weight: int = 9
-) -> Draft:
+) -> FindingDraft:
     cases = verdict.significance.cases or ()
     if driver := verdict.telling:
         cases = verdict.driver_cases if driver in verdict.drivers else driver.cases
@@ -146,7 +146,7 @@ def _draft(
     full, *shorter = (" ".join(filter(None, parts)) for parts in texts)
     title, kind = status_title(verdict), verdict.status or "not-judged"
     finding = Finding(full, cases, kind, (), title, verdict.term, "verdict", verdict.column)
-    return Draft(finding, tuple(shorter), weight)
+    return FindingDraft(finding, tuple(shorter), weight)
 
 
 def _scale(results: Results, verdict: Verdict) -> Scale:
@@ -245,13 +245,13 @@ def term_sentence(results: Results, whole: TermVerdict) -> str:
     )
 
 
-def _term_draft(results: Results, whole: TermVerdict) -> Draft:
+def _term_draft(results: Results, whole: TermVerdict) -> FindingDraft:
     cases = tuple(sorted({case for driver, _ in whole.without for case in driver.cases}))
     kind: Status = "holds"
     if whole.changed_by is not None:
         kind, cases = "rests-on-few", whole.changed_by[0].cases
     text, title = term_sentence(results, whole), STATUS_TITLES[kind]
-    return Draft(Finding(text, cases, kind, (), title, whole.term, "verdict"), (), 8)
+    return FindingDraft(Finding(text, cases, kind, (), title, whole.term, "verdict"), (), 8)
 
 
 def _undriven(results: Results, verdict: Verdict) -> tuple[str, str]:
@@ -301,7 +301,7 @@ def _in_clusters(results: Results, verdict: Verdict) -> str:
 
 def _the_rest(
     results: Results, rest: Sequence[Verdict], told: set[tuple[int, ...]], with_tests: bool = True
-) -> list[Draft]:
+) -> list[FindingDraft]:
     """A finding that a few cases undo is worth more words than a null that a few make one."""
     alpha = results.request.alpha
 
@@ -369,7 +369,7 @@ def _the_rest(
     tests = _factor_tests(results, rest) if with_tests else ""
     cases = tuple(sorted({case for each in driven if each.telling for case in each.telling.cases}))
     finding = Finding(full + tests, cases, "other-verdicts", section="verdict")
-    return [Draft(finding, (full, text(2, 1, True), text(1, 1, False)), -1)]
+    return [FindingDraft(finding, (full, text(2, 1, True), text(1, 1, False)), -1)]
 
 
 def _factor_tests(results: Results, rest: Sequence[Verdict]) -> str:

@@ -54,7 +54,7 @@ class Spread:
 
 
 @dataclass(frozen=True)
-class Shape:
+class ResidualShape:
     """An L-moment ratio of the studentized residuals, with its z test against the normal's."""
 
     found: bool
@@ -98,9 +98,9 @@ class ModelChecks:
     """Whether those are a sample of the agreeing cases."""
     curvature: Curvature | None = None
     spread: Spread | None = None
-    skew: Shape | None = None
+    skew: ResidualShape | None = None
     """Its size is the L-skewness: positive to the right."""
-    tails: Shape | None = None
+    tails: ResidualShape | None = None
     """Its size is the L-kurtosis: 0.123 for normal errors."""
     constant: MissingConstant | None = None
     box_cox: BoxCox | None = None

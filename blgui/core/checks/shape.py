@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from blgui.arrays import Floats
-from blgui.core.checks.records import LEVEL, CheckStatistic, Shape
+from blgui.core.checks.records import LEVEL, CheckStatistic, ResidualShape
 from blgui.core.checks.subset_fit import SubsetFit
 
 _SKEWNESS_VARIANCE, _KURTOSIS_VARIANCE = 0.1866, 0.0883  # Times 1/n.
@@ -32,13 +32,13 @@ def l_moment_ratios(values: Floats) -> tuple[float, float]:
     return (6 * b2 - 6 * b1 + b0) / scale, (20 * b3 - 30 * b2 + 12 * b1 - b0) / scale
 
 
-def skew_and_tails(fit: SubsetFit) -> tuple[Shape, Shape]:
+def skew_and_tails(fit: SubsetFit) -> tuple[ResidualShape, ResidualShape]:
     values = fit.studentized
     skewness, kurtosis = l_moment_ratios(values)
     z = skewness / math.sqrt(_SKEWNESS_VARIANCE / len(values))
     test = CheckStatistic(z, (), 2 * float(special.ndtr(-abs(z))))
-    skew = Shape(test.p_value < LEVEL and abs(skewness) >= _LEAST_SKEWNESS, test, skewness)
+    skew = ResidualShape(test.p_value < LEVEL and abs(skewness) >= _LEAST_SKEWNESS, test, skewness)
     independent = len(values) * fit.independent_share
     z = (kurtosis - _NORMAL_KURTOSIS) / math.sqrt(_KURTOSIS_VARIANCE / independent)
     test = CheckStatistic(z, (), float(special.ndtr(-z)))
-    return skew, Shape(test.p_value < LEVEL and kurtosis >= _LEAST_KURTOSIS, test, kurtosis)
+    return skew, ResidualShape(test.p_value < LEVEL and kurtosis >= _LEAST_KURTOSIS, test, kurtosis)

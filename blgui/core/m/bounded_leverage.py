@@ -106,10 +106,13 @@ def mallows_with_weights(
     if w.min() == 1:
         return fit_huber(problem, progress, c, max_iterations=max_iterations)
     # Case weights w² are the same as rows and clipping limits both multiplied by w.
+    progress.check()
     limits = c * w
     target = float(w @ w * clipped_variance(c)) * problem.df_residual / problem.n
     shrunk = partial(shrink_rows, problem, w)
-    state = solve_huber(shrunk(), limits, target, max_iterations, progress)
+    rows = shrunk()
+    progress.check()
+    state = solve_huber(rows, limits, target, max_iterations, progress)
     fit = finish(state, Huber(limits), lambda: sandwich_root(state, limits, w, progress), shrunk)
     return replace(fit, problem=problem)
 

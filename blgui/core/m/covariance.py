@@ -77,6 +77,7 @@ def sandwich_root(
     slopes *= plausible / plausible.mean()
 
     bread = weighted_gram(q, slopes, progress)
+    progress.check()
     if not slopes.any():
         return None
     mean_slope = np.trace(bread) / p

@@ -22,7 +22,7 @@ from blgui.errors import InputError
 from blgui.figures.plots import GROUPS, PLOTS
 from blgui.progress import Progress
 from blgui.report.build import build_report, section_keys
-from blgui.report.contents import Contents
+from blgui.report.contents import ReportContents
 from blgui.report.draft import PlotChoices
 from blgui.report.export import REPORT_KINDS
 from blgui.report.pages import Pages
@@ -61,7 +61,7 @@ class _Preview:
 
 
 def _draw_preview(
-    results: Results, contents: Contents, pixels: int, progress: Progress
+    results: Results, contents: ReportContents, pixels: int, progress: Progress
 ) -> _Preview:
     results = with_studies(results, section_keys(results, contents), progress)
     pages = Pages(build_report(results, contents, progress), progress)
@@ -135,13 +135,15 @@ class ReportDialog(QDialog):
         offer_help(self, "export")
 
     @property
-    def contents(self) -> Contents:
+    def contents(self) -> ReportContents:
         if not self.full.isChecked():
-            return Contents(coefficient=self.coefficient.value)
+            return ReportContents(coefficient=self.coefficient.value)
         # Only a plot that the user adds has the settings that it has in the window.
         settings = {**self._shown_plots, **default_report_plots(self.results)}
         plots = {key: settings.get(key, {}) for key in self.plot_list.ticked}
-        return Contents(True, self.coefficient.value, [*self.section_list.ticked, "plots"], plots)
+        return ReportContents(
+            True, self.coefficient.value, [*self.section_list.ticked, "plots"], plots
+        )
 
     @property
     def is_up_to_date(self) -> bool:

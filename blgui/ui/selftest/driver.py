@@ -31,7 +31,7 @@ def wait_until(condition: Callable[[], object], what: str) -> None:
         pause(5)
 
 
-class Driver:
+class WindowDriver:
     def __init__(self, window: MainWindow):
         self.window, self.session = window, window.session
         self.clicks = 0

@@ -28,7 +28,7 @@ from blgui.ui.help.manual import pages
 from blgui.ui.kit.about import show_about
 from blgui.ui.runtime.housekeeping import Housekeeper
 from blgui.ui.runtime.preferences import HOME_VARIABLE
-from blgui.ui.selftest.driver import Driver, wait_until
+from blgui.ui.selftest.driver import WindowDriver, wait_until
 from blgui.ui.selftest.robot import DialogRobot
 from blgui.ui.shell.main_window import MainWindow
 
@@ -46,7 +46,7 @@ def run() -> int:
         window.resize(1366, 740)
         window.show()
         try:
-            passed = SelfTest(Driver(window), dialogs, Path(folder)).run(print)
+            passed = SelfTest(WindowDriver(window), dialogs, Path(folder)).run(print)
         finally:
             dialogs.stop()
             window.shut_down()
@@ -56,7 +56,7 @@ def run() -> int:
 
 
 class SelfTest:
-    def __init__(self, driver: Driver, dialogs: DialogRobot, folder: Path):
+    def __init__(self, driver: WindowDriver, dialogs: DialogRobot, folder: Path):
         self._driver, self._dialogs, self._folder = driver, dialogs, folder
         self._window, self._session = driver.window, driver.session
 

@@ -26,7 +26,7 @@ def panel_form(fields: dict[str, QWidget], *, labels_above: bool = False) -> QFo
     return form
 
 
-class Setting(Choices):
+class SettingChoices(Choices):
     """A drop-down list that shows one value of the request, and changes it by an undoable edit."""
 
     def __init__(
@@ -50,7 +50,7 @@ class Setting(Choices):
             self.choose(self._shown)  # The edit may have been refused.
 
 
-class ColumnSetting(Setting):
+class ColumnSetting(SettingChoices):
     def show_column(
         self, chosen: str | None, nothing: str, suits: Callable[[Column], bool] = lambda _: True
     ) -> None:

@@ -11,7 +11,7 @@ from blgui.project.model_edits import (
 )
 from blgui.project.response_edits import with_suitable_family
 from blgui.ui.kit.widgets import Link, column, heading, menu_button, row, tool_button, tooltip
-from blgui.ui.setup.form import Setting
+from blgui.ui.setup.form import SettingChoices
 from blgui.ui.state.session import Session
 
 
@@ -31,7 +31,7 @@ class ModelList(QWidget):
         self.copy = Link("Add a second", self.duplicate)
         self.copy.setAccessibleName("Add a second model")
         self.copy.setToolTip(tooltip("Work on a copy of this model, and compare the two."))
-        self.models = Setting(
+        self.models = SettingChoices(
             session, "Model", "The model in view. The results compare it with the rest.", _switched
         )
         self.menu = QMenu(self)

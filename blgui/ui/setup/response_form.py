@@ -16,7 +16,7 @@ from blgui.data.table import Column, Kind
 from blgui.project.edits import with_response
 from blgui.project.response_edits import response_column, with_response_kind, with_suitable_family
 from blgui.ui.kit.widgets import Link, column, tooltip
-from blgui.ui.setup.form import ColumnSetting, Setting, holds_numbers, panel_form
+from blgui.ui.setup.form import ColumnSetting, SettingChoices, holds_numbers, panel_form
 from blgui.ui.state.session import Session
 
 _MOST_CATEGORIES = 10
@@ -75,14 +75,14 @@ class ResponseForm(QWidget):
         self.response = ColumnSetting(
             session, "Response", "The column that the model explains.", _with_response
         )
-        self.kind = Setting(
+        self.kind = SettingChoices(
             session,
             "Kind of response",
             "A measurement gets a linear model, yes or no a logistic one, and a count a Poisson "
             "one. There is no model for an ordered, censored or survival response.",
             with_response_kind,
         )
-        self.outcome = Setting(
+        self.outcome = SettingChoices(
             session,
             "Event",
             "The value whose chance the model explains.",

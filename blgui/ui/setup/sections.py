@@ -12,7 +12,7 @@ from blgui.data.table import Kind
 from blgui.project.model_edits import with_cluster, with_errors, with_group_levels, with_time
 from blgui.ui.kit.folding import FoldingSection
 from blgui.ui.kit.widgets import named, set_help_topic, text_label, tooltip
-from blgui.ui.setup.form import ColumnSetting, Setting, holds_numbers, panel_form
+from blgui.ui.setup.form import ColumnSetting, SettingChoices, holds_numbers, panel_form
 from blgui.ui.state.session import Session
 from blgui.words import sentence_case
 
@@ -59,7 +59,7 @@ class GroupsSection(FoldingSection):
             "errors, and checks whether the residuals persist.",
             with_time,
         )
-        self.lag = Setting(
+        self.lag = SettingChoices(
             session, "Lag", "For how many periods an error may persist, at most.", _with_lag
         )
         fields: dict[str, QWidget] = {
@@ -108,18 +108,18 @@ class InferenceSection(FoldingSection):
         super().__init__("Standard errors and tests")
         self._session = session
         set_help_topic(self, "model")
-        self.errors = Setting(
+        self.errors = SettingChoices(
             session, "Standard errors", "One kind, which every estimator follows.", with_errors
         )
         self._allows = text_label(muted=True)
-        self.test_type = Setting(
+        self.test_type = SettingChoices(
             session,
             "Tests of terms",
             "Type II tests a term after all others but its own interactions. Type III tests it "
             "after those too. They differ only in a model with an interaction.",
             lambda request, kind: replace(request, test_type=kind),
         )
-        self.level = Setting(
+        self.level = SettingChoices(
             session,
             "Confidence level",
             "Of the intervals. Tests use one minus this level.",

@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from blgui.analysis.results.results import Results
 from blgui.core.model.problem import Problem
 from blgui.errors import InputError
-from blgui.figures.what_if import KeptFit, Place, Stage
+from blgui.figures.what_if import KeptFit, Place, WhatIfStage
 from blgui.progress import Progress
 from blgui.ui.runtime.worker import Worker
 
@@ -39,14 +39,18 @@ def _as_in_data(results: Results, position: int) -> TrialReading:
     )
 
 
-def _prepare(results: Results, predictor: int | None, progress: Progress) -> Stage:
+def _prepare(results: Results, predictor: int | None, progress: Progress) -> WhatIfStage:
     _as_in_data(results, 0)  # The statistics are computed on first use, which must be here.
-    return Stage.of(results, predictor, progress)
+    return WhatIfStage.of(results, predictor, progress)
 
 
 def _try(
-    stage: Stage, position: int, values: Mapping[str, float], dragging: bool, progress: Progress
-) -> tuple[Stage, TrialReading]:
+    stage: WhatIfStage,
+    position: int,
+    values: Mapping[str, float],
+    dragging: bool,
+    progress: Progress,
+) -> tuple[WhatIfStage, TrialReading]:
     from blgui.analysis.run.what_if import Move, try_move
 
     move = Move(int(stage.results.cases[position]), values)
@@ -64,7 +68,7 @@ class Experiment(QObject):
     def __init__(self, worker: Worker, parent: QObject):
         super().__init__(parent)
         self.worker = worker
-        self.stage: Stage | None = None
+        self.stage: WhatIfStage | None = None
         self.position = 0
         self.before: TrialReading | None = None
         self.now: TrialReading | None = None
@@ -163,14 +167,14 @@ class Experiment(QObject):
         job = partial(_try, self.stage, self.position, self.values, self.is_dragging)
         self.worker.submit(job, self._receive, self._refuse)
 
-    def _set_stage(self, stage: Stage) -> None:
+    def _set_stage(self, stage: WhatIfStage) -> None:
         self.stage = stage
         if self.values:
             self._submit()
         else:
             self.reset()
 
-    def _receive(self, outcome: tuple[Stage, TrialReading]) -> None:
+    def _receive(self, outcome: tuple[WhatIfStage, TrialReading]) -> None:
         (self.stage, self.now), self.refusal = outcome, ""
         self._carry_on()
 

@@ -17,13 +17,13 @@ from PySide6.QtWidgets import (
 from blgui.analysis.evidence.studies import STUDIES
 from blgui.figures.plots import GROUPS, PLOTS
 from blgui.ui.kit.theme import choose_theme
-from blgui.ui.selftest.driver import Driver
+from blgui.ui.selftest.driver import WindowDriver
 from blgui.ui.selftest.steps import SelfTest
 
 
 def test_the_self_test_passes(window, dialogs, tmp_path):
     said = []
-    assert SelfTest(Driver(window), dialogs, tmp_path).run(said.append), "\n".join(said)
+    assert SelfTest(WindowDriver(window), dialogs, tmp_path).run(said.append), "\n".join(said)
 
 
 def test_a_selection_shows_in_every_plot_and_table(user):

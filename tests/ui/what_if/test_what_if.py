@@ -10,7 +10,7 @@ from blgui.analysis.run.run import run_analysis
 from blgui.analysis.run.what_if import Move, sweep_case, try_move
 from blgui.data.structure import Structure
 from blgui.data.transforms import TRANSFORMS
-from blgui.figures.what_if import KeptFit, Stage
+from blgui.figures.what_if import KeptFit, WhatIfStage
 from blgui.progress import SILENT
 from blgui.project.document import Document
 from blgui.ui.what_if.pane import WhatIfPane
@@ -166,7 +166,7 @@ def test_it_fits_a_small_pane(pane):
 def test_a_case_lands_where_it_is_put_whatever_the_transform(key):
     request = request_of(f"{key}(y) ~ {key}(a) * b + g", sample(), estimators=QUICK[:1])
     results = run_analysis(request)
-    stage, row = Stage.of(results, 0, SILENT), np.array([7])
+    stage, row = WhatIfStage.of(results, 0, SILENT), np.array([7])
     (points,) = stage.panel.points
     target = (float(np.median(points.x)), float(np.quantile(points.y, 0.9)))
     values = stage.values_at(results.problem.take(row), target)
@@ -178,7 +178,7 @@ def test_a_case_lands_where_it_is_put_whatever_the_transform(key):
 @pytest.mark.parametrize("formula", ["I((y + b) / 2) ~ log(a / (b + 9)) + g", "I(a - y) ~ a + b"])
 def test_a_case_lands_where_it_is_put_whatever_the_arithmetic(formula):
     results = run_analysis(request_of(formula, sample(), estimators=QUICK[:1]))
-    stage, row = Stage.of(results, 0, SILENT), np.array([7])
+    stage, row = WhatIfStage.of(results, 0, SILENT), np.array([7])
     (points,) = stage.panel.points
     target = (float(np.median(points.x)), float(np.quantile(points.y, 0.9)))
     values = stage.values_at(results.problem.take(row), target)
@@ -221,7 +221,7 @@ def test_a_yes_or_no_flips_and_is_kept_as_its_label(pane, session):
 @pytest.mark.parametrize(("name", "out_of"), [("exposure", "w"), ("trials", "tries")])
 def test_a_count_moves_in_whole_numbers_that_the_case_could_have(name, out_of):
     results, size = results_of(name), sample(48)[out_of][0]
-    stage, case = Stage.of(results, 0, SILENT), results.problem.take(np.array([0]))
+    stage, case = WhatIfStage.of(results, 0, SILENT), results.problem.take(np.array([0]))
     counts = [stage.values_at(case, (5.0, height))["count"] for height in (-1, 0.83, 7.0)]
     assert counts == [0, round(0.83 * size), size if name == "trials" else round(7 * size)]
     curve = sweep_case(results, 1, "count", SILENT)
@@ -231,7 +231,7 @@ def test_a_count_moves_in_whole_numbers_that_the_case_could_have(name, out_of):
 
 def test_with_absorbed_effects_each_case_keeps_its_residual_from_the_line():
     results = results_of("absorbed")
-    stage, base = Stage.of(results, 0, SILENT), results.resistant.fit
+    stage, base = WhatIfStage.of(results, 0, SILENT), results.resistant.fit
     (panel,) = stage.figure(3, None, [KeptFit.of(EstimatorChoice("mm"), base)]).panels
     points, (line,) = panel.points[0], panel.lines
     assert points.y - np.interp(points.x, line.x, line.y) == pytest.approx(base.residuals)
