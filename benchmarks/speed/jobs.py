@@ -140,7 +140,7 @@ JOBS: Mapping[str, Job] = {
         ("influence.measures(lm(y ~ X))",),
         "list(coefficients = unname(coef(lm(y ~ X))), rows = unname(fit$infmat[1:200, ]))",
         _statistics_agree,
-        10,
+        12,
     ),
     "huber": Job(
         "Huber",
@@ -177,7 +177,7 @@ JOBS: Mapping[str, Job] = {
         _s_scales,
         3,
     ),
-    "mcd": Job("MCD", _numeric_mcd, ("covMcd(Z)",), "list(best = fit$best)", _determinants, 3),
+    "mcd": Job("MCD", _numeric_mcd, ("covMcd(Z)",), "list(best = fit$best)", _determinants, 5),
     "quantile": Job(
         "One quantile",
         partial(_fit, "quantile"),
