@@ -1,8 +1,9 @@
 """The window's speed: start-up, the answer to a change, dragging, and a million rows.
 
-    xvfb-run -a -s '-screen 0 1366x768x24' python -m benchmarks.speed.window [start small large]
+    xvfb-run -a -s '-screen 0 1366x768x24' python -m benchmarks.speed.window [PART ...]
 
-Prints Markdown. Each part runs in a process of its own. `large` needs R and Linux.
+Prints Markdown. The parts are start, small, large and logistic, each in a process of its own.
+The last two need Linux, and `large` needs R.
 """
 
 import os
@@ -58,11 +59,14 @@ def start_up() -> None:
     print(f"| The window appears | {ours:.2f} s, {ours / bare:.2f}× a bare one ({bare:.2f} s) |")
 
 
-def write_csv(folder: Path, n: int, k: int) -> Path:
+def write_csv(folder: Path, n: int, k: int, is_binary: bool = False) -> Path:
     sample = contaminated(n, k, 0.1, "bad-leverage", seed=1)
     names = ["y", *(f"x{j + 1}" for j in range(k))]
     path = folder / f"{n}x{k}.csv"
-    pd.DataFrame(np.column_stack([sample.y, sample.X]), columns=names).to_csv(path, index=False)
+    y = sample.y
+    if is_binary:
+        y = y + 3 * np.random.default_rng(1).logistic(size=n) > np.median(y)
+    pd.DataFrame(np.column_stack([y, sample.X]), columns=names).to_csv(path, index=False)
     return path
 
 
@@ -86,7 +90,7 @@ def large(folder: Path) -> None:
 
 
 def main() -> None:
-    parts = sys.argv[1:] or ["start", "small", "large"]
+    parts = sys.argv[1:] or ["start", "small", "large", "logistic"]
     sys.stdout.reconfigure(line_buffering=True)
     print("| Measure | Result |\n|---|---|")
     with tempfile.TemporaryDirectory() as name:
@@ -99,6 +103,8 @@ def main() -> None:
                 in_window("small", write_csv(folder, 1000, k))
         if "large" in parts:
             large(folder)
+        if "logistic" in parts:
+            in_window("logistic", write_csv(folder, 1_000_000, 10, is_binary=True))
 
 
 if __name__ == "__main__":

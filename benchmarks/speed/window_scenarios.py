@@ -9,6 +9,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -100,19 +101,30 @@ def drag_rate(user: WindowDriver, seconds: float = 4) -> float:
     return (len(frames) - 2) / seconds
 
 
-def large(user: WindowDriver, dialogs: DialogRobot, path: Path, yardstick: float) -> None:
-    window, session, watch = user.window, user.session, StallWatch()
+def _watched(
+    user: WindowDriver, watch: StallWatch, title: str, task: Callable[[], object]
+) -> float:
+    watch.restart()
+    start = time.perf_counter()
+    task()
+    user.settle()
+    took = time.perf_counter() - start
+    pause(30)
+    wall, own = 1000 * watch.longest
+    print(f"| Longest stall: {title} | {wall:.0f} ms ({own:.0f} of CPU), in {took:.1f} s |")
+    return took
 
-    def watched(title: str, task: Callable[[], object]) -> float:
-        watch.restart()
-        start = time.perf_counter()
-        task()
-        user.settle()
-        took = time.perf_counter() - start
-        pause(30)
-        wall, own = 1000 * watch.longest
-        print(f"| Longest stall: {title} | {wall:.0f} ms ({own:.0f} of CPU), in {took:.1f} s |")
-        return took
+
+def logistic(user: WindowDriver, dialogs: DialogRobot, path: Path) -> None:
+    watched = partial(_watched, user, StallWatch())
+    open_file(user, dialogs, path)
+    watched("fitting a logistic model to 1,000,000 × 11", lambda: fit_everything(user))
+    assert user.results.problem.family.key == "logistic"
+    print(f"| Peak memory of that | {peak_megabytes():,.0f} MB |")
+
+
+def large(user: WindowDriver, dialogs: DialogRobot, path: Path, yardstick: float) -> None:
+    window, session, watched = user.window, user.session, partial(_watched, user, StallWatch())
 
     took = watched("loading", lambda: open_file(user, dialogs, path))
     took += watched("fitting", lambda: fit_everything(user))
@@ -186,7 +198,8 @@ def main() -> None:
     user.window.resize(1366, 740)
     pause(2500)  # As long as it takes to find a file.
     user.settle()
-    {"small": small, "large": large}[scenario](user, dialogs, Path(path), *map(float, rest))
+    scenarios = {"small": small, "large": large, "logistic": logistic}
+    scenarios[scenario](user, dialogs, Path(path), *map(float, rest))
     user.window.shut_down()
     housekeeper.stop()
     dialogs.check()

@@ -61,7 +61,7 @@ def _mm(fit: Fit, weights: str | None) -> Twin | None:
     call = (
         f"robustbase::lmrob(model, data{_weighted(weights)}, tuning.psi = {fit.options['c']},\n"
         "    k.max = 2000, max.it = 2000, rel.tol = 1e-10, refine.tol = 1e-10,\n"
-        f'    fast.s.large.n = Inf, cov = ".vcov.{"w" if is_classical else "avar1"}")'
+        f'    fast.s.large.n = 5000, cov = ".vcov.{"w" if is_classical else "avar1"}")'
     )
     return Twin(call, "robustbase", "classical" if is_classical else "sandwich", _RANDOM)
 
