@@ -70,7 +70,7 @@ def gaps(fit, table, yardstick) -> list[float] | None:
     found = [
         np.nanmax(np.abs(theirs[0] - fit.coefficients[known]) / yardstick[: len(known)][known])
     ]
-    if len(theirs) > 1 and fit.standard_errors is not None:
+    if len(theirs) > 1 and fit.standard_errors is not None and np.isfinite(theirs[1]).any():
         found.append(np.nanmax(np.abs(theirs[1] / fit.standard_errors[known] - 1)))
         found.append(np.nanmax(np.abs(theirs[2] - fit.p_values[known])))
     return found

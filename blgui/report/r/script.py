@@ -137,7 +137,7 @@ def _baseline_fits(results: Results) -> Iterator[str]:
     if results.baseline.errors == "bootstrap":
         yield "# The bootstrap's draws have no twin in R: these standard errors are classical."
     yield f"report({literal(results.request.baseline.title)}, baseline(used))"
-    if results.request.exclusions:
+    if any(outcome.with_excluded for outcome in results.outcomes):
         yield f"report({literal(WITH_EXCLUDED)}, baseline(cases))"
     for title, cases in refits(results).items():
         listed = "\n  ".join(textwrap.wrap(", ".join(map(str, cases)), 96))
