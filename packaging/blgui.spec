@@ -20,8 +20,11 @@ analysis = Analysis(
     # Compiled modules hide their imports.
     hiddenimports=["pyreadstat._readstat_writer", "pyreadstat.worker"],
     excludes=list(contents.EXCLUDED_MODULES),
-    # python-docx finds its templates through `docx/parts/..`, so that folder must exist.
-    module_collection_mode={"docx.parts": "pyz+py"},
+    module_collection_mode={
+        # python-docx finds its templates through `docx/parts/..`, so that folder must exist.
+        "docx.parts": "pyz+py",
+        **dict.fromkeys(contents.SHARED_ON_WINDOWS if sys.platform == "win32" else (), "pyc"),
+    },
 )
 binaries = [entry for entry in analysis.binaries if contents.is_wanted(entry[0])]
 datas = [entry for entry in analysis.datas if contents.is_wanted(entry[0])]

@@ -18,7 +18,11 @@ LARGEST_DOWNLOAD = 100_000_000
 
 # A test fails if the application imports any of these.
 EXCLUDED_MODULES = (
-    # SciPy's other parts are all loaded by optimize, sparse or stats.
+    # SciPy's other parts are all loaded by optimize or sparse.
+    *(
+        f"scipy.{part}"
+        for part in ("differentiate", "integrate", "interpolate", "ndimage", "stats")
+    ),
     *(f"scipy.{part}" for part in ("cluster", "datasets", "fftpack", "io", "odr", "signal")),
     *(f"PySide6.Qt{part}" for part in ("Network", "Qml", "Quick", "Sql", "UiTools", "Xml")),
     *(f"pyqtgraph.{part}" for part in ("examples", "jupyter", "opengl")),
@@ -26,6 +30,10 @@ EXCLUDED_MODULES = (
     *("curses", "dbm", "readline", "sqlite3", "tkinter"),
     *("ssl", "_ssl", "_hashlib"),  # with no network there is no use for OpenSSL
 )
+
+# On Windows each of the two programs embeds its own archive of modules, which would take the zip
+# past the limit. These load after the window shows, and lie beside the programs, once.
+SHARED_ON_WINDOWS = ("jinja2", "narwhals", "pandas", "scipy", "xarray", "xlsxwriter")
 
 # Only what is listed here is kept of Qt, and all of it is offered under the LGPL. pyqtgraph
 # imports OpenGL and Test.

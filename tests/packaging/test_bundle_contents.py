@@ -36,7 +36,7 @@ def test_the_application_imports_nothing_that_the_bundle_lacks_or_that_reaches_a
 
 
 def test_the_parts_of_scipy_that_we_may_use_load_nothing_that_the_bundle_lacks():
-    script = "import sys, scipy.optimize, scipy.sparse, scipy.stats; print(*sys.modules)"
+    script = "import sys, scipy.optimize, scipy.sparse; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert {name for name in contents.EXCLUDED_MODULES if "scipy" in name} & loaded == set()
 
