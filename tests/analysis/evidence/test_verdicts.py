@@ -44,8 +44,43 @@ def each_case_left_out(problem):
     return b, 2 * stats.t.sf(np.abs(b) / errors, df)
 
 
-def assert_single_drivers_are_those_of_brute_force(results):
-    fit, (b, p_values) = results.baseline, each_case_left_out(results.problem)
+def each_case_left_out_of_its_group(problem):
+    """The same with absorbed effects: the case's group is centred again without it."""
+    both, codes = np.column_stack([problem.X, problem.y]), problem.absorbed.codes
+
+    def products(rows):
+        centred = both[rows] - both[rows].mean(axis=0)
+        return centred.T @ centred
+
+    groups = [np.flatnonzero(codes == group) for group in range(problem.absorbed.count)]
+    own = [products(rows) for rows in groups]
+    grams = np.sum(own, axis=0) + np.array(
+        [products(groups[g][groups[g] != row]) - own[g] for row, g in enumerate(codes)]
+    )
+    inverse, df = np.linalg.inv(grams[:, :-1, :-1]), problem.df_residual - 1
+    b = np.einsum("nij,nj->ni", inverse, grams[:, :-1, -1])
+    variance = (grams[:, -1, -1] - np.sum(b * grams[:, :-1, -1], axis=1)) / df
+    errors = np.sqrt(variance[:, None] * np.einsum("nii->ni", inverse))
+    return b, 2 * stats.t.sf(np.abs(b) / errors, df)
+
+
+def each_kind_of_case_left_out(problem):
+    """The same for a logistic model, by Newton's method on each distinct row."""
+    both = np.column_stack([problem.X, problem.y])
+    rows, kinds, counts = np.unique(both, axis=0, return_inverse=True, return_counts=True)
+    X, y, found = rows[:, :-1], rows[:, -1], []
+    for weights in counts - np.eye(len(rows)):
+        b = np.zeros(problem.p)
+        for _ in range(12):
+            mean = 1 / (1 + np.exp(-X @ b))
+            covariance = np.linalg.inv(X.T @ (X * (weights * mean * (1 - mean))[:, None]))
+            b = b + covariance @ X.T @ (weights * (y - mean))
+        found.append((b, 2 * stats.norm.sf(np.abs(b) / np.sqrt(np.diag(covariance)))))
+    return np.array(found)[kinds].transpose(1, 0, 2)
+
+
+def assert_single_drivers_are_those_of_brute_force(results, left_out=each_case_left_out):
+    fit, (b, p_values) = results.baseline, left_out(results.problem)
     moves = np.abs(b - fit.coefficients)
     shifts, was, now = moves / fit.standard_errors, fit.p_values < 0.05, p_values < 0.05
     rests = (np.sign(b) * now != np.sign(fit.coefficients) * was) & (shifts >= 0.5)
@@ -81,6 +116,20 @@ def real(file, model, **settings):
 )
 def test_single_drivers_of_the_linear_models_in_the_corpus(entry):
     assert_single_drivers_are_those_of_brute_force(real(entry["file"], entry["model"]))
+
+
+@needs_real
+@pytest.mark.parametrize(
+    ("name", "settings", "left_out"),
+    [
+        ("arrests", {"estimators": ["ml"]}, each_kind_of_case_left_out),
+        ("wagepan_fe", {"structure": {"absorb": "nr"}}, each_case_left_out_of_its_group),
+    ],
+)
+def test_single_drivers_of_the_other_models_in_the_corpus(name, settings, left_out):
+    (entry,) = (each for each in ENTRIES if each["name"] == name)
+    results = real(entry["file"], entry["model"], **settings)
+    assert_single_drivers_are_those_of_brute_force(results, left_out)
 
 
 @needs_real
