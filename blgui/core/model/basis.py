@@ -7,7 +7,7 @@ ill-conditioned for that is first put in order by Householder QR and a compensat
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 
 from blgui.arrays import Floats
 from blgui.core.model.aliasing import AliasedColumn
@@ -32,7 +32,6 @@ ROUNDING = 5e-15
 # Condition numbers of the centred and scaled design.
 _ONE_PASS_SUFFICES = 30.0
 _CHOLESKY_SUFFICES = 1e4
-_CELLS_AT_ONCE = 4_000_000  # More would keep a cancellation waiting.
 _LARGEST_LENGTH = 1e140
 
 
@@ -112,11 +111,7 @@ def orthogonalise(problem: Problem, progress: Progress) -> Basis:
 
 
 def _transform(q: Floats, square: Floats, y: Floats, progress: Progress) -> Floats:
-    """In place, by an upper triangle. Returns y @ q."""
-    progress.check()
-    if q.size <= _CELLS_AT_ONCE and q.flags.f_contiguous:
-        blas.dtrmm(1.0, square, q, side=1, overwrite_b=True)
-        return y @ q
+    """In place. Returns y @ q, which costs little while each block is in the cache."""
     coordinates = np.zeros(len(square))
     for rows in row_blocks(q, progress):
         q[rows] = block = times(q[rows], square)
