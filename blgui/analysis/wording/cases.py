@@ -148,7 +148,7 @@ def _look_first(results: Results, voice: Voice) -> FindingDraft:
     remarks += [note.text for note in screen.notes if note.code == "ambiguous-pair"]
     short = " ".join(filter(None, remarks))
     advice = ", and check {} against the source" if voice is Voice.AUTHOR else ""
-    advice *= bool(sizes.max() > _CLEAR * screen.limit)
+    advice *= bool(sizes.max() > _CLEAR * screen.limit) and not _wants_a_count_model(results)
     full = f"{main[:-1]}{advice.format(it_or_them(count))}. {short}".strip()
     finding = Finding(full, tuple(results.cases[rows].tolist()), "outliers", section="cases")
     return FindingDraft(finding, (f"{main} {short}".strip(),), 5)
@@ -268,12 +268,19 @@ def _cells(results: Results) -> list[FindingDraft]:
 def _is_to_blame(results: Results, cell: SuspectCell) -> bool:
     """A sound predictor looks odd beside a wrong response, so it must be odd in its column too."""
     response = results.request.model.response
-    if response is not None and cell.column in response.columns:
-        return True
     values = results.request.table.column(cell.column).values[results.design.used]
+    if response is not None and cell.column in response.columns:
+        is_capped = cell.value == values.max() and np.count_nonzero(values == cell.value) > 2
+        return not is_capped and not _wants_a_count_model(results)
     sound = values[results.flags.tiers != LOOK_FIRST]
     margin = np.ptp(sound) / 2
     return not sound.min() - margin <= cell.value <= sound.max() + margin
+
+
+def _wants_a_count_model(results: Results) -> bool:
+    """A line through a skewed count makes its largest values look like slips."""
+    checks = results.evidence.checks
+    return any(each.kind == "response-type" and each.variant == "count" for each in checks)
 
 
 def _is_plain_slip(cell: SuspectCell) -> bool:

@@ -47,3 +47,13 @@ def test_an_odd_batch_of_trials_gets_no_all_clear():
     frame = pd.DataFrame({"x": x, "hits": hits, "of": 40})
     text = said(frame, "hits ~ x", family="logistic", trials="of")
     assert "No case looks wrong" not in text and "Case 14 lies well off" in text
+
+
+def test_the_largest_of_a_skewed_count_is_no_slip_under_a_linear_model():
+    rng = np.random.default_rng(5)
+    x = rng.normal(size=90)
+    y = rng.negative_binomial(0.6, 0.6 / (0.6 + np.exp(2 + 0.8 * x))).astype(float)
+    y[x.argmax()] = 1800
+    text = said(pd.DataFrame({"x": x, "y": y}), "y ~ x")
+    assert "quasi-Poisson" in text and "Look first" in text
+    assert "the others suggest" not in text and "source" not in text
