@@ -12,11 +12,9 @@ from unittest.mock import patch
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks.calibration.corpus import FOLDER
+from benchmarks.calibration.corpus import FOLDER, analyse_entry
 from blgui.analysis.results.results import Results
 from blgui.analysis.run.run import run_analysis
-from blgui.api.opening import Settings, open_data, run
-from blgui.data.readers import ImportOptions
 from blgui.errors import InputError
 from blgui.progress import SILENT
 from blgui.report import pages
@@ -53,14 +51,8 @@ def main() -> None:
     for entry in json.loads((options.corpus / "corpus.json").read_text(encoding="utf-8")):
         if options.names and entry["name"] not in options.names:
             continue
-        settings = Settings(
-            entry["model"],
-            label=entry.get("label"),
-            focus=entry.get("focus", ()),
-            structure=entry.get("structure", {}),
-        )
         try:
-            results = run(open_data(options.corpus / entry["file"], ImportOptions()), settings, {})
+            results = analyse_entry(options.corpus, entry)
             both = {"plain": results, "excluded": with_exclusions(results)}
         except InputError as error:
             print(f"{entry['name']}: refused. {error}")

@@ -7,9 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from blgui.analysis.request.request import Request
+from blgui.analysis.results.results import Results
+from blgui.api.opening import Settings, open_data, run
 from blgui.core.model.families import Need
 from blgui.data.design import Design, build_design
 from blgui.data.formula import parse_formula
+from blgui.data.readers import ImportOptions
 from blgui.data.readers.files import read_file
 from blgui.errors import InputError
 
@@ -36,3 +39,14 @@ def real_requests(
 
 def design_of(request: Request) -> Design:
     return build_design(request.table, request.model, np.ones(len(request.table.cases), bool))
+
+
+def analyse_entry(folder: Path, entry: dict) -> Results:
+    """Raises `InputError` where its model is refused."""
+    settings = Settings(
+        entry["model"],
+        label=entry.get("label"),
+        focus=entry.get("focus", ()),
+        structure=entry.get("structure", {}),
+    )
+    return run(open_data(folder / entry["file"], ImportOptions()), settings, {})

@@ -9,10 +9,8 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks.calibration.corpus import FOLDER
+from benchmarks.calibration.corpus import FOLDER, analyse_entry
 from blgui.analysis.wording.findings import word_count
-from blgui.api.opening import Settings, open_data, run
-from blgui.data.readers import ImportOptions
 from blgui.errors import InputError
 
 
@@ -29,14 +27,8 @@ def main() -> None:
         print(f"\n## {entry['name']}: {entry['model']}")
         if options.expected:
             print(f"Expected: {entry['expected']}")
-        settings = Settings(
-            entry["model"],
-            label=entry.get("label"),
-            focus=entry.get("focus", ()),
-            structure=entry.get("structure", {}),
-        )
         try:
-            results = run(open_data(options.corpus / entry["file"], ImportOptions()), settings, {})
+            results = analyse_entry(options.corpus, entry)
         except InputError as error:
             print(f"Refused: {error}")
             continue

@@ -241,14 +241,13 @@ class FewestSearch:
         refits = [refitter.without(pool[at : at + 1]) for at in range(count)]
         self._ruled_out = max(self._ruled_out, int(count == n))
         for goals in self.goals.values():
-            for goal in goals:
-                distances = np.array([goal.distance_after(each) for each in refits])
+            reached = {g: np.array([g.distance_after(each) for each in refits]) for g in goals}
+            for goal, distances in reached.items():
                 if distances.min() < 0:
                     self._smallest[goal] = pool[[distances.argmin()], None]
-        for goals in self.goals.values() if self.limit > 1 and count > 1 else ():
-            for goal in () if any(each in self._smallest for each in goals) else goals:
-                distances = np.array([goal.distance_after(each) for each in refits])
-                self._try_pairs_for(goal, pool, distances)
+            if self.limit > 1 and count > 1 and not any(g in self._smallest for g in goals):
+                for goal, distances in reached.items():
+                    self._try_pairs_for(goal, pool, distances)
 
     def _try_pairs_for(self, goal: Goal, pool: Ints, distances: Floats) -> None:
         """Pairs of the cases that come nearest, if together they might go all the way."""
