@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from blgui.arrays import Floats
+from blgui.core.outliers.tails import quantiles
 
 _NEARLY_SYMMETRIC = 0.1
 
@@ -35,11 +36,11 @@ class SymmetricScale:
 
 def symmetric_scale(values: Floats) -> SymmetricScale:
     """The mildest bend that leaves little skew, by Hinkley's (1975) measure at two depths."""
-    points = np.quantile(values, [0.05, 0.15, 0.5, 0.85, 0.95])
+    points = quantiles(values, [0.05, 0.15, 0.5, 0.85, 0.95])
     sizes = np.abs(values[values != 0])
     knees: list[float | None] = [None]
     if len(sizes):
-        least, low, middle = np.quantile(sizes, [0.02, 0.25, 0.5]).tolist()
+        least, low, middle = quantiles(sizes, [0.02, 0.25, 0.5]).tolist()
         knees += [middle, low] if points[0] <= 0 else [middle, low, least / 10]
 
     def skew(knee: float | None) -> float:
@@ -48,6 +49,6 @@ def symmetric_scale(values: Floats) -> SymmetricScale:
         leans = bent[:2:-1] + bent[:2] - 2 * bent[2]
         return max(abs(float(leans.sum() / widths.sum())) if widths[0] else 0.0, _NEARLY_SYMMETRIC)
 
-    knee = min(knees, key=skew)
+    knee = None if skew(None) == _NEARLY_SYMMETRIC else min(knees, key=skew)
     low, middle, high = SymmetricScale(knee).forward(points[::2]).tolist()
     return SymmetricScale(knee, middle, (high - low) or float(np.ptp(values)) or 1.0)

@@ -44,13 +44,20 @@ class Tail:
     below: int
 
 
+def quantiles(values: Floats, shares: list[float]) -> Floats:
+    """Along the first axis, as `np.quantile`, whose overhead is ten times the work on few cases."""
+    ordered, places = np.sort(values, axis=0).T, (len(values) - 1) * np.array(shares)
+    below, above = ordered[..., places.astype(int)], ordered[..., np.ceil(places).astype(int)]
+    return np.asarray(below + (above - below) * (places % 1)).T
+
+
 def exponential_limit(values: Floats, chance: float) -> float:
     """The value passed with that chance, if the upper tail goes on as an exponential one does.
 
     It is drawn through the 90th and 98th percentiles, or lower ones where the cases are few.
     """
     outer = min(max(_OUTER, _FEWEST_BEYOND / len(values)), 0.1)
-    near, far = np.quantile(values, [1 - _INNER_TIMES * outer, 1 - outer]).tolist()
+    near, far = quantiles(values, [1 - _INNER_TIMES * outer, 1 - outer]).tolist()
     return float(far + (far - near) * math.log(outer / chance) / math.log(_INNER_TIMES))
 
 
