@@ -14,14 +14,18 @@ from blgui.analysis.results.evidence import SuspectCell
 from blgui.analysis.results.results import Results
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.model.families import Need
+from blgui.core.model.grouping import Grouping
 from blgui.core.model.problem import has_many_values
+from blgui.core.outliers.decimal_slip import DecimalSlip, decimal_slips
 from blgui.core.outliers.glm_suspect_cell import odd_responses
-from blgui.core.outliers.suspect_cell import CellModel, OddCell, usual_range
+from blgui.core.outliers.suspect_cell import CellModel, OddCell, sample_rows, usual_range
 from blgui.data.design import Design
 from blgui.data.table import Column, Kind, Table
 from blgui.progress import SILENT, Progress
 
 MOST_CASES = 25
+_OPENED_SAMPLE = 2000
+_MOST_COLUMNS = 100
 
 
 class TableCells:
@@ -51,6 +55,25 @@ class TableCells:
         """Two cells of one case cannot be told apart, unless both are missing-value codes."""
         return self._described(self._model.odd_cells(np.asarray(positions, dtype=np.int64)))
 
+    def opened(self, position: int, named: tuple[SuspectCell, ...]) -> tuple[SuspectCell, ...]:
+        """A closer look at one case, of which the cells in `named` are suspected already.
+
+        To be named unasked, a cell must stand out among all of the table's. A case that the user
+        has opened is one question, so less will do. What is `named` is narrowed, never gainsaid.
+        """
+        named = named or self.at([position])
+        if any(cell.slip for cell in named):
+            return named
+        names = [cell.column for cell in named] or list(self._values)
+        case, slips = int(self._design.problem.cases[position]), self._slips(position, names)
+        cells = [
+            SuspectCell(case, name, float(self._values[name][position]), slip.expected)
+            for name, slip in slips
+        ]
+        if len(cells) == 1:
+            return (replace(cells[0], slip="power-of-ten", mended=slips[0][1].mended),)
+        return named or tuple(cells)
+
     def usual_range(self, name: str) -> tuple[float, float] | None:
         """The middle 95% of any column in the cases of the fit. None unless it holds numbers."""
         if name not in self._ranges:
@@ -65,11 +88,35 @@ class TableCells:
         looks_wrong[self._look_first] = True
         return looks_wrong
 
+    @property
+    def _factors(self) -> list[Grouping]:
+        problem = self._design.problem
+        return [*problem.factors, *filter(None, [problem.absorbed])]
+
     @cached_property
     def _model(self) -> CellModel:
-        problem = self._design.problem
-        factors = [*problem.factors, *filter(None, [problem.absorbed])]
-        return CellModel(list(self._values.values()), factors, self._looks_wrong, self._progress)
+        columns = list(self._values.values())
+        return CellModel(columns, self._factors, self._looks_wrong, self._progress)
+
+    def _slips(self, position: int, names: list[str]) -> list[tuple[str, DecimalSlip]]:
+        """Among those columns, by what the whole table says of them."""
+        others = sample_rows(len(self._rows), _OPENED_SAMPLE)
+        positions = np.append(position, others[others != position])
+        rows, model = self._rows[positions], self._design.encoding.model.columns
+        # No one typed a computed column, and it would vouch for a slip in its source.
+        typed = [column for column in self._table.columns if column.recipe is None]
+        typed.sort(key=lambda column: (column.name not in names, column.name not in model))
+        numbers, factors = {}, [each.codes[positions] for each in self._factors]
+        for column in typed[:_MOST_COLUMNS]:
+            values = np.where(column.missing[rows], np.nan, column.values[rows])
+            if not column.is_factor:
+                numbers[column.name] = values
+            elif column.name not in model:
+                factors.append(np.unique(values, return_inverse=True)[1])
+        order = list(numbers)
+        judged = [at for at, name in enumerate(order) if name in names and name in self._values]
+        found = decimal_slips(list(numbers.values()), judged, factors, self._progress)
+        return [(order[each.column], each) for each in found]
 
     def _present(self, column: Column) -> Floats:
         values = column.values[self._design.used & ~column.missing]

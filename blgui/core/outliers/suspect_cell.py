@@ -17,9 +17,10 @@ from scipy import special
 
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.model.grouping import Grouping
-from blgui.core.outliers.slips import LikelySlip, candidate_slips, is_missing_code
+from blgui.core.numerics.order_statistics import median
+from blgui.core.outliers.slips import LikelySlip, candidate_slips, missing_codes_among
 from blgui.core.outliers.symmetric_scale import SymmetricScale, symmetric_scale
-from blgui.core.outliers.tails import exponential_limit
+from blgui.core.outliers.tails import exponential_limit, quantiles
 from blgui.progress import SILENT, Progress
 
 _SAMPLE = 5000
@@ -67,10 +68,7 @@ class CellModel:
         progress: Progress = SILENT,
     ):
         self._columns, self._factors, self._looks_wrong = columns, factors, looks_wrong
-        n = len(looks_wrong)
-        rows = np.arange(n)
-        if n > _SAMPLE:
-            rows = np.sort(np.random.default_rng(0).choice(n, _SAMPLE, replace=False))
+        rows = sample_rows(len(looks_wrong), _SAMPLE)
         self._fences = np.array([_fences(each[rows]) for each in columns]).reshape(-1, 2)
         self._sample = rows[~looks_wrong[rows] & ~self._remote(rows).any(axis=1)]
         levels = sum(max(int(np.count_nonzero(each.sizes > 2)) - 1, 0) for each in factors)
@@ -91,7 +89,7 @@ class CellModel:
         """Mean and covariance, twice reweighted. MCD would collapse on tied columns."""
         rows, k = self._sample, len(self._columns)
         values = self._scaled(rows)
-        low, high = np.quantile(values, [0.1, 0.9], axis=0)
+        low, high = quantiles(values, [0.1, 0.9])
         reach = np.where(high > low, 2 * (high - low), np.inf)
         kept = ((values >= low - reach) & (values <= high + reach)).all(axis=1)
         if np.count_nonzero(kept) < max(len(rows) / 2, k + _FEWEST_DF):
@@ -100,16 +98,16 @@ class CellModel:
         for _ in range(3):
             progress.check()
             self._fit(rows[kept], values[kept])
-            distances = self._scores(rows)[1]
-            cut = max(self._ordinary(k), np.quantile(distances[inside], 0.95))
+            distances = self._scores(left := self._deviations(rows, values))[1]
+            cut = max(self._ordinary(k), quantiles(distances[inside], [0.95])[0])
             kept = inside & (distances <= cut)
-        scores, distances = self._scores(rows)
+        scores, distances = self._scores(left)
         chance = _LEVEL / (k * len(self._looks_wrong))
         self._normal_limit = normal = -float(special.stdtrit(self._df, chance / 2))
         self._limits = np.array(
             [max(normal, exponential_limit(np.abs(each), chance)) for each in scores.T]
         )
-        rest = np.quantile(distances[:, None] - scores**2, 0.99, axis=0, method="lower")
+        rest = np.sort(distances[:, None] - scores**2, axis=0)[int(0.99 * (len(rows) - 1))]
         self._rest_limits = np.maximum(rest, self._ordinary(k - 1))
         self._ranges = np.sort(self._values(rows), axis=0)[[1, -2]].T
 
@@ -147,15 +145,14 @@ class CellModel:
         pairs = zip(self._scales, self._columns, strict=True)
         return np.array([scale.forward(column[rows]) for scale, column in pairs]).T
 
-    def _deviations(self, rows: Ints) -> Floats:
-        left = self._scaled(rows) - self._centre
+    def _deviations(self, rows: Ints, scaled: Floats) -> Floats:
+        left = scaled - self._centre
         for factor, effects in zip(self._factors, self._effects, strict=True):
             left -= effects[factor.codes[rows]]
         return np.asarray(np.clip(left, -_LARGEST, _LARGEST))
 
-    def _scores(self, rows: Ints) -> tuple[Floats, Floats]:
+    def _scores(self, left: Floats) -> tuple[Floats, Floats]:
         """Of each cell, and each case's squared distance."""
-        left = self._deviations(rows)
         pulled = left @ self._precision
         return pulled * self._spreads, np.einsum("ij,ij->i", pulled, left)
 
@@ -173,7 +170,8 @@ class CellModel:
         """The cells that make their cases odd, in the `most` oddest of these rows."""
         if not self.is_usable or not len(rows):
             return []
-        scores, distances = self._scores(rows)
+        deviations = self._deviations(rows, self._scaled(rows))
+        scores, distances = self._scores(deviations)
         squares = scores**2
         rest = distances[:, None] - squares
         mends = ((rest <= self._rest_limits) | (_DWARFS * rest < squares)) & (squares > _ODD**2)
@@ -184,49 +182,57 @@ class CellModel:
         remote, clear = self._remote(rows), squares > self._normal_limit**2
         known = self._looks_wrong[rows, None] | (remote & clear) | (past & outside)
         worth = mends & (known | remote | clear)
-        strays = np.abs(self._deviations(rows)) > _ODD * self._marginal_spreads
+        strays = np.abs(deviations) > _ODD * self._marginal_spreads
         several = (strays.sum(axis=1) > 1) & (distances > 2 * self._ordinary(len(self._columns)))
         strength = np.where(several, distances, np.where(worth, squares, 0).max(axis=1))
-        order = np.lexsort((-strength, ~known.any(axis=1)))
+        coded = self._coded(values, strays)
+        # A value that cannot be right comes before one that only fits its case badly.
+        is_impossible = (coded | (remote & clear)).any(axis=1)
+        order = np.lexsort((-strength, ~known.any(axis=1), ~is_impossible))
         found = []
         for at in order[strength[order] > 0][: None if most is None else 4 * most].tolist():
-            row = int(rows[at])
-            cells = self._codes(row, strays[at])
+            row, left = int(rows[at]), deviations[at]
+            cells = self._codes(row, left, coded[at])
             if not cells and several[at] and known[at].any():
-                cells = self._swap(row, strays[at])
+                cells = self._swap(row, left, strays[at])
             if not cells and worth[at].any():
                 rivals = mends[at] & (squares[at] > squares[at][mends[at]].max() - _TOLD_APART)
-                cells = self._single(row, rivals, known[at], past[at])
+                cells = self._single(row, left, rivals, known[at], past[at])
             if cells:
                 found.append(cells)
             if len(found) == most:
                 break
         return [cell for cells in found for cell in cells]
 
-    def _codes(self, row: int, strays: Mask) -> list[OddCell]:
+    def _coded(self, values: Floats, strays: Mask) -> Mask:
         """Missing-value codes, which often fill several cells of a case."""
-        coded = [
-            j
-            for j in np.flatnonzero(strays).tolist()
-            if is_missing_code(float(self._columns[j][row]), self._others(row, j))
-        ]
-        slip = LikelySlip("missing-code", None)
-        return [replace(cell, slip=slip) for cell in self._cells(row, coded)] if coded else []
+        coded = np.zeros_like(strays)
+        for j, column in enumerate(self._columns):
+            for code in missing_codes_among(values[strays[:, j], j], column[self._sample]):
+                coded[:, j] |= strays[:, j] & (values[:, j] == code)
+        return coded
 
-    def _swap(self, row: int, strays: Mask) -> list[OddCell]:
+    def _codes(self, row: int, left: Floats, coded: Mask) -> list[OddCell]:
+        cells = self._cells(row, left, np.flatnonzero(coded).tolist()) if coded.any() else []
+        return [replace(cell, slip=LikelySlip("missing-code", None)) for cell in cells]
+
+    def _swap(self, row: int, left: Floats, strays: Mask) -> list[OddCell]:
         """Two stray values that are both ordinary once they change places."""
-        left, values = self._deviations(np.array([row]))[0], self._values(np.array([row]))[0]
+        values = self._values(np.array([row]))[0]
         for pair in itertools.combinations(np.flatnonzero(strays)[:_MOST_STRAYS].tolist(), 2):
             mended = left.copy()
             for j, other in (pair, pair[::-1]):
                 mended[j] += self._scales[j].forward(values[other]) - self._at(row, j)
             if mended @ self._precision @ mended <= self._ordinary(len(left)):
-                return [replace(self._cells(row, list(pair))[0], swapped_with=pair[1])]
+                return [replace(self._cells(row, left, list(pair))[0], swapped_with=pair[1])]
         return []
 
-    def _single(self, row: int, rivals: Mask, known: Mask, past: Mask) -> list[OddCell]:
+    def _single(
+        self, row: int, left: Floats, rivals: Mask, known: Mask, past: Mask
+    ) -> list[OddCell]:
         """One cell, or two that cannot be told apart. Of three or more such, none."""
-        cells = [self._with_slip(self._cells(row, [j])[0]) for j in np.flatnonzero(rivals).tolist()]
+        columns = np.flatnonzero(rivals).tolist()
+        cells = [self._with_slip(self._cells(row, left, [j])[0]) for j in columns]
         slips = [cell for cell in cells if cell.slip]
         if any(self._is_in_rare_level(row)):  # Its level may be all that sets the case apart.
             cells = slips
@@ -250,10 +256,9 @@ class CellModel:
     def _at(self, row: int, column: int) -> float:
         return float(self._scales[column].forward(self._columns[column][row]))
 
-    def _cells(self, row: int, columns: list[int]) -> list[OddCell]:
+    def _cells(self, row: int, left: Floats, columns: list[int]) -> list[OddCell]:
         """Those cells, each with what the case's other cells suggest."""
-        left = self._deviations(np.array([row]))[0]
-        variances = np.linalg.inv(self._precision[np.ix_(columns, columns)])
+        variances = np.linalg.inv(self._precision[columns][:, columns])
         misses, cells = variances @ self._precision[columns] @ left, []
         for j, miss, spread in zip(columns, misses, np.sqrt(np.diag(variances)), strict=True):
             effects = zip(self._factors, self._effects, strict=True)
@@ -285,16 +290,22 @@ class CellModel:
         return replace(cell, slip=slips[meant])
 
 
+def sample_rows(n: int, most: int) -> Ints:
+    if n <= most:
+        return np.arange(n)
+    return np.sort(np.random.default_rng(0).choice(n, most, replace=False))
+
+
 def _fences(values: Floats) -> tuple[float, float]:
     """Values past these are remote: up to a fifth of the cases, far beyond all the rest."""
     ordered = np.sort(values)
-    middle, fences = float(np.median(ordered)), []
+    middle, fences = median(ordered), []
     outer = len(ordered) // 5 + 1
     width = (ordered[-outer] - ordered[outer - 1]) / 2
     for side, rising in ((-1, middle - ordered[:outer][::-1]), (1, ordered[-outer:] - middle)):
         reach = _REMOTE * np.maximum(rising, width)
         # Where most values are one number, the first few others show no spread to judge by.
-        varied = np.cumsum(np.diff(rising, prepend=rising[0]) > 0) >= (0 if width else 3)
+        varied = bool(width) or np.cumsum(np.diff(rising, prepend=rising[0]) > 0) >= 3
         before_gap = varied & (np.append(rising[1:], np.inf) > reach)
         fences.append(middle + side * float(reach[before_gap].min(initial=np.inf)))
     return fences[0], fences[1]

@@ -19,6 +19,7 @@ from blgui.figures.tables.marks import (
     case_headings,
     with_mark_explained,
 )
+from blgui.progress import SILENT, Progress
 from blgui.words import count_of
 
 if TYPE_CHECKING:
@@ -30,20 +31,21 @@ _USUAL_NOTE = "The usual range holds the middle 95% of the cases; a value outsid
 _Range = tuple[float, float] | None
 
 
-def _finder(results: Results) -> "CellFinder":
+def _finder(results: Results, progress: Progress = SILENT) -> "CellFinder":
     from blgui.analysis.evidence.suspect_cells import CellFinder  # It loads SciPy.
 
-    return CellFinder(results)
+    return CellFinder(results, progress)
 
 
-def suspect_cells_of(results: Results, case: int) -> tuple[SuspectCell, ...]:
-    """The evidence keeps those of the oddest cases alone, so a further one is looked at now."""
-    if known := results.evidence.suspect_cells.get(case):
-        return known
+def suspect_cells_of(
+    results: Results, case: int, progress: Progress = SILENT
+) -> tuple[SuspectCell, ...]:
+    """The evidence keeps those of the oddest cases alone. An opened case gets a closer look."""
     position = results.position_of(case)
-    if position is None or results.flags.tiers[position] != LOOK_FIRST:
+    if position is None:
         return ()
-    return _finder(results).at([position])
+    known = results.evidence.suspect_cells.get(case, ())
+    return _finder(results, progress).opened(position, known)
 
 
 def _as_typed(value: float) -> Cell:

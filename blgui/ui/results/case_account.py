@@ -51,10 +51,13 @@ def account_of(results: Results, cases: Ints, progress: Progress) -> CaseAccount
     title, reasons = describe_case(results, case)
     if without is None:
         return CaseAccount(title, tuple(map(Sentence, reasons)), case_values_grid(results, case))
-    suspects = suspect_cells_of(results, case)
+    suspects = suspect_cells_of(results, case, progress)
     remarks: tuple[Sentence, ...] = ()
     if suspects:
-        lead, icon = ("A likely slip", "warning") if suspects[0].slip else ("What is odd", "info")
+        lead, icon = "A possible slip" if suspects[0].slip else "What is odd", "info"
+        # Only a slip that stands out among all the table's cells is called likely.
+        if suspects[0].slip and suspects == results.evidence.suspect_cells.get(case):
+            lead, icon = "A likely slip", "warning"
         text = f"{lead}: {cell_clause(suspects)}."
         remarks = (Sentence(text, icon=icon, remedies=(go_to_cells(suspects),)),)
     values = case_values_grid(results, case, suspects)

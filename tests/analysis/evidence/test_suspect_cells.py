@@ -8,12 +8,13 @@ from benchmarks.calibration.look_first import screener
 from blgui.analysis.evidence.suspect_cells import CellFinder, TableCells
 from blgui.analysis.request.examples import EXAMPLES
 from blgui.analysis.request.request import EstimatorChoice, Request
+from blgui.analysis.results.evidence import SuspectCell
 from blgui.analysis.run.run import run_analysis
 from blgui.core.checks.model_checks import check_model
 from blgui.data.design import build_design
 from blgui.data.formula import parse_formula
 from blgui.data.structure import Structure
-from blgui.data.table import Column, Kind, Table
+from blgui.data.table import Column, Kind, Recipe, Table
 from tests.analysis_cases import example_results
 
 
@@ -163,3 +164,78 @@ def test_in_a_count_model_the_count_or_a_predictor_is_named():
     named = {(c.case, c.column, c.slip, c.mended) for c in found.everywhere()}
     assert named == {(5, "count", "power-of-ten", true), (10, "x", "missing-code", None)}
     assert set(found.at([4, 9, 20])) == set(found.everywhere())
+
+
+def test_impossible_values_are_listed_before_those_that_only_fit_badly():
+    rng = np.random.default_rng(0)
+    size = rng.uniform(4, 8, 3000)
+    x, y = size + rng.normal(0, 0.01, (2, 3000))
+    price = size + rng.normal(0, 1, 3000)
+    x[:5] = y[:5] = 0  # They agree with each other, so their scores are small.
+    x[5:45] += 1
+    found = finder_of({"price": price, "x": x, "y": y}, "price ~ x + y").everywhere()
+    coded = {(c.case, c.column) for c in found if c.slip == "missing-code"}
+    assert coded == {(case, name) for case in range(1, 6) for name in "xy"}
+
+
+@pytest.mark.skipif(not FOLDER.exists(), reason="the real data are not in this repository")
+def test_every_zero_and_typing_error_of_the_diamonds_is_listed():
+    ((_, request, _),) = real_requests(names=["diamonds_xyz"])
+    named = {(c.case, c.column): c.slip for c in finder(request).everywhere()}
+    for name in "xyz":
+        values, cases = request.table.column(name).values, request.table.cases
+        assert {named[case, name] for case in cases[values == 0]} == {"missing-code"}
+        assert all((case, name) in named for case in cases[values > 30])
+
+
+def firms(n=200):
+    """Sales span three powers of ten, so a slip hides in their range. Staff tell their size."""
+    rng = np.random.default_rng(2)
+    size = rng.normal(0, 1.3, n)
+    sales, staff = np.exp(size + rng.normal([[6], [4]], 0.12, (2, n)))
+    return {"margin": rng.normal(10, 2, n).round(1), "sales": sales.round(), "staff": staff.round()}
+
+
+def opened(found, position):
+    return found.opened(position, tuple(c for c in found.everywhere() if c.case == position + 1))
+
+
+@pytest.mark.parametrize("factor", [10, 0.1])
+def test_an_opened_case_is_judged_by_a_column_outside_the_model(factor):
+    columns = firms()
+    at = int(np.abs(columns["sales"] - 400 / factor**0.5).argmin())
+    true = columns["sales"][at]
+    columns["sales"][at] = round(true * factor, 1)
+    found = finder_of(columns, "margin ~ log(sales)")
+    assert found.everywhere() == ()
+    (cell,) = opened(found, at)
+    assert (cell.column, cell.slip, cell.mended) == ("sales", "power-of-ten", true)
+    assert cell.expected == pytest.approx(true, rel=0.4)
+
+
+def test_a_computed_column_does_not_vouch_for_the_slip_in_its_source():
+    columns = firms()
+    at = int(np.abs(columns["sales"] - 120).argmin())
+    columns["sales"][at] *= 10
+    logged = Column("logged", Kind.NUMBER, np.log(columns["sales"]), recipe=Recipe("log", "sales"))
+    table = Table.of([*(Column(name, Kind.NUMBER, each) for name, each in columns.items()), logged])
+    found = finder(Request(table, model=parse_formula("margin ~ log(sales)", table.names)))
+    assert [cell.column for cell in opened(found, at)] == ["sales"]
+
+
+def test_sound_cases_are_seldom_accused_when_opened():
+    found = finder_of(firms(), "margin ~ log(sales) + log(staff)")
+    assert sum(bool(found.opened(at, ())) for at in range(100)) <= 1
+
+
+def test_an_opened_case_never_gainsays_the_findings():
+    columns = firms()
+    at = int(np.abs(columns["sales"] - 120).argmin())
+    columns["sales"][at] *= 10
+    found = finder_of(columns, "margin ~ log(sales)")
+    margin = SuspectCell(at + 1, "margin", columns["margin"][at], 10.0)
+    sales = SuspectCell(at + 1, "sales", columns["sales"][at], 400.0)
+    assert found.opened(at, (margin,)) == (margin,)
+    assert [(c.column, c.slip) for c in found.opened(at, (margin, sales))] == [
+        ("sales", "power-of-ten")
+    ]
