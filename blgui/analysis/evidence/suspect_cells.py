@@ -77,6 +77,7 @@ class TableCells:
     def usual_range(self, name: str) -> tuple[float, float] | None:
         """The middle 95% of any column in the cases of the fit. None unless it holds numbers."""
         if name not in self._ranges:
+            self._progress.check()
             column = self._table.column(name)
             values = self._present(column) if _is_number(column) else ()
             self._ranges[name] = usual_range(np.asarray(values)) if len(values) else None

@@ -17,13 +17,14 @@ from scipy import special
 
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.model.grouping import Grouping
-from blgui.core.numerics.order_statistics import median
+from blgui.core.numerics.order_statistics import column_medians, median
 from blgui.core.outliers.slips import LikelySlip, candidate_slips, missing_codes_among
 from blgui.core.outliers.symmetric_scale import SymmetricScale, symmetric_scale
 from blgui.core.outliers.tails import exponential_limit, quantiles
 from blgui.progress import SILENT, Progress
 
 _SAMPLE = 5000
+_BLOCK_CELLS = 100_000
 _FEWEST_DF = 5
 _MOST_STRAYS = 8
 _LARGEST = 1e5  # Past this, a case's other cells would lose their digits.
@@ -57,6 +58,20 @@ class OddCell:
     swapped_with: int | None = None
 
 
+@dataclass(frozen=True)
+class _Signs:
+    """What is odd in some rows: a row of each array for each of them."""
+
+    order: Ints
+    """Those with any sign, the oddest first."""
+    deviations: Floats
+    coded: Mask
+    swappable: Mask
+    rivals: Mask
+    known: Mask
+    past: Mask
+
+
 class CellModel:
     """How numeric columns go together in the sound cases. One is made for any number of cases."""
 
@@ -68,6 +83,7 @@ class CellModel:
         progress: Progress = SILENT,
     ):
         self._columns, self._factors, self._looks_wrong = columns, factors, looks_wrong
+        self._progress = progress
         rows = sample_rows(len(looks_wrong), _SAMPLE)
         self._fences = np.array([_fences(each[rows]) for each in columns]).reshape(-1, 2)
         self._sample = rows[~looks_wrong[rows] & ~self._remote(rows).any(axis=1)]
@@ -76,16 +92,20 @@ class CellModel:
         self.is_usable = len(columns) > 0 and self._df >= _FEWEST_DF
         if self.is_usable:
             self._scales: list[SymmetricScale] = [symmetric_scale(c[self._sample]) for c in columns]
-            self._learn(progress)
+            self._learn()
 
     def _values(self, rows: Ints) -> Floats:
-        return np.array([each[rows] for each in self._columns]).reshape(-1, len(rows)).T
+        return (
+            np.array([each[rows] for each in self._columns])
+            .reshape(len(self._columns), len(rows))
+            .T
+        )
 
     def _remote(self, rows: Ints) -> Mask:
         values = self._values(rows)
         return np.asarray((values < self._fences[:, 0]) | (values > self._fences[:, 1]))
 
-    def _learn(self, progress: Progress) -> None:
+    def _learn(self) -> None:
         """Mean and covariance, twice reweighted. MCD would collapse on tied columns."""
         rows, k = self._sample, len(self._columns)
         values = self._scaled(rows)
@@ -96,7 +116,7 @@ class CellModel:
             kept[:] = True
         inside = kept
         for _ in range(3):
-            progress.check()
+            self._progress.check()
             self._fit(rows[kept], values[kept])
             distances = self._scores(left := self._deviations(rows, values))[1]
             cut = max(self._ordinary(k), quantiles(distances[inside], [0.95])[0])
@@ -115,19 +135,22 @@ class CellModel:
         self._centre = values.mean(axis=0)
         left = values - self._centre
         self._effects = [np.zeros((each.count, left.shape[1])) for each in self._factors]
-        used = 0.0
+        counts = [np.bincount(each.codes[rows], minlength=each.count) for each in self._factors]
+        # A level of one or two cases would take in the very slip that is sought.
+        self._shares = [
+            np.where((factor.sizes > 2) & (count > 1), 1 / np.maximum(count, 1), 0.0)
+            for factor, count in zip(self._factors, counts, strict=True)
+        ]
         for _ in range(3 if len(self._factors) > 1 else 1):
-            used = 0.0
-            for factor, effects in zip(self._factors, self._effects, strict=True):
+            for factor, effects, share in zip(
+                self._factors, self._effects, self._shares, strict=True
+            ):
                 codes = factor.codes[rows]
-                sizes = np.bincount(codes, minlength=factor.count)
                 left += effects[codes]
-                # A level of one or two cases would take in the very slip that is sought.
-                share = np.where(sizes > 2, 1 / np.maximum(sizes, 1), 0.0)
                 for j in range(left.shape[1]):
                     effects[:, j] = np.bincount(codes, left[:, j], factor.count) * share
                 left -= effects[codes]
-                used += np.count_nonzero(share) - 1
+        used = sum(int(np.count_nonzero(share)) - 1 for share in self._shares)
         covariance = left.T @ left / max(len(rows) - 1 - used, len(rows) / 2)
         # The ridge keeps columns that repeat each other, such as a total and its parts, apart.
         self._precision = np.linalg.inv(covariance + 1e-6 * np.eye(left.shape[1]))
@@ -170,6 +193,26 @@ class CellModel:
         """The cells that make their cases odd, in the `most` oddest of these rows."""
         if not self.is_usable or not len(rows):
             return []
+        tried, size = None if most is None else 4 * most, _BLOCK_CELLS // len(self._columns) + 1
+        if len(rows) > size:
+            blocks = np.array_split(rows, len(rows) // size + 1)
+            rows = np.concatenate([block[self._signs(block).order[:tried]] for block in blocks])
+        signs, found = self._signs(rows), []
+        for at in signs.order[:tried].tolist():
+            row, left = int(rows[at]), signs.deviations[at]
+            cells = self._codes(row, left, signs.coded[at])
+            if not cells and signs.swappable[at].any():
+                cells = self._swap(row, left, signs.swappable[at])
+            if not cells and signs.rivals[at].any():
+                cells = self._single(row, left, signs.rivals[at], signs.known[at], signs.past[at])
+            if cells:
+                found.append(cells)
+            if len(found) == most:
+                break
+        return [cell for cells in found for cell in cells]
+
+    def _signs(self, rows: Ints) -> _Signs:
+        self._progress.check()
         deviations = self._deviations(rows, self._scaled(rows))
         scores, distances = self._scores(deviations)
         squares = scores**2
@@ -189,20 +232,10 @@ class CellModel:
         # A value that cannot be right comes before one that only fits its case badly.
         is_impossible = (coded | (remote & clear)).any(axis=1)
         order = np.lexsort((-strength, ~known.any(axis=1), ~is_impossible))
-        found = []
-        for at in order[strength[order] > 0][: None if most is None else 4 * most].tolist():
-            row, left = int(rows[at]), deviations[at]
-            cells = self._codes(row, left, coded[at])
-            if not cells and several[at] and known[at].any():
-                cells = self._swap(row, left, strays[at])
-            if not cells and worth[at].any():
-                rivals = mends[at] & (squares[at] > squares[at][mends[at]].max() - _TOLD_APART)
-                cells = self._single(row, left, rivals, known[at], past[at])
-            if cells:
-                found.append(cells)
-            if len(found) == most:
-                break
-        return [cell for cells in found for cell in cells]
+        swappable = strays & (several & known.any(axis=1))[:, None]
+        best = np.where(mends, squares, 0).max(axis=1, keepdims=True)
+        rivals = mends & (squares > best - _TOLD_APART) & worth.any(axis=1, keepdims=True)
+        return _Signs(order[strength[order] > 0], deviations, coded, swappable, rivals, known, past)
 
     def _coded(self, values: Floats, strays: Mask) -> Mask:
         """Missing-value codes, which often fill several cells of a case."""
@@ -231,10 +264,10 @@ class CellModel:
         self, row: int, left: Floats, rivals: Mask, known: Mask, past: Mask
     ) -> list[OddCell]:
         """One cell, or two that cannot be told apart. Of three or more such, none."""
-        columns = np.flatnonzero(rivals).tolist()
-        cells = [self._with_slip(self._cells(row, left, [j])[0]) for j in columns]
+        columns, shared = np.flatnonzero(rivals).tolist(), self._unlearnt(row)
+        cells = [self._with_slip(self._cells(row, left, [j], shared)[0]) for j in columns]
         slips = [cell for cell in cells if cell.slip]
-        if any(self._is_in_rare_level(row)):  # Its level may be all that sets the case apart.
+        if self._is_in_rare_level(row):  # Its level may be all that sets the case apart.
             cells = slips
         cells = slips or cells
         stands_out = any(known[cell.column] for cell in cells) or any(
@@ -242,8 +275,21 @@ class CellModel:
         )
         return cells if stands_out and len(cells) <= 2 else []
 
-    def _is_in_rare_level(self, row: int) -> list[bool]:
-        return [each.sizes[each.codes[row]] <= 2 < each.sizes.mean() for each in self._factors]
+    def _unlearnt(self, row: int) -> Floats:
+        """What the other cases of its level have in common, where too few were learnt from."""
+        for factor, share in zip(self._factors, self._shares, strict=True):
+            if not share[factor.codes[row]]:
+                mates = factor.rows_of(int(factor.codes[row]))[:_SAMPLE]
+                if len(mates := mates[(mates != row) & ~self._looks_wrong[mates]]):
+                    return column_medians(self._deviations(mates, self._scaled(mates)))
+        return np.zeros(len(self._columns))
+
+    def _is_in_rare_level(self, row: int) -> bool:
+        """One whose effect was not learnt, in a factor where that is the exception."""
+        return any(
+            not share[factor.codes[row]] and 2 * factor.sizes[share > 0].sum() > len(factor.codes)
+            for factor, share in zip(self._factors, self._shares, strict=True)
+        )
 
     def _is_alone(self, cell: OddCell) -> bool:
         others = self._others(cell.row, cell.column)
@@ -256,10 +302,12 @@ class CellModel:
     def _at(self, row: int, column: int) -> float:
         return float(self._scales[column].forward(self._columns[column][row]))
 
-    def _cells(self, row: int, left: Floats, columns: list[int]) -> list[OddCell]:
+    def _cells(
+        self, row: int, left: Floats, columns: list[int], shared: Floats | float = 0.0
+    ) -> list[OddCell]:
         """Those cells, each with what the case's other cells suggest."""
         variances = np.linalg.inv(self._precision[columns][:, columns])
-        misses, cells = variances @ self._precision[columns] @ left, []
+        misses, cells = variances @ self._precision[columns] @ (left - shared), []
         for j, miss, spread in zip(columns, misses, np.sqrt(np.diag(variances)), strict=True):
             effects = zip(self._factors, self._effects, strict=True)
             centre = self._centre[j] + sum(each[factor.codes[row], j] for factor, each in effects)

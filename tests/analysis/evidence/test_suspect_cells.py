@@ -239,3 +239,26 @@ def test_an_opened_case_never_gainsays_the_findings():
     assert [(c.column, c.slip) for c in found.opened(at, (margin, sales))] == [
         ("sales", "power-of-ten")
     ]
+
+
+@pytest.mark.parametrize(("size", "level"), [(3, 26), (3, 60), (2, 26), (2, 60)])
+def test_the_other_cases_of_a_small_level_say_what_is_expected(size, level):
+    rng = np.random.default_rng(0)
+    site = np.append([0] * size, rng.integers(1, 5, 60 - size)).astype(float)
+    y = (np.where(site == 0, level, 20) + rng.normal(0, 2, 60)).round(1)
+    y[0] *= 10
+    found = finder_of({"y": y, "site": site, "x": rng.normal(size=60)}, "y ~ x + factor(site)")
+    # Of a pair, the screen cannot tell which is wrong.
+    (cell,) = TableCells(found._table, found._design, np.array([0])).everywhere()
+    assert (cell.case, cell.mended) == (1, pytest.approx(y[0] / 10))
+    assert cell.expected == pytest.approx(y[1:size].mean(), rel=0.05)
+
+
+def test_many_candidates_are_taken_in_blocks_to_the_same_list(monkeypatch):
+    columns = people(600)
+    columns["age"][::15] *= 10
+    found = finder_of(columns)
+    whole = [(c.case, c.column, c.mended) for c in found.everywhere()]
+    monkeypatch.setattr("blgui.core.outliers.suspect_cell._BLOCK_CELLS", 200)
+    assert len(whole) == 25 and whole == [(c.case, c.column, c.mended) for c in found.everywhere()]
+    assert found.at([at for at in range(100, 300) if at % 15 == 1]) == found.at([1] * 99) == ()
