@@ -27,8 +27,11 @@ def apply_remedy(request: Request, action: Action) -> Request:
         case AddEstimator(key):
             present = [choice for choice in request.estimators if choice.key == key]
             return with_estimator(request, key, present or [EstimatorChoice(key)])
-        case TryTransform(column, transform):
-            return _tried(request, _with_transform(request.model, column, transform))
+        case TryTransform(columns, transform):
+            model = request.model
+            for column in columns:
+                model = _with_transform(model, column, transform)
+            return _tried(request, model)
         case TrySquare(title):
             return _tried(request, _with_square(request.model, title))
         case MendImport(found, at):

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
+from blgui.analysis.evidence.better_scale import log_reaches, plain_response
 from blgui.analysis.results.evidence import (
+    BetterScale,
     Check,
     MendImport,
     Remedy,
@@ -17,6 +17,7 @@ from blgui.core.checks.records import CheckStatistic, Curvature, ModelChecks, Sp
 from blgui.core.inference.model_errors import with_errors
 from blgui.data.doubts import KEEP
 from blgui.data.open_doubts import open_doubts
+from blgui.words import join_words
 
 _CITED = 0.05
 """The better-known of two tests is the one to cite, if it passes this."""
@@ -25,8 +26,7 @@ _TOO_SMALL = 1.5
 """With errors so many times too small, a 95% interval covers 81%."""
 _LONG_RANGE = 5
 """The square of a predictor that reaches so many times its median would rest on the far cases."""
-_POWERS = {"reciprocal": -1.0, "log": 0.0, "sqrt": 0.5}
-TRANSFORM_NAMES = {"reciprocal": "reciprocal", "log": "log", "sqrt": "square root"}
+_TRANSFORM_NAMES = {"reciprocal": "reciprocal", "log": "log", "sqrt": "square root"}
 
 
 def import_checks(results: Results) -> list[Check]:
@@ -47,8 +47,10 @@ def import_checks(results: Results) -> list[Check]:
     return checks
 
 
-def linear_checks(results: Results, found: ModelChecks) -> Iterator[Check]:
-    transform = _transform(results, found)
+def linear_checks(
+    results: Results, found: ModelChecks, scale: BetterScale | None
+) -> Iterator[Check]:
+    transform = (transform_remedy(scale.action),) if scale else ()
     yield from _response_type(results, found)
     if found.constant and found.constant.found:
         yield Check("curvature", "no-constant", statistic_numbers(found.constant.test))
@@ -87,20 +89,18 @@ def statistic_numbers(test: CheckStatistic) -> dict[str, float]:
     return {"statistic": test.value, **degrees, "p_value": test.p_value}
 
 
-def _plain_response(results: Results) -> str | None:
-    response = results.request.model.response
-    return response.column if response is not None and response.is_column else None
+def transform_name(action: TryTransform) -> str:
+    return _TRANSFORM_NAMES[action.transform]
 
 
-def _transform(results: Results, found: ModelChecks) -> tuple[Remedy, ...]:
-    """What Box-Cox finds, where a power of this response has a meaning."""
-    box_cox, kind, column = found.box_cox, found.response, _plain_response(results)
-    if box_cox is None or not box_cox.found or column is None or results.problem.y.min() <= 0:
-        return ()
-    if kind.kind == "count" or kind.floor or kind.ceiling or not -1.5 <= box_cox.suggested < 1:
-        return ()
-    key = min(_POWERS, key=lambda each: abs(_POWERS[each] - box_cox.power))
-    return (Remedy(f"Try the {TRANSFORM_NAMES[key]} of {column}", TryTransform(column, key)),)
+def transform_words(action: TryTransform) -> str:
+    """'the log of x', 'the logs of y and x'."""
+    name = transform_name(action) + "s" * (len(action.columns) > 1)
+    return f"the {name} of {join_words(action.columns)}"
+
+
+def transform_remedy(action: TryTransform) -> Remedy:
+    return Remedy(f"Try {transform_words(action)}", action)
 
 
 def _response_type(results: Results, found: ModelChecks) -> Iterator[Check]:
@@ -112,7 +112,7 @@ def _response_type(results: Results, found: ModelChecks) -> Iterator[Check]:
         "share_at_high": kind.share_at_high,
     }
     can_change_family = (
-        _plain_response(results) is not None and problem.weights is None and not problem.absorbed
+        plain_response(results) is not None and problem.weights is None and not problem.absorbed
     )
 
     def family(key: str, title: str) -> tuple[Remedy, ...]:
@@ -151,12 +151,12 @@ def curvature_check(
     if found.predictor is None:
         return Check("curvature", variant, numbers, (), transform)
     name = problem.predictor_names[found.predictor]
-    values = problem.predictors[:, found.predictor]
     own: tuple[Remedy, ...] = ()
-    is_column = any(v.is_column and v.column == name for v in results.request.model.variables)
-    is_long = values.min() > 0 and values.max() > _LONG_RANGE * np.median(values)
-    if is_column and is_long and not _steepens(results, name, found):
-        own = (Remedy(f"Try the log of {name}", TryTransform(name, "log")),)
+    is_long = log_reaches(results).get(found.predictor, 0) > _LONG_RANGE
+    if any(isinstance(e.action, TryTransform) and name in e.action.columns for e in transform):
+        pass  # The better scale has its log already.
+    elif is_long and not _steepens(results, name, found):
+        own = (transform_remedy(TryTransform((name,), "log")),)
     elif found.power == 2:
         own = (Remedy(f"Try the square of {name}", TrySquare(name)),)
     return Check("curvature", variant, numbers, (name,), (*own, *transform))

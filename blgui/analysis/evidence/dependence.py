@@ -67,10 +67,13 @@ def _varies_within(results: Results, name: str, columns: Sequence[int]) -> bool:
 def _at_stake(
     results: Results, other: OtherErrors, columns: Sequence[int]
 ) -> tuple[tuple[str, ...], dict[str, float]]:
-    """The first coefficient whose error grows or conclusion changes, then others that are lost."""
+    """The leading finding if it is affected, or else the first that is; then others lost."""
     fit, alpha = results.baseline, results.request.alpha
-    known = [j for j in sorted(columns) if np.isfinite(other.ratios[j])]
-    if not known or fit.p_values is None:
+    if fit.p_values is None:
+        return (), {}
+    leading = [j for j in columns[:1] if fit.p_values[j] < alpha]
+    known = [j for j in dict.fromkeys([*leading, *sorted(columns)]) if np.isfinite(other.ratios[j])]
+    if not known:
         return (), {}
     lost = [j for j in known if fit.p_values[j] < alpha <= other.p_values[j]]
     gained = [j for j in known if other.p_values[j] < alpha <= fit.p_values[j]]

@@ -33,6 +33,7 @@ _ONE_STEP_MARGIN = 4
 """One Newton step can understate a shift: by 2.7 times for case 4 of the vaso data."""
 _WORK = 6_000_000_000
 _FEWEST_REFITS = 8
+_MOST_RIVALS, _OWN_PULL = 2, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,13 +174,26 @@ class DriverSearch:
 
     def _in_order(self, found: list[_Tried]) -> list[_Tried]:
         """Outliers that bend the fit make sound cases influential too, so they come first."""
-        is_bent = any(self._looks_wrong[candidate.rows].all() for candidate, _, _ in found)
+        found = sorted(found, key=lambda each: -_telling(each[0], each[2]))
+        is_wrong = [self._looks_wrong[candidate.rows].mean() > 0.5 for candidate, _, _ in found]
+        if not any(self._looks_wrong[candidate.rows].all() for candidate, _, _ in found):
+            return found
+        leads = is_wrong.copy()
+        for at in range(min(is_wrong.index(True), _MOST_RIVALS)):
+            leads[at] = self._pulls_by_itself(found[at][0], found[at][2])
+        return [found[at] for at in sorted(range(len(found)), key=lambda at: not leads[at])]
 
-        def rank(each: _Tried) -> tuple[bool, float]:
-            is_sound = self._looks_wrong[each[0].rows].mean() <= 0.5
-            return is_bent and is_sound, -_telling(each[0], each[2])
-
-        return sorted(found, key=rank)
+    def _pulls_by_itself(self, candidate: Candidate, effect: CaseEffect) -> bool:
+        """Whether most of its pull is still there once the cases that look wrong have gone."""
+        wrong = np.flatnonzero(self._looks_wrong)
+        rest, fewer = (
+            estimate_in(self._refitter.without(rows), effect.column)
+            for rows in (wrong, np.union1d(wrong, candidate.rows))
+        )
+        if rest is None or fewer is None or effect.after is None:
+            return False
+        pull = effect.after.value - effect.before.value
+        return abs(effect.shift) >= LARGE_SHIFT and (fewer.value - rest.value) / pull >= _OWN_PULL
 
     def _driver(self, candidate: Candidate, refit: Refit | None, effect: CaseEffect) -> Driver:
         if candidate not in self._cases:

@@ -15,6 +15,7 @@ from blgui.words import join_words
 
 _MOST_LEVELS_READ = 5
 """People read the contrasts of a factor with so few levels, and adjust for one with more."""
+_MOST_LEVELS_TESTED = 10
 _YEAR = re.compile(r"(1[6-9]|2[01])\d\d")
 
 
@@ -97,15 +98,17 @@ def _squared_columns(problem: Problem) -> dict[str, str]:
     return {names[square]: names[base] for square, base in np.argwhere(matches).tolist()}
 
 
+def is_crossed(problem: Problem) -> bool:
+    """Whether every predictor is a factor, and some interact."""
+    return not problem.predictor_names and any(len(t.variables) > 1 for t in problem.model_terms)
+
+
 def whole_terms(problem: Problem) -> list[ModelTerm]:
     """Those with several coefficients, and all the powers of a variable as one.
 
     Among crossed factors every term is one: its coefficient holds at one level of the others.
     """
-    is_crossed = not problem.predictor_names and any(
-        len(t.variables) > 1 for t in problem.model_terms
-    )
-    fewest = 1 if is_crossed else 2
+    fewest = 1 if is_crossed(problem) else 2
     several = [term for term in problem.model_terms if len(term.columns) >= fewest]
     return sorted([*several, *polynomials(problem)], key=lambda term: term.columns[0])
 
@@ -126,7 +129,14 @@ def nuisance_columns(problem: Problem) -> Mask:
     return nuisance
 
 
+def fixed_effects(problem: Problem) -> set[str]:
+    """The factors of years, or of so many levels, that nobody reports even their joint test."""
+    return {e.name for e in problem.factors if e.count > _MOST_LEVELS_TESTED or _is_of_years(e)}
+
+
 def _is_adjusted_for(factor: Grouping) -> bool:
-    if factor.count > _MOST_LEVELS_READ:
-        return True
+    return factor.count > _MOST_LEVELS_READ or _is_of_years(factor)
+
+
+def _is_of_years(factor: Grouping) -> bool:
     return factor.count > 2 and all(_YEAR.fullmatch(label) for label in factor.labels)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from blgui.analysis.evidence.better_scale import better_scale
 from blgui.analysis.evidence.checks import import_checks, linear_checks
 from blgui.analysis.evidence.dependence import dependence_checks, named_durbin_watson
 from blgui.analysis.evidence.drivers import Candidate
@@ -49,7 +50,7 @@ def gather_evidence(results: Results, progress: Progress = SILENT) -> Evidence:
     if len(look_first):
         without_them = refitter.without(look_first)
         effect = gravest_effect(results, refitter.full, without_them, columns)
-        evidence = replace(evidence, look_first_effect=effect)
+        evidence = replace(evidence, look_first_effect=effect, without_look_first=without_them)
     drivers = np.unique(np.array([c for each in watched for c in each.driver_cases], np.int64))
     if len(drivers):
         rows = np.searchsorted(problem.cases, drivers)
@@ -62,15 +63,16 @@ def gather_evidence(results: Results, progress: Progress = SILENT) -> Evidence:
     ]
     if refitter.is_linear:
         model_checks = check_model(problem, looks_wrong, progress.part(0.7, 0.9))
-        evidence = replace(evidence, model_checks=model_checks)
-        checks += linear_checks(results, model_checks)
+        scale = better_scale(results, model_checks, looks_wrong, progress.part(0.9, 0.9))
+        evidence = replace(evidence, model_checks=model_checks, better_scale=scale)
+        checks += linear_checks(results, model_checks, scale)
     else:
         found = check_generalized(results.baseline, looks_wrong, progress.part(0.7, 0.9))
         evidence = replace(evidence, generalized_checks=found)
         checks += generalized_checks(results, found)
     return replace(
         evidence,
-        term_verdicts=term_verdicts(results, evidence.verdicts, progress),
+        term_verdicts=term_verdicts(results, evidence.verdicts, refitter, progress),
         checks=tuple(checks),
         suspect_cells=_by_case(CellFinder(results, progress.part(0.9, 0.95)).everywhere()),
         remote=_remote_cases(results, remote) if remote else None,

@@ -1,12 +1,15 @@
-"""Whether the outlying cases gather in a few groups, or in one stretch of time."""
+"""Whether the outlying cases gather in a few groups, in one stretch of time, or at one end."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from blgui.analysis.results.evidence import Check, Gathering
+from blgui.analysis.results.evidence import Check, Gathering, GatheringKind
 from blgui.analysis.results.results import Results
 from blgui.arrays import Ints
 from blgui.core.model.grouping import Grouping
 from blgui.data.structure import grouping_of
+from blgui.words import MINUS
 
 # These describe the flags, and test nothing.
 _FEWEST = 3
@@ -17,6 +20,15 @@ _MOST_OF_THEM = 0.6
 _CONCENTRATION = 3
 """The groups, or the period, must hold this many times their share of the flags."""
 _LONGEST_BREAK = 2
+_RARE = 0.1
+"""A value that more of the cases have is no mark of a few."""
+_MOST_SORTED = 100_000
+_ENDS: dict[tuple[int, bool], GatheringKind] = {
+    (1, True): "maximum",
+    (-1, True): "minimum",
+    (1, False): "highest",
+    (-1, False): "lowest",
+}
 
 
 def find_gathering(results: Results, checks: list[Check]) -> Gathering | None:
@@ -30,9 +42,13 @@ def find_gathering(results: Results, checks: list[Check]) -> Gathering | None:
         if len(rows) < _FEWEST:
             continue
         found = [_in_groups(results, rows, each) for each in groups]
-        found.append(_in_a_run(results, rows, checks))
-        if best := max(filter(None, found), key=lambda each: len(each.cases), default=None):
-            return best
+        run = _in_a_run(results, rows, checks)
+        found += [run if run and run.kind == "period" else None]
+        # Data are often sorted by size, so a run of rows is the last thing to tell.
+        ends = _at_an_end(results, rows) if len(rows) == len(results.flags.look_first) else ()
+        for some in (found, ends, [run]):
+            if best := max(filter(None, some), key=lambda each: len(each.cases), default=None):
+                return best
     return None
 
 
@@ -56,7 +72,7 @@ def _in_groups(results: Results, rows: Ints, groups: Grouping) -> Gathering | No
         return None
     cases = results.cases[rows[np.isin(groups.codes[rows], top)]]
     labels = tuple(groups.labels[each] for each in top.tolist())
-    return Gathering(groups.name, labels, False, tuple(cases.tolist()), len(rows))
+    return Gathering("groups", groups.name, labels, tuple(cases.tolist()), len(rows))
 
 
 def _in_a_run(results: Results, rows: Ints, checks: list[Check]) -> Gathering | None:
@@ -76,4 +92,28 @@ def _in_a_run(results: Results, rows: Ints, checks: list[Check]) -> Gathering | 
     first, last = moments[run[[0, -1]]].tolist()
     text = request.table.column(name).text_of if name else "{:.0f}".format
     cases = results.cases[rows[(times[rows] >= first) & (times[rows] <= last)]]
-    return Gathering(name, (text(first), text(last)), True, tuple(cases.tolist()), len(rows))
+    kind: GatheringKind = "period" if name else "rows"
+    return Gathering(kind, name, (text(first), text(last)), tuple(cases.tolist()), len(rows))
+
+
+def _at_an_end(results: Results, rows: Ints) -> Iterator[Gathering]:
+    """At the last value of a variable, as at a ceiling; or making up most of its last cases."""
+    problem, count = results.problem, len(rows)
+    if problem.n > _MOST_SORTED or _CONCENTRATION * count > problem.n:
+        return
+    variables = dict(zip(problem.predictor_names, problem.predictors.T, strict=True))
+    for name, values in {results.response_title: problem.y, **variables}.items():
+        for sign in (1, -1):
+            signed = sign * values
+            edge = np.partition(signed, -count)[-count]
+            is_pile = np.mean(signed[rows] == signed.max()) >= _MOST_OF_THEM
+            there = signed >= (signed.max() if is_pile else edge)
+            inside = rows[there[rows]]
+            least = max(_FEWEST, _MOST_OF_THEM * count)
+            if not is_pile and name not in variables:
+                # Large residuals are mostly large responses, so only a band apart is news.
+                least = max(count, there.sum(), _FEWEST_IN_ALL)
+            if len(inside) >= least and there.sum() <= max(_RARE * problem.n, count + 1):
+                start = f"{sign * float(signed[inside].min()):.6g}".replace("-", MINUS)
+                cases = tuple(results.cases[inside].tolist())
+                yield Gathering(_ENDS[sign, bool(is_pile)], name, (start,), cases, count)

@@ -25,6 +25,7 @@ from blgui.core.estimators import estimator_named, fit_estimator
 from blgui.core.inference.model_errors import with_errors
 from blgui.core.m.bounded_leverage import mallows_with_weights
 from blgui.core.model.fit import Fit
+from blgui.core.search.rivals import RIVAL_SOLUTION
 from blgui.errors import InputError
 from blgui.progress import Progress
 
@@ -80,7 +81,8 @@ def robust_gap(
             gaps.append((float(size), each, other.value))
     if not gaps:
         agrees = RobustGap("agrees", first.column, float(robust.coefficients[first.column]))
-        return agrees if same_conclusions and not first.telling else None
+        is_settled = not resistant.fit.has_note(RIVAL_SOLUTION)
+        return agrees if same_conclusions and is_settled and not first.telling else None
     size, verdict, value = max(gaps, key=lambda each: each[0])
     if _explains(verdict, estimate_in(without_look_first, verdict.column), value):
         cases = tuple(results.cases[results.flags.look_first].tolist())

@@ -1,12 +1,18 @@
-"""Whether the test of a factor, or of all a variable's powers, changes without the drivers."""
+"""Whether the test of a factor, or of all a variable's powers, changes without a few cases."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from blgui.analysis.evidence.focus import whole_terms
 from blgui.analysis.results.evidence import TermVerdict, Verdict
 from blgui.analysis.results.results import Results
 from blgui.core.deletion.refit import Refit
+from blgui.core.deletion.refitter import Refitter
+from blgui.core.deletion.single_cases import squares_without_each
+from blgui.core.inference.term_hypotheses import containing_columns
 from blgui.core.inference.wald import columns_test, term_contrasts, wald_test
 from blgui.core.model.fit import Fit
 from blgui.core.model.problem import ModelTerm
@@ -14,10 +20,11 @@ from blgui.progress import Progress
 
 _WORK = 300_000_000
 _FEWEST_TRIED = 3
+_SINGLES_WORK = 5_000_000
 
 
 def term_verdicts(
-    results: Results, verdicts: Sequence[Verdict], progress: Progress
+    results: Results, verdicts: Sequence[Verdict], refitter: Refitter, progress: Progress
 ) -> tuple[TermVerdict, ...]:
     baseline, alpha, found = results.baseline, results.request.alpha, []
     if baseline.covariance is None:
@@ -45,5 +52,36 @@ def term_verdicts(
         tried = [(d, without(d.refit, term)) for d in list(distinct.values())[:most] if d.refit]
         tried = [(driver, after) for driver, after in tried if not math.isnan(after)]
         changed = next((each for each in tried if (each[1] < alpha) != (before < alpha)), None)
-        found.append(TermVerdict(term.name, term.columns, before, tuple(tried), changed))
+        verdict = TermVerdict(term.name, term.columns, before, tuple(tried), changed)
+        if changed is None and (rows := _likeliest_to_tip(results, refitter, term, before)):
+            refits = {int(results.cases[row]): refitter.without(np.array([row])) for row in rows}
+            tests = [(case, without(refit, term)) for case, refit in refits.items() if refit]
+            tipped = (each for each in tests if (each[1] - alpha) * (before - alpha) < 0)
+            is_exact = refitter.is_linear and baseline.errors == "classical"
+            verdict = replace(verdict, tipped_by=next(tipped, None), every_case=is_exact)
+        found.append(verdict)
     return tuple(found)
+
+
+def _likeliest_to_tip(
+    results: Results, refitter: Refitter, term: ModelTerm, p_value: float
+) -> list[int]:
+    """The rows without which the classical F goes furthest towards the level, or past it."""
+    problem = results.problem
+    is_whole = len(refitter.columns) == problem.p
+    if problem.n * problem.p**2 > _SINGLES_WORK or problem.df_residual < 2 or not is_whole:
+        return []
+    identity, full = np.eye(problem.p), refitter.linearised
+    own, above = identity[list(term.columns)], identity[:0]
+    if term in problem.model_terms and results.request.test_type == 2:
+        above = identity[list(containing_columns(problem, term))]
+    elif term in problem.model_terms:
+        own = term_contrasts(results.baseline, term, 3)
+    null, other, error = (
+        squares_without_each(full, each) for each in (np.vstack([own, above]), above, identity[:0])
+    )
+    ratios = (null - other) / np.maximum(error, 1e-12 * full.rss)
+    order = np.argsort(ratios if p_value < results.request.alpha else -ratios, kind="stable")
+    is_exact = refitter.is_linear and results.baseline.errors == "classical"
+    rows: list[int] = order[: 1 if is_exact else _FEWEST_TRIED].tolist()
+    return rows

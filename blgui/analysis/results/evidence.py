@@ -38,6 +38,8 @@ CheckKind = Literal[
     "import",
 ]
 
+GatheringKind = Literal["groups", "period", "rows", "lowest", "highest", "minimum", "maximum"]
+
 Slip = Literal["power-of-ten", "sign", "missing-code", "swap"]
 
 
@@ -60,9 +62,9 @@ class AddEstimator:
 
 @dataclass(frozen=True)
 class TryTransform:
-    """A second model, with this column transformed wherever it appears, the response included."""
+    """A second model, with these columns transformed wherever they appear, the response too."""
 
-    column: str
+    columns: tuple[str, ...]
     transform: str
     """A key of `TRANSFORMS`."""
 
@@ -187,6 +189,10 @@ class TermVerdict:
     """Each driver of its coefficients, with the test's p-value without it."""
     changed_by: tuple[Driver, float] | None = None
     """The first of those that is on the other side of the level."""
+    tipped_by: tuple[int, float] | None = None
+    """Failing that: any one case without which the test crosses the level, and the p-value."""
+    every_case: bool = False
+    """Whether the test is known without each single case."""
 
     @property
     def changes(self) -> bool:
@@ -227,15 +233,28 @@ class SuspectCell:
 
 @dataclass(frozen=True)
 class Gathering:
-    """Where most of the flagged cases lie: in a few groups, or in one run of time."""
+    """What most of the flagged cases have in common."""
 
+    kind: GatheringKind
+    """They are of a few groups, in one run of time or of rows, at one end of a variable, or all at
+    its last value there."""
     column: str
-    """Empty for a run of neighbouring rows in data with no time order."""
+    """Empty for a run of rows."""
     labels: tuple[str, ...]
-    """The groups, or the first and last time of a period."""
-    is_period: bool
+    """The groups; the first and last of a run; or the value from which an end starts."""
     cases: tuple[int, ...]
     out_of: int
+
+
+@dataclass(frozen=True)
+class BetterScale:
+    """A transform under which the model fits the agreeing cases clearly better."""
+
+    action: TryTransform
+    size: float
+    """The share of the residual variance that it removes, on a common scale."""
+    look_first: tuple[int, ...] | None = None
+    """The cases that stand out on that scale; None where they were not sought."""
 
 
 @dataclass(frozen=True)
@@ -327,6 +346,8 @@ class Evidence:
     without_drivers: Refit | None = None
     """The baseline fit without all of `driver_cases`. None with no drivers, or no such fit."""
     gathering: Gathering | None = None
+    better_scale: BetterScale | None = None
+    without_look_first: Refit | None = None
     look_first_effect: CaseEffect | None = None
     """Of leaving out all the 'look first' cases, on the coefficient where it matters most."""
     remote: RemoteCases | None = None

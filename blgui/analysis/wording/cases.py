@@ -5,31 +5,35 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from blgui.analysis.results.evidence import CaseEffect, Finding, GoToCells, Remedy, SuspectCell
-from blgui.analysis.results.flags import LOOK_FIRST, SECOND_POPULATION
+from blgui.analysis.results.evidence import Finding, GoToCells, Remedy, SuspectCell
+from blgui.analysis.results.flags import LOOK_FIRST
 from blgui.analysis.results.results import Results
+from blgui.analysis.wording.look_first import (
+    LONG_TAIL,
+    drive_alone,
+    gathering_sentence,
+    look_first_draft,
+    tail_count,
+)
 from blgui.analysis.wording.naming import (
     FindingDraft,
     Voice,
-    effect_clause,
-    it_or_them,
+    counted,
     named,
-    value_of,
 )
 from blgui.analysis.wording.reasons import driven_terms
-from blgui.arrays import Mask
+from blgui.analysis.wording.standing import excused_by_scale, wants_a_count_model
 from blgui.core.model.families import Need
 from blgui.core.model.problem import has_many_values
-from blgui.words import join_words, number, sentence_case
+from blgui.words import join_words, name_cases, number, sentence_case
 
-_WORTH_TELLING = 0.25
-"""A coefficient that changes by this share of itself is not said to change little."""
 _MOST_CELLS = 3
-_LONG_TAIL = 20
-_CLEAR, _GROSS = 1.25, 3  # Times the limit for 'look first'.
+_GROSS = 3  # Times the limit for 'look first'.
 _OUTLIER_TEST, _SET_ASIDE = 0.05, 0.1
 _FEW_ENOUGH = 450
 """Among more normal cases, MM sets one aside by chance in over one data set in twenty."""
+_TAIL_SHOWS = 100
+"""Among fewer cases, one or two odd ones are all that makes the tail."""
 _HEAVY = 1.0
 """Cook and Weisberg's (1982) limit for Cook's D."""
 _TAILS = {"growing-spread": "the unequal spread", "long-tail": "a long tail"}
@@ -40,7 +44,7 @@ def case_drafts(results: Results, voice: Voice) -> list[FindingDraft]:
     if remote and not _doubted(results).issuperset(remote.cases):
         drafts.append(_remote(results, voice))
     if len(results.flags.look_first):
-        drafts.append(_look_first(results, voice))
+        drafts.append(look_first_draft(results, voice))
     drafts += _cells(results)
     if not drafts and not remote:
         drafts.append(_none_wrong(results))
@@ -93,9 +97,12 @@ def _none_wrong(results: Results) -> FindingDraft:
         who, cause = named(results, [int(results.cases[top])]), _TAILS[tail.kinds[0]]
         full = f"No case stands apart: the largest residuals, led by {who}, go with {cause}."
         text = "No case stands apart."
-        if gathered := _gathering(results):
+        if gathered := gathering_sentence(results):
             full = text = f"{text} {gathered}"
-    elif doubtful := _doubtful(results):
+    elif (doubtful := _doubtful(results)) and _has_long_tail(results):
+        who, text = named(results, doubtful[:1]), "No case stands apart."
+        full = f"No case stands apart: the largest residuals, led by {who}, go with a long tail."
+    elif doubtful:
         who, lie = named(results, doubtful, 3), "lies" if len(doubtful) == 1 else "lie"
         is_judged = Need.LINEAR in results.problem.meets  # Counts can vary too much to tell.
         chance = "though chance could do that" if is_judged else "whether by chance or by error"
@@ -106,6 +113,15 @@ def _none_wrong(results: Results) -> FindingDraft:
         who = named(results, unjudged.cases)
         full = text = f"No case looks wrong, but no other is enough like {who} to check against."
     return FindingDraft(Finding(full, kind="all-clear", section="cases"), (text,), 4)
+
+
+def _has_long_tail(results: Results) -> bool:
+    found = results.evidence.model_checks
+    return (
+        found is not None
+        and any(each and each.found for each in (found.skew, found.tails))
+        and results.problem.n >= _TAIL_SHOWS
+    )
 
 
 def _doubtful(results: Results) -> list[int]:
@@ -120,103 +136,6 @@ def _doubtful(results: Results) -> list[int]:
     sizes = np.abs(results.influence.studentized_deleted[doubtful])
     cases: list[int] = problem.cases[doubtful][np.argsort(-sizes, kind="stable")].tolist()
     return cases
-
-
-def _look_first(results: Results, voice: Voice) -> FindingDraft:
-    assert results.resistant is not None
-    screen, rows = results.resistant.screen, results.flags.look_first
-    sizes, count = np.abs(screen.scores[rows]), len(rows)
-    order = np.lexsort((-sizes, ~_drive_alone(results)[rows]))
-    cases = results.cases[rows[order]].tolist()
-    if screen.is_exact:
-        where = "off a fit that all the others follow exactly"
-    elif Need.GENERALIZED in results.problem.meets:
-        where = "far from what the other cases predict"
-    else:
-        span = number(sizes.max(), 2) if count == 1 else f"up to {number(sizes.max(), 2)}"
-        where = f"{span} robust SD from the pattern of the rest"
-    who, lie = named(results, cases), "lies" if count == 1 else "lie"
-    main = f"{sentence_case(who)} {lie} {where}."
-    if voice is Voice.AUTHOR:
-        main = f"Look first at {who}, {where}."
-    remarks = [_without_them(results, count), _gathering(results)]
-    if count > SECOND_POPULATION * results.problem.n and count > 2:
-        share = f"{count / results.problem.n:.0%}"
-        remarks.append(f"So many ({share}) are a second population, which the model ignores.")
-    elif (tail := _tail_count(results)) > max(_LONG_TAIL, count) and not remarks[-1]:
-        remarks.append(f"Another {tail:,} lie in a long tail.")
-    remarks += [note.text for note in screen.notes if note.code == "ambiguous-pair"]
-    short = " ".join(filter(None, remarks))
-    advice = ", and check {} against the source" if voice is Voice.AUTHOR else ""
-    advice *= bool(sizes.max() > _CLEAR * screen.limit) and not _wants_a_count_model(results)
-    full = f"{main[:-1]}{advice.format(it_or_them(count))}. {short}".strip()
-    finding = Finding(full, tuple(results.cases[rows].tolist()), "outliers", section="cases")
-    return FindingDraft(finding, (f"{main} {short}".strip(),), 5)
-
-
-def _tail_count(results: Results) -> int:
-    tail = results.resistant.screen.tail if results.resistant else None
-    return 0 if tail is None else tail.above + tail.below
-
-
-def _drive_alone(results: Results) -> Mask:
-    drivers = (d for each in results.evidence.watched for d in (*each.drivers, *each.movers))
-    return np.isin(results.cases, [each.cases[0] for each in drivers if each.kind == "case"])
-
-
-def _gathering(results: Results) -> str:
-    found = results.evidence.gathering
-    if found is None:
-        return ""
-    count, first, last = len(found.cases), found.labels[0], found.labels[-1]
-    which = "All" if count == found.out_of else f"{count:,}"
-    if found.out_of != len(results.flags.look_first):
-        which = f"Of the {found.out_of:,} most outlying cases, {which.lower()}"
-    elif count < found.out_of:
-        which = f"Of these, {which}"
-    if not found.is_period:
-        labels = join_words([f"“{each}”" for each in found.labels], conjunction="or")
-        return f"{which} are of {found.column} {labels}."
-    if not found.column:
-        return f"{which} are neighbours, from case {first} to {last}."
-    return (
-        f"{which} fall in one period, {found.column} {' to '.join(dict.fromkeys([first, last]))}."
-    )
-
-
-def _without_them(results: Results, count: int) -> str:
-    """What they change, unless the verdict has told it."""
-    evidence, effect = results.evidence, results.evidence.look_first_effect
-    if effect is None:
-        return ""
-    cases = set(results.cases[results.flags.look_first].tolist())
-    leading = evidence.leading
-    if leading and leading.drivers and leading.column == effect.column:
-        least = abs(leading.drivers[0].shift)
-        if any(set(each.cases) == cases and abs(each.shift) > least for each in leading.movers[:1]):
-            return ""
-    named_for = [each.telling for each in evidence.watched]
-    named_for += [each.changed_by[0] for each in evidence.term_verdicts if each.changed_by]
-    if any(each and cases & set(each.cases) for each in named_for):
-        verdict = evidence.verdict_of(effect.column)
-        is_told = verdict and verdict.telling and cases & set(verdict.telling.cases)
-        if is_told or not effect.changes_conclusion:
-            return ""
-    return effect_sentence(results, effect, it_or_them(count))
-
-
-def effect_sentence(results: Results, effect: CaseEffect, them: str) -> str:
-    """`effect` is on the coefficient where it matters most."""
-    before, after = effect.before, effect.after
-    if after is None:
-        return f"Without {them}, {effect.term} has no estimate."
-    move = abs(after.value - before.value)
-    errors = move / (np.fmin(before.error, after.error) or math.nan)  # Outliers inflate the first.
-    share = move / (abs(value_of(before)) or math.nan)
-    is_large = (not share < _WORTH_TELLING and not errors < 0.5) or (share >= 0.1 and errors >= 1)
-    if effect.changes_conclusion or is_large:
-        return f"{sentence_case(effect_clause(results, effect, them))}."
-    return f"Leaving {them} out changes no conclusion."
 
 
 def _remote(results: Results, voice: Voice) -> FindingDraft:
@@ -239,30 +158,53 @@ def _cells(results: Results) -> list[FindingDraft]:
     evidence = results.evidence
     told = _doubted(results).union(evidence.remote.cases if evidence.remote else ())
     wrong = results.flags.tiers == LOOK_FIRST
-    telling = _drive_alone(results)
+    telling = drive_alone(results)
     if (
         results.resistant is not None
-        and _tail_count(results) <= _LONG_TAIL
-        and not evidence.gathering
+        and tail_count(results) <= LONG_TAIL
+        and not (evidence.gathering and evidence.gathering.kind in ("groups", "period", "rows"))
     ):
         screen = results.resistant.screen
         telling |= np.abs(screen.scores) > _GROSS * screen.limit
-    alone = set(results.cases[telling & wrong].tolist())
+    alone = set(results.cases[telling & wrong].tolist()) - excused_by_scale(results)
+    outliers = set(results.cases[wrong].tolist())
+    unnamed = [cells for case, cells in evidence.suspect_cells.items() if case not in told]
+    coded = [cells for cells in unnamed if _is_code(results, cells[0], cells[0].case in outliers)]
     found = [
         cells
-        for case, cells in evidence.suspect_cells.items()
-        if case not in told
-        and (_is_plain_slip(cells[0]) or (case in alone and _is_to_blame(results, cells[0])))
+        for cells in unnamed
+        if cells[0].slip == "swap"
+        or (cells[0].case in alone and cells not in coded and _is_to_blame(results, cells[0]))
     ]
-    if not found:
+    found.sort(key=lambda cells: cells[0].case not in alone)
+    return [*_odd_values(found[:_MOST_CELLS]), *_codes(coded)]
+
+
+def _odd_values(shown: list[tuple[SuspectCell, ...]]) -> list[FindingDraft]:
+    if not shown:
         return []
-    shown = sorted(found, key=lambda cells: cells[0].case not in alone)[:_MOST_CELLS]
     sentences = [f"In case {cells[0].case}, {cell_clause(cells, guess=False)}." for cells in shown]
+    others = [f"{c[0].column} in case {c[0].case} ({_as_typed(c[0].value)})" for c in shown[1:]]
+    shorter = (f"{sentences[0]} Odd too: {join_words(others)}.",) if others else ()
+    return [FindingDraft(_about_cells(" ".join(sentences), shown), shorter, 4)]
+
+
+def _codes(coded: list[tuple[SuspectCell, ...]]) -> list[FindingDraft]:
+    if not coded:
+        return []
+    cells, cases = [each for some in coded for each in some], [some[0].case for some in coded]
+    columns, values = (
+        join_words(list(dict.fromkeys(each)), _MOST_CELLS, conjunction="or")
+        for each in ([c.column for c in cells], [_as_typed(c.value) for c in cells])
+    )
+    where = name_cases(cases) if len(cases) <= _MOST_CELLS else counted(len(cases), "case")
+    text = f"In {where}, {columns} is {values}, which may stand for a missing value."
+    return [FindingDraft(_about_cells(text, coded))]
+
+
+def _about_cells(text: str, shown: list[tuple[SuspectCell, ...]]) -> Finding:
     cases = tuple(sorted(cells[0].case for cells in shown))
-    remedies = (go_to_cells(shown[0]),)
-    finding = Finding(" ".join(sentences), cases, "suspect-cell", remedies, section="cases")
-    shorter = tuple(" ".join(sentences[:count]) for count in range(len(sentences) - 1, 0, -1))
-    return [FindingDraft(finding, shorter, 6)]
+    return Finding(text, cases, "suspect-cell", (go_to_cells(shown[0]),), section="cases")
 
 
 def _is_to_blame(results: Results, cell: SuspectCell) -> bool:
@@ -271,21 +213,17 @@ def _is_to_blame(results: Results, cell: SuspectCell) -> bool:
     values = results.request.table.column(cell.column).values[results.design.used]
     if response is not None and cell.column in response.columns:
         is_capped = cell.value == values.max() and np.count_nonzero(values == cell.value) > 2
-        return not is_capped and not _wants_a_count_model(results)
+        return not is_capped and not wants_a_count_model(results)
     sound = values[results.flags.tiers != LOOK_FIRST]
     margin = np.ptp(sound) / 2
     return not sound.min() - margin <= cell.value <= sound.max() + margin
 
 
-def _wants_a_count_model(results: Results) -> bool:
-    """A line through a skewed count makes its largest values look like slips."""
-    checks = results.evidence.checks
-    return any(each.kind == "response-type" and each.variant == "count" for each in checks)
-
-
-def _is_plain_slip(cell: SuspectCell) -> bool:
-    """A 0 or a 9 is too often a real value to be called a code here."""
-    return cell.slip == "swap" or (cell.slip == "missing-code" and not 0 <= cell.value < 10)
+def _is_code(results: Results, cell: SuspectCell, is_outlier: bool) -> bool:
+    """A 0 or a 9 is too often a real value to be called a code on its own showing."""
+    if cell.slip != "missing-code":
+        return False
+    return not 0 <= cell.value < 10 or (is_outlier and _is_to_blame(results, cell))
 
 
 def go_to_cells(cells: Sequence[SuspectCell]) -> Remedy:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 
-from blgui.analysis.evidence.checks import TRANSFORM_NAMES
+from blgui.analysis.evidence.checks import transform_words
 from blgui.analysis.results.evidence import (
     Check,
     CheckKind,
@@ -85,8 +85,8 @@ def _advice(check: Check, remedies: Sequence[Remedy]) -> str:
 
 def _remedy_words(remedy: Remedy) -> str:
     match remedy.action:
-        case TryTransform(column, transform):
-            return f"the {TRANSFORM_NAMES[transform]} of {column}"
+        case TryTransform():
+            return transform_words(remedy.action)
         case TrySquare(variable):
             return f"adding the square of {variable}"
         case SetStructure(family=str(family)):
@@ -119,7 +119,8 @@ def _residuals(results: Results, checks: list[Check], cited: bool) -> str:
             shapes.append(f"{check.variant}-skewed" if check.kind == "skew" else "heavy-tailed")
     if shapes:
         clauses.append(f"are {' and '.join(shapes)}")
-    text = f"The residuals {join_words(clauses)}."
+    which = "The other residuals" if len(results.flags.look_first) else "The residuals"
+    text = f"{which} {join_words(clauses)}."
     if cited and results.baseline.errors != "classical" and any(c.kind == "spread" for c in checks):
         text += " The standard errors in use allow for unequal spread."
     is_harmless = len(shapes) == len(checks) and not any(each.remedies for each in checks)
@@ -164,7 +165,8 @@ def _no_constant(results: Results, check: Check) -> list[str]:
 
 def _is_due_to_a_run(results: Results, check: Check) -> bool:
     run, outliers = results.evidence.gathering, len(results.flags.look_first)
-    return check.kind == "serial" and run is not None and run.is_period and run.out_of == outliers
+    is_run = run is not None and run.kind in ("period", "rows") and run.out_of == outliers
+    return check.kind == "serial" and is_run
 
 
 def _dependence(results: Results, check: Check, voice: Voice) -> str:

@@ -18,10 +18,21 @@ MOST_WORDS = 100
 
 def write_findings(results: Results, voice: Voice = Voice.AUTHOR) -> tuple[Finding, ...]:
     """From `results.evidence`. In the neutral voice there is no advice, and no "you"."""
+    findings = _findings(results, voice, brief=False)
+    if _words(findings) > MOST_WORDS:
+        return min(findings, _findings(results, voice, brief=True), key=_words)
+    return findings
+
+
+def _words(findings: tuple[Finding, ...]) -> int:
+    return sum(word_count(each.text) for each in findings if each.section != "import")
+
+
+def _findings(results: Results, voice: Voice, brief: bool) -> tuple[Finding, ...]:
     if results.baseline.scale == 0:
         drafts = [_exact(voice)]
     else:
-        drafts = [*verdict_drafts(results), *case_drafts(results, voice)]
+        drafts = [*verdict_drafts(results, brief), *case_drafts(results, voice)]
     drafts += _aliased(results)
     drafts += [*other_fit_drafts(results, voice), *check_drafts(results, voice)]
     drafts.sort(key=lambda each: each.finding.kind != "separation")  # It is then the answer.

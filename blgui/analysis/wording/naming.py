@@ -5,11 +5,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
-from blgui.analysis.results.evidence import CaseEffect, Driver, Finding
+from blgui.analysis.results.evidence import CaseEffect, Driver, Finding, Status, Verdict
 from blgui.analysis.results.results import Results
 from blgui.core.deletion.refit import Estimate
 from blgui.words import MINUS, count_of, join_words, number
 
+STATUS_TITLES: dict[Status | None, str] = {
+    "rests-on-few": "Rests on a few cases",
+    "size-depends": "Size depends on a few cases",
+    "borderline": "Borderline",
+    "holds": "Holds",
+    None: "Not judged",
+}
+MOST_NAMED = 3
 _READABLE = 0.02, 6.0
 """The sizes of a log ratio for which the ratio is neither 1.00 nor enormous."""
 _SMALL_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
@@ -128,6 +136,11 @@ class Scale:
         else:
             old, new = told_apart(self.value(before), self.value(after))
         return f"{old} with {them}, {new} without"
+
+
+def scale_of(results: Results, verdict: Verdict) -> Scale:
+    refits = (each.estimate for each in (*verdict.drivers, *verdict.movers))
+    return Scale.of(results, verdict.estimate, verdict.significance.estimate, *refits)
 
 
 def effect_clause(results: Results, effect: CaseEffect, them: str) -> str:

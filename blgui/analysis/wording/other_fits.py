@@ -1,5 +1,6 @@
 """What the resistant fit and the exclusions add to the verdict, in words."""
 
+import math
 from dataclasses import replace
 
 from blgui.analysis.results.evidence import Finding, MallowsGap, RobustGap
@@ -15,6 +16,8 @@ from blgui.analysis.wording.naming import (
     named,
     told_apart,
 )
+from blgui.analysis.wording.standing import excused_by_scale, may_be_the_model
+from blgui.core.deletion.refit import Refit
 from blgui.core.estimators import estimator_named
 from blgui.core.model.families import Need
 from blgui.words import name_cases, sentence_case
@@ -25,9 +28,26 @@ _STRIKING = 5
 
 def other_fit_drafts(results: Results, voice: Voice) -> list[FindingDraft]:
     drafts = [_exclusion(results, voice)] if results.evidence.exclusion else []
-    if gap := results.evidence.robust_gap:
+    gap = results.evidence.robust_gap
+    # Cases that only the wrong scale makes odd are no reason for a robust fit.
+    if gap and not (gap.looks_wrong and excused_by_scale(results).issuperset(gap.cases)):
         drafts.append(_robust(results, gap, voice))
-    return drafts
+    return drafts + _firth(results)
+
+
+def _firth(results: Results) -> list[FindingDraft]:
+    """Where the checks advised it and it was added: the verdict is still of the usual fit."""
+    fit = next((fit for choice, fit in results.fitted if choice.key == "firth"), None)
+    is_advised = any(c.kind in ("separation", "response-type") for c in results.evidence.checks)
+    watched = sorted(results.evidence.watched, key=lambda each: not math.isnan(each.estimate.value))
+    if fit is None or not is_advised or not watched:
+        return []
+    estimate = Refit.of(fit, results.request.level).estimate(watched[0].column)
+    if estimate is None:
+        return []
+    scale = Scale.of(results, estimate)
+    text = f"Firth's fit gives {scale.title}{scale.tested(estimate)} for {watched[0].term}."
+    return [FindingDraft(Finding(text, kind="firth", section="cases"))]
 
 
 def _robust(results: Results, gap: RobustGap, voice: Voice) -> FindingDraft:
@@ -51,7 +71,8 @@ def _robust(results: Results, gap: RobustGap, voice: Voice) -> FindingDraft:
     elif gap.relation == "explained":
         text, weight = f"{fit} discounts {who}, and {gives}.", 1
         # A log ratio too large to write as a ratio is a fit on the edge of separation.
-        if gap.looks_wrong and (is_linear or scale.is_ratio or abs(gap.value) < 1):
+        is_sound = is_linear or scale.is_ratio or abs(gap.value) < 1
+        if gap.looks_wrong and is_sound and not may_be_the_model(results):
             advice = " It describes the rest better: report both."
     elif gap.relation == "unexplained":
         text = f"{fit} {gives}, not {figure(scale.value(own.estimate))}"

@@ -9,7 +9,7 @@ from blgui.analysis.wording.cases import case_drafts
 from blgui.analysis.wording.checks import check_drafts
 from blgui.analysis.wording.naming import Voice, driver_name, named, p_text, value_of
 from blgui.analysis.wording.other_fits import other_fit_drafts
-from blgui.analysis.wording.verdicts import term_sentence, verdict_drafts
+from blgui.analysis.wording.verdicts import all_outliers, verdict_drafts, without_all_outliers
 from blgui.core.deletion.refit import Estimate
 from blgui.core.model.error_kinds import ERROR_KINDS
 from blgui.words import count_of, join_words, number
@@ -28,12 +28,9 @@ def paper_paragraph(results: Results) -> str:
         return "The model fitted every case exactly, so no case could change an estimate."
     sentences = [_method(results) if evidence.search.refits or evidence.search.up_to else _NO_TEST]
     for draft in verdict_drafts(results):
-        column, term = draft.finding.column, draft.finding.term
+        column = draft.finding.column
         if column is not None and (verdict := evidence.verdict_of(column)):
             sentences += _verdict(results, with_study(results, verdict))
-        elif term:
-            whole = next(each for each in evidence.term_verdicts if each.term == term)
-            sentences.append(term_sentence(results, whole))
         else:
             sentences.append(draft.finding.text)
     drafts = [*case_drafts(results, Voice.NEUTRAL), *other_fit_drafts(results, Voice.NEUTRAL)]
@@ -85,6 +82,8 @@ def _verdict(results: Results, verdict: Verdict) -> list[str]:
         if driver.estimate is not None:
             after = f"was {_estimate(results, driver.estimate)}"
         sentences.append(f"Without {driver_name(results, driver)} it {after}.")
+    if rest := without_all_outliers(results, verdict):
+        sentences.append(f"Without {all_outliers(results)} it was {_estimate(results, rest)}.")
     fewest = verdict.significance
     if verdict.status == "rests-on-few":
         return sentences

@@ -13,15 +13,20 @@ _OFF_PATTERN = 2.0  # Standard deviations.
 _FAR_OUT = 2.0  # Times the mean leverage: Hoaglin and Welsch (1978).
 
 
-def standing_of(results: Results, driver: Driver) -> str:
-    """Whether the cases also look wrong. A sound case must never seem accused."""
+def standing_of(results: Results, driver: Driver, sole: bool = True) -> str:
+    """Whether the cases also look wrong. A sound case must never seem accused.
+
+    `sole` is whether no other case has just been named.
+    """
     rows = np.searchsorted(results.cases, driver.cases)
     if driver.looks_wrong or driver.kind == "cluster" or driver.estimate is None:
         return ""  # The finding on the cases says so next.
     if len(results.flags.look_first) > SECOND_POPULATION * results.problem.n:
         return "The many outlying cases may account for that."
-    if fault := _plain_fault(results):
+    if fault := plain_fault(results):
         return fault
+    if not sole:
+        return ""
     if len(rows) > 1:
         if (results.flags.tiers[rows] == LOOK_FIRST).any():
             return "They mask each other."
@@ -29,17 +34,20 @@ def standing_of(results: Results, driver: Driver) -> str:
     problem, influence = results.problem, results.influence
     is_far = bool(influence.leverage[rows[0]] > _FAR_OUT * problem.rank / problem.n)
     distance = abs(float(influence.studentized_deleted[rows[0]]))
+    screen = results.resistant.screen if results.resistant else None
+    if screen and len(results.flags.look_first) and distance > screen.limit:
+        distance = abs(float(screen.scores[rows[0]]))  # As the outliers beside it are measured.
     if not distance > _OFF_PATTERN:
         return f"That case fits the pattern{', but lies far out' if is_far else ''}."
     if Need.GENERALIZED in problem.meets:
         return f"That case {'lies far out and ' * is_far}is unexpected, though not beyond chance."
-    tail = results.resistant.screen.tail if results.resistant else None
+    tail = screen.tail if screen else None
     grade = "in a long tail" if tail and tail.cases[rows[0]] else "short of an outlier"
     where = "far out, and " if is_far else ""
     return f"That case lies {where}{number(distance, 2)} SD off the pattern: {grade}."
 
 
-def _plain_fault(results: Results) -> str:
+def plain_fault(results: Results) -> str:
     """Under a plainly wrong model, the cases at its ends are influential as a matter of course."""
     found = results.evidence.model_checks
     if is_overdispersed(results):
@@ -48,9 +56,27 @@ def _plain_fault(results: Results) -> str:
         return ""
     if found.curvature and found.curvature.found and found.curvature.size >= _PLAIN_FAULT:
         return "But the residuals follow a clear curve, which may account for that."
-    if found.box_cox and found.box_cox.found and found.box_cox.size >= _PLAIN_FAULT:
-        return f"But {results.response_title} needs a transform, which may remove that."
+    if (scale := results.evidence.better_scale) and scale.size >= _PLAIN_FAULT:
+        return "But the model needs a transform, which may remove that."
     return ""
+
+
+def excused_by_scale(results: Results) -> set[int]:
+    """The 'look first' cases that do not stand out on a scale which fits the others better.
+
+    There are none unless that scale clears most of them, and makes no more outliers than it clears.
+    """
+    scale, cases = results.evidence.better_scale, results.cases[results.flags.look_first]
+    if scale is None or scale.look_first is None or len(scale.look_first) > len(cases):
+        return set()
+    cleared = set(cases.tolist()).difference(scale.look_first)
+    return cleared if 2 * len(cleared) >= len(cases) else set()
+
+
+def wants_a_count_model(results: Results) -> bool:
+    """A line through a skewed count makes its largest values look like slips."""
+    checks = results.evidence.checks
+    return any(each.kind == "response-type" and each.variant == "count" for each in checks)
 
 
 def errors_in_doubt(results: Results) -> bool:
@@ -63,3 +89,14 @@ def is_overdispersed(results: Results) -> bool:
     """And the standard errors do not allow for it."""
     is_found = any(each.variant == "overdispersed" for each in results.evidence.checks)
     return is_found and results.baseline.errors == "classical"
+
+
+def may_be_the_model(results: Results) -> bool:
+    """At a ceiling, or at the end of a curve, sound cases lie off a straight line."""
+    found = results.evidence.gathering
+    if found is None or found.kind in ("groups", "period", "rows"):
+        return False
+    if found.column == results.response_title:
+        return found.kind == "maximum"
+    is_curved = any(each.kind == "curvature" for each in results.evidence.checks)
+    return is_curved and found.kind in ("lowest", "highest")

@@ -1,42 +1,42 @@
 """The verdicts in words."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from blgui.analysis.evidence.focus import polynomials
-from blgui.analysis.results.evidence import Driver, Fewest, Finding, Status, TermVerdict, Verdict
+from blgui.analysis.evidence.focus import fixed_effects, is_crossed, polynomials
+from blgui.analysis.results.evidence import Driver, Fewest, Finding, Verdict
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.naming import (
+    MOST_NAMED,
+    STATUS_TITLES,
     FindingDraft,
-    Scale,
     counted,
     driver_name,
     figure,
     it_or_them,
     named,
-    p_text,
-    told_apart,
+    scale_of,
 )
-from blgui.analysis.wording.standing import errors_in_doubt, is_overdispersed, standing_of
+from blgui.analysis.wording.other_verdicts import other_verdict_drafts
+from blgui.analysis.wording.standing import (
+    errors_in_doubt,
+    is_overdispersed,
+    plain_fault,
+    standing_of,
+)
+from blgui.analysis.wording.whole_terms import beside_coefficient, experiment_draft, term_draft
+from blgui.core.deletion.refit import Estimate, estimate_in
 from blgui.core.model.families import Need
-from blgui.words import count_of, join_words, name_cases, sentence_case
+from blgui.words import count_of, join_words, name_cases
 
 if TYPE_CHECKING:
     from blgui.core.deletion.fragility import Fragility
 
-STATUS_TITLES: dict[Status | None, str] = {
-    "rests-on-few": "Rests on a few cases",
-    "size-depends": "Size depends on a few cases",
-    "borderline": "Borderline",
-    "holds": "Holds",
-    None: "Not judged",
-}
 _MOST_IN_FULL = 2
 _MOST_FOCUS_IN_FULL = 3
-_MOST_NAMED = 3
-_HANDFUL = 5
+_MARGINAL = 0.6
+"""A p-value within this ratio of the level needs little to cross it."""
+_SAME_SIZE = 0.2
 
 
 def status_title(verdict: Verdict) -> str:
@@ -54,9 +54,9 @@ def verdict_finding(results: Results, verdict: Verdict) -> Finding:
     return _draft(results, verdict, set()).finding
 
 
-def verdict_drafts(results: Results) -> list[FindingDraft]:
-    """The weightiest verdicts in full, then one line for the others."""
-    evidence = results.evidence
+def verdict_drafts(results: Results, brief: bool = False) -> list[FindingDraft]:
+    """The weightiest verdicts in full, then one line for the others. If brief, only the first."""
+    evidence, focus = results.evidence, results.request.focus
     watched = [each for each in evidence.watched if each.status is not None]
     if not watched:
         return []
@@ -65,21 +65,22 @@ def verdict_drafts(results: Results) -> list[FindingDraft]:
         columns = {each.column for each in watched}
         terms = [each for each in evidence.term_verdicts if not columns.isdisjoint(each.columns)]
         terms.sort(key=lambda each: not each.changes)
-        if drafts := [_term_draft(results, each) for each in terms[:_MOST_IN_FULL]]:
+        if drafts := [term_draft(results, each) for each in terms[:_MOST_IN_FULL]]:
             driven = [*_highest_powers(results), *(each for each in watched if each.drivers)]
             return [*drafts, *(_draft(results, each, set(), 6) for each in driven[:1])]
 
-    if opening := _of_an_experiment(results, watched[0]):
-        return [opening, *_the_rest(results, watched, set(), with_tests=False)]
+    if drafts := _of_an_experiment(results, watched):
+        return drafts
 
     told: set[tuple[int, ...]] = set()
     rest = []
-    most = _MOST_FOCUS_IN_FULL if results.request.focus else _MOST_IN_FULL
-    if is_overdispersed(results) and not results.request.focus:
-        most = 1  # With errors so short, most coefficients have a driver.
+    most = _MOST_FOCUS_IN_FULL if focus else _MOST_IN_FULL
+    # With overdispersion the errors are so short that most coefficients have a driver.
+    if not focus and (brief or is_overdispersed(results)):
+        most = 1
     for each in watched:
         is_news = any(d.cases not in told and not abs(d.shift) < 1 for d in each.drivers[:1])
-        if not drafts or (len(drafts) < most and (is_news or results.request.focus)):
+        if not drafts or (len(drafts) < most and (is_news or focus)):
             drafts.append(_draft(results, each, told, weight=9 - 3 * len(drafts)))
             told.update([each.telling.cases] if each.telling else [])
         else:
@@ -87,32 +88,33 @@ def verdict_drafts(results: Results) -> list[FindingDraft]:
     if len(drafts) < most and not watched[0].is_nuisance:
         drafts += [_draft(results, each, told, 3) for each in _highest_powers(results)[:1]]
     shown = {draft.finding.column for draft in drafts}
-    changed = [each for each in evidence.term_verdicts if each.changes]
-    changed = [each for each in changed if shown.isdisjoint(each.columns)]
-    if changed and not results.request.focus:
-        drafts.append(_term_draft(results, changed[0]))
-    return [*drafts, *_the_rest(results, rest, told)]
+    terms = [each for each in evidence.term_verdicts if shown.isdisjoint(each.columns)]
+    if focus:
+        terms = [each for each in terms if any(v.column in each.columns for v in rest)]
+    elif changed := next((each for each in terms if each.changes), None):
+        drafts.append(term_draft(results, changed))
+        terms.remove(changed)
+    terms = [each for each in terms if each.term not in fixed_effects(results.problem)]
+    is_idle = not (
+        focus or watched[0].telling or watched[0].estimate.p_value < results.request.alpha
+    )
+    if is_idle and terms and terms[0].columns[0] < watched[0].column:
+        drafts.insert(0, term_draft(results, terms.pop(0)))  # The model opens with it.
+    return [*drafts, *other_verdict_drafts(results, rest, told, terms)]
 
 
-def _of_an_experiment(results: Results, first: Verdict) -> FindingDraft | None:
+def _of_an_experiment(results: Results, watched: list[Verdict]) -> list[FindingDraft]:
     """Where every predictor is a factor, people read the tests of whole terms first."""
-    ordinary = {each.column for each in results.evidence.watched}
+    ordinary, first = {each.column for each in results.evidence.watched}, watched[0]
     terms = [each for each in results.evidence.term_verdicts if ordinary.issuperset(each.columns)]
     is_suspect = first.telling is not None and first.telling.looks_wrong
     if results.problem.predictor_names or results.request.focus or not terms or is_suspect:
-        return None
-    tests = [f"{each.term} gives {p_text(each.p_value, results.request.alpha)}" for each in terms]
-    text = f"As {'a whole' if len(terms) == 1 else 'whole terms'}, {join_words(tests, 4)}."
-    if (changed := next((each for each in terms if each.changes), None)) and changed.changed_by:
-        parts = text, _term_change(results, changed), standing_of(results, changed.changed_by[0])
-        draft = _term_draft(results, changed)
-        return replace(draft, finding=replace(draft.finding, text=" ".join(filter(None, parts))))
-    draft = _term_draft(results, terms[0])
-    if any(each.without for each in terms):
-        text += " The cases that drive single coefficients do not change that."
-    else:
-        text += f" No case moves {'its' if len(terms) == 1 else 'their'} coefficients much."
-    return replace(draft, finding=replace(draft.finding, text=text))
+        return []
+    opening, told = experiment_draft(results, terms), []
+    if is_crossed(results.problem):  # A contrast then holds at one level of the other factors.
+        told = [each.changed_by[0].cases for each in terms if each.changed_by]
+        watched = [each for each in watched if each.telling and each.telling.cases not in told]
+    return [opening, *other_verdict_drafts(results, watched, told, are_contrasts=True)]
 
 
 def _highest_powers(results: Results) -> list[Verdict]:
@@ -132,7 +134,10 @@ def _draft(
         main = _driven(results, verdict, driver)
         standing = "" if driver.cases in told else standing_of(results, driver)
         opposed, alike = _other_drivers(results, verdict)
-        whole = _whole_term(results, verdict)
+        if rest := without_all_outliers(results, verdict):
+            value = scale_of(results, verdict).tested(rest)
+            opposed = f"{opposed} But without {all_outliers(results)} it is {value}.".strip()
+        whole = beside_coefficient(results, verdict)
         texts = [
             (main, standing, opposed, alike, whole),
             (main, standing, opposed, whole),
@@ -141,7 +146,9 @@ def _draft(
         ]
     else:
         main, reach = _undriven(results, verdict)
-        texts = [(main, reach, _in_clusters(results, verdict), _whole_term(results, verdict))]
+        texts = [
+            (main, reach, _in_clusters(results, verdict), beside_coefficient(results, verdict))
+        ]
         texts.append((main, reach, _in_clusters(results, verdict)))
     full, *shorter = (" ".join(filter(None, parts)) for parts in texts)
     title, kind = status_title(verdict), verdict.status or "not-judged"
@@ -149,14 +156,9 @@ def _draft(
     return FindingDraft(finding, tuple(shorter), weight)
 
 
-def _scale(results: Results, verdict: Verdict) -> Scale:
-    refits = (each.estimate for each in (*verdict.drivers, *verdict.movers))
-    return Scale.of(results, verdict.estimate, verdict.significance.estimate, *refits)
-
-
 def _driven(results: Results, verdict: Verdict, driver: Driver) -> str:
     alpha, before, after = results.request.alpha, verdict.estimate, driver.estimate
-    who, term, scale = driver_name(results, driver), verdict.term, _scale(results, verdict)
+    who, term, scale = driver_name(results, driver), verdict.term, scale_of(results, verdict)
     them = "it" if driver.kind == "cluster" else it_or_them(len(driver.cases))
     if after is None:
         lack = "cannot estimate it"
@@ -176,7 +178,27 @@ def _driven(results: Results, verdict: Verdict, driver: Driver) -> str:
     what = "significance" if old else "lack of significance"
     if old * new < 0:
         what = "sign"
-    return f"The {what} of {term} rests on {who}: {both}."
+    is_marginal = _MARGINAL < before.p_value / alpha < 1 / _MARGINAL
+    text = f"The {what} of {term} {'is marginal, and ' * is_marginal}rests on {who}: {both}."
+    is_same_size = abs(after.value - before.value) < _SAME_SIZE * abs(before.value)
+    if old and is_same_size and after.error > (1 + _SAME_SIZE) * before.error:
+        text += " It is the standard error that grows."
+    return text
+
+
+def without_all_outliers(results: Results, verdict: Verdict) -> Estimate | None:
+    """What the rest of the data say, if the outliers that a driver leaves in would hide it."""
+    driver, outliers = verdict.telling, results.cases[results.flags.look_first].tolist()
+    rest = estimate_in(results.evidence.without_look_first, verdict.column)
+    alpha = results.request.alpha
+    if not (driver and driver.estimate and rest and set(driver.cases) < set(outliers)):
+        return None
+    return None if rest.conclusion(alpha) == driver.estimate.conclusion(alpha) else rest
+
+
+def all_outliers(results: Results) -> str:
+    count = len(results.flags.look_first)
+    return "both outlying cases" if count == 2 else f"all {counted(count, 'outlying case')}"
 
 
 def _other_drivers(results: Results, verdict: Verdict) -> tuple[str, str]:
@@ -194,71 +216,24 @@ def _other_drivers(results: Results, verdict: Verdict) -> tuple[str, str]:
     against += [e for e in filter(is_apart, verdict.movers) if abs(e.shift) > abs(first.shift)]
     opposed = alike = ""
     if against and (after := against[0].estimate):
-        scale = _scale(results, verdict)
+        scale = scale_of(results, verdict)
         value = figure(scale.value(after))
         if after.conclusion(alpha := results.request.alpha) != verdict.estimate.conclusion(alpha):
             value = scale.tested(after)
-        opposed = f"Without {driver_name(results, against[0])} instead, it is {value}."
+        opposed = f"Without {driver_name(results, against[0])} instead, the estimate is {value}."
     same = [each for each in apart if each.kind == first.kind and each not in against[:1]]
     if same and first.kind == "cluster":
-        alike = f"The same goes for {join_words([f'“{e.cluster}”' for e in same], _MOST_NAMED)}."
+        alike = f"The same goes for {join_words([f'“{e.cluster}”' for e in same], MOST_NAMED)}."
     elif same and first.kind == "case":
-        alike = f"The same goes for {named(results, [e.cases[0] for e in same], _MOST_NAMED)}."
+        alike = f"The same goes for {named(results, [e.cases[0] for e in same], MOST_NAMED)}."
     return opposed, alike
-
-
-def _whole_term(results: Results, verdict: Verdict) -> str:
-    terms = results.evidence.term_verdicts
-    whole = next((each for each in terms if verdict.column in each.columns), None)
-    if whole is None or verdict.is_nuisance:  # A nuisance follows its whole term's own sentence.
-        return ""
-    if whole.changed_by is None:
-        test = p_text(whole.p_value, results.request.alpha)
-        verb = f"({test}) does not change" if verdict.drivers else f"gives {test}"
-        return f"The test of {whole.term} as a whole {verb}."
-    return _term_change(results, whole)
-
-
-def _term_change(results: Results, whole: TermVerdict) -> str:
-    assert whole.changed_by is not None
-    (driver, p_value), alpha = whole.changed_by, results.request.alpha
-    return (
-        f"The test of {whole.term} as a whole goes from {p_text(whole.p_value, alpha)} to "
-        f"{p_text(p_value, alpha)} without {driver_name(results, driver)}."
-    )
-
-
-def term_sentence(results: Results, whole: TermVerdict) -> str:
-    """Whether the test of a factor or a polynomial changes without its coefficients' drivers."""
-    if whole.changes:
-        return _term_change(results, whole)
-    start = (
-        f"The test of {whole.term} as a whole gives {p_text(whole.p_value, results.request.alpha)}"
-    )
-    if not whole.without:
-        return f"{start}, and no case drives any of its coefficients."
-    cases = list(dict.fromkeys(case for driver, _ in whole.without for case in driver.cases))
-    moves = "moves" if len(cases) == 1 else "move"
-    return (
-        f"{start}. {sentence_case(named(results, cases, _MOST_NAMED))} {moves} some of its "
-        "coefficients, but not that conclusion."
-    )
-
-
-def _term_draft(results: Results, whole: TermVerdict) -> FindingDraft:
-    cases = tuple(sorted({case for driver, _ in whole.without for case in driver.cases}))
-    kind: Status = "holds"
-    if whole.changed_by is not None:
-        kind, cases = "rests-on-few", whole.changed_by[0].cases
-    text, title = term_sentence(results, whole), STATUS_TITLES[kind]
-    return FindingDraft(Finding(text, cases, kind, (), title, whole.term, "verdict"), (), 8)
 
 
 def _undriven(results: Results, verdict: Verdict) -> tuple[str, str]:
     alpha, fewest, term = results.request.alpha, verdict.significance, verdict.term
     if math.isnan(verdict.estimate.value):
         return f"There is no finite estimate of {term} to judge.", ""
-    scale = _scale(results, verdict)
+    scale = scale_of(results, verdict)
     estimate = scale.title + scale.tested(verdict.estimate)
     if verdict.status is None:
         if math.isnan(verdict.estimate.p_value):
@@ -266,20 +241,23 @@ def _undriven(results: Results, verdict: Verdict) -> tuple[str, str]:
         return f"The search did not reach {term}, which is {estimate}.", ""
     is_significant = verdict.estimate.p_value < alpha
     cases = fewest.cases
-    if verdict.status == "borderline" and cases and fewest.estimate and len(cases) <= _MOST_NAMED:
+    if verdict.status == "borderline" and cases and fewest.estimate and len(cases) <= MOST_NAMED:
         who, after = named(results, cases), scale.tested(fewest.estimate)
         return f"The result for {term}, {estimate}, is borderline: {after} without {who}.", ""
     clusters = (verdict.significance_in_clusters or Fewest()).clusters
-    is_shaky = errors_in_doubt(results) or (clusters and len(clusters) <= _MOST_NAMED)
+    is_shaky = errors_in_doubt(results) or bool(plain_fault(results))
+    is_shaky = is_shaky or bool(clusters and len(clusters) <= MOST_NAMED)
     main = f"The result for {term} holds: {estimate}."
     if not is_significant:
         main = f"No single case makes {term} significant: {estimate}."
-    elif is_shaky or verdict.status == "borderline" or (cases and len(cases) <= _MOST_NAMED):
+    elif is_shaky or verdict.status == "borderline" or (cases and len(cases) <= MOST_NAMED):
         main = f"No single case drives {term}: {estimate}."
     if cases is None:
         undoes = "undoes it" if is_significant else "does"
         up_to = count_of(fewest.searched_up_to, "case")
         return main, f"No set of up to {up_to} was found that {undoes}."
+    if is_significant and fewest.estimate and len(cases) <= MOST_NAMED:
+        return main, f"But without {named(results, cases)} it is {scale.tested(fewest.estimate)}."
     deed = "to undo it" if is_significant else "to do so"
     return (
         main,
@@ -291,96 +269,11 @@ def _in_clusters(results: Results, verdict: Verdict) -> str:
     fewest, clusters = verdict.significance_in_clusters, results.problem.clusters
     if fewest is None or fewest.clusters is None or fewest.estimate is None or clusters is None:
         return ""
-    if len(fewest.clusters) > _MOST_NAMED:
+    if len(fewest.clusters) > MOST_NAMED:
         return f"In clusters, it needed {len(fewest.clusters):,} of the {clusters.count:,}."
     which = join_words([f"“{label}”" for label in fewest.clusters])
-    return (
-        f"Without {clusters.name} {which} it is {_scale(results, verdict).tested(fewest.estimate)}."
-    )
-
-
-def _the_rest(
-    results: Results, rest: Sequence[Verdict], told: set[tuple[int, ...]], with_tests: bool = True
-) -> list[FindingDraft]:
-    """A finding that a few cases undo is worth more words than a null that a few make one."""
-    alpha = results.request.alpha
-
-    def takes(each: Verdict) -> float:
-        cases = each.significance.cases
-        return len(cases) if cases and each.status == "borderline" else math.inf
-
-    def keeps_conclusion(each: Verdict) -> bool:
-        after = each.telling.estimate if each.telling else None
-        return after is not None and after.conclusion(alpha) == each.estimate.conclusion(alpha)
-
-    driven = sorted((each for each in rest if each.telling), key=keeps_conclusion)
-    found = [each for each in rest if not each.telling and each.estimate.p_value < alpha]
-    null = [each for each in rest if not each.telling and each not in found]
-    borderline = sorted((each for each in found if takes(each) <= _HANDFUL), key=takes)
-    borderline += sorted((each for each in null if takes(each) <= 2), key=takes)
-    holding = [each for each in found if takes(each) > _HANDFUL]
-    null = [each for each in null if each.status == "holds"]
-
-    def moved(each: Verdict) -> str:
-        driver, scale = each.telling, _scale(results, each)
-        assert driver is not None
-        is_plain = driver.cluster is None and len(driver.cases) <= _MOST_NAMED
-        who = name_cases(driver.cases) if is_plain else driver_name(results, driver)
-        if (after := driver.estimate) is None:
-            return f"{each.term} (no estimate without {who})"
-        if each.estimate.conclusion(alpha) != after.conclusion(alpha):
-            old, new = (p_text(e.p_value, alpha) for e in (each.estimate, after))
-        else:
-            old, new = told_apart(scale.value(each.estimate), scale.value(after))
-            old = scale.title + old
-        return f"{each.term} ({old} to {new}{'' if driver.cases in told else f' without {who}'})"
-
-    def undone(each: Verdict) -> str:
-        cases = each.significance.cases or ()
-        who = name_cases(cases) if len(cases) <= 2 else counted(len(cases), "case")
-        return f"{each.term} ({'not ' * (each.estimate.p_value < alpha)}significant without {who})"
-
-    def text(most: int, in_detail: int, in_full: bool) -> str:
-        def listed(verdicts: list[Verdict], detail: Callable[[Verdict], str] | None = None) -> str:
-            names = [
-                detail(each) if detail and at < in_detail else each.term
-                for at, each in enumerate(verdicts)
-            ]
-            return join_words(names, most + (len(names) == most + 1))
-
-        parts = []
-        if driven:
-            parts.append(f"Cases {'also ' * bool(told)}move {listed(driven, moved)}.")
-        if borderline and (in_full or borderline[0] in found):
-            which = "Borderline" if with_tests else "Borderline as single contrasts"
-            parts.append(f"{which}: {listed(borderline, undone)}.")
-        if holding and (in_full or len(holding) <= _MOST_NAMED):
-            verb = "result for {} holds" if len(holding) == 1 else "results for {} hold"
-            if errors_in_doubt(results) or any(each.status != "holds" for each in holding):
-                parts.append(f"No handful of cases undoes {listed(holding)}.")
-            else:
-                parts.append(f"The {verb.format(listed(holding))}.")
-        if null and in_full:
-            parts.append(f"Still non-significant: {listed(null)}.")
-        return " ".join(parts)
-
-    if not (full := text(_MOST_NAMED, 2, True)):
-        return []
-    tests = _factor_tests(results, rest) if with_tests else ""
-    cases = tuple(sorted({case for each in driven if each.telling for case in each.telling.cases}))
-    finding = Finding(full + tests, cases, "other-verdicts", section="verdict")
-    return [FindingDraft(finding, (full, text(2, 1, True), text(1, 1, False)), -1)]
-
-
-def _factor_tests(results: Results, rest: Sequence[Verdict]) -> str:
-    """Of the factors that no verdict in full has touched."""
-    columns = {each.column for each in rest}
-    tests = [
-        f"{each.term} ({p_text(each.p_value, results.request.alpha)})"
-        for each in results.evidence.term_verdicts
-        if columns.issuperset(each.columns) and not each.changes
-    ]
-    return f" Tests of whole terms: {join_words(tests, _MOST_NAMED)}." if tests else ""
+    after = scale_of(results, verdict).tested(fewest.estimate)
+    return f"Without {clusters.name} {which} it is {after}."
 
 
 def fewest_text(fewest: Fewest, noun: str = "case") -> str:

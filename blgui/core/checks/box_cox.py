@@ -16,7 +16,7 @@ from blgui.words import name_cases
 POWER_LIMIT = 5.0
 ROUND_POWERS = (-2.0, -1.0, -0.5, 0.0, 0.5, 1.0, 2.0)
 _TOLERANCE = 1e-5
-_LEAST_SHARE = 0.1
+LEAST_SHARE = 0.1
 """A new scale costs the reader something, so it must shorten the intervals by 5%."""
 
 
@@ -73,5 +73,5 @@ def best_power(fit: SubsetFit, progress: Progress) -> BoxCox:
     ratio = plain - deviance(power)
     test = CheckStatistic(ratio, (1,), float(special.chdtrc(1, ratio)))
     size = -math.expm1(min(deviance(suggested) - plain, 0) / n)
-    is_found = test.p_value < LEVEL and size >= _LEAST_SHARE
+    is_found = test.p_value < LEVEL and size >= LEAST_SHARE
     return BoxCox(power, lower, upper, suggested, test, size, is_found)

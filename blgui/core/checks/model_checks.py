@@ -30,9 +30,9 @@ _FEWEST_DF_OF_ERRORS = 15
 
 def check_model(problem: Problem, set_aside: Mask, progress: Progress = SILENT) -> ModelChecks:
     """For a linear model. `set_aside` marks the cases that look wrong."""
-    agreeing = np.flatnonzero(~set_aside)
-    rows = _affordable(problem, agreeing)
-    response = response_kind(problem.y[agreeing])
+    agreeing = problem.y[~set_aside]
+    rows = checked_rows(problem, set_aside)
+    response = response_kind(agreeing)
     checks = ModelChecks(response, len(rows), sampled=len(rows) < len(agreeing))
     fit = SubsetFit(problem if len(rows) == problem.n else problem.take(rows))
     if fit.df < _FEWEST_DF or fit.is_exact:
@@ -50,7 +50,9 @@ def check_model(problem: Problem, set_aside: Mask, progress: Progress = SILENT) 
     return checks
 
 
-def _affordable(problem: Problem, rows: Ints) -> Ints:
+def checked_rows(problem: Problem, set_aside: Mask) -> Ints:
+    """The agreeing cases, or in large data a sample of them."""
+    rows = np.flatnonzero(~set_aside)
     most = max(_WORK // problem.p**2, 4 * problem.p)
     if len(rows) <= min(most, _ALL_UP_TO):
         return rows

@@ -1,10 +1,10 @@
-"""How far each single case moves each coefficient, from the one factorisation."""
+"""How far each single case moves each coefficient and test, from the one factorisation."""
 
 import numpy as np
 
 from blgui.arrays import Floats, Ints
 from blgui.core.deletion.refitter import Refitter
-from blgui.core.ols.downdated_fit import SINGULAR, largest_first
+from blgui.core.ols.downdated_fit import SINGULAR, DowndatedFit, largest_first
 
 _MOST_NUMBERS = 5_000_000
 
@@ -33,3 +33,17 @@ def single_shifts(refitter: Refitter, least: float) -> tuple[Ints, Floats]:
     )
     telling = shifts.max(axis=1, initial=0) >= least
     return rows[telling], shifts[telling]
+
+
+def squares_without_each(full: DowndatedFit, contrasts: Floats) -> Floats:
+    """The residual sum of squares without each case, where those q × p contrasts are held at 0.
+
+    It is that of the restricted model, less r² / (1 − h) in that model (Cook and Weisberg 1982).
+    """
+    leverage, residuals = full.leverage_and_residuals()
+    axes, triangle = np.linalg.qr((contrasts @ full.transform).T)
+    effects = np.linalg.solve(triangle.T, contrasts @ full.coefficients)
+    along = full.at(np.arange(full.problem.n))[0] @ axes
+    left = 1 - leverage + np.square(along).sum(axis=1)
+    lost = np.square(residuals + along @ effects) / np.where(left > SINGULAR, left, np.inf)
+    return np.asarray(full.rss + effects @ effects - lost)

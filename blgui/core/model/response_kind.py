@@ -49,7 +49,7 @@ def response_kind(y: Floats) -> ResponseKind:
         kind = "share"
     elif low in (0, 1) and np.array_equal(values, np.round(values)):
         small = counts[(values > 0) & (values <= _SMALL_COUNT)].sum()
-        if small >= _SHARE_SMALL * counts[values > 0].sum() and len(values) <= n / 2:
+        if small >= _SHARE_SMALL * counts[values > 0].sum() and len(values) < n:  # Not ranks.
             kind = "count"
     return ResponseKind(kind, *ends, floor, ceiling)
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from blgui.analysis.results.results import Outcome, Results
-from blgui.analysis.wording.verdicts import term_sentence
+from blgui.analysis.wording.whole_terms import term_sentence
 from blgui.figures.tables import cells
 from blgui.figures.tables.fit_notes import estimator_heading
 from blgui.figures.tables.grid import Cell, Grid, RowKind, headings, row

@@ -23,7 +23,7 @@ def test_every_crossed_factor_has_its_test():
     rng = np.random.default_rng(1)
     frame = pd.DataFrame({"a": list("pq" * 24), "b": list("uuvvww" * 8)})
     frame["y"] = 2.0 * (frame.a == "q") + rng.normal(size=48)
-    assert "a gives p < .001" in said(frame, "y ~ a * b")
+    assert "a (p < .001) is significant" in said(frame, "y ~ a * b")
 
 
 def test_a_case_that_the_robust_fit_sets_aside_gets_no_all_clear():
@@ -57,3 +57,88 @@ def test_the_largest_of_a_skewed_count_is_no_slip_under_a_linear_model():
     text = said(pd.DataFrame({"x": x, "y": y}), "y ~ x")
     assert "quasi-Poisson" in text and "Look first" in text
     assert "the others suggest" not in text and "source" not in text
+
+
+def power_law(seed=3, n=60):
+    rng = np.random.default_rng(seed)
+    body = rng.lognormal(1, 3, n)
+    return pd.DataFrame({"body": body, "brain": 9 * body**0.75 * rng.lognormal(0, 0.6, n)})
+
+
+def test_the_largest_cases_of_a_power_law_are_not_sent_to_the_source():
+    text = said(power_law(), "brain ~ body")
+    assert "Look first" in text and "fits better, and no case stands out" in text
+    assert "logs of brain and body" in text
+    assert not any(words in text for words in ("source", "suggest", "population", "report both"))
+    assert "No case looks wrong" in said(power_law(), "log(brain) ~ log(body)")
+
+
+def test_a_better_scale_does_not_excuse_a_real_slip():
+    frame = power_law()
+    frame.loc[row := frame.body.sort_values().index[40], "brain"] *= 300
+    assert f"only case {row + 1} stands out: check it" in said(frame, "brain ~ body")
+
+
+def test_a_gross_error_is_no_reason_for_a_log():
+    rng = np.random.default_rng(4)
+    x = rng.lognormal(0, 0.7, 80)
+    y = 20 + 3 * x + rng.normal(size=80)
+    y[5] *= 10
+    text = said(pd.DataFrame({"x": x, "y": y}), "y ~ x")
+    assert "against the source" in text and "log" not in text
+
+
+def test_a_sound_case_that_pulls_by_itself_leads_beside_outliers():
+    rng = np.random.default_rng(6)
+    x = np.r_[rng.uniform(0, 10, 80), 90]
+    y = np.r_[0.35 * x[:80] + rng.normal(size=80), 8]
+    y[np.argsort(x)[-4:-1]] += 8
+    first = blgui.analyze(pd.DataFrame({"x": x, "y": y}), "y ~ x").findings[0]
+    assert "case 81" in first and f"{np.polyfit(x[:80], y[:80], 1)[0]:.3f}" in first
+
+
+def test_the_rest_of_the_data_is_told_where_one_outlier_hides_behind_another():
+    rng = np.random.default_rng(7)
+    x = np.r_[rng.uniform(0, 10, 60), 14, 5]
+    y = 0.4 * x + rng.normal(size=62) + np.r_[np.zeros(60), 150, 60]
+    first = blgui.analyze(pd.DataFrame({"x": x, "y": y}), "y ~ x").findings[0]
+    slope = np.polyfit(x[:60], y[:60], 1)[0]
+    assert "rests on case 61" in first
+    assert f"But without both outlying cases it is {slope:.3f} (p < .001)" in first
+
+
+def test_outliers_at_a_ceiling_and_in_a_band_are_described_as_that():
+    rng = np.random.default_rng(8)
+    x = rng.uniform(0, 10, 300)
+    y = np.minimum(20 + 3 * x + rng.normal(size=300), 50)
+    y[np.argsort(x)[[10, 60, 110, 160]]] = 50
+    text = said(pd.DataFrame({"x": x, "y": y}), "y ~ x")
+    assert "y at its maximum, 50, which may be a ceiling" in text and "source" not in text
+    y = 20 + x + rng.normal(size=300)
+    y[::30] = np.linspace(60, 65, 10)
+    assert "every case with y of 60 or more" in said(pd.DataFrame({"x": x, "y": y}), "y ~ x")
+
+
+def test_outliers_at_the_end_of_a_curve_are_not_sent_to_the_source():
+    rng = np.random.default_rng(9)
+    x = np.r_[np.linspace(-8, -5, 6), rng.uniform(0, 10, 150)]
+    y = x + 0.12 * (x - 5) ** 2 + rng.normal(size=156)
+    text = said(pd.DataFrame({"x": x, "y": y}), "y ~ x")
+    assert "among the lowest in x, so the curve may be the cause" in text
+    assert "source" not in text and "report both" not in text
+
+
+def test_no_term_goes_without_a_word():
+    rng = np.random.default_rng(10)
+    frame = pd.DataFrame(rng.normal(size=(160, 3)), columns=["x", "age", "idle"])
+    frame["site"] = list("abcdefgh") * 20
+    frame["y"] = frame.x + frame.age**2 + 2 * (frame.site == "c") + rng.normal(size=160)
+    text = said(frame, "y ~ x + age + I(age^2) + site + idle")
+    assert "age (p < .001)" in text and "site (p < .001)" in text and "idle" in text
+
+
+def test_firth_s_estimate_is_given_once_it_is_added():
+    frame = pd.DataFrame({"x": np.arange(20.0), "y": np.arange(20) > 9})
+    assert "Try Firth's fit" in said(frame, "y ~ x", family="logistic")
+    result = blgui.analyze(frame, "y ~ x", family="logistic", estimators=["ml", "firth"])
+    assert "Firth's fit gives odds ratio" in " ".join(result.findings)

@@ -149,7 +149,7 @@ def test_an_experiment_opens_with_the_test_of_its_factor(e):
     y = e[:30] + np.resize([0, 1, 2], 30)
     p_value = stats.f_oneway(y[0::3], y[1::3], y[2::3]).pvalue
     text = results_of("y ~ g", g=["a", "b", "c"] * 10, y=y).findings[0].text
-    assert text.startswith(f"As a whole, g gives {p_text(p_value)}")
+    assert text.startswith(f"The test of g as a whole gives {p_text(p_value)}")
 
 
 def test_a_gross_error_and_a_curve_are_both_told_and_the_error_first(x, e):
@@ -164,7 +164,7 @@ def test_a_gross_error_and_a_curve_are_both_told_and_the_error_first(x, e):
     [
         ("y ~ x", lambda x, e: 0.3 * x**2 + e, "curve along x (RESET p < .001)", TrySquare("x")),
         ("y ~ x", lambda x, e: x * e, "fan out with x (Breusch-Pagan", SetStructure(errors="hc3")),
-        ("y ~ x", lambda x, e: np.exp(x / 5 + e), "right-skewed", TryTransform("y", "log")),
+        ("y ~ x", lambda x, e: np.exp(x / 5 + e), "right-skewed", TryTransform(("y",), "log")),
         ("y ~ x - 1", lambda x, e: 10 + x + e, "lacks a constant", None),
         ("y ~ x", lambda x, e: np.maximum(0, x / 5 + 3 * e - 1), "no censored (Tobit) model", None),
         ("y ~ x", lambda x, e: np.clip(np.round(3 + e), 1, 5), "no ordinal model", None),
@@ -254,7 +254,7 @@ def test_exact_fits_and_what_cannot_be_checked(x, e):
 
 def test_many_outliers_are_a_second_population_and_no_candidate():
     results = of_sample(contaminated(200, 3, 0.4, "tight-cluster", 1))
-    assert "So many (40%) are a second population" in by_kind(results)["outliers"].text
+    assert "So many (40%) may be a second population" in by_kind(results)["outliers"].text
     assert all(len(d.cases) < 80 for each in results.evidence.verdicts for d in each.drivers)
 
 
