@@ -80,6 +80,7 @@ class _Scatter:
 
 @dataclass(frozen=True, eq=False)
 class _Estimate:
+    sample: Sample
     support: Mask
     subset: _Scatter
     raw: _Scatter
@@ -136,18 +137,17 @@ def mcd(
             if not subset.flat_axes.size:
                 raw, flat = _reweight(sample, subset, cutoff, progress)
                 if not flat.flat_axes.size:
-                    return _Estimate(support, subset, raw, flat), ties
+                    return _Estimate(sample, support, subset, raw, flat), ties
                 if ties.count:
-                    return _Estimate(support, subset, raw, raw), ties
+                    return _Estimate(sample, support, subset, raw, raw), ties
             elif sample.h == n:
                 raise _dependent_column(X, _columns_of(flat, frame)[-1], titles)
             lying = np.count_nonzero(flat.lengths_along(flat.flat_axes, sample) <= 10 * _FLAT)
             columns = sorted({*ties.columns, *_columns_of(flat, frame).tolist()})
             ties = _Ties(max(int(lying), sample.h if flat is subset else 1), tuple(columns))
 
-    everything = Sample(rows, n)
     found, tied = estimate(tied, progress.part(0, 0.85))
-    basis = found
+    basis, everything = found, found.sample
     progress.check()
     distances = found.final.distances(everything)
     near = distances <= cutoff

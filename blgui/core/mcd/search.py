@@ -34,6 +34,7 @@ class Determinant(Criterion):
 
     tolerance = 1e-7
     rough_up_to = 200
+    closes_in = True
 
     def elemental(self, sample: Sample, count: int, rng: np.random.Generator) -> Floats:
         rows = sample.rows[draw_elemental_sets(np.ascontiguousarray(sample.rows), count, rng)]

@@ -5,7 +5,7 @@ Arrays of candidates, sizes and masks have one candidate along their first axis.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from blgui.arrays import Floats, Ints, Mask
 from blgui.core.numerics.frame import triangular_factor
 from blgui.core.numerics.grams import RowProducts
 from blgui.core.numerics.order_statistics import BRACKET_FROM, kth_smallest
-from blgui.core.numerics.row_blocks import row_blocks
+from blgui.core.numerics.row_blocks import row_blocks, weighted_gram
 from blgui.progress import Progress
 
 _BATCH_CELLS = 60_000
@@ -26,6 +26,8 @@ class Sample(RowProducts):
     """Some cases, as column-major rows, of which a candidate must suit `h`."""
 
     h: int
+    _summed: list[tuple[Mask, Floats]] = field(default_factory=list, init=False, repr=False)
+    """The last mask that `gram` was given, and its answer."""
 
     @property
     def n(self) -> int:
@@ -38,9 +40,23 @@ class Sample(RowProducts):
     def take(self, numbers: Ints, h: int) -> "Sample":
         return Sample(self.rows.T.take(numbers, axis=1).T, h)
 
+    def gram(self, mask: Mask, progress: Progress) -> Floats:
+        """The cross products of the masked rows.
+
+        A fit widens from a core of its subset to the subset and then to all the cases near it, so
+        each sum starts from the last. No row is taken back out: a gross one would leave no digits.
+        """
+        if self._summed and not np.any(self._summed[0][0] & ~mask):
+            inner, gram = self._summed[0]
+            gram = gram + weighted_gram(self.rows, mask & ~inner, progress)
+        else:
+            gram = weighted_gram(self.rows, mask, progress)
+        self._summed[:] = [(mask.copy(), gram.copy())]
+        return gram
+
     def triangle(self, mask: Mask, progress: Progress) -> Floats:
         """R of the QR decomposition of the masked rows."""
-        gram = self.grams(mask[None], progress)[0]
+        gram = self.gram(mask, progress)
         sizes = np.linalg.eigvalsh(gram)
         if sizes[0] > 1e-5 * sizes[-1]:
             return np.asarray(np.linalg.cholesky(gram).T, dtype=np.float64)
@@ -72,6 +88,15 @@ class Trimmed:
     def take(self, which: Mask | Ints) -> "Trimmed":
         parts = self.candidates, self.sizes, self.masks, self.limits, self.values
         return Trimmed(*(part[which] for part in parts))  # type: ignore[arg-type]
+
+    def part_for(self, candidates: Floats) -> "Trimmed | None":
+        """What this holds on those candidates, if it has them all."""
+        own = self.candidates
+        if len(candidates) >= len(own):
+            return self if np.array_equal(own, candidates) else None
+        sought, held = (each.reshape(len(each), -1)[:, -1] for each in (candidates, own))
+        places = (sought[:, None] == held).argmax(axis=1)
+        return self.take(places) if np.array_equal(own[places], candidates) else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +139,8 @@ class Criterion(ABC):
     """With more columns than this, `refine` costs too much for the little that it gains."""
     refits_from_grams = True
     """Whether `from_grams` is the whole of `refit`, which lets large data take a short cut."""
+    closes_in = False
+    """Whether each refit moves much less than the last, so that only ever nearer cases matter."""
     _last: tuple[Sample, Trimmed] | None = None
 
     @abstractmethod
@@ -151,16 +178,13 @@ class Criterion(ABC):
         return float(self.trim(sample, candidate[None]).values[0])
 
     def trim(self, sample: Sample, candidates: Floats) -> Trimmed:
-        """The last result is kept: a settled candidate is often asked for again."""
+        """The last result is kept: the best of its candidates are often asked for again."""
         last = self._last
-        if (
-            last is None
-            or last[0] is not sample
-            or not np.array_equal(last[1].candidates, candidates)
-        ):
-            state = self.trim_sizes(candidates.copy(), self.sizes(sample, candidates), sample.h)
-            last = self._last = sample, state
-        return last[1]
+        if last and last[0] is sample and (known := last[1].part_for(candidates)):
+            return known
+        state = self.trim_sizes(candidates.copy(), self.sizes(sample, candidates), sample.h)
+        self._last = sample, state
+        return state
 
     def trim_sizes(self, candidates: Floats, sizes: Floats, h: int) -> Trimmed:
         sums, limits = _smallest(sizes, h)
@@ -233,42 +257,66 @@ def band_step(criterion: Criterion, progress: Progress) -> Step:
             if behind is not None and np.array_equal(behind, mask):
                 continue  # It is the fit to its own best cases already.
             # The optimum lies within about 1/√n of where a subsample left the candidate.
-            share, reach = sample.h / sample.n, min(0.2, 25 / np.sqrt(sample.n))
-            glimpse = np.sort(sizes[:: max(1, sample.n // 5000)])
-            low = glimpse[int(max(share - reach, 0) * (len(glimpse) - 1))]
-            high = glimpse[int(min(share + reach, 1) * (len(glimpse) - 1))]
-            near = (sizes >= low) & (sizes <= high)
+            near = _near_border(sample, sizes, min(0.2, 25 / np.sqrt(sample.n)))
             core = mask & ~near
             wanted = sample.h - np.count_nonzero(core)
-            gram = sample.grams(core[None], progress)
+            gram = sample.gram(core, progress)[None]
             candidate = state.candidates[row : row + 1]
             if wanted:
                 rows = np.flatnonzero(near)
                 band = sample.take(rows, int(wanted))
-                refitted[row], core[rows] = _settle_band(criterion, band, gram, candidate, progress)
+                candidate, core[rows] = _settle_band(
+                    criterion, band, core[rows], gram, candidate, progress
+                )
             else:
-                refitted[row] = criterion.from_grams(gram, candidate)[0]
+                candidate = criterion.from_grams(gram, candidate)
+            refitted[row] = candidate[0]
             fitted[refitted[row].tobytes()] = core
         return refitted
 
     return step
 
 
+def _near_border(sample: Sample, sizes: Floats, reach: float) -> Mask:
+    """About that share of the cases on each side of the h-th size."""
+    share = sample.h / sample.n
+    glimpse = np.sort(sizes[:: max(1, sample.n // 5000)])
+    low = glimpse[int(max(share - reach, 0) * (len(glimpse) - 1))]
+    high = glimpse[int(min(share + reach, 1) * (len(glimpse) - 1))]
+    return np.asarray((sizes >= low) & (sizes <= high))
+
+
 def _settle_band(
-    criterion: Criterion, band: Sample, gram: Floats, candidate: Floats, progress: Progress
+    criterion: Criterion,
+    band: Sample,
+    inside: Mask,
+    gram: Floats,
+    candidate: Floats,
+    progress: Progress,
 ) -> tuple[Floats, Mask]:
-    """The candidate, and which of the band's cases it was fitted to."""
-    inside = np.zeros(band.n, bool)
+    """The candidate, and which of the band's cases it was fitted to.
+
+    `gram` includes the cases `inside`, and is updated in place as they change.
+    """
     for _ in range(100):
         progress.check()
-        mask = criterion.trim(band, candidate).masks[0]
+        state = criterion.trim(band, candidate)
+        mask = state.masks[0]
         changed = np.flatnonzero(mask != inside)
         if not len(changed):
             break
         moved = band.rows.T.take(changed, axis=1)
         gram += (moved * np.where(mask[changed], 1.0, -1.0)) @ moved.T
         candidate, inside = criterion.from_grams(gram, candidate), mask
-    return candidate[0], inside
+        reach = (6 * len(changed) + 100) / band.n
+        if criterion.closes_in and reach < 1 / 8:
+            rows = np.flatnonzero(_near_border(band, state.sizes[0], reach))
+            if 0 < (wanted := np.count_nonzero(mask[rows])) and len(rows) < band.n / 2:
+                narrow, inside = band.take(rows, int(wanted)), mask.copy()
+                candidate, inside[rows] = _settle_band(
+                    criterion, narrow, mask[rows], gram, candidate, progress
+                )
+    return candidate, inside
 
 
 def border_rows(sample: Sample, state: Trimmed) -> tuple[Floats, Floats]:
@@ -302,8 +350,7 @@ def after_best_exchange(
 
 def ridge_of(grams: Floats) -> Floats:
     """Diagonal entries to add, too small to matter, that keep a singular subset solvable."""
-    diagonals = np.abs(np.diagonal(grams, axis1=1, axis2=2))
-    return np.asarray(1e-13 * (diagonals + 1))
+    return np.asarray(1e-13 * (np.abs(grams.diagonal(axis1=1, axis2=2)) + 1))
 
 
 def with_ridge(grams: Floats) -> Floats:
