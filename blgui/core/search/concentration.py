@@ -92,9 +92,11 @@ class Trimmed:
     def part_for(self, candidates: Floats) -> "Trimmed | None":
         """What this holds on those candidates, if it has them all."""
         own = self.candidates
-        if len(candidates) >= len(own):
-            return self if np.array_equal(own, candidates) else None
         sought, held = (each.reshape(len(each), -1)[:, -1] for each in (candidates, own))
+        if sought[0] not in held:
+            return None
+        if np.array_equal(own, candidates):
+            return self
         places = (sought[:, None] == held).argmax(axis=1)
         return self.take(places) if np.array_equal(own[places], candidates) else None
 
@@ -258,18 +260,14 @@ def band_step(criterion: Criterion, progress: Progress) -> Step:
                 continue  # It is the fit to its own best cases already.
             # The optimum lies within about 1/√n of where a subsample left the candidate.
             near = _near_border(sample, sizes, min(0.2, 25 / np.sqrt(sample.n)))
-            core = mask & ~near
-            wanted = sample.h - np.count_nonzero(core)
-            gram = sample.gram(core, progress)[None]
-            candidate = state.candidates[row : row + 1]
-            if wanted:
-                rows = np.flatnonzero(near)
-                band = sample.take(rows, int(wanted))
+            core, rows = mask & ~near, np.flatnonzero(near)
+            band = sample.take(rows, sample.h - int(np.count_nonzero(core)))
+            gram = (sample.gram(core, progress) + band.gram(mask[rows], progress))[None]
+            candidate = criterion.from_grams(gram, state.candidates[row : row + 1])
+            if band.h:
                 candidate, core[rows] = _settle_band(
-                    criterion, band, core[rows], gram, candidate, progress
+                    criterion, band, mask[rows], gram, candidate, progress
                 )
-            else:
-                candidate = criterion.from_grams(gram, candidate)
             refitted[row] = candidate[0]
             fitted[refitted[row].tobytes()] = core
         return refitted
@@ -296,7 +294,7 @@ def _settle_band(
 ) -> tuple[Floats, Mask]:
     """The candidate, and which of the band's cases it was fitted to.
 
-    `gram` includes the cases `inside`, and is updated in place as they change.
+    It starts as the fit to `gram`, which includes the cases `inside` and is updated in place.
     """
     for _ in range(100):
         progress.check()
@@ -311,7 +309,7 @@ def _settle_band(
         reach = (6 * len(changed) + 100) / band.n
         if criterion.closes_in and reach < 1 / 8:
             rows = np.flatnonzero(_near_border(band, state.sizes[0], reach))
-            if 0 < (wanted := np.count_nonzero(mask[rows])) and len(rows) < band.n / 2:
+            if (wanted := np.count_nonzero(mask[rows])) and len(rows) < band.n / 2:
                 narrow, inside = band.take(rows, int(wanted)), mask.copy()
                 candidate, inside[rows] = _settle_band(
                     criterion, narrow, mask[rows], gram, candidate, progress

@@ -7,6 +7,7 @@ step for the finalists, find lower minima than concentration alone.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -35,6 +36,8 @@ class Search:
     starts: int
     steps: int
     rng: np.random.Generator
+    dear_finalists: ClassVar[int] = 4
+    """How many candidates go on to more cases, where each is dear."""
 
     def run(self, own_starts: Floats, progress: Progress) -> Pool:
         """The finalists on all the cases, best first. `own_starts` join the random ones."""
@@ -46,7 +49,8 @@ class Search:
         second = min(_SECOND_STEPS, self.steps - first)
         left = self.steps - first - second
 
-        screened = [concentrate(self.criterion, merged, own_starts, first, progress.part(0, 0))]
+        own = concentrate(self.criterion, merged, own_starts, first, progress.part(0, 0))
+        screened = [own.candidates]
         for index in range(max(groups, 1)):
             part = progress.part(0.5 * index / max(groups, 1), 0.5 * (index + 1) / max(groups, 1))
             if groups < 2:
@@ -55,12 +59,13 @@ class Search:
             rows = with_full_rank(self._design, merged_rows[index::groups], merged_rows)
             count = (self.starts + index) // groups
             screened.append(self.screen(self._sample(rows), count, first, self._afford(10), part))
-        candidates = Pool.joined(screened).candidates
+        candidates = np.concatenate(screened)
         pool = concentrate(self.criterion, merged, candidates, second, progress.part(0.5, 0.6))
 
         if self.whole.n <= _SMALL:
             finalists = self.leaders(merged, pool, self._afford(8 + 12 * self._roughness))
-            pool = self._finish_small(finalists, left, progress.part(0.6, 1))
+            sample = merged if merged_rows is self.order else self._sample(self.order)
+            pool = self._finish_small(sample, finalists, left, progress.part(0.6, 1))
         else:
             pool = self._finish_large(merged, pool, left, progress.part(0.6, 1))
         pool = replace(pool, steps=pool.steps + first + second)
@@ -70,13 +75,13 @@ class Search:
         """The best elemental starts as they are, each judged on all the cases."""
         source = self._sample(self._draw(self.order, max(10 * _SMALL, 30 * self.whole.width)))
         pools: list[Pool] = []
-        for starts, part in self._elemental(source, self.starts, progress):
+        for starts, part in self.random_starts(source, self.starts, progress):
             pools.append(concentrate(self.criterion, self.whole, starts, 0, part))
             joined = Pool.joined(pools)
             pools = [joined.take(np.argsort(joined.values, kind="stable")[:10])]
         return pools[0]
 
-    def _elemental(
+    def random_starts(
         self, sample: Sample, count: int, progress: Progress
     ) -> Iterator[tuple[Floats, Progress]]:
         at_once = max(1, min(_STARTS_AT_ONCE, int(2e7 / sample.width**3) + 3))
@@ -85,14 +90,16 @@ class Search:
             part = progress.part(done / count, (done + size) / count)
             yield self.criterion.elemental(sample, size, self.rng), part
 
-    def screen(self, sample: Sample, count: int, steps: int, keep: int, progress: Progress) -> Pool:
+    def screen(
+        self, sample: Sample, count: int, steps: int, keep: int, progress: Progress
+    ) -> Floats:
         """The best `keep` of `count` elemental starts, after `steps` steps from each."""
         pools: list[Pool] = []
-        for starts, part in self._elemental(sample, count, progress):
+        for starts, part in self.random_starts(sample, count, progress):
             pools.append(concentrate(self.criterion, sample, starts, steps, part))
             if sum(len(pool.values) for pool in pools) > 2 * _STARTS_AT_ONCE:
                 pools = [self.leaders(sample, Pool.joined(pools), keep)]
-        return self.leaders(sample, Pool.joined(pools), keep)
+        return self.leaders(sample, Pool.joined(pools), keep).candidates
 
     def leaders(self, sample: Sample, pool: Pool, keep: int) -> Pool:
         """The `keep` best distinct candidates, and the best that disputes the first's outliers.
@@ -141,8 +148,7 @@ class Search:
         fine = concentrate(criterion, sample, rough.candidates, steps, late, step)
         return replace(fine, steps=rough.steps + fine.steps, settled=rough.settled | fine.settled)
 
-    def _finish_small(self, pool: Pool, steps: int, progress: Progress) -> Pool:
-        sample = self._sample(self.order)
+    def _finish_small(self, sample: Sample, pool: Pool, steps: int, progress: Progress) -> Pool:
         pool = self.settle(sample, pool.candidates, steps, progress.part(0, 0.4))
         keep = self._afford(2 + 8 * self._roughness)
         return self._with_restarts(sample, pool, steps, keep, progress.part(0.4, 1))
@@ -152,17 +158,20 @@ class Search:
         nested = self.whole.n > 2 * size and steps > 1
         # A tight cluster leaves many minima, which a subsample ranks badly.
         affordable = self.criterion.refits_from_grams and (self.criterion.responses or not nested)
-        pool = self.leaders(sample, pool, self._afford(16) if affordable else 4)
+        pool = self.leaders(sample, pool, self._afford(16) if affordable else self.dear_finalists)
         if nested:
-            sample = self._sample(self._draw(self.order, size))
             between = min(_SECOND_STEPS * (1 + bool(affordable)), steps - 1)
-            early = progress.part(0, 0.1)
-            pool = concentrate(self.criterion, sample, pool.candidates, between, early)
-            pool, steps = self.leaders(sample, pool, 1), steps - between
+            pool, steps = self._best_on(size, pool, between, progress.part(0, 0.1)), steps - between
         if self.criterion.refits_from_grams:
             return self.settle(self.whole, pool.candidates, steps, progress.part(0.1, 1))
         pool = self.settle(self.whole, pool.candidates, steps, progress.part(0.1, 0.5))
         return self._with_restarts(self.whole, pool, steps, 2, progress.part(0.5, 1))
+
+    def _best_on(self, size: int, pool: Pool, steps: int, progress: Progress) -> Pool:
+        """The leader, and any dissenter, after some steps on a subsample of that size."""
+        sample = self._sample(self._draw(self.order, size))
+        pool = concentrate(self.criterion, sample, pool.candidates, steps, progress)
+        return self.leaders(sample, pool, 1)
 
     def _with_restarts(
         self, sample: Sample, pool: Pool, steps: int, keep: int, progress: Progress

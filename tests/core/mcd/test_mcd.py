@@ -82,6 +82,21 @@ def test_many_variables_need_no_clean_elemental_start():
     assert far(mcd(X, starts=5))[:500].all()
 
 
+@pytest.mark.parametrize("share", [0.35, 0.4])
+def test_a_cluster_along_the_shortest_axis_needs_no_luck(share):
+    X, planted, axis = normal(1500, 16), round(share * 1500), np.full(16, 0.25)
+    X[:planted] += 12 * axis
+    X -= 0.97 * np.outer(X @ axis, axis)  # Now no single variable shows it.
+    assert not mcd(X, starts=5).support[:planted].any()
+
+
+def test_in_large_data_the_subset_is_the_half_nearest_to_itself():
+    X = np.exp(normal(40_000, 5))
+    result = mcd(X)
+    raw = distances(X, result.raw_location, result.raw_covariance)
+    assert raw[result.support].max() < raw[~result.support].min()
+
+
 @pytest.mark.parametrize("n", [150, 5000])
 def test_units_origin_and_row_order_change_nothing(n):
     X, order = normal(n, 6), np.random.default_rng(1).permutation(n)

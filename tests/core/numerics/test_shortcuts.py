@@ -67,6 +67,15 @@ def test_cross_products_of_a_tall_block():
     assert np.allclose(Sample(block, 1).grams(mask[None])[0], block[mask].T @ block[mask])
 
 
+def test_cross_products_of_subsets_that_widen_and_then_lose_a_gross_row():
+    rows = np.asfortranarray(np.random.default_rng(0).standard_normal((500, 3)))
+    rows[0] = 1e12
+    sample = Sample(rows, 1)
+    for limit in (0, 1, np.inf, 1, -1):
+        mask = rows[:, 0] < limit
+        assert np.allclose(sample.gram(mask, SILENT), rows[mask].T @ rows[mask], rtol=1e-11)
+
+
 @pytest.mark.parametrize("count", [1, 5])
 @pytest.mark.parametrize("order", ["C", "F"])
 def test_many_cross_products_and_quadratic_forms_at_once(count, order):
