@@ -97,6 +97,7 @@ def build_design(
     used = complete if weights is None else _with_weight(table, complete, table.column(weights))
     if not used.any():
         raise InputError(_why_empty(columns, wanted))
+    progress.check()
 
     assert model.response is not None
     response = learn_response(table, used, model.response, structure)
@@ -119,7 +120,9 @@ def build_design(
             aliases.setdefault(column, Alias(column.name, is_empty=True))
     encoding = encoding.keeping(whole, aliases)
 
+    progress.check()
     X, y = encoding.matrix(table, rows), response.values(table, rows, encoding)
+    progress.check()
     cases, missing = table.cases[rows], table.cases[wanted & ~complete]
     refuse_too_few(len(y), X.shape[1] + (absorbed.count if absorbed else 0), len(missing))
     refuse_extreme(model.response.title, y, cases)

@@ -53,7 +53,7 @@ class Variable:
 
     @property
     def base(self) -> "Variable":
-        return replace(self, power=1)
+        return self if self.power == 1 else replace(self, power=1)
 
     @property
     def untransformed(self) -> "Variable":

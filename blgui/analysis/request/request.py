@@ -161,7 +161,8 @@ class Request:
             if _STAGE_OF.get(each.name, Stage.PROBLEM) <= stage
         }
         # Columns are immutable and equal by identity. The others, and the reasons, play no part.
-        used = (column for column in self.table.columns if column.name in self.columns)
+        names = set(self.columns)
+        used = (column for column in self.table.columns if column.name in names)
         values["table"] = id(self.table.cases), frozenset(used)
         values["exclusions"] = frozenset(self.exclusions)
         return (*values.values(), self.baseline.text if stage >= Stage.STUDIES else None)

@@ -56,6 +56,7 @@ def run_analysis(
     evidence = gather_evidence(results, progress.part(0.9, 1, "Verdict"))
     flags = with_drivers(results.flags, results.cases, evidence.driver_cases)
     results = replace(results, evidence=evidence, flags=flags)
+    progress.check()
     findings = write_findings(results)
     results = replace(results, complete=True, findings=findings, studies=_kept(earlier, request))
     for key, part in zip(wanted, later.parts(len(wanted)), strict=True):
@@ -161,6 +162,7 @@ def _with_resistant(
     distances = earlier.mcd if earlier else None
     if distances is None and problem.predictor_names:
         part, seed = progress.part(0.5, 0.85, "Robust distances"), results.request.seed
+        part.report(0)
         try:
             distances = mcd(problem.predictors, part, seed=seed, names=problem.predictor_names)
         except InputError as error:
@@ -199,7 +201,7 @@ def _with_outcomes(results: Results, fitter: _Fitter, progress: Progress) -> Res
     request = results.request
     if not request.exclusions:  # Otherwise an earlier outcome may hold the fit with them too.
         fitter.remember(results.outcomes[0])
-    everyone, notes = _problem_with_excluded(results)
+    everyone, notes = _problem_with_excluded(results, progress.part(0, 0))
     outcomes = []
     for index, choice in enumerate(request.estimators):
         count = len(request.estimators)
@@ -217,7 +219,9 @@ def _with_outcomes(results: Results, fitter: _Fitter, progress: Progress) -> Res
     return replace(results, outcomes=tuple(outcomes), notes=(*results.notes, *notes))
 
 
-def _problem_with_excluded(results: Results) -> tuple[Problem | None, list[Note]]:
+def _problem_with_excluded(
+    results: Results, progress: Progress
+) -> tuple[Problem | None, list[Note]]:
     """The problem with the excluded cases put back, but for those that cannot be used."""
     request, design = results.request, results.design
     if not request.exclusions:
@@ -242,7 +246,13 @@ def _problem_with_excluded(results: Results) -> tuple[Problem | None, list[Note]
         return None, notes
     try:
         everyone = build_design(
-            table, model, design.used | wanted, request.weights, request.structure, like=design
+            table,
+            model,
+            design.used | wanted,
+            request.weights,
+            request.structure,
+            like=design,
+            progress=progress,
         )
     except InputError as error:
         return None, [

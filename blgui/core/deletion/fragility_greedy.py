@@ -14,7 +14,7 @@ from scipy import special
 
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.deletion.fragility_goal import Goal
-from blgui.core.numerics.row_blocks import squared_lengths
+from blgui.core.numerics.row_blocks import row_blocks, squared_lengths, tall_matrix
 from blgui.core.ols.downdated_fit import SINGULAR, DowndatedFit, largest_first
 from blgui.progress import Progress
 
@@ -54,6 +54,7 @@ def removal_orders(
     progress: Progress,
     *,
     stops: bool = True,
+    most_rounds: int = _MOST_ROUNDS,
 ) -> list[RemovalOrder]:
     """Up to `limit` more rows for each goal. With too little `work`, several go at each step."""
     if limit < 1 or not goals:
@@ -61,10 +62,10 @@ def removal_orders(
     p, available = start.problem.p, start.problem.n - len(start.removed)
     width = int(work // (len(goals) * p * p * min(limit, _MOST_ROUNDS)))
     width = min(available, max(width, 2 * limit + 50))
-    rounds = int(np.clip(work // (len(goals) * width * p * p), _FEWEST_ROUNDS, _MOST_ROUNDS))
+    rounds = int(np.clip(work // (len(goals) * width * p * p), _FEWEST_ROUNDS, most_rounds))
     ends = np.maximum(np.geomspace(1, limit, rounds).round(), np.arange(1, rounds + 1))
     sizes = np.diff(np.unique(np.minimum(ends, limit)), prepend=0).astype(int).tolist()
-    pools = _Pools(start, model, width)
+    pools = _Pools(start, model, width, progress)
     at_once = max(1, _MOST_NUMBERS // (width * p))
     orders = []
     for first in range(0, len(goals), at_once):
@@ -75,17 +76,22 @@ def removal_orders(
 class _Pools:
     """The rows that each goal watches: on large data, those that push its way or fit worst."""
 
-    def __init__(self, start: DowndatedFit, model: ErrorModel, width: int):
+    def __init__(self, start: DowndatedFit, model: ErrorModel, width: int, progress: Progress):
         self.start, self.model, self.width = start, model, width
         self.rows = np.flatnonzero(start.kept)
         if start.removed.size:
-            self.q, self.residuals = start.at(self.rows)
-            leverage = squared_lengths(self.q) + start.level_entries(self.rows) ** 2
+            self.q = tall_matrix(len(self.rows), start.problem.p)
+            self.residuals, leverage = np.empty((2, len(self.rows)))
+            for block in row_blocks(self.q, progress):
+                rows = self.rows[block]
+                self.q[block], self.residuals[block] = start.at(rows)
+                leverage[block] = squared_lengths(self.q[block]) + start.level_entries(rows) ** 2
         else:
             self.q, (leverage, self.residuals) = (
                 start.problem.basis.q,
                 start.leverage_and_residuals(),
             )
+        progress.check()
         one_minus_h = np.maximum(1 - leverage, SINGULAR)
         self._misses = self.residuals / one_minus_h
         if model.kind == "sandwich":

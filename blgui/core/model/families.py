@@ -25,7 +25,8 @@ class Need(Enum):
 
 def why_not_offered(needs: Collection[Need], met: Collection[Need]) -> str:
     """Empty if every need is met."""
-    return next((need.value for need in Need if need in needs and need not in met), "")
+    unmet = [need for need in needs if need not in met]
+    return next(need.value for need in Need if need in unmet) if unmet else ""
 
 
 @dataclass(frozen=True)
