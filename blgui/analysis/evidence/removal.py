@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -24,12 +25,12 @@ from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 
 _FEWEST_STEPS = 10
-_MOST_POINTS = 40
+_MOST_POINTS = 20
 _LINEARISATIONS = 8
 _PAST_THE_CHANGE = 1.5
 _GREEDY_WORK = 300_000_000
-_REFIT_WORK = 4_000_000_000
-_FEWEST_REFITS = 4
+_REFIT_WORK = 8_000_000_000
+_FEWEST_REFITS = 2
 
 
 def with_study(results: Results, verdict: Verdict) -> Verdict:
@@ -127,15 +128,15 @@ def _telling_order(results: Results, refitter: Refitter, column: int, progress: 
     goal = Goal(place, "sign", direction, is_significant, alpha)
     model = replace(error_model(refitter), kind="known-scale")
     # A logistic or count fit changes its weights as cases go, so it is linearised afresh.
-    stages = 1 if refitter.is_linear else min(_LINEARISATIONS, refitter.remaining // 3)
+    stages = 1 if refitter.is_linear else min(_LINEARISATIONS, max(refitter.remaining // 3, 1))
     step = math.ceil(length / stages)
+    # The search looks again no more often than the plot can show.
+    search = partial(removal_orders, stops=False, most_rounds=_MOST_POINTS)
     with suppress(InputError):
         while len(rows) < length:
             start, kept = _start_without(refitter, rows, progress)
             count = min(step, length - len(rows))
-            (more,) = removal_orders(
-                start, [goal], model, count, _GREEDY_WORK, progress, stops=False
-            )
+            (more,) = search(start, [goal], model, count, _GREEDY_WORK, progress)
             if not len(more.rows):
                 break
             rows = np.concatenate([rows, kept[more.rows]])
