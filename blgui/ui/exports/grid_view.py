@@ -161,12 +161,12 @@ class GridView(QAbstractScrollArea):
         self._lay_out()
 
     def _lay_out(self) -> None:
-        bar = self.horizontalScrollBar()
-        width = min(self.width(), round(_WIDEST * self._face_at(1).ruler.em))
         if self.grid is None:
             self._table = None
             self.setFixedHeight(0)
             return
+        bar = self.horizontalScrollBar()
+        width = min(self.width(), round(_WIDEST * self._face_at(1).ruler.em))
         if self._table is None or width != self._laid_out_for:
             self._laid_out_for = width
             face = self._face_at(1)
@@ -259,8 +259,9 @@ class GridView(QAbstractScrollArea):
             return
         table, face, text = self._table, self._face, self.palette().windowText().color()
         inks = Inks(text, self._tint(text, 0.72), self._tint(text, 0.55), 1, is_dark())
-        first = max(bisect_right(table.tops, event.rect().top() - self._rows_top) - 1, 0)
-        last = bisect_right(table.tops, event.rect().bottom() + _GAP - self._rows_top)
+        top = self._rows_top
+        first = max(bisect_right(table.tops, event.rect().top() - top) - 1, 0)
+        last = bisect_right(table.tops, event.rect().bottom() + _GAP - top)
         rows = range(first, min(last, len(table.grid.rows)))
         with QPainter(self.viewport()) as painter:
             painter.setPen(text)
@@ -276,16 +277,18 @@ class GridView(QAbstractScrollArea):
                 paint_spanners(painter, self.grid, face, inks, columns, self._header_top)
             frozen = columns.frozen_width if columns.shift else 0
             for left, right, shift in ((0, frozen, 0.0), (frozen, columns.right, columns.shift)):
+                if right <= left:
+                    continue
                 painter.resetTransform()
                 painter.setClipRect(QRectF(left, 0, right - left, self.height()))
                 painter.translate(-shift, 0)
                 table.paint_header(painter, inks, self._header_top)
-                for index in rows if right > left else ():
+                for index in rows:
                     is_pinned = len(table.grid.rows[index].cells) == 1  # A section's heading.
                     painter.translate(shift * is_pinned, 0)
-                    table.paint_row(painter, inks, index, self._rows_top + table.tops[index])
+                    table.paint_row(painter, inks, index, top + table.tops[index])
                     painter.translate(-shift * is_pinned, 0)
-                table.rule(painter, inks, round(self._rows_top + table.tops[-1]))
+                table.rule(painter, inks, round(top + table.tops[-1]))
 
     def _paint_pager(self, painter: QPainter, columns: ColumnWindow) -> None:
         painter.setPen(self.palette().link().color())

@@ -35,7 +35,6 @@ class ImportDialog(QDialog):
         """Once Open is pressed ahead of the reading: the notices that the user had seen."""
         self._late: set[Notice] = set()
         self.setWindowTitle(f"Open {source.name}")
-        self.loader = Loader(source, first, self)
         self.form, self.table = OptionsForm(first.imported), PreviewTable()
         self.error, self.questions, self.remarks = Banner(is_warning=True), Questions(), Remarks()
         self.status = text_label()
@@ -58,6 +57,7 @@ class ImportDialog(QDialog):
         layout.addLayout(bottom)
         resize_within_screen(self, 1000, 660)
 
+        self.loader = Loader(source, first, self)  # Last, as its reading slows this thread.
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self.form.changed.connect(self._follow_options)

@@ -9,7 +9,7 @@ from blgui.analysis.request.request import Request
 from blgui.ui.importing.dialog import ImportDialog
 from blgui.ui.importing.loading import DataSource, first_reading
 from blgui.ui.kit.messages import tell
-from blgui.ui.kit.tasks import run_task
+from blgui.ui.kit.tasks import run_task, take_a_turn
 from blgui.ui.sheet.clipboard import clipboard_bytes
 
 
@@ -32,6 +32,7 @@ def _open(parent: QWidget | None, source: DataSource) -> Request | None:
     if first is None:
         return None
     dialog = ImportDialog(parent, source, first)
+    take_a_turn()
     is_accepted = dialog.exec() == QDialog.DialogCode.Accepted
     dialog.loader.worker.close()
     request = dialog.request() if is_accepted else None

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtCore import QCoreApplication, QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QVBoxLayout, QWidget
 
 from blgui.errors import InputError
@@ -61,3 +61,8 @@ def run_task(parent: QWidget | None, title: str, job: Callable[[Progress], T]) -
     if errors:
         tell(parent, title, str(errors[0]))
     return results.pop() if results else None
+
+
+def take_a_turn() -> None:
+    """Between two slow steps on the GUI thread, which together would stall the window."""
+    QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)

@@ -138,7 +138,8 @@ class PlotCard(QDockWidget):
         self._offer_plots(results)
         self._offer_settings(plot.settings(results) if results else ())
         if results is not None and not (reason := plot.why_not(results)):
-            self.notice.say("", "Working…")  # It shows only where there is no earlier figure.
+            if self.figure is None:
+                self.notice.say("", "Working…")
             job = partial(plot.build, results, self.choices)
             self._worker.submit(job, partial(self._show, results), partial(self._refuse, results))
             return

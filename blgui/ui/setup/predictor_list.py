@@ -26,11 +26,10 @@ _ID_NAME = re.compile(
 
 def is_identifier(each: Column) -> bool:
     """Whole numbers that are named as an ID, or that merely count the rows from 0 or 1."""
-    values = each.values[~each.missing]
-    if not np.array_equal(values, np.floor(values)):
-        return False
-    counts_rows = len(values) > 2 and values[0] in (0, 1) and (np.diff(values) == 1).all()
-    return bool(counts_rows or _ID_NAME.search(each.name))
+    values = each.values[~each.missing] if each.has_missing else each.values
+    if _ID_NAME.search(each.name):
+        return np.array_equal(values, np.floor(values))
+    return len(values) > 2 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
 
 
 class _Columns(QAbstractListModel):

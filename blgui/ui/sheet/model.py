@@ -115,7 +115,7 @@ class SheetModel(ContentsModel):
         has_other_rows = table.cases is not old.table.cases
         if has_other_rows and self._order is not None:
             self._order = carried_over(self._order, old.table, table)
-        if rearrange or has_other_rows or not np.array_equal(passing, old.passing):
+        if rearrange or has_other_rows or _differ(passing, old.passing):
             rows = self._arranged(passing)
         why = WAITING if results is not None or self.session.status is Status.WORKING else NO_FIT
         diagnostics = tuple(
@@ -123,7 +123,7 @@ class SheetModel(ContentsModel):
             for key, title in self.diagnostic_titles.items()
         )
         new = Contents(request, results, passing, rows, diagnostics)
-        if has_other_rows or new.headings != old.headings or not np.array_equal(rows, old.rows):
+        if has_other_rows or new.headings != old.headings or _differ(rows, old.rows):
             self.reset_to(new)
         else:
             self.contents = new
@@ -163,3 +163,7 @@ class SheetModel(ContentsModel):
         if not self._holds_order:
             self._order = order
         self._refresh(rearrange=moves and not self._holds_order)
+
+
+def _differ(one: Ints | Mask, other: Ints | Mask) -> bool:
+    return one is not other and not np.array_equal(one, other)

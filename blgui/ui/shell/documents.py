@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QCoreApplication, QEventLoop, QObject, Signal
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from blgui.analysis.request.examples import EXAMPLES
@@ -19,7 +19,7 @@ from blgui.project.project_file import SUFFIX, is_project, load_project, save_pr
 from blgui.project.recovery import Recovered, abandoned
 from blgui.ui.kit.file_dialogs import choose_open_path, choose_save_path
 from blgui.ui.kit.messages import ask, tell
-from blgui.ui.kit.tasks import run_task
+from blgui.ui.kit.tasks import run_task, take_a_turn
 from blgui.ui.runtime.preferences import forget_file, remember_file
 from blgui.ui.state.autosaver import Autosaver, autosave_folder
 from blgui.ui.state.session import MANY_ROWS, Session
@@ -157,12 +157,12 @@ class Documents(QObject):
         try:
             self._window.setUpdatesEnabled(False)
             self._session.open(document)
-            _take_a_turn()
+            take_a_turn()
             self.shown.emit(layout or {})
-            _take_a_turn()
+            take_a_turn()
         finally:
             self._window.setUpdatesEnabled(True)
-        _take_a_turn()
+        take_a_turn()
 
     def _write(self, path: Path) -> bool:
         self._session.finish_edits()
@@ -180,7 +180,3 @@ class Documents(QObject):
         self.autosaver.follow_document()
         self.saved.emit()
         return True
-
-
-def _take_a_turn() -> None:
-    QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
