@@ -29,6 +29,7 @@ _CELLS_IN_BLOCK = 30_000
 _SAMPLE = 2000
 _NARROWEST, _WIDEST = 8, 40
 MOST_DECIMALS = 8
+_P_VALUES = ("bonferroni_p",)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,16 +54,21 @@ class CaseColumn:
     width: int = 12
     decimals: int | None = None
     """Those that a workbook shows; past `MOST_DECIMALS`, a power of ten. None shows it as typed."""
+    is_text: bool = False
+    wraps: bool = False
+    keeps_tiny: bool = False
 
 
-def _measured(title: str, read: Callable[[Ints], CaseBlock], values: Floats) -> CaseColumn:
+def _measured(
+    title: str, read: Callable[[Ints], CaseBlock], values: Floats, keeps_tiny: bool = False
+) -> CaseColumn:
     """With decimals that give its larger values three digits, and room for the largest."""
     sizes = np.abs(values[np.isfinite(values)])
     sample = sizes[:: max(len(sizes) // _SAMPLE, 1)]
     usual = float(np.quantile(sample, 0.9)) if len(sample) else 0.0
     decimals = max(2 - math.floor(math.log10(usual or 0.1)), 0) + (usual >= 1)
     shown = f"-{sizes.max(initial=0):,.{min(decimals, MOST_DECIMALS)}f}"
-    return CaseColumn(title, read, _width(title, len(shown)), decimals)
+    return CaseColumn(title, read, _width(title, len(shown)), decimals, keeps_tiny=keeps_tiny)
 
 
 def _width(title: str, longest: int) -> int:
@@ -105,16 +111,16 @@ class CaseTable:
         if request.label is not None:
             labels = table.column(request.label)
             width = _width("Label", _data_width(labels))
-            own.append(CaseColumn("Label", partial(self._labels, labels), width))
+            own.append(CaseColumn("Label", partial(self._labels, labels), width, is_text=True))
         self.stub = len(own)
         own += [
-            CaseColumn("Status", self._statuses, 18),
-            CaseColumn("Reasons", self._reasons, 44),
-            CaseColumn("Driver of", self._driver_of, 18),
-            CaseColumn("Suspect cell", self._suspect_cell, 30),
+            CaseColumn("Status", self._statuses, 21, is_text=True),
+            CaseColumn("Reasons", self._reasons, 56, is_text=True, wraps=True),
+            CaseColumn("Driver of", self._driver_of, 18, is_text=True, wraps=True),
+            CaseColumn("Suspect cell", self._suspect_cell, 28, is_text=True, wraps=True),
         ]
         statistics = [
-            _measured(each.title, partial(self._statistic, each), values)
+            _measured(each.title, partial(self._statistic, each), values, each.key in _P_VALUES)
             for each in available_statistics(results).values()
             if (values := each.values(results)) is not None
         ]
@@ -125,6 +131,7 @@ class CaseTable:
                 column.name + " (data)" * (column.name.casefold() in taken),
                 partial(self._data, column),
                 _width(column.name, _data_width(column)),
+                is_text=column.kind is not Kind.NUMBER,
             )
             for column in table.columns
         ]

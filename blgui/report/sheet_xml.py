@@ -18,6 +18,7 @@ _LONGEST_TEXT = 32_767
 _CHARACTER_CODE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 """Excel would read _x0041_ as A."""
 _TINY = 0.001
+_LINE_POINTS = 15
 
 
 class Styles(NamedTuple):
@@ -30,11 +31,12 @@ class Styles(NamedTuple):
 
 
 def rows_xml(
-    columns: Sequence[CaseBlock], first: int, styles: Sequence[Styles], attributes: str = ""
+    columns: Sequence[CaseBlock], first: int, styles: Sequence[Styles], lines: Sequence[int]
 ) -> str:
-    """`first` counts from 1."""
-    rows = enumerate(zip(*map(_cells, columns, styles), strict=True), first)
-    return "".join(f'<row r="{at}"{attributes}>{"".join(cells)}</row>' for at, cells in rows)
+    """`first` counts from 1. `lines` gives each row's height, which LibreOffice would not fit."""
+    heights = (f' ht="{_LINE_POINTS * each}" customHeight="1"' * (each > 1) for each in lines)
+    rows = enumerate(zip(heights, *map(_cells, columns, styles), strict=True), first)
+    return "".join(f'<row r="{at}"{tall}>{"".join(cells)}</row>' for at, (tall, *cells) in rows)
 
 
 def _cells(block: CaseBlock, styles: Styles) -> list[str]:

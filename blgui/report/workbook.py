@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,6 +30,8 @@ from blgui.report.studies import with_only_studies
 MOST_ROWS = 1_048_575
 """Below the header."""
 _MOST_COLUMNS = 16_384
+_MOST_LINES = 12
+_COLUMNS_ON_A_PAGE = 14
 _POWER_OF_TEN = "0.00E+00"
 _MARKED = {"bg_color": "#FFE2A8", "bold": True}
 _PLAIN_ZIP_CELLS = 10_000_000
@@ -53,7 +56,18 @@ class _Column(NamedTuple):
     decimals: int | None = None
     keeps_tiny: bool = False
     """Whether a very small number is shown with a power of ten."""
+    is_text: bool = False
     wraps: bool = False
+
+    @property
+    def alignment(self) -> dict[str, object]:
+        """Of its title too. The indent parts a text from the number on its left."""
+        return {"align": "left", "indent": 1} if self.is_text else {"align": "right"}
+
+    def lines_of(self, text: str) -> int:
+        if len(text) <= self.width:
+            return 1
+        return len(textwrap.wrap(text[: _MOST_LINES * self.width], self.width)[:_MOST_LINES]) or 1
 
     @property
     def number_format(self) -> str:
@@ -86,11 +100,16 @@ class _Shell:
                 return index
 
             def styles(column: _Column) -> Styles:
-                look = {"num_format": column.number_format, "text_wrap": column.wraps}
+                look = column.alignment | {"num_format": column.number_format}
+                look["text_wrap"] = column.wraps
                 tiny = style(num_format=_POWER_OF_TEN) if column.keeps_tiny else None
                 return Styles(style(**look), style(**look, **_MARKED), tiny)
 
-            self._header_style = style(bold=1, text_wrap=1, bottom=1)
+            def title_styles(column: _Column) -> Styles:
+                index = style(bold=1, text_wrap=1, bottom=1, **column.alignment)
+                return Styles(index, index)
+
+            self._title_styles = {each.name: [*map(title_styles, each.header)] for each in sheets}
             self._styles = {each.name: [*map(styles, each.header)] for each in sheets}
             blank = book.add_format()
             for each in sheets:
@@ -99,6 +118,10 @@ class _Shell:
                     sheet.set_column(index, index, column.width + 2)
                 sheet.freeze_panes(1, each.stub)
                 sheet.autofilter(0, 0, *corner)
+                sheet.set_landscape()
+                sheet.repeat_rows(0)
+                if len(each.header) <= _COLUMNS_ON_A_PAGE:
+                    sheet.fit_to_pages(1, 0)
                 # These two cells record the sheet's extent.
                 sheet.write_blank(0, 0, None, blank)
                 sheet.write_blank(*corner, None, blank)
@@ -107,16 +130,25 @@ class _Shell:
 
     def fill(self, part: str, sheet: _Sheet, out: IO[bytes], progress: Progress) -> None:
         before, after = re.split(rb"(?s)(?<=<sheetData>).*(?=</sheetData>)", self.parts[part])
-        lines = min(4, max(math.ceil(1.3 * len(each.title) / each.width) for each in sheet.header))
+        # The last line is for the filter buttons, which would cover the end of a title.
+        lines = 1 + min(4, max(each.lines_of(each.title) for each in sheet.header))
         titles = [CaseBlock(texts=[each.title]) for each in sheet.header]
-        styles = [Styles(self._header_style, self._header_style)] * len(titles)
-        height = f' ht="{15 * lines}" customHeight="1"'
-        out.write(before + rows_xml(titles, 1, styles, height).encode())
+        out.write(before + rows_xml(titles, 1, self._title_styles[sheet.name], [lines]).encode())
         first = 2
         for columns in sheet.blocks(progress):
-            out.write(rows_xml(columns, first, self._styles[sheet.name]).encode())
+            heights = _lines_of_rows(sheet.header, columns)
+            out.write(rows_xml(columns, first, self._styles[sheet.name], heights).encode())
             first += len(columns[0])
         out.write(after)
+
+
+def _lines_of_rows(header: Sequence[_Column], columns: Sequence[CaseBlock]) -> list[int]:
+    lines = [1] * len(columns[0])
+    for column, block in zip(header, columns, strict=True):
+        if column.wraps and block.texts:
+            needed = {text: column.lines_of(text) for text in set(block.texts)}
+            lines = list(map(max, lines, map(needed.__getitem__, block.texts)))
+    return lines
 
 
 def write_workbook(results: Results, path: Path, flagged_only: bool, progress: Progress) -> None:
@@ -126,7 +158,7 @@ def write_workbook(results: Results, path: Path, flagged_only: bool, progress: P
         sheets.append(_cases("All cases", CaseTable(results, flagged_only=False)))
     sheets.append(_coefficients(results))
     if lines := record_lines(results.request.table.record, MOST_KEPT):
-        header = [_Column(title, 22) for title in RECORD_HEADINGS]
+        header = [_Column(title, 22, is_text=True, wraps=True) for title in RECORD_HEADINGS]
         sheets.append(_small_sheet("Edits", header, lines, 0))
     sheets.append(_settings(results, progress))
     shell = _Shell(sheets)
@@ -146,7 +178,10 @@ def write_workbook(results: Results, path: Path, flagged_only: bool, progress: P
 def _cases(name: str, table: CaseTable) -> _Sheet:
     if reason := why_too_large(len(table), len(table.columns)):
         raise InputError(reason)
-    header = [_Column(each.title, each.width, each.decimals) for each in table.columns]
+    header = [
+        _Column(each.title, each.width, each.decimals, each.keeps_tiny, each.is_text, each.wraps)
+        for each in table.columns
+    ]
     return _Sheet(name, header, len(table), table.stub, table.blocks)
 
 
@@ -182,16 +217,16 @@ def _coefficients(results: Results) -> _Sheet:
 
     header = [
         *(
-            _Column(title, min(max(len(str(each[at])) for each in rows), 40) + 2)
+            _Column(title, min(max(len(str(each[at])) for each in rows), 40) + 2, is_text=True)
             for at, title in enumerate(("Estimator", "Term"))
         ),
-        _Column("Cases", 14),
+        _Column("Cases", 14, is_text=True),
         _Column("n", 9, 0),
         *amounts("Estimate", "Standard error", f"Lower {level}", f"Upper {level}"),
         _Column("z" if math.isinf(results.baseline.df) else "t", 9, 2),
         _Column("p", 9, 3, keeps_tiny=True),
         *amounts(*["Scale"] if is_linear else [ratio, f"{ratio}, lower", f"{ratio}, upper"]),
-        _Column("Kind of standard error", 30),
+        _Column("Kind of standard error", 40, is_text=True, wraps=True),
     ]
     return _small_sheet("Coefficients", header, rows, 2)
 
@@ -204,6 +239,5 @@ def _settings(results: Results, progress: Progress) -> _Sheet:
         *(("Finding", finding.text) for finding in results.findings),
         *(("Warning" if note.warning else "Note", note.text) for note in caveats(results)),
     ]
-    return _small_sheet(
-        "Settings", [_Column("Setting", 26), _Column("Value", 110, wraps=True)], rows, 0
-    )
+    header = [_Column("Setting", 26, is_text=True), _Column("Value", 110, is_text=True, wraps=True)]
+    return _small_sheet("Settings", header, rows, 0)

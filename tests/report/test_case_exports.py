@@ -231,6 +231,33 @@ def test_the_workbook_shows_a_few_digits_in_columns_that_are_wide_enough(tmp_pat
     assert slope.value == results.baseline.coefficients[1]
 
 
+def test_the_workbook_hides_no_text_and_sets_each_title_over_its_values(tmp_path):
+    book = openpyxl.load_workbook(write_cases(example("stars"), tmp_path / "cases.xlsx", False))
+    for sheet in book:
+        widths = {
+            at: span.width
+            for span in sheet.column_dimensions.values()
+            for at in range(span.min, span.max + 1)
+        }
+        for title, *cells in sheet.columns:
+            for cell in cells:
+                if isinstance(cell.value, str):
+                    height = sheet.row_dimensions[cell.row].height or 15
+                    lines = height / 15 if cell.alignment.wrap_text else 1
+                    assert len(cell.value) <= lines * widths[cell.column], cell
+                    assert cell.alignment.horizontal == title.alignment.horizontal == "left"
+                elif cell.value is not None:
+                    assert title.alignment.horizontal == "right"
+
+
+def test_the_workbook_shows_no_small_p_value_as_zero(tmp_path):
+    x = np.arange(30.0)
+    results = analyse({"y": x + np.sin(x) + 50 * (x == 7), "x": x}, "y ~ x")
+    sheet = openpyxl.load_workbook(write_cases(results, tmp_path / "c.xlsx", True))["Flagged cases"]
+    p = next(first for title, first, *_ in sheet.columns if title.value == "Bonferroni p")
+    assert p.value < 1e-9 and p.number_format == "0.00E+00"
+
+
 def test_a_long_text_is_cut_as_excel_counts_it(tmp_path):
     request = replace(example("duncan").request, exclusions={6: "😀" * 20_000})
     frame = read(write_cases(run_analysis(request), tmp_path / "f.xlsx", True), "Flagged cases")
