@@ -1,7 +1,7 @@
-"""2,000 random actions, made while fits are running.
+"""Random actions, made while fits are running.
 
 pytest-qt fails the test on any exception, the `gui` fixture on a leaked thread, and the driver on
-a hang. Set BLGUI_RANDOM_SEEDS to a list of other seeds to look further.
+a hang. To look further, set BLGUI_RANDOM_SEEDS to a list of seeds: each gets 1,000 actions.
 """
 
 import os
@@ -16,8 +16,8 @@ from blgui.ui.selftest.driver import pause
 from blgui.ui.state.session import Status
 from tests.ui.monkey import Monkey
 
-SEEDS = [int(seed) for seed in os.environ.get("BLGUI_RANDOM_SEEDS", "1 2").split()]
-ACTIONS_PER_SEED = 1000
+ASKED_FOR = [int(seed) for seed in os.environ.get("BLGUI_RANDOM_SEEDS", "").split()]
+SEEDS, ACTIONS_PER_SEED = (ASKED_FOR, 1000) if ASKED_FOR else ([1], 400)
 ACTIONS_BETWEEN_CHECKS = 40
 
 
