@@ -37,6 +37,8 @@ class PlotGroup:
     """Plots that come before the defaults, for a model that is offered them."""
     stand_ins: tuple[str, ...] = ()
     """In turn, for defaults that do not suit a model."""
+    is_specialist: bool = False
+    """Its tab waits under More, unless the model is offered one of `before`."""
 
     @property
     def plots(self) -> tuple[Plot, ...]:
@@ -44,6 +46,9 @@ class PlotGroup:
 
     def offered(self, results: Results) -> tuple[Plot, ...]:
         return tuple(plot for plot in self.plots if plot.is_offered(results))
+
+    def is_at_hand(self, results: Results) -> bool:
+        return not self.is_specialist or any(PLOTS[key].is_offered(results) for key in self.before)
 
 
 _ALL = (
@@ -100,6 +105,7 @@ GROUPS = (
         "What do the robust fits say?",
         ("coefficients", "distances"),
         stand_ins=("residual-pairs",),
+        is_specialist=True,
     ),
     PlotGroup(
         "checks",
@@ -114,6 +120,7 @@ GROUPS = (
         "Quantiles",
         "Is the effect the same for low and high responses?",
         ("quantile-coefficients", "quantile-leverage"),
+        is_specialist=True,
     ),
     PlotGroup(
         "groups",
@@ -121,6 +128,7 @@ GROUPS = (
         "Do some cases matter only together?",
         ("groups", "forward-residuals"),
         before=("clusters",),
+        is_specialist=True,
     ),
 )
 

@@ -178,7 +178,9 @@ class Monkey:
                 QTest.keyClick(view.editor, Qt.Key.Key_Return)
 
     def click_tab(self, window):
-        if bar := self.any_of(QTabBar, window, QTabBar.count):
+        if window.has_document and self.random.random() < 0.2:
+            self.trigger(self.pick(window.workspace.plots.more_menu.actions()))
+        elif bar := self.any_of(QTabBar, window, QTabBar.count):
             bar.setCurrentIndex(self.random.randrange(bar.count()))
 
     def use_plot(self, window):

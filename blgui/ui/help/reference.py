@@ -64,7 +64,8 @@ def _page(kind: str, entries: Sequence[_Entry]) -> str:
 def _plots() -> Iterator[_Entry]:
     for group in GROUPS:
         for plot in group.plots:
-            how = f"{_plain(plot.how_to_read)}\n\nIt is on the **{group.title}** tab."
+            where = f"the **{group.title}** tab" + ", under **More**" * group.is_specialist
+            how = f"{_plain(plot.how_to_read)}\n\nIt is on {where}."
             yield _Entry(plot.key, plot.title, f"**{group.title}.** {group.question}", how)
 
 

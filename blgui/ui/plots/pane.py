@@ -37,6 +37,9 @@ class PlotsPane(QWidget):
         self._session = session
         self._pages: dict[str, QWidget] = {}
         self._areas: dict[str, QScrollArea] = {}
+        self._offered = set(_TABS)
+        self._waiting = {group.key for group in GROUPS if group.is_specialist}
+        self._asked_for: set[str] = set()
         set_help_topic(self, "plots")
         self.setMinimumWidth(_FEWEST_CHARACTERS * self.fontMetrics().horizontalAdvance("n"))
         self.tabs = SnugTabBar("Groups of plots")
@@ -44,6 +47,18 @@ class PlotsPane(QWidget):
         for title, question in _TABS.values():
             self.tabs.setTabToolTip(self.tabs.addTab(title), tooltip(question))
         self.tabs.currentChanged.connect(self._refresh)
+        self.more_menu = QMenu(self, toolTipsVisible=True)
+        self.more = menu_button("unfolded", "More plots", self.more_menu)
+        self.more.setText("More")
+        self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self._fetchers = {
+            key: self.more_menu.addAction(title, partial(self.show_group, key))
+            for key, (title, _) in _TABS.items()
+        }
+        for key, action in self._fetchers.items():
+            action.setToolTip(tooltip(_TABS[key][1]))
+        self._top = QWidget()
+        self._top.setLayout(row(self.tabs, self.more, None))
         self._question = text_label(muted=True)
         self._question.setContentsMargins(6, 0, 0, 0)
         self.add_menu = QMenu(self, toolTipsVisible=True)
@@ -57,7 +72,7 @@ class PlotsPane(QWidget):
         self._stack.addWidget(self.notice)
 
         layout = column(self, spacing=1)
-        layout.addWidget(self.tabs)
+        layout.addWidget(self._top)
         layout.addWidget(self._caption)
         layout.addWidget(self._stack, 1)
         session.results_changed.connect(self._follow_results)
@@ -78,8 +93,10 @@ class PlotsPane(QWidget):
         return self._pages[key]
 
     def show_group(self, key: str) -> None:
-        if self.tabs.isTabVisible(index := list(_TABS).index(key)):
-            self.tabs.setCurrentIndex(index)
+        if key in self._offered:
+            self._asked_for.add(key)
+            self._show_tabs()
+            self.tabs.setCurrentIndex(list(_TABS).index(key))
 
     def show_next_group(self) -> None:
         if self.tabs.isVisible():
@@ -97,6 +114,8 @@ class PlotsPane(QWidget):
         for page in self._plot_pages().values():
             page.reset()
         self.tabs.setCurrentIndex(0)
+        self._asked_for.clear()
+        self._show_tabs()
 
     def state(self) -> dict[str, Any]:
         pages = {key: page.state() for key, page in self._plot_pages().items()}
@@ -106,8 +125,7 @@ class PlotsPane(QWidget):
         for group in GROUPS:
             if group.key in state["pages"]:
                 self.page(group.key).restore_state(state["pages"][group.key])
-        if state["tab"] in _TABS:
-            self.show_group(state["tab"])
+        self.show_group(state["tab"])
 
     def _plot_pages(self) -> dict[str, PlotPage]:
         return {key: page for key, page in self._pages.items() if isinstance(page, PlotPage)}
@@ -127,15 +145,26 @@ class PlotsPane(QWidget):
     def _follow_results(self) -> None:
         """A tab with no plot for this model is put away."""
         if (results := self._session.results) is not None:
-            offered = {WHAT_IF, *(group.key for group in offered_groups(results))}
-            if self.current_key not in offered:
+            groups = offered_groups(results)
+            self._offered = {WHAT_IF, *(group.key for group in groups)}
+            self._waiting = {group.key for group in groups if not group.is_at_hand(results)}
+            if self.current_key not in self._offered:
                 self._end_fill()
                 self.tabs.setCurrentIndex(0)
-            for index, key in enumerate(_TABS):
-                # Qt forgets to lay the tabs out again if the last call changes nothing.
-                if self.tabs.isTabVisible(index) != (key in offered):
-                    self.tabs.setTabVisible(index, key in offered)
+        self._show_tabs()
         self._refresh()
+
+    def _show_tabs(self) -> None:
+        """Each that is on offer stands either in the row or under More."""
+        under_more = self._waiting - self._asked_for - {self.current_key}
+        for index, key in enumerate(_TABS):
+            is_in_row = key in self._offered - under_more
+            # Qt forgets to lay the tabs out again if the last call changes nothing.
+            if self.tabs.isTabVisible(index) != is_in_row:
+                self.tabs.setTabVisible(index, is_in_row)
+                self.tabs.updateGeometry()
+            self._fetchers[key].setVisible(key in under_more)
+        self.more.setVisible(bool(under_more))
 
     def _end_fill(self) -> None:
         for page in self._plot_pages().values():
@@ -163,6 +192,6 @@ class PlotsPane(QWidget):
             action.setToolTip(tooltip(plot.how_to_read))
 
     def _fill(self, fills: bool) -> None:
-        self.tabs.setVisible(not fills)
+        self._top.setVisible(not fills)
         self._caption.setVisible(not fills)
         self.fill_wanted.emit(fills)

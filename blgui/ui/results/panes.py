@@ -43,7 +43,9 @@ class ResultsPane(TablesPane):
             applies=lambda now: now.complete and self._is_edited(now),
         )
         unfolded = (_EDITS, _COMPARISON, "with-excluded", _RATIOS, "coefficients")
-        super().__init__(session, "The findings and coefficients", [edits, *tables], unfolded)
+        further = [table.key for table in tables if table.key not in (*unfolded, "clusters")]
+        what = "The findings and coefficients"
+        super().__init__(session, what, [edits, *tables], unfolded, further)
         set_help_topic(self, "results")
         self.findings, self.warnings, self.notes = (Sentences(session) for _ in range(3))
         self._resume = Link("Run the rest", session.analyse)

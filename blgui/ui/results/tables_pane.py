@@ -12,12 +12,14 @@ from blgui.errors import InputError
 from blgui.figures.tables import ResultTable
 from blgui.figures.tables.grid import Grid, SortOrder, Viewpoint
 from blgui.progress import Progress
+from blgui.ui.kit.folding import FoldingSection
 from blgui.ui.kit.widgets import column, scrolled
 from blgui.ui.results.section import TableSection
 from blgui.ui.state.follower import Follower
 from blgui.ui.state.notice import NoticeBar
 from blgui.ui.state.session import Session
 
+_INDENT = 12
 _NOTHING = "There is nothing to list for this model."
 
 
@@ -35,12 +37,16 @@ class TablesPane(QWidget):
         what: str,
         tables: Collection[ResultTable],
         unfolded: Collection[str],
+        further: Collection[str] = (),
     ):
-        """`what` names the pane's content in the sentence that stands in for it."""
+        """`what` names the pane's content in the sentence that stands in for it.
+
+        The `further` tables are folded away together, under one title.
+        """
         super().__init__()
         self.session, self._what = session, what
         self._tables = {table.key: table for table in tables}
-        self._unfolded_at_first = unfolded
+        self._unfolded_at_first, self._further = unfolded, further
         self._worker = session.new_worker()
         self._orders: dict[str, SortOrder] = {}
         self._built: Mapping[str, _Built] = {}
@@ -49,13 +55,22 @@ class TablesPane(QWidget):
         content = QWidget()
         self.content = column(content, margin=12, spacing=2)
         self._area = scrolled(content)
+        self._held = ""
+        self._area.verticalScrollBar().rangeChanged.connect(self._keep_held)
+        self._area.verticalScrollBar().actionTriggered.connect(self._let_go)
         self._pages = QStackedLayout(self)
-        self._pages.addWidget(self.notice)
+        # Left bare, its words would be wrapped afresh whenever the window is laid out.
+        self._notice_area = scrolled(self.notice)
+        self._pages.addWidget(self._notice_area)
         self._pages.addWidget(self._area)
         self.follower = Follower(self, session, self._follow)
         session.opened.connect(self._start_at_the_top)
         session.coefficient_changed.connect(self.follower.refresh)
 
+        self.more = FoldingSection("More tables")
+        self.more.body.setContentsMargins(_INDENT, 0, 0, 0)
+        self.more.body.setSpacing(self.content.spacing())
+        self.more.toggled.connect(self.follower.refresh)
         self.sections: dict[str, TableSection] = {}
         self._stand_ins: dict[str, NoticeBar] = {}
         for key, table in self._tables.items():
@@ -65,16 +80,21 @@ class TablesPane(QWidget):
             self._stand_ins[key] = NoticeBar(margin=6)
             self._stand_ins[key].hide()
             section.body.addWidget(self._stand_ins[key])
-            self.content.addWidget(section)
+            (self.more.body if key in further else self.content).addWidget(section)
+        self.content.addWidget(self.more)
+        self.more.setVisible(bool(further))
         self.content.addStretch(1)
 
     def unfolded(self) -> list[str]:
-        return [key for key, section in self.sections.items() if section.is_open]
+        hidden = () if self.more.is_open else self._further
+        return [key for key, each in self.sections.items() if each.is_open and key not in hidden]
 
     def unfold(self, keys: Collection[str] | None = None) -> None:
         """These and no others; with no keys, those that are unfolded at first."""
+        keys = self._unfolded_at_first if keys is None else keys
         for key, section in self.sections.items():
-            section.header.setChecked(key in (self._unfolded_at_first if keys is None else keys))
+            section.header.setChecked(key in keys)
+        self.more.header.setChecked(any(key in keys for key in self._further))
 
     def viewpoint(self, key: str, results: Results) -> Viewpoint | None:
         """How the user has chosen to see a table; None for one that offers no choice."""
@@ -83,7 +103,16 @@ class TablesPane(QWidget):
         return Viewpoint(self._orders.get(key), self.session.coefficient_in(results))
 
     def scroll_to(self, key: str) -> None:
-        self._area.verticalScrollBar().setValue(self.sections[key].y())
+        """The pane may not have its new height yet, so the table is held there until a change."""
+        self._held = key
+        self._keep_held()
+
+    def _keep_held(self) -> None:
+        if self._held:
+            self._area.verticalScrollBar().setValue(self.sections[self._held].y())
+
+    def _let_go(self) -> None:
+        self._held = ""
 
     def _start_at_the_top(self) -> None:
         self._area.verticalScrollBar().setValue(0)
@@ -97,6 +126,7 @@ class TablesPane(QWidget):
         """For a pane that has more than tables. It is called just before the tables change."""
 
     def _follow(self, results: Results | None) -> None:
+        self._let_go()
         if results is None:
             self._worker.cancel()
             self._built = {}
@@ -108,7 +138,7 @@ class TablesPane(QWidget):
 
     def _explain(self, results: Results | None) -> None:
         self.notice.explain_status(self.session, self._what)
-        self._pages.setCurrentWidget(self.notice)
+        self._pages.setCurrentWidget(self._notice_area)
         self.follower.caught_up(results)
 
     def _show(self, results: Results, built: Mapping[str, _Built]) -> None:

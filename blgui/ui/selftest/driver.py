@@ -67,6 +67,12 @@ class WindowDriver:
 
     def click_tab(self, title: str) -> None:
         self.clicks += 1
+        plots = self.window.workspace.plots
+        for action in plots.more_menu.actions():
+            if action.isVisible() and action.text() == title:
+                self.click(plots.more)
+                place = plots.more_menu.actionGeometry(action).center()
+                QTest.mouseClick(plots.more_menu, _LEFT, _PLAIN, place)
         for bar in self.window.findChildren(QTabBar):
             for index in range(bar.count()):
                 if bar.isVisible() and bar.tabText(index).partition(" (")[0] == title:

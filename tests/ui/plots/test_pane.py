@@ -55,8 +55,10 @@ def test_a_click_on_a_row_selects_the_cases_that_it_lacks(pane, session, gui):
 
 
 def test_a_tab_with_no_plot_for_the_model_is_put_away(pane):
+    for key in ("groups", "robust", "quantiles"):
+        pane.show_group(key)
     everything = tabs(pane)
-    pane.show_group("quantiles")
+    assert len(everything) == 8 and not pane.more.isVisible()
     pane.load(STRUCTURED["logistic"]())
     assert pane.current_key == "overview"
     assert set(everything) - set(tabs(pane)) == {"Quantiles"}
@@ -69,6 +71,25 @@ def test_a_tab_with_no_plot_for_the_model_is_put_away(pane):
     assert pane.current_key == "groups"
     pane.load(EXAMPLES["duncan"].request())
     assert tabs(pane) == everything
+
+
+def test_what_a_plain_model_seldom_needs_waits_under_more(pane, gui):
+    def waiting():
+        return {each.text(): each for each in pane.more_menu.actions() if each.isVisible()}
+
+    plain = ["Overview", "Fits", "Influence", "Checks", "What if"]
+    assert tabs(pane) == plain and list(waiting()) == ["Robust", "Quantiles", "Groups"]
+    waiting()["Robust"].trigger()
+    assert pane.current_key == "robust" and list(waiting()) == ["Quantiles", "Groups"]
+    state = pane.state()
+    pane.show_group("fits")
+    assert "Robust" in tabs(pane)
+    pane.reset_layout()
+    assert tabs(pane) == plain
+    pane.restore_state(state)
+    assert pane.current_key == "robust" and "Robust" in tabs(pane)
+    pane.load(EXAMPLES["states"].request())
+    assert "Groups" in tabs(pane) and list(waiting()) == ["Quantiles"]
 
 
 def test_python_owns_nothing_that_qt_will_delete(pane, gui):

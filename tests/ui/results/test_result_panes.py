@@ -127,6 +127,24 @@ def test_a_folded_table_is_not_built_nor_an_open_one_twice(opened, session, monk
         pane.unfold(keys)
         settle(session)
     assert built == [session.results]
+    pane.more.header.click()
+    session.open(Document(EXAMPLES["stars"].request()))
+    settle(session)
+    assert len(built) == 1
+
+
+def test_a_plain_model_shows_one_table_and_one_title_for_the_rest(opened, session):
+    (pane,) = opened("duncan", ResultsPane)
+
+    def titles():
+        return [key for key, section in pane.sections.items() if section.isVisible()]
+
+    assert titles() == ["coefficients"]
+    QTest.mouseClick(pane.more.header, LEFT)
+    QTest.mouseClick(pane.sections["anova"].header, LEFT)
+    settle(session)
+    assert {"verdicts", "intervals", "anova"} < set(titles())
+    assert pane.sections["anova"].view.grid.rows
 
 
 @pytest.mark.parametrize(
