@@ -17,6 +17,7 @@ from blgui.core.checks.records import ModelChecks
 from blgui.core.estimators import fit_estimator
 from blgui.core.model.estimator import SEED
 from blgui.core.model.problem import Problem
+from blgui.core.ols.influence import Influence
 from blgui.core.outliers.screen import screen_outliers
 from blgui.errors import InputError
 from blgui.progress import Progress
@@ -24,6 +25,7 @@ from blgui.progress import Progress
 _POWERS = {"reciprocal": -1.0, "log": 0.0, "sqrt": 0.5}
 _LEAST_RANGE = 2
 """Over a smaller ratio of values, a logarithm is all but a straight line."""
+_HEAVY = 1.0
 _MOST_LOGGED = 5
 _SCREEN_WORK = 5_000_000
 """Cases times terms squared, up to which the outliers are sought again on the other scale."""
@@ -51,6 +53,8 @@ def better_scale(
         key, seed = results.request.structure.kind.resistant, results.request.seed
         robust = fit_estimator(other, key, {SEED.key: seed}, progress)
         outliers = screen_outliers(other, robust, progress).outliers
+        # A far case can also pass the screen by drawing the fit to itself.
+        outliers |= looks_wrong & (Influence(other).cooks_d > _HEAVY)
         best = replace(best, look_first=tuple(problem.cases[outliers].tolist()))
     return best
 

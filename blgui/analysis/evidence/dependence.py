@@ -9,7 +9,15 @@ from blgui.analysis.results.evidence import Check, Remedy, SetStructure
 from blgui.analysis.results.results import Results
 from blgui.core.checks.other_errors import OtherErrors, as_least_squares
 from blgui.core.checks.records import LEVEL
-from blgui.core.checks.serial import DurbinWatson, check_serial, durbin_watson, neighbours
+from blgui.core.checks.serial import (
+    DurbinWatson,
+    SerialCheck,
+    check_serial,
+    drifts,
+    durbin_watson,
+    fit_to_changes,
+    neighbours,
+)
 from blgui.core.model.families import Need
 from blgui.progress import Progress
 
@@ -28,7 +36,8 @@ def dependence_checks(
     if grouped := unasked.grouped:
         name = grouped.column
         remedies = [Remedy(f"Cluster by {name}", SetStructure(cluster=name, errors="cr3"))]
-        can_absorb = Need.LINEAR in problem.meets and problem.absorbed is None
+        # Other groups may be made from the response, and their levels would then bias the slopes.
+        can_absorb = grouped.is_repeated and Need.LINEAR in problem.meets and not problem.absorbed
         if can_absorb and grouped.share >= _OWN_LEVELS and _varies_within(results, name, columns):
             action = SetStructure(cluster=name, absorb=name, errors="cr3")
             remedies.append(Remedy(f"Give each {name} its own level", action))
@@ -38,15 +47,39 @@ def dependence_checks(
         yield Check("grouped", variant, numbers, (name, *term), tuple(remedies))
 
     serial, named = unasked.serial, request.structure.time
-    is_unmended = problem.clusters is None and baseline.errors != "newey-west"
-    if named and problem.time is not None and is_unmended and neighbours(problem.time, None):
+    if (
+        named
+        and problem.time is not None
+        and not problem.clusters
+        and neighbours(problem.time, None)
+    ):
         serial = check_serial(baseline, named, problem.time, LEVEL, progress)
-    if serial:
+    if serial and (drift := _drift(results, serial, columns)):
+        yield drift
+    elif serial and baseline.errors != "newey-west":
         remedy = Remedy("Use Newey-West", SetStructure(time=serial.column, errors="newey-west"))
         term, numbers = _at_stake(results, serial.errors, columns)
         numbers |= {"statistic": serial.test.statistic, "p_value": serial.test.p_value}
         variant = "named" if named else "noticed"
         yield Check("serial", variant, numbers, (serial.column, *term), (remedy,))
+
+
+def _drift(results: Results, serial: SerialCheck, columns: Sequence[int]) -> Check | None:
+    """With a finding that the changes do not show. If they show all, only the errors are amiss."""
+    baseline, alpha = results.baseline, results.request.alpha
+    if not drifts(serial.test) or baseline.p_values is None:
+        return None
+    time = results.request.table.column(serial.column).values[results.design.used]
+    changes, first = fit_to_changes(baseline, time), results.problem.has_constant
+    if changes is None or changes.p_values is None:
+        return None
+    for j in (j for j in columns if j >= first and baseline.p_values[j] < alpha):
+        value, p_value = float(changes.coefficients[j - first]), float(changes.p_values[j - first])
+        if p_value >= alpha or value * baseline.coefficients[j] < 0:
+            numbers = {"statistic": serial.test.statistic, "p_value": serial.test.p_value}
+            numbers |= {"other_value": value, "other_p_value": p_value, "lost": 1}
+            return Check("serial", "drift", numbers, (serial.column, results.problem.terms[j]))
+    return None
 
 
 def named_durbin_watson(results: Results) -> DurbinWatson | None:

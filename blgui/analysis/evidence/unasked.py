@@ -35,6 +35,8 @@ _TIME_WORDS = frozenset(
     | {"hour", "minute", "period", "wave", "visit", "round"}
 )
 _LABEL_WORDS = frozenset({"id", "code", "no", "nr", "number", "cluster", "group", "unit"})
+_LABEL_NAMES = frozenset({"block", "batch", "replicate", "site", "subject", "patient"})
+"""Only as a whole name, since a “batch size” is a quantity."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +108,11 @@ def _words(column: Column) -> set[str]:
     return {word.casefold() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", column.name)}
 
 
+def _is_label(column: Column) -> bool:
+    is_named = column.name.casefold() in _LABEL_NAMES or bool(_words(column) & _LABEL_WORDS)
+    return column.is_factor or is_named
+
+
 def _times(cells: _Cells) -> Iterator[tuple[str, Floats]]:
     """Dates, years, or numbers named as time, at regular steps. A row number is none of those."""
     for column in islice(filter(lambda c: _may_be_time(cells, c), cells.columns), cells.most_read):
@@ -139,7 +146,7 @@ def _groupings(cells: _Cells, baseline: Fit, times: set[str]) -> Iterator[Candid
             if (factor.name,) in main_effects and cells.column_of[factor.name] not in times:
                 yield CandidateGrouping(factor, in_model=True)
     labels = [c for c in cells.columns if c.name not in taken and _may_be_labels(cells, c)]
-    labels.sort(key=lambda column: not (column.is_factor or _words(column) & _LABEL_WORDS))
+    labels.sort(key=lambda column: not _is_label(column))
     for column in labels[: cells.most_read]:
         if candidate := _labelled(column, cells.whole(column)):
             yield candidate
@@ -158,7 +165,7 @@ def _labelled(column: Column, values: Floats) -> CandidateGrouping | None:
     if known.mean() < 1 - _MOST_MISSING or np.any(values[known] != np.round(values[known])):
         return None
     levels, found = _coded(values[known])
-    is_label = column.is_factor or bool(_words(column) & _LABEL_WORDS)
+    is_label = _is_label(column)
     if not is_label and not known.all():
         return None
     codes = len(levels) + np.cumsum(~known) - 1

@@ -106,6 +106,7 @@ def _none_wrong(results: Results) -> FindingDraft:
         who, lie = named(results, doubtful, 3), "lies" if len(doubtful) == 1 else "lie"
         is_judged = Need.LINEAR in results.problem.meets  # Counts can vary too much to tell.
         chance = "though chance could do that" if is_judged else "whether by chance or by error"
+        chance = "as a count's largest values do" if wants_a_count_model(results) else chance
         full = text = f"{sentence_case(who)} {lie} well off the pattern, {chance}."
     elif any(note.code == "few-cases" for note in screen.notes):
         full = "No case looks wrong, though among so few only a gross error would show."
@@ -167,14 +168,14 @@ def _cells(results: Results) -> list[FindingDraft]:
         screen = results.resistant.screen
         telling |= np.abs(screen.scores) > _GROSS * screen.limit
     alone = set(results.cases[telling & wrong].tolist()) - excused_by_scale(results)
-    outliers = set(results.cases[wrong].tolist())
     unnamed = [cells for case, cells in evidence.suspect_cells.items() if case not in told]
-    coded = [cells for cells in unnamed if _is_code(results, cells[0], cells[0].case in outliers)]
+    coded = _with_codes(results, unnamed)
     found = [
         cells
         for cells in unnamed
-        if cells[0].slip == "swap"
-        or (cells[0].case in alone and cells not in coded and _is_to_blame(results, cells[0]))
+        if (cells[0].slip == "swap" or cells[0].case in alone)
+        and cells not in coded
+        and any(_is_to_blame(results, each) for each in cells)
     ]
     found.sort(key=lambda cells: cells[0].case not in alone)
     return [*_odd_values(found[:_MOST_CELLS]), *_codes(coded)]
@@ -195,7 +196,7 @@ def _codes(coded: list[tuple[SuspectCell, ...]]) -> list[FindingDraft]:
     cells, cases = [each for some in coded for each in some], [some[0].case for some in coded]
     columns, values = (
         join_words(list(dict.fromkeys(each)), _MOST_CELLS, conjunction="or")
-        for each in ([c.column for c in cells], [_as_typed(c.value) for c in cells])
+        for each in (sorted(c.column for c in cells), [_as_typed(c.value) for c in cells])
     )
     where = name_cases(cases) if len(cases) <= _MOST_CELLS else counted(len(cases), "case")
     text = f"In {where}, {columns} is {values}, which may stand for a missing value."
@@ -219,11 +220,14 @@ def _is_to_blame(results: Results, cell: SuspectCell) -> bool:
     return not sound.min() - margin <= cell.value <= sound.max() + margin
 
 
-def _is_code(results: Results, cell: SuspectCell, is_outlier: bool) -> bool:
-    """A 0 or a 9 is too often a real value to be called a code on its own showing."""
-    if cell.slip != "missing-code":
-        return False
-    return not 0 <= cell.value < 10 or (is_outlier and _is_to_blame(results, cell))
+def _with_codes(
+    results: Results, found: list[tuple[SuspectCell, ...]]
+) -> list[tuple[SuspectCell, ...]]:
+    """A 0 or a 9 is too often a real value to be called a code, unless it makes some outlier."""
+    outliers = set(results.cases[results.flags.look_first].tolist())
+    coded = [cells for cells in found if cells[0].slip == "missing-code"]
+    telling = {cells[0].value for cells in coded if cells[0].case in outliers}
+    return [cells for cells in coded if cells[0].value in telling or not 0 <= cells[0].value < 10]
 
 
 def go_to_cells(cells: Sequence[SuspectCell]) -> Remedy:

@@ -15,7 +15,7 @@ from blgui.analysis.results.evidence import (
     TryTransform,
 )
 from blgui.analysis.results.results import Results
-from blgui.analysis.wording.naming import FindingDraft, Voice, p_text
+from blgui.analysis.wording.naming import FindingDraft, Voice, figure, p_text
 from blgui.core.model.error_kinds import ERROR_KINDS
 from blgui.words import count_of, join_words, number
 
@@ -182,6 +182,12 @@ def _dependence(results: Results, check: Check, voice: Voice) -> str:
         text = f"Is this a time series? {text}" if asks else text
     if _is_due_to_a_run(results, check):
         return f"{text} The run of outlying cases may account for that."
+    if check.variant == "drift":
+        value = f"{figure(numbers['other_value'])} ({p_text(numbers['other_p_value'], alpha)})"
+        return (
+            f"The residuals drift with {name} ({test}): no kind of standard error mends that, and "
+            f"the relation may be spurious. In changes over time, {check.names[1]} gives {value}."
+        )
     if len(check.names) == 1:
         return text
     text += (

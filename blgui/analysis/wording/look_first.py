@@ -119,7 +119,7 @@ def gathering_sentence(results: Results) -> str:
         return f"{which} have {found.column} at its {found.kind}, {first}{ceiling}."
     if found.column == results.response_title:
         return f"They are a band apart: every case with {found.column} of {first} or {onwards}."
-    cause = ", so the curve may be the cause" * is_model
+    cause = ", where a straight line may not hold" * is_model
     return f"{which} are among the {found.kind} in {found.column}{cause}."
 
 
@@ -154,5 +154,7 @@ def effect_sentence(results: Results, effect: CaseEffect, them: str) -> str:
     share = move / (abs(value_of(before)) or math.nan)
     is_large = (not share < _WORTH_TELLING and not errors < 0.5) or (share >= 0.1 and errors >= 1)
     if effect.changes_conclusion or is_large:
-        return f"{sentence_case(effect_clause(results, effect, them))}."
+        is_null = not (effect.changes_conclusion or before.p_value < results.request.alpha)
+        either = ", non-significant either way" * is_null
+        return f"{sentence_case(effect_clause(results, effect, them))}{either}."
     return f"Leaving {them} out changes no conclusion."

@@ -62,9 +62,9 @@ def _robust(results: Results, gap: RobustGap, voice: Voice) -> FindingDraft:
     other = replace(own.estimate, value=gap.value)
     scale = Scale.of(results, own.estimate, other)
     gives = f"gives {scale.title}{figure(scale.value(other))} for {term}"
-    who = f"case {gap.cases[0]}" if count == 1 else f"those {counted(count, 'case')}"
-    if results.evidence.exclusion and count > 1:  # "Those" would seem to mean the excluded.
-        who = name_cases(gap.cases, 3)
+    who = name_cases(gap.cases, 4)
+    if count > 2 and gap.cases == tuple(results.cases[results.flags.look_first].tolist()):
+        who = f"the {counted(count, 'outlying case')}"
     advice, weight = "", 0
     if gap.relation == "agrees":
         text = f"{fit} agrees."

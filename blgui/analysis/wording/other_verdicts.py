@@ -64,6 +64,7 @@ def other_verdict_drafts(
         if keeps_conclusion(each):
             old, new = told_apart(scale.value(each.estimate), scale.value(after))
             old = scale.title + old
+            who += ", non-significant" * (not after.p_value < alpha)
         else:
             old, new = (p_text(e.p_value, alpha) for e in (each.estimate, after))
         return f"{each.term} ({old} to {new} without {who})"

@@ -5,6 +5,7 @@ import numpy as np
 from blgui.analysis.results.evidence import Driver
 from blgui.analysis.results.flags import LOOK_FIRST, SECOND_POPULATION
 from blgui.analysis.results.results import Results
+from blgui.arrays import Ints
 from blgui.core.model.families import Need
 from blgui.words import number
 
@@ -27,24 +28,35 @@ def standing_of(results: Results, driver: Driver, sole: bool = True) -> str:
         return fault
     if not sole:
         return ""
-    if len(rows) > 1:
-        if (results.flags.tiers[rows] == LOOK_FIRST).any():
-            return "They mask each other."
-        return f"They mask each other, but {'neither' if len(rows) == 2 else 'none'} looks wrong."
     problem, influence = results.problem, results.influence
-    is_far = bool(influence.leverage[rows[0]] > _FAR_OUT * problem.rank / problem.n)
+    is_far = bool(influence.leverage[rows].min() > _FAR_OUT * problem.rank / problem.n)
+    if len(rows) > 1:
+        text = f"They {_of_one_group(results, rows) or 'lie far out and ' * is_far}mask each other"
+        if (results.flags.tiers[rows] == LOOK_FIRST).any():
+            return f"{text}."
+        return f"{text}, but {'neither' if len(rows) == 2 else 'none'} is a clear outlier."
     distance = abs(float(influence.studentized_deleted[rows[0]]))
-    screen = results.resistant.screen if results.resistant else None
-    if screen and len(results.flags.look_first) and distance > screen.limit:
-        distance = abs(float(screen.scores[rows[0]]))  # As the outliers beside it are measured.
     if not distance > _OFF_PATTERN:
         return f"That case fits the pattern{', but lies far out' if is_far else ''}."
     if Need.GENERALIZED in problem.meets:
         return f"That case {'lies far out and ' * is_far}is unexpected, though not beyond chance."
-    tail = screen.tail if screen else None
-    grade = "in a long tail" if tail and tail.cases[rows[0]] else "short of an outlier"
+    screen, grade = results.resistant.screen if results.resistant else None, ""
+    if screen and screen.tail and screen.tail.cases[rows[0]]:
+        grade = ": in a long tail"
+    elif screen and distance <= screen.limit:
+        grade = ": short of an outlier"
     where = "far out, and " if is_far else ""
-    return f"That case lies {where}{number(distance, 2)} SD off the pattern: {grade}."
+    return f"That case lies {where}{number(distance, 2)} SD off the pattern{grade}."
+
+
+def _of_one_group(results: Results, rows: Ints) -> str:
+    structure, table = results.request.structure, results.request.table
+    noticed = (each.names[0] for each in results.evidence.checks if each.kind == "grouped")
+    for column in map(table.column, filter(None, (structure.cluster, structure.absorb, *noticed))):
+        values = column.values[results.design.used][rows]
+        if np.ptp(values) == 0:
+            return f"are of {column.name} “{column.text_of(values[0])}” and "
+    return ""
 
 
 def plain_fault(results: Results) -> str:

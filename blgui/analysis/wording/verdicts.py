@@ -15,6 +15,7 @@ from blgui.analysis.wording.naming import (
     figure,
     it_or_them,
     named,
+    p_text,
     scale_of,
 )
 from blgui.analysis.wording.other_verdicts import other_verdict_drafts
@@ -37,6 +38,7 @@ _MOST_FOCUS_IN_FULL = 3
 _MARGINAL = 0.6
 """A p-value within this ratio of the level needs little to cross it."""
 _SAME_SIZE = 0.2
+_WEAK = 0.2
 
 
 def status_title(verdict: Verdict) -> str:
@@ -60,13 +62,18 @@ def verdict_drafts(results: Results, brief: bool = False) -> list[FindingDraft]:
     watched = [each for each in evidence.watched if each.status is not None]
     if not watched:
         return []
+
+    def is_worth_telling(each: Verdict) -> bool:
+        is_finding = each.estimate.p_value < results.request.alpha
+        return bool(each.drivers) and (is_finding or each.drivers[0].looks_wrong or bool(focus))
+
     drafts: list[FindingDraft] = []
     if watched[0].is_nuisance and len(watched) > 1:
         columns = {each.column for each in watched}
         terms = [each for each in evidence.term_verdicts if not columns.isdisjoint(each.columns)]
         terms.sort(key=lambda each: not each.changes)
         if drafts := [term_draft(results, each) for each in terms[:_MOST_IN_FULL]]:
-            driven = [*_highest_powers(results), *(each for each in watched if each.drivers)]
+            driven = [*_highest_powers(results), *filter(is_worth_telling, watched)]
             return [*drafts, *(_draft(results, each, set(), 6) for each in driven[:1])]
 
     if drafts := _of_an_experiment(results, watched):
@@ -134,6 +141,7 @@ def _draft(
         main = _driven(results, verdict, driver)
         standing = "" if driver.cases in told else standing_of(results, driver)
         opposed, alike = _other_drivers(results, verdict)
+        opposed = f"{opposed} {_also_fragile(results, verdict, driver)}".strip()
         if rest := without_all_outliers(results, verdict):
             value = scale_of(results, verdict).tested(rest)
             opposed = f"{opposed} But without {all_outliers(results)} it is {value}.".strip()
@@ -174,7 +182,7 @@ def _driven(results: Results, verdict: Verdict, driver: Driver) -> str:
         either = f", {'' if old else 'non-'}significant either way" * (
             not math.isnan(after.p_value)
         )
-        return f"The size of {term} depends on {who}: {both}{either}."
+        return f"The estimate for {term} depends on {who}: {both}{either}."
     what = "significance" if old else "lack of significance"
     if old * new < 0:
         what = "sign"
@@ -184,6 +192,18 @@ def _driven(results: Results, verdict: Verdict, driver: Driver) -> str:
     if old and is_same_size and after.error > (1 + _SAME_SIZE) * before.error:
         text += " It is the standard error that grows."
     return text
+
+
+def _also_fragile(results: Results, verdict: Verdict, driver: Driver) -> str:
+    """'Significant either way' must not hide that other cases take the significance away."""
+    alpha, fewest = results.request.alpha, verdict.significance
+    before, after, cases = verdict.estimate, driver.estimate, fewest.cases or ()
+    if not (after and fewest.estimate and before.conclusion(alpha) * after.conclusion(alpha) > 0):
+        return ""
+    if len(cases) > (2 if before.p_value > _WEAK * alpha else 1):  # In small data two often can.
+        return ""
+    old, new = (p_text(each.p_value, alpha) for each in (before, fewest.estimate))
+    return f"It is also borderline: {old} becomes {new} without {named(results, cases)}."
 
 
 def without_all_outliers(results: Results, verdict: Verdict) -> Estimate | None:

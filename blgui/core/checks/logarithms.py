@@ -18,6 +18,10 @@ from blgui.core.checks.subset_fit import SubsetFit
 from blgui.core.model.problem import Problem
 from blgui.progress import Progress
 
+_AS_GOOD = 0.9
+_HELPS = 0.98
+"""A log that leaves more of the residual variance is not worth the reader's trouble."""
+
 
 @dataclass(frozen=True)
 class Logarithms:
@@ -35,7 +39,7 @@ def best_logarithms(
     to_beat: float,
     progress: Progress,
 ) -> Logarithms | None:
-    """None unless they clearly beat the model, and a rival that removes the share `to_beat`.
+    """None unless they clearly beat the model, and do as well as a rival of size `to_beat`.
 
     The `candidates` among the predictors are positive, and so is the response if it may be logged.
     """
@@ -53,12 +57,14 @@ def best_logarithms(
     whole, found = _squares(plain, responses[False]), []
     for of_response, y in responses.items():
         own = _squares(plain, y)
-        if chosen := tuple(j for j, fit in singly.items() if _squares(fit, y) < own):
+        if chosen := tuple(j for j, fit in singly.items() if _squares(fit, y) < _HELPS * own):
             fit = singly[chosen[0]] if len(chosen) == 1 else fit_with(chosen)
             found.append(Logarithms(of_response, chosen, 1 - _squares(fit, y) / whole))
     best = max(found, key=lambda each: each.size, default=None)
     if best is None:
         return None
+    if best.of_response and best.size >= _AS_GOOD * to_beat:
+        to_beat = 0.0  # Logs also draw the far cases in, and read as elasticities.
     left = max(1 - best.size, 1e-28) / max(1 - to_beat, 1e-28)
     ratio = -plain.df * math.log(left)
     is_clear = ratio > special.chdtri(len(best.predictors), LEVEL) and 1 - left >= LEAST_SHARE

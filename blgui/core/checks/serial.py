@@ -13,15 +13,19 @@ from scipy import special
 from blgui.arrays import Floats, Ints
 from blgui.core.checks.other_errors import OtherErrors, as_least_squares, other_errors
 from blgui.core.inference.sandwich import sandwich
+from blgui.core.model.families import Need
 from blgui.core.model.fit import Fit
 from blgui.core.model.grouping import Grouping
-from blgui.core.model.problem import Problem
+from blgui.core.model.problem import Problem, problem_from_arrays
 from blgui.core.ols.least_squares import fit_least_squares
 from blgui.core.ols.normal_equations import solve_least_squares
+from blgui.errors import InputError
 from blgui.progress import SILENT, Progress
 
 _EXACT_BELOW = 100  # Cases, as in R's lmtest.
 _LEAST_AUTOCORRELATION = 0.1  # Less widens a standard error by a tenth at most.
+_DRIFT = 0.5
+"""An autocorrelation of 0.75, at which Newey-West's usual lag leaves errors a third too small."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,31 @@ class SerialCheck:
     test: DurbinWatson
     errors: OtherErrors
     """Newey-West's."""
+
+
+def drifts(test: DurbinWatson) -> bool:
+    """Whether the residuals are too like a random walk for any standard error to allow for it.
+
+    The regression may then be spurious (Granger and Newbold 1974).
+    """
+    return test.statistic < _DRIFT
+
+
+def fit_to_changes(fit: Fit, time: Floats) -> Fit | None:
+    """Least squares on the changes from each time to the next. The slopes come first."""
+    problem, pairs = fit.problem, neighbours(time, None)
+    if pairs is None or Need.LINEAR not in problem.meets or problem.absorbed is not None:
+        return None
+    earlier, later = pairs
+    steps = (problem.X[later] - problem.X[earlier])[:, problem.has_constant :]
+    # A shared trend is no relation either, so the changes get a constant, unless time is a term.
+    if np.all(np.ptp(steps, axis=0) > 1e-9 * np.abs(steps).max(axis=0)):
+        steps = np.column_stack([steps, np.ones(len(steps))])
+    try:
+        changes = problem_from_arrays(steps, problem.y[later] - problem.y[earlier], constant=False)
+        return fit_least_squares(changes)
+    except InputError:
+        return None
 
 
 def check_serial(

@@ -2,8 +2,10 @@
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import blgui
+from blgui.words import number
 from tests.datasets import EXAMPLES
 
 
@@ -124,7 +126,7 @@ def test_outliers_at_the_end_of_a_curve_are_not_sent_to_the_source():
     x = np.r_[np.linspace(-8, -5, 6), rng.uniform(0, 10, 150)]
     y = x + 0.12 * (x - 5) ** 2 + rng.normal(size=156)
     text = said(pd.DataFrame({"x": x, "y": y}), "y ~ x")
-    assert "among the lowest in x, so the curve may be the cause" in text
+    assert "among the lowest in x, where a straight line may not hold" in text
     assert "source" not in text and "report both" not in text
 
 
@@ -142,3 +144,32 @@ def test_firth_s_estimate_is_given_once_it_is_added():
     assert "Try Firth's fit" in said(frame, "y ~ x", family="logistic")
     result = blgui.analyze(frame, "y ~ x", family="logistic", estimators=["ml", "firth"])
     assert "Firth's fit gives odds ratio" in " ".join(result.findings)
+
+
+def test_two_random_walks_get_no_all_clear_from_newey_west():
+    x, y = np.random.default_rng(11).normal(0.3, 1, (2, 200)).cumsum(axis=1)
+    frame = pd.DataFrame({"x": x, "y": y, "year": 1800 + np.arange(200)})
+    in_changes = stats.linregress(np.diff(x), np.diff(y)).slope
+    for settings in ({}, {"time": "year", "errors": "newey-west"}):
+        text = said(frame, "y ~ x", **settings)
+        assert "may be spurious" in text and f"x gives {number(in_changes)}" in text
+        assert "holds" not in text and "Newey-West" not in text
+
+
+def test_a_real_relation_with_persistent_errors_is_not_called_spurious():
+    x, noise = np.random.default_rng(12).normal(size=(2, 200)).cumsum(axis=1)
+    frame = pd.DataFrame({"x": x, "y": 2 * x + noise, "year": 1800 + np.arange(200)})
+    text = said(frame, "y ~ x")
+    assert "Try Newey-West" in text and "spurious" not in text
+
+
+def test_significant_either_way_does_not_hide_a_case_that_undoes_it():
+
+    rng = np.random.default_rng(14)
+    x = np.r_[rng.normal(size=30), 3.2]
+    y = np.r_[0.62 * x[:30] + rng.normal(size=30), -1]
+    p_values = [stats.linregress(np.delete(x, i), np.delete(y, i)).pvalue for i in range(31)]
+    assert stats.linregress(x, y).pvalue < 0.05 < max(p_values)
+    first = blgui.analyze(pd.DataFrame({"x": x, "y": y}), "y ~ x").findings[0]
+    assert "depends on case 31" in first and "also borderline" in first
+    assert p_values[int(first.rstrip(".").split()[-1]) - 1] > 0.05

@@ -50,7 +50,7 @@ def test_duncan_s_pair_is_named_by_label_and_not_accused():
     found = by_kind(example_results("duncan"))
     text = found["size-depends"].text
     assert "cases 6 (minister) and 16 (conductor): 0.599 with them, 0.867 without" in text
-    assert "neither looks wrong" in text and "outliers" not in found
+    assert "neither is a clear outlier" in text and "outliers" not in found
 
 
 def test_a_sound_driver_and_a_harmless_outlier_are_told_apart():
