@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import asdict
 
-from blgui.analysis.evidence.studies import STUDIES
 from blgui.analysis.request.request import EstimatorChoice, NamedModel, Request
 from blgui.analysis.request.rules import Rule, RuleSet
 from blgui.core.model.error_kinds import ERROR_KINDS
@@ -64,6 +63,8 @@ def describe_settings(request: Request) -> Json:
 
 
 def request_from(record: Json, table: Table, exclusions: Mapping[int, str]) -> Request:
+    from blgui.analysis.evidence.studies import STUDIES  # Slow to load before the window shows.
+
     level = number(record["level"])
     require(0 < level < 1)
     try:

@@ -1,27 +1,30 @@
 """What every pane shares: the document, its results, the selection and the coefficient in view."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from enum import Enum, auto
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QLineEdit
 
-from blgui.analysis.evidence.studies import run_study
 from blgui.analysis.request.request import Request
-from blgui.analysis.results.evidence import GoToCells, Remedy
-from blgui.analysis.results.results import Results
 from blgui.arrays import Ints
 from blgui.data.edits import empty_table
 from blgui.errors import InputError
 from blgui.progress import Progress
 from blgui.project.document import Document
 from blgui.project.focus_edits import with_focus_kept
-from blgui.project.remedies import apply_remedy
 from blgui.ui.runtime.housekeeping import return_freed_memory
 from blgui.ui.runtime.worker import Worker
+
+if TYPE_CHECKING:  # Whatever needs the results' many records loads after the window shows.
+    from blgui.analysis.results.evidence import Remedy
+    from blgui.analysis.results.results import Results
 
 MANY_ROWS = 200_000
 """Past this, memory and pauses need care: old results, for one, are let go at once."""
@@ -122,6 +125,9 @@ class Session(QObject):
 
     def apply_remedy(self, remedy: Remedy) -> None:
         """Take a finding's advice, as one edit that Undo takes back."""
+        from blgui.analysis.results.evidence import GoToCells
+        from blgui.project.remedies import apply_remedy
+
         action = remedy.action
         if isinstance(action, GoToCells):
             self.select([action.case])
@@ -255,6 +261,8 @@ class Session(QObject):
 
     def _continue_studies(self) -> None:
         if self.studies_under_way and self.results is not None and not self.analyst.is_busy:
+            from blgui.analysis.evidence.studies import run_study
+
             job = partial(run_study, self.results, self.studies_under_way[0])
             self.analyst.submit(job, self._finish, self._fail)
 

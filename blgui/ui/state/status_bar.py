@@ -3,7 +3,6 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QPushButton, QStatusBar
 
-from blgui.analysis.wording.reasons import account_of_cases
 from blgui.ui.kit.widgets import named, text_label
 from blgui.ui.state.session import Session
 from blgui.words import count_of
@@ -41,8 +40,11 @@ class StatusBar(QStatusBar):
     def _refresh(self) -> None:
         session = self._session
         table = session.request.table
-        size = f"{count_of(table.n_rows, 'case')}, {count_of(len(table.columns), 'column')}"
-        text = account_of_cases(session.results) if session.results else size
+        text = f"{count_of(table.n_rows, 'case')}, {count_of(len(table.columns), 'column')}"
+        if session.results:
+            from blgui.analysis.wording.reasons import account_of_cases  # Slow to load at start.
+
+            text = account_of_cases(session.results)
         selected = len(session.selection)
         self.account.setText(f"{text}   ·   {selected:,} selected" if selected else text)
 

@@ -1,5 +1,8 @@
 """Panes, plots, linking and layout."""
 
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -204,3 +207,12 @@ def test_a_layout_of_format_1_opens_with_the_verdict_first(user):
     assert workspace.results.isVisible()
     assert not workspace.case.isVisible()
     assert [card.plot.key for card in user.cards] == ["verdict", "removal"]
+
+
+def test_the_window_shows_before_the_slow_modules_load(tmp_path):
+    script = "import sys, blgui.ui.app as a; a.create_application(); a.start_window(None); "
+    environment = {**os.environ, "BLGUI_HOME": str(tmp_path)}
+    command = [sys.executable, "-c", script + "print(*sys.modules)"]
+    loaded = subprocess.check_output(command, env=environment, text=True).split()
+    assert "blgui.ui.shell.main_window" in loaded
+    assert not {"scipy", "pandas", "pyqtgraph", "blgui.analysis.results.results"} & set(loaded)
