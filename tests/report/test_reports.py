@@ -4,6 +4,7 @@ import base64
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -60,10 +61,18 @@ def tables_of(path):
     return [[[cell.text_content() for cell in row] for row in t.iter("tr")] for t in tables]
 
 
+def pages_of(path):
+    """The text of each. Poppler, where it is installed, is many times faster than pypdf."""
+    if not shutil.which("pdftotext"):
+        return [page.extract_text() for page in pypdf.PdfReader(path).pages]
+    command = ["pdftotext", "-raw", "-enc", "UTF-8", path, "-"]
+    return subprocess.check_output(command, encoding="utf-8").split("\f")[:-1]
+
+
 def text_of(path):
     """With no spaces, since each format breaks its lines in its own places."""
     if path.suffix == ".pdf":
-        text = "".join(page.extract_text() for page in pypdf.PdfReader(path).pages)
+        text = "".join(pages_of(path))
     elif path.suffix == ".docx":
         text = "".join(docx.Document(path).element.xpath("//w:t/text()"))
     else:
@@ -253,12 +262,12 @@ def test_degenerate_analyses_and_endless_texts_still_give_a_report(tmp_path, con
     request = replace(example("duncan").request, exclusions={6: endless}, estimators=())
     for results in (run_analysis(request), *degenerate_results()):
         path = write_report(results, tmp_path / "report.pdf", contents)
-        text = text_of(path)
+        pages = pages_of(path)
+        text = squeezed("".join(pages))
         notes = caveats(results)
         if not contents.full:
             notes = [note.without_advice for note in notes if note.warning]
         assert all(squeezed(note.text) in text for note in notes)
-        pages = [page.extract_text() for page in pypdf.PdfReader(path).pages]
         assert not re.search(r"(?i)(?<![a-z])(nan|inf)(?![a-z])", " ".join(pages))
         assert len(pages) <= (12 if contents.full else 4 + len(results.request.studies))
 

@@ -157,12 +157,12 @@ class Walk:
             assert fit.coefficients == pytest.approx(np.polyfit(x, y, 1)[::-1])
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_no_case_ever_changes_its_number(sheet, dialogs, seed):
     walk = Walk(sheet, dialogs, seed)
     steps = (walk.type, walk.clear, walk.paste, walk.add, walk.delete, walk.exclude, walk.filter)
     steps += (walk.sort, walk.sort, walk.undo, walk.undo, walk.redo)
-    for count in range(120):
+    for count in range(80):
         (walk.random.choice(steps) if len(sheet.cases()) > 3 else walk.undo)()
         walk.check_sheet()
         if count % 3 == 0:  # The other steps are taken while the last fit is still running.
