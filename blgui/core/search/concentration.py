@@ -89,17 +89,6 @@ class Trimmed:
         parts = self.candidates, self.sizes, self.masks, self.limits, self.values
         return Trimmed(*(part[which] for part in parts))  # type: ignore[arg-type]
 
-    def part_for(self, candidates: Floats) -> "Trimmed | None":
-        """What this holds on those candidates, if it has them all."""
-        own = self.candidates
-        sought, held = (each.reshape(len(each), -1)[:, -1] for each in (candidates, own))
-        if sought[0] not in held:
-            return None
-        if np.array_equal(own, candidates):
-            return self
-        places = (sought[:, None] == held).argmax(axis=1)
-        return self.take(places) if np.array_equal(own[places], candidates) else None
-
 
 @dataclass(frozen=True, eq=False)
 class Pool:
@@ -180,13 +169,16 @@ class Criterion(ABC):
         return float(self.trim(sample, candidate[None]).values[0])
 
     def trim(self, sample: Sample, candidates: Floats) -> Trimmed:
-        """The last result is kept: the best of its candidates are often asked for again."""
+        """The last result is kept: a settled candidate is often asked for again."""
         last = self._last
-        if last and last[0] is sample and (known := last[1].part_for(candidates)):
-            return known
-        state = self.trim_sizes(candidates.copy(), self.sizes(sample, candidates), sample.h)
-        self._last = sample, state
-        return state
+        if (
+            last is None
+            or last[0] is not sample
+            or not np.array_equal(last[1].candidates, candidates)
+        ):
+            state = self.trim_sizes(candidates.copy(), self.sizes(sample, candidates), sample.h)
+            last = self._last = sample, state
+        return last[1]
 
     def trim_sizes(self, candidates: Floats, sizes: Floats, h: int) -> Trimmed:
         sums, limits = _smallest(sizes, h)
