@@ -17,8 +17,8 @@ from blgui.core.glm.finish import in_full
 from blgui.core.glm.fit import generalized
 from blgui.core.model.fit import Fit, Note
 from blgui.core.model.options import DEFAULT_SEED
-from blgui.core.numerics.row_blocks import row_blocks, squared_lengths, tall_matrix, times
-from blgui.core.ols.influence import Deletions, Influence
+from blgui.core.numerics.row_blocks import row_blocks, squared_lengths, times
+from blgui.core.ols.influence import Deletions, Influence, coefficient_changes
 from blgui.core.ols.normal_equations import EXACT_FIT
 from blgui.words import name_cases
 
@@ -79,10 +79,6 @@ class GeneralizedInfluence(Influence):
         return np.asarray(np.square(pulls) * self.leverage / self.problem.p)
 
     @cached_property
-    def dffits(self) -> Floats:
-        return np.asarray(self._lengths * np.sqrt(self.leverage))
-
-    @cached_property
     def covratio(self) -> Floats:
         deletions, df = self.deletions, self.problem.df_residual
         deleted = np.square(self._lengths) * deletions.one_minus_h
@@ -90,11 +86,12 @@ class GeneralizedInfluence(Influence):
 
     @cached_property
     def dfbeta(self) -> Floats:
-        return self._changes(self._transform, self.deviance_residuals / self.deletions.one_minus_h)
+        lengths = self.deviance_residuals / self.deletions.one_minus_h
+        return coefficient_changes(self._q, self._transform, lengths)
 
     @cached_property
     def dfbetas(self) -> Floats:
-        return self._changes(self._unit_transform, self._lengths)
+        return coefficient_changes(self._q, self._unit_transform, self._lengths)
 
     @cached_property
     def largest_dfbetas(self) -> Floats:
@@ -148,18 +145,6 @@ class GeneralizedInfluence(Influence):
     @cached_property
     def _unit_transform(self) -> Floats:
         return np.asarray(self._transform / np.sqrt(squared_lengths(self._transform))[:, None])
-
-    @cached_property
-    def _lengths(self) -> Floats:
-        deletions = self.deletions
-        return deletions.residuals / (deletions.one_minus_h * deletions.scale_without)
-
-    def _changes(self, transform: Floats, lengths: Floats) -> Floats:
-        changes = tall_matrix(self.problem.n, self.problem.p)
-        for rows in row_blocks(changes):
-            block = np.matmul(transform, self._q[rows].T, out=changes[rows].T)
-            block *= lengths[rows]
-        return changes
 
     def _unless_fitted_exactly(self, residuals: Floats) -> Floats:
         residuals[(self.residuals == 0) | (self.scale == 0)] = 0.0

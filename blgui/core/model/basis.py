@@ -20,7 +20,6 @@ from blgui.core.numerics.row_blocks import (
     row_blocks,
     spread_sample,
     tall_matrix,
-    times,
 )
 from blgui.errors import InputError
 from blgui.progress import Progress
@@ -59,7 +58,7 @@ class Basis:
     """The absorbed groups' own columns, to which `q` and `y` are orthogonal."""
 
     def least_squares_residuals(self) -> Floats:
-        fitted = self.q @ self.coordinates
+        fitted = np.matmul(self.q, self.coordinates, out=tall_matrix(len(self.y), 1)[:, 0])
         return np.subtract(self.y, fitted, out=fitted)
 
     def coefficients(self, coordinates: Floats) -> Floats:
@@ -112,9 +111,11 @@ def orthogonalise(problem: Problem, progress: Progress) -> Basis:
 
 def _transform(q: Floats, square: Floats, y: Floats, progress: Progress) -> Floats:
     """In place. Returns y @ q, which costs little while each block is in the cache."""
-    coordinates = np.zeros(len(square))
+    coordinates, room = np.zeros(len(square)), tall_matrix(*q[next(row_blocks(q))].shape)
     for rows in row_blocks(q, progress):
-        q[rows] = block = times(q[rows], square)
+        block = room[: len(y[rows])]
+        np.matmul(square.T, q[rows].T, out=block.T)
+        q[rows] = block
         coordinates += y[rows] @ block
     return coordinates
 

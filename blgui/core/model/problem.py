@@ -204,11 +204,13 @@ def problem_from_arrays(
     """A problem in which each column of `X`, which has no constant, is a predictor of its own."""
     n, k = X.shape
     first = int(constant)
-    design = tall_matrix(n, first + k)
+    room = tall_matrix(n, first + k + 1)  # One more column for the case numbers.
+    design, cases = room[:, :-1], room[:, -1].view(np.int64)
     design[:, :first] = 1.0
-    block = 4096  # Turning rows into columns is several times faster inside the cache.
+    block = 3000  # Turning rows into columns is several times faster inside the cache.
     for start in range(0, n, block):
-        design[start : start + block, first:] = X[start : start + block]
+        rows = slice(start, min(start + block, n))
+        design[rows, first:], cases[rows] = X[rows], np.arange(rows.start + 1, rows.stop + 1)
     terms = (CONSTANT,) * first + tuple(names or (f"x{j + 1}" for j in range(k)))
     numeric = [j for j in range(first, first + k) if has_many_values(design[:, j])]
     return Problem(
@@ -216,7 +218,7 @@ def problem_from_arrays(
         y=np.ascontiguousarray(y, dtype=np.float64),
         terms=terms,
         has_constant=constant,
-        cases=np.arange(1, n + 1),
+        cases=cases,
         predictors=select_columns(design, numeric),
         predictor_names=tuple(terms[j] for j in numeric),
         products=tuple(Product(column, (index,)) for index, column in enumerate(numeric)),

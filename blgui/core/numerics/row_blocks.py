@@ -20,10 +20,11 @@ def tall_matrix(n: int, p: int) -> Floats:
     Ordinary pages are slow to touch for the first time: without this, least squares and its case
     statistics take a quarter longer on 100,000 cases (`benchmarks.speed.beside_r --jobs ols`).
     """
-    if n * p < _HUGE_PAGE:
+    if n * p < _HUGE_PAGE // 4:  # From about here one huge page is the cheaper.
         return np.empty((n, p), order="F")
-    buffer = np.empty(n * p + 2 * _HUGE_PAGE)
-    start = -(buffer.ctypes.data // 8) % _HUGE_PAGE
+    buffer = np.empty(n * p + 3 * _HUGE_PAGE)
+    # Not on the first whole page: a temporary that was just freed may have broken it up.
+    start = _HUGE_PAGE + -(buffer.ctypes.data // 8) % _HUGE_PAGE
     return buffer[start : start + n * p].reshape((n, p), order="F")
 
 

@@ -1,7 +1,6 @@
 """What leaving out each case would do to least squares, from one factorisation."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,7 +19,7 @@ from blgui.words import name_cases
 CANCELLATION = 1e-6
 """A difference below this share of its terms has lost too many digits to be used."""
 
-_VECTORS = 9  # The statistics with one value a case, and the two behind them.
+_VECTORS = 10  # The statistics with one value a case, and the three behind them.
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,17 +86,18 @@ class Influence:
 
     @cached_property
     def cooks_d(self) -> Floats:
-        values = np.square(self.studentized, out=self._vector())
+        deletions = self.deletions
+        values = np.divide(deletions.residuals, deletions.one_minus_h, out=self._vector())
+        values /= math.sqrt(self.problem.rank) * (self.scale or math.nan)
+        values *= values
         values *= self.leverage
-        values /= self.deletions.one_minus_h
-        values /= self.problem.rank
         return values
 
     @cached_property
     def dffits(self) -> Floats:
-        odds = np.divide(self.leverage, self.deletions.one_minus_h, out=self._vector())
+        roots = np.sqrt(self.leverage, out=self._vector())
         with np.errstate(invalid="ignore"):
-            return np.multiply(np.sqrt(odds, out=odds), self.studentized_deleted, out=odds)
+            return np.multiply(roots, self._lengths, out=roots)
 
     @cached_property
     def covratio(self) -> Floats:
@@ -112,9 +112,8 @@ class Influence:
     @cached_property
     def dfbeta(self) -> Floats:
         basis, deletions = self.problem.basis, self.deletions
-        changes = self._rows_times(
-            basis.transform.T, lambda rows: deletions.residuals[rows] / deletions.one_minus_h[rows]
-        )
+        lengths = deletions.residuals / deletions.one_minus_h
+        changes = coefficient_changes(basis.q, basis.transform, lengths)
         for row, change in deletions.refitted.items():
             changes[row] = change
         return changes
@@ -128,7 +127,9 @@ class Influence:
                 block = np.multiply(self.dfbeta[rows], 1 / self._errors, out=changes[rows])
                 block *= 1 / np.where(scales > 0, scales, np.nan)[:, None]
         else:
-            changes = self._rows_times(self._unit_directions, self._dfbetas_lengths)
+            changes = coefficient_changes(
+                self.problem.basis.q, self._unit_directions.T, self._lengths
+            )
         for row in self.deletions.refitted:
             changes[row] = self._refitted_dfbetas(row)
         return changes
@@ -141,7 +142,9 @@ class Influence:
         for rows in row_blocks(q):
             block = times(q[rows], self._unit_directions)
             top, bottom = block.max(axis=1), block.min(axis=1)
-            largest[rows] = np.where(top >= -bottom, top, bottom) * self._dfbetas_lengths(rows)
+            largest[rows] = np.where(top >= -bottom, top, bottom)
+        with np.errstate(invalid="ignore"):
+            largest *= self._lengths
         for row, change in self.deletions.refitted.items():
             largest[row] = self._refitted_dfbetas(row)[np.argmax(np.abs(change) / self._errors)]
         return largest
@@ -266,14 +269,6 @@ class Influence:
         moved = np.abs(change) > 1e-9 * self.scale
         return np.where(moved, np.copysign(np.inf, change), np.nan)
 
-    def _rows_times(self, square: Floats, lengths: Callable[[slice], Floats]) -> Floats:
-        q = self.problem.basis.q
-        product = tall_matrix(*q.shape)
-        for rows in row_blocks(q):
-            block = np.matmul(square.T, q[rows].T, out=product[rows].T)
-            block *= lengths(rows)
-        return product
-
     def _vector(self) -> Floats:
         """Room for one statistic. Cutting all from one allocation saves an eighth of the time
         at 100,000 cases (`benchmarks.speed.beside_r --jobs ols`)."""
@@ -291,10 +286,23 @@ class Influence:
     def _unit_directions(self) -> Floats:
         return self.problem.basis.transform.T / self._errors
 
-    def _dfbetas_lengths(self, rows: slice) -> Floats:
-        lengths = self.studentized_deleted[rows] / np.sqrt(self.deletions.one_minus_h[rows])
-        lengths[np.isinf(lengths)] = 0.0  # Such a case was refitted, and is filled in apart.
-        return lengths
+    @cached_property
+    def _lengths(self) -> Floats:
+        """A case's row of q times this is how far it moves the fit, over the scale without it."""
+        deletions = self.deletions
+        values = np.multiply(deletions.one_minus_h, deletions.scale_without, out=self._vector())
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.divide(deletions.residuals, values, out=values)
+
+
+def coefficient_changes(q: Floats, transform: Floats, lengths: Floats) -> Floats:
+    """Each row of `q`, times its length, as a change in the coefficients."""
+    changes = tall_matrix(len(q), len(transform))
+    for rows in row_blocks(changes):
+        block = np.matmul(transform, q[rows].T, out=changes[rows].T)
+        with np.errstate(invalid="ignore"):  # A case of infinite length is filled in apart.
+            block *= lengths[rows]
+    return changes
 
 
 def _power(values: Floats, exponent: int) -> Floats:
