@@ -72,13 +72,15 @@ def fit_bounded_leverage(
     elif form == "constant":
         shrunk = partial(shrink_rows, problem, w)
         state = solve_huber_with(scale, shrunk(), c, max_iterations, progress)
-        fit = finish(state, Huber(c), lambda: sandwich_root(state, c, w, progress), shrunk)
+        fit = finish(
+            state, Huber(c), lambda: sandwich_root(state, c, w, progress), shrunk, progress
+        )
         fit = replace(fit, working_residuals=w * fit.residuals)
     else:
         pull_in = partial(_pulled_in, problem, weights)
         pulled = pull_in(progress)
         state = solve_huber_with(scale, pulled, c, max_iterations, progress)
-        fit = finish(state, Huber(c), lambda: huber_root(state, Huber(c)), pull_in)
+        fit = finish(state, Huber(c), lambda: huber_root(state, Huber(c)), pull_in, progress)
         residuals = fit.residuals.copy()
         for rows in row_blocks(problem.X, progress):
             residuals[rows] += (pulled.X[rows] - problem.X[rows]) @ fit.coefficients
@@ -113,7 +115,9 @@ def mallows_with_weights(
     rows = shrunk()
     progress.check()
     state = solve_huber(rows, limits, target, max_iterations, progress)
-    fit = finish(state, Huber(limits), lambda: sandwich_root(state, limits, w, progress), shrunk)
+    fit = finish(
+        state, Huber(limits), lambda: sandwich_root(state, limits, w, progress), shrunk, progress
+    )
     return replace(fit, problem=problem)
 
 

@@ -58,6 +58,7 @@ def sandwich_root(
     n, p = q.shape
     sizes = np.abs(state.residuals) / (state.scale * shrinkage)
     cutoffs = limits / shrinkage
+    progress.check()
     pooled = _PooledErrors(sizes)
     progress.check()
     squares = np.square(shrinkage) * _tabulated(pooled.clipped_square, cutoffs)

@@ -42,7 +42,7 @@ def fit_huber(
     max_iterations: int = MAX_ITERATIONS,
 ) -> Fit:
     state = solve_huber_with(scale, problem, c, max_iterations, progress)
-    return finish(state, Huber(c), lambda: huber_root(state, Huber(c)), lambda: problem)
+    return finish(state, Huber(c), lambda: huber_root(state, Huber(c)), lambda: problem, progress)
 
 
 def fit_bisquare(
@@ -83,7 +83,7 @@ def _fit_redescending(problem: Problem, loss: Loss, max_iterations: int, progres
             "proposal2", problem, 1.345, max_iterations, progress.part(0.8, 0.9)
         )
         state = reweight(start, loss, max_iterations, progress.part(0.9, 1))
-    return finish(state, loss, lambda: huber_root(state, loss), lambda: problem)
+    return finish(state, loss, lambda: huber_root(state, loss), lambda: problem, progress)
 
 
 def finish(
@@ -91,6 +91,7 @@ def finish(
     loss: Loss,
     covariance_root: Callable[[], Floats | None],
     solved: Callable[[], Problem],
+    progress: Progress,
 ) -> Fit:
     """The result for `state.problem`, which `solved` gives again, with notes on what went amiss."""
     problem, notes = state.problem, []
@@ -102,7 +103,9 @@ def finish(
     else:
         u = state.residuals / state.scale
         weights, objective = loss.weight(u), float(loss.rho(u).sum())
+        progress.check()
         root = covariance_root()
+        progress.check()
         if not state.converged:
             notes.append(not_converged("The fit", state.iterations))
         elif not state.determined:

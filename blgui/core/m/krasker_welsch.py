@@ -57,7 +57,11 @@ def fit_krasker_welsch(
 
     state = solve_huber(working(), widened, target, max_iterations, progress)
     fit = finish(
-        state, Huber(widened), lambda: sandwich_root(state, widened, shrinkage, progress), working
+        state,
+        Huber(widened),
+        lambda: sandwich_root(state, widened, shrinkage, progress),
+        working,
+        progress,
     )
     phi = fit.residual_weights
     return replace(

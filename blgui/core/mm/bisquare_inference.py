@@ -32,6 +32,7 @@ class Linearisation:
         ceiling = S_TUNING**2 / 6
         self.cases = cases
         self.s_inliers = np.abs(residuals) < _S_INLIER if c == S_TUNING else None
+        progress.check()
         self.psi = loss.psi(residuals)
         slopes = loss.psi_prime(residuals)
         progress.check()

@@ -35,6 +35,7 @@ def _fit_from(
         return replace(exact, objective=None)
     refined = refine(search, c, max_iterations, progress.part(0.7, 0.95))
     fit = bisquare_fit(search, refined, c, starts, progress)
+    progress.check()
     classical = partial(weighted_covariance_root, fit.problem, fit.residuals, fit.scale, c)
     return replace(
         fit,

@@ -108,6 +108,7 @@ def bisquare_fit(
     weighted = search.cases.residuals(point)
     weights = Bisquare(c).weight(weighted / scale)
     residuals = problem.unweighted(weighted)
+    progress.check()
     s_residuals = search.cases.residuals(search.solutions.points[0]) / scale
     linear = Linearisation(search.cases, weighted / scale, s_residuals, c, progress)
     root = linear.covariance_root(progress)
@@ -131,6 +132,8 @@ def bisquare_fit(
             )
         )
     progress.check()
+    summary = robust_r_squared(problem, residuals, weights, c)
+    progress.check()
     equations = partial(bisquare_equations, problem, residuals, scale, c)
     return Fit(
         problem,
@@ -143,7 +146,7 @@ def bisquare_fit(
         converged=converged,
         iterations=int(found.iterations[0]),
         residual_weights=weights,
-        summary=robust_r_squared(problem, residuals, weights, c) | weight_summary(weights),
+        summary=summary | weight_summary(weights),
         notes=tuple(notes),
     )
 

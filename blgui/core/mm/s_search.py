@@ -89,6 +89,7 @@ def search_near(
 
 def _cases_of(problem: Problem, progress: Progress) -> tuple[BulkBasis, Cases]:
     basis = bulk_basis(problem, progress)
+    progress.check()
     sizes = np.abs(basis.y)
     unit = middle_value(sizes) or (sizes[sizes > 0].min() if sizes.any() else 1.0)
     return basis, Cases(basis.z, basis.y, problem.n, 1e-11 * float(unit))
