@@ -1,8 +1,10 @@
-"""How often `masking_group` names a group in clean data."""
+"""How often a masking group is named in clean data."""
 
 from benchmarks.problems import clean
-from blgui.core.deletion.groups import masking_group
+from blgui.core.deletion.masking import masked_rows
 from blgui.core.model.problem import problem_from_arrays
+from blgui.core.ols.downdated_fit import DowndatedFit
+from blgui.progress import SILENT
 
 SIZES = (20, 50, 200)
 PREDICTORS = (2, 6)
@@ -17,10 +19,8 @@ def main() -> None:
             cells = []
             for n in SIZES:
                 samples = (clean(n, k, seed, design) for seed in range(SAMPLES))
-                named = sum(
-                    masking_group(problem_from_arrays(each.X, each.y)) is not None
-                    for each in samples
-                )
+                fits = (DowndatedFit.of(problem_from_arrays(each.X, each.y)) for each in samples)
+                named = sum(masked_rows(fit, SILENT) is not None for fit in fits)
                 cells.append(f"{named / SAMPLES:.1%}")
             print(f"| {design} | {k} | " + " | ".join(cells) + " |", flush=True)
 

@@ -47,7 +47,9 @@ def case_drafts(results: Results, voice: Voice) -> list[FindingDraft]:
         drafts.append(look_first_draft(results, voice))
     drafts += _cells(results)
     if not drafts and not remote:
-        drafts.append(_none_wrong(results))
+        unusual = _unusual_values(results)
+        opening = "No case lies off the pattern" if unusual else "No case looks wrong"
+        drafts += [_none_wrong(results, opening), *unusual]
     return [*drafts, *_heavy(results)]
 
 
@@ -77,7 +79,7 @@ def _heavy(results: Results) -> list[FindingDraft]:
     return [FindingDraft(Finding(text, (case,), "heavy", section="cases"), ("",), 5)]
 
 
-def _none_wrong(results: Results) -> FindingDraft:
+def _none_wrong(results: Results, opening: str) -> FindingDraft:
     resistant = results.resistant
     if resistant is None or not math.isfinite(resistant.screen.limit):
         notes = results.notes if resistant is None else resistant.screen.notes
@@ -88,10 +90,10 @@ def _none_wrong(results: Results) -> FindingDraft:
         return FindingDraft(
             Finding(f"{text} {why}".strip(), kind="unchecked", section="cases"), (text,)
         )
-    screen, text = resistant.screen, "No case looks wrong."
+    screen, text = resistant.screen, f"{opening}."
     full = text
     if (tail := screen.tail) is not None and tail.kinds[0] == "rating":
-        full = "No case looks wrong: an answer at the end of the scale is no outlier."
+        full = f"{opening}: an answer at the end of the scale is no outlier."
     elif tail is not None:
         top = np.flatnonzero(tail.cases)[np.argmax(np.abs(screen.scores[tail.cases]))]
         who, cause = named(results, [int(results.cases[top])]), _TAILS[tail.kinds[0]]
@@ -109,11 +111,26 @@ def _none_wrong(results: Results) -> FindingDraft:
         chance = "as a count's largest values do" if wants_a_count_model(results) else chance
         full = text = f"{sentence_case(who)} {lie} well off the pattern, {chance}."
     elif any(note.code == "few-cases" for note in screen.notes):
-        full = "No case looks wrong, though among so few only a gross error would show."
+        full = f"{opening}, though among so few only a gross error would show."
     elif unjudged := next((note for note in screen.notes if note.code == "cannot-judge"), None):
         who = named(results, unjudged.cases)
-        full = text = f"No case looks wrong, but no other is enough like {who} to check against."
+        full = text = f"{opening}, but no other is enough like {who} to check against."
     return FindingDraft(Finding(full, kind="all-clear", section="cases"), (text,), 4)
+
+
+def _unusual_values(results: Results) -> list[FindingDraft]:
+    """A value far from its column's others may leave no residual, but it spoils an all-clear."""
+    doubted = _doubted(results)
+    found = [c for case, c in results.evidence.suspect_cells.items() if case not in doubted]
+    if not found or wants_a_count_model(results):
+        return []
+    values = join_words([_cell_in_case(cells[0]) for cells in found], 2)
+    text = f"Unusual, though {'it' if len(found) == 1 else 'each'} may be sound: {values}."
+    return [FindingDraft(_about_cells(text, found))]
+
+
+def _cell_in_case(cell: SuspectCell) -> str:
+    return f"{cell.column} in case {cell.case} ({_as_typed(cell.value)})"
 
 
 def _has_long_tail(results: Results) -> bool:
@@ -185,7 +202,7 @@ def _odd_values(shown: list[tuple[SuspectCell, ...]]) -> list[FindingDraft]:
     if not shown:
         return []
     sentences = [f"In case {cells[0].case}, {cell_clause(cells, guess=False)}." for cells in shown]
-    others = [f"{c[0].column} in case {c[0].case} ({_as_typed(c[0].value)})" for c in shown[1:]]
+    others = [_cell_in_case(cells[0]) for cells in shown[1:]]
     shorter = (f"{sentences[0]} Odd too: {join_words(others)}.",) if others else ()
     return [FindingDraft(_about_cells(" ".join(sentences), shown), shorter, 4)]
 

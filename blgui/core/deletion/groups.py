@@ -9,7 +9,6 @@ import numpy as np
 
 from blgui.arrays import Floats, Ints
 from blgui.core.deletion.group_pool import GroupPool, best_sets
-from blgui.core.deletion.masking import masked_rows
 from blgui.core.deletion.subsets import all_subsets, distinct, extended, shortened
 from blgui.core.model.fit import Note
 from blgui.core.model.problem import Problem
@@ -128,10 +127,3 @@ def _search_notes(exhaustive: Mapping[int, bool]) -> tuple[Note, ...]:
         )
         notes.append(Note("guided", text))
     return tuple(notes)
-
-
-def masking_group(problem: Problem, progress: Progress = SILENT) -> Group | None:
-    """A group whose members mask each other, with a joint influence beyond chance."""
-    full = DowndatedFit.of(problem)
-    rows = masked_rows(full, progress)
-    return None if rows is None else _group(full, rows)

@@ -173,3 +173,12 @@ def test_significant_either_way_does_not_hide_a_case_that_undoes_it():
     first = blgui.analyze(pd.DataFrame({"x": x, "y": y}), "y ~ x").findings[0]
     assert "depends on case 31" in first and "also borderline" in first
     assert p_values[int(first.rstrip(".").split()[-1]) - 1] > 0.05
+
+
+def test_a_far_value_with_no_residual_spoils_the_all_clear():
+    rng = np.random.default_rng(15)
+    frame = pd.DataFrame({"x": rng.normal(size=300), "ratio": rng.normal(0.33, 0.05, 300).round(2)})
+    frame["y"] = frame.x + rng.normal(size=300)
+    frame.loc[6, ["ratio", "y"]] = 2.5, frame.x[6]
+    text = said(frame, "y ~ x + ratio")
+    assert "ratio in case 7 (2.5)" in text and "No case looks wrong" not in text

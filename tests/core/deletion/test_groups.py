@@ -6,12 +6,14 @@ import pytest
 
 from benchmarks.problems import clean
 from blgui.core.deletion import groups
-from blgui.core.deletion.groups import group_influence, masking_group, search_groups
+from blgui.core.deletion.groups import group_influence, search_groups
+from blgui.core.deletion.masking import masked_rows
 from blgui.core.deletion.sequential import sequential_deletion
 from blgui.core.deletion.subsets import all_subsets
 from blgui.core.model.problem import problem_from_arrays
+from blgui.core.ols.downdated_fit import DowndatedFit
 from blgui.errors import Cancelled, InputError
-from blgui.progress import Progress
+from blgui.progress import SILENT, Progress
 from tests.core.refits import (
     KINDS,
     awkward_problem,
@@ -23,6 +25,11 @@ from tests.core.refits import (
 from tests.datasets import ROOT, altered_gesell, example_problem
 
 R = json.loads((ROOT / "tests" / "reference" / "groups.json").read_text(encoding="utf-8"))
+
+
+def masking_group(problem, progress=SILENT):
+    rows = masked_rows(DowndatedFit.of(problem), progress)
+    return None if rows is None else group_influence(problem, rows)
 
 
 @pytest.mark.parametrize(("count", "size"), [(5, 1), (5, 5), (9, 4)])
