@@ -1,6 +1,7 @@
 """The faults of the model that were found, each with the remedies that suit this response."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from blgui.analysis.evidence.better_scale import log_reaches, plain_response
 from blgui.analysis.results.evidence import (
@@ -48,7 +49,7 @@ def import_checks(results: Results) -> list[Check]:
 
 
 def linear_checks(
-    results: Results, found: ModelChecks, scale: BetterScale | None
+    results: Results, found: ModelChecks, scale: BetterScale | None, columns: Sequence[int]
 ) -> Iterator[Check]:
     transform = (transform_remedy(scale.action),) if scale else ()
     yield from _response_type(results, found)
@@ -57,7 +58,8 @@ def linear_checks(
     if found.curvature and found.curvature.found:
         yield curvature_check(results, found.curvature, transform, "reset")
     if found.spread and (found.spread.found or _misleads_errors(results, found.spread)):
-        yield _spread(results, found.spread, (*transform, *robust_errors(results)))
+        check = _spread(results, found.spread, (*transform, *robust_errors(results)))
+        yield replace(check, lost=_lost_to_hc3(results, columns))
     if found.skew and found.skew.found:
         numbers = {**statistic_numbers(found.skew.test), "size": found.skew.size}
         yield Check("skew", "right" if found.skew.size > 0 else "left", numbers, (), transform)
@@ -75,6 +77,15 @@ def _misleads_errors(results: Results, spread: Spread) -> bool:
     if own is None or robust is None:
         return False
     return bool((robust > _TOO_SMALL * own)[results.problem.has_constant :].any())
+
+
+def _lost_to_hc3(results: Results, columns: Sequence[int]) -> tuple[str, ...]:
+    fit, alpha = results.baseline, results.request.alpha
+    if fit.errors != "classical" or (own := fit.p_values) is None:
+        return ()
+    robust = with_errors(fit, "hc3").p_values
+    lost = () if robust is None else (j for j in columns if own[j] < alpha <= robust[j])
+    return tuple(results.problem.terms[j] for j in lost)
 
 
 def robust_errors(results: Results) -> tuple[Remedy, ...]:

@@ -41,10 +41,10 @@ def dependence_checks(
         if can_absorb and grouped.share >= _OWN_LEVELS and _varies_within(results, name, columns):
             action = SetStructure(cluster=name, absorb=name, errors="cr3")
             remedies.append(Remedy(f"Give each {name} its own level", action))
-        term, numbers = _at_stake(results, grouped.errors, columns)
+        term, numbers, lost = _at_stake(results, grouped.errors, columns)
         numbers |= {"groups": grouped.groups, "share": grouped.share, "p_value": grouped.p_value}
         variant = "repeated" if grouped.is_repeated else "alike"
-        yield Check("grouped", variant, numbers, (name, *term), tuple(remedies))
+        yield Check("grouped", variant, numbers, (name, *term), tuple(remedies), lost=lost)
 
     serial, named = unasked.serial, request.structure.time
     if (
@@ -58,10 +58,10 @@ def dependence_checks(
         yield drift
     elif serial and baseline.errors != "newey-west":
         remedy = Remedy("Use Newey-West", SetStructure(time=serial.column, errors="newey-west"))
-        term, numbers = _at_stake(results, serial.errors, columns)
+        term, numbers, lost = _at_stake(results, serial.errors, columns)
         numbers |= {"statistic": serial.test.statistic, "p_value": serial.test.p_value}
         variant = "named" if named else "noticed"
-        yield Check("serial", variant, numbers, (serial.column, *term), (remedy,))
+        yield Check("serial", variant, numbers, (serial.column, *term), (remedy,), lost=lost)
 
 
 def _drift(results: Results, serial: SerialCheck, columns: Sequence[int]) -> Check | None:
@@ -77,8 +77,9 @@ def _drift(results: Results, serial: SerialCheck, columns: Sequence[int]) -> Che
         value, p_value = float(changes.coefficients[j - first]), float(changes.p_values[j - first])
         if p_value >= alpha or value * baseline.coefficients[j] < 0:
             numbers = {"statistic": serial.test.statistic, "p_value": serial.test.p_value}
-            numbers |= {"other_value": value, "other_p_value": p_value, "lost": 1}
-            return Check("serial", "drift", numbers, (serial.column, results.problem.terms[j]))
+            numbers |= {"other_value": value, "other_p_value": p_value}
+            term = results.problem.terms[j]
+            return Check("serial", "drift", numbers, (serial.column, term), lost=(term,))
     return None
 
 
@@ -99,15 +100,15 @@ def _varies_within(results: Results, name: str, columns: Sequence[int]) -> bool:
 
 def _at_stake(
     results: Results, other: OtherErrors, columns: Sequence[int]
-) -> tuple[tuple[str, ...], dict[str, float]]:
-    """The leading finding if it is affected, or else the first that is; then others lost."""
+) -> tuple[tuple[str, ...], dict[str, float], tuple[str, ...]]:
+    """The leading finding if it is affected, or else the first that is; and all those lost."""
     fit, alpha = results.baseline, results.request.alpha
     if fit.p_values is None:
-        return (), {}
+        return (), {}, ()
     leading = [j for j in columns[:1] if fit.p_values[j] < alpha]
     known = [j for j in dict.fromkeys([*leading, *sorted(columns)]) if np.isfinite(other.ratios[j])]
     if not known:
-        return (), {}
+        return (), {}, ()
     lost = [j for j in known if fit.p_values[j] < alpha <= other.p_values[j]]
     gained = [j for j in known if other.p_values[j] < alpha <= fit.p_values[j]]
     widened = (j for j in known if j in lost or other.ratios[j] >= _MATERIAL_RATIO)
@@ -116,6 +117,6 @@ def _at_stake(
         "ratio": float(other.ratios[first]),
         "own_p_value": float(fit.p_values[first]),
         "other_p_value": float(other.p_values[first]),
-        "lost": len(lost),
     }
-    return tuple(results.problem.terms[j] for j in dict.fromkeys([first, *lost])), numbers
+    terms = results.problem.terms
+    return (terms[first],), numbers, tuple(terms[j] for j in lost)

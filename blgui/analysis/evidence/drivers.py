@@ -33,7 +33,7 @@ _ONE_STEP_MARGIN = 4
 """One Newton step can understate a shift: by 2.7 times for case 4 of the vaso data."""
 _WORK = 6_000_000_000
 _FEWEST_REFITS = 8
-_MOST_RIVALS, _OWN_PULL = 2, 0.5
+_MOST_RIVALS, _OWN_PULL, _AS_HARD = 2, 0.5, 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,6 +178,8 @@ class DriverSearch:
         is_wrong = [self._looks_wrong[candidate.rows].mean() > 0.5 for candidate, _, _ in found]
         if not any(self._looks_wrong[candidate.rows].all() for candidate, _, _ in found):
             return found
+        if len(found) > 1 and all(is_wrong[:2]) and _is_worse(found[1], found[0]):
+            found[:2] = found[1], found[0]
         leads = is_wrong.copy()
         for at in range(min(is_wrong.index(True), _MOST_RIVALS)):
             leads[at] = self._pulls_by_itself(found[at][0], found[at][2])
@@ -208,6 +210,14 @@ class DriverSearch:
             effect.shift,
             refit if effect.after else None,
         )
+
+
+def _is_worse(one: _Tried, other: _Tried) -> bool:
+    """Of two single cases that pull about as hard, the one that spoils the fit more."""
+    (first, refit, effect), (second, other_refit, other_effect) = one, other
+    if not (refit and other_refit and len(first.rows) == len(second.rows) == 1):
+        return False
+    return gravity(effect) >= _AS_HARD * gravity(other_effect) and refit.scale < other_refit.scale
 
 
 def _telling(candidate: Candidate, effect: CaseEffect) -> float:

@@ -18,6 +18,7 @@ from blgui.analysis.evidence.other_fits import (
     mallows_gaps,
     robust_gap,
 )
+from blgui.analysis.evidence.outlying import doubtful_cases, without_all
 from blgui.analysis.evidence.suspect_cells import CellFinder
 from blgui.analysis.evidence.term_verdicts import term_verdicts
 from blgui.analysis.evidence.verdicts import judge
@@ -50,11 +51,15 @@ def gather_evidence(results: Results, progress: Progress = SILENT) -> Evidence:
     if len(look_first):
         without_them = refitter.without(look_first)
         effect = gravest_effect(results, refitter.full, without_them, columns)
-        evidence = replace(evidence, look_first_effect=effect, without_look_first=without_them)
+        evidence = replace(evidence, look_first_effect=effect)
     drivers = np.unique(np.array([c for each in watched for c in each.driver_cases], np.int64))
     if len(drivers):
         rows = np.searchsorted(problem.cases, drivers)
         evidence = replace(evidence, driver_cases=drivers, without_drivers=refitter.without(rows))
+
+    doubtful = doubtful_cases(results)
+    rest = without_all(results, refitter, watched, doubtful)
+    evidence = replace(evidence, doubtful=doubtful, without_all=rest)
 
     progress.report(0.6)
     checks = [
@@ -65,7 +70,9 @@ def gather_evidence(results: Results, progress: Progress = SILENT) -> Evidence:
         model_checks = check_model(problem, looks_wrong, progress.part(0.7, 0.9))
         scale = better_scale(results, model_checks, looks_wrong, progress.part(0.9, 0.9))
         evidence = replace(evidence, model_checks=model_checks, better_scale=scale)
-        checks += linear_checks(results, model_checks, scale)
+        # An outlier widens a sandwich too, and that is no fault of the spread.
+        sound = [e.column for e in watched if not (e.telling and e.telling.looks_wrong)]
+        checks += linear_checks(results, model_checks, scale, sound)
     else:
         found = check_generalized(results.baseline, looks_wrong, progress.part(0.7, 0.9))
         evidence = replace(evidence, generalized_checks=found)

@@ -213,6 +213,8 @@ class Check:
     remedies: tuple[Remedy, ...] = ()
     cases: tuple[int, ...] = ()
     doubt: OpenDoubt | None = None
+    lost: tuple[str, ...] = ()
+    """The coefficients that are no longer significant once the fault is allowed for."""
 
 
 @dataclass(frozen=True)
@@ -347,7 +349,11 @@ class Evidence:
     """The baseline fit without all of `driver_cases`. None with no drivers, or no such fit."""
     gathering: Gathering | None = None
     better_scale: BetterScale | None = None
-    without_look_first: Refit | None = None
+    doubtful: tuple[int, ...] = ()
+    """Where no case is 'look first', those that the reader will still see stand out."""
+    without_all: Mapping[int, Fewest] = field(default_factory=dict)
+    """By design column: the fit without a driver and all the outlying cases, where that changes
+    the conclusion once more."""
     look_first_effect: CaseEffect | None = None
     """Of leaving out all the 'look first' cases, on the coefficient where it matters most."""
     remote: RemoteCases | None = None

@@ -29,9 +29,6 @@ from blgui.words import join_words, name_cases, number, sentence_case
 
 _MOST_CELLS = 3
 _GROSS = 3  # Times the limit for 'look first'.
-_OUTLIER_TEST, _SET_ASIDE = 0.05, 0.1
-_FEW_ENOUGH = 450
-"""Among more normal cases, MM sets one aside by chance in over one data set in twenty."""
 _TAIL_SHOWS = 100
 """Among fewer cases, one or two odd ones are all that makes the tail."""
 _HEAVY = 1.0
@@ -101,7 +98,7 @@ def _none_wrong(results: Results, opening: str) -> FindingDraft:
         text = "No case stands apart."
         if gathered := gathering_sentence(results):
             full = text = f"{text} {gathered}"
-    elif (doubtful := _doubtful(results)) and _has_long_tail(results):
+    elif (doubtful := results.evidence.doubtful) and _has_long_tail(results):
         who, text = named(results, doubtful[:1]), "No case stands apart."
         full = f"No case stands apart: the largest residuals, led by {who}, go with a long tail."
     elif doubtful:
@@ -126,7 +123,7 @@ def _unusual_values(results: Results) -> list[FindingDraft]:
         return []
     values = join_words([_cell_in_case(cells[0]) for cells in found], 2)
     text = f"Unusual, though {'it' if len(found) == 1 else 'each'} may be sound: {values}."
-    return [FindingDraft(_about_cells(text, found))]
+    return [FindingDraft(_about_cells(text, found), ("",), 3)]
 
 
 def _cell_in_case(cell: SuspectCell) -> str:
@@ -140,20 +137,6 @@ def _has_long_tail(results: Results) -> bool:
         and any(each and each.found for each in (found.skew, found.tails))
         and results.problem.n >= _TAIL_SHOWS
     )
-
-
-def _doubtful(results: Results) -> list[int]:
-    """Short of 'look first', but the reader will see them stand out, so no all-clear is given."""
-    assert results.resistant is not None
-    problem, weights = results.problem, results.resistant.fit.residual_weights
-    if not problem.family.has_dispersion and problem.trials is None:
-        return []  # The residual of a yes or no, or of a count under a fixed scale, is no guide.
-    doubtful = results.influence.bonferroni_p < _OUTLIER_TEST
-    if weights is not None and problem.n <= _FEW_ENOUGH:
-        doubtful |= weights < _SET_ASIDE
-    sizes = np.abs(results.influence.studentized_deleted[doubtful])
-    cases: list[int] = problem.cases[doubtful][np.argsort(-sizes, kind="stable")].tolist()
-    return cases
 
 
 def _remote(results: Results, voice: Voice) -> FindingDraft:
@@ -243,6 +226,8 @@ def _with_codes(
     """A 0 or a 9 is too often a real value to be called a code, unless it makes some outlier."""
     outliers = set(results.cases[results.flags.look_first].tolist())
     coded = [cells for cells in found if cells[0].slip == "missing-code"]
+    if wants_a_count_model(results):
+        coded = [cells for cells in coded if cells[0].column != results.response_title]
     telling = {cells[0].value for cells in coded if cells[0].case in outliers}
     return [cells for cells in coded if cells[0].value in telling or not 0 <= cells[0].value < 10]
 

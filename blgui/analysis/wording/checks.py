@@ -121,6 +121,10 @@ def _residuals(results: Results, checks: list[Check], cited: bool) -> str:
         clauses.append(f"are {' and '.join(shapes)}")
     which = "The other residuals" if len(results.flags.look_first) else "The residuals"
     text = f"{which} {join_words(clauses)}."
+    if lost := [name for each in checks for name in each.lost]:
+        text += (
+            f" With HC3 errors, significance is lost for {join_words(lost, 2 + (len(lost) == 3))}."
+        )
     if cited and results.baseline.errors != "classical" and any(c.kind == "spread" for c in checks):
         text += " The standard errors in use allow for unequal spread."
     is_harmless = len(shapes) == len(checks) and not any(each.remedies for each in checks)
@@ -200,7 +204,7 @@ def _dependence(results: Results, check: Check, voice: Voice) -> str:
         text += f": {old} becomes {new}."
     else:
         text += f"; it stays {'significant' if is_significant else 'short of significance'}."
-    if lost := check.names[2:]:
+    if lost := [each for each in check.lost if each != check.names[1]]:
         text += f" Significance is lost for {join_words(lost, 2 + (len(lost) == 3))}."
     return text
 

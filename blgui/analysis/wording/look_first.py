@@ -59,7 +59,8 @@ def look_first_draft(results: Results, voice: Voice) -> FindingDraft:
     advice = f", and check {it_or_them(count)} against the source" if is_advised else ""
     full = f"{main[:-1]}{advice}. {short}".strip()
     finding = Finding(full, tuple(sorted(cases)), "outliers", remedies, section="cases")
-    return FindingDraft(finding, (f"{main} {short}".strip(),), 5)
+    terse = f"Look first at {who}." if voice is Voice.AUTHOR else main
+    return FindingDraft(finding, tuple(f"{each} {short}".strip() for each in (main, terse)), 5)
 
 
 def _on_better_scale(results: Results, scale: BetterScale, voice: Voice) -> str:

@@ -74,7 +74,7 @@ def other_verdict_drafts(
         who = name_cases(cases) if len(cases) <= 2 else counted(len(cases), "case")
         return f"{each.term} ({'not ' * (each.estimate.p_value < alpha)}significant without {who})"
 
-    def text(most: int, in_detail: int, in_full: bool) -> str:
+    def text(most: int, in_detail: int, in_full: bool, is_bare: bool = False) -> str:
         def listed(verdicts: list[Verdict], detail: Callable[[Verdict], str] | None = None) -> str:
             names = [
                 detail(each) if detail and at < in_detail else each.term
@@ -88,12 +88,16 @@ def other_verdict_drafts(
             deeds.append(f"move {listed(resized, moved if in_detail > bool(decided) else None)}")
         if deeds:
             parts.append(f"Cases {also}{', and '.join(deeds)}.")
-        if borderline and (in_full or borderline[0] in found):
+        if borderline and in_full:
             which = "Borderline as single contrasts" if are_contrasts else "Borderline"
             parts.append(f"{which}: {listed(borderline, undone)}.")
+        elif (barely := [each for each in borderline if each in found]) and not is_bare:
+            parts.append(f"Borderline: {listed(barely, undone)}.")
+        elif barely:
+            parts.append(f"Significant, but borderline: {listed(barely)}.")
         if holding and (in_full or len(holding) <= MOST_NAMED):
             verb = "result for {} holds" if len(holding) == 1 else "results for {} hold"
-            if errors_in_doubt(results) or any(each.status != "holds" for each in holding):
+            if any(errors_in_doubt(results, e.term) or e.status != "holds" for e in holding):
                 parts.append(f"No handful of cases undoes {listed(holding)}.")
             else:
                 parts.append(f"The {verb.format(listed(holding))}.")
@@ -106,5 +110,5 @@ def other_verdict_drafts(
         return []
     cases = tuple(sorted({case for each in driven if each.telling for case in each.telling.cases}))
     finding = Finding(full, cases, "other-verdicts", section="verdict")
-    shorter = longest, text(2, 1, True), text(1, 1, False), text(1, 0, False)
+    shorter = longest, text(2, 1, True), text(1, 1, False), text(1, 1, False, True)
     return [FindingDraft(finding, shorter, -1)]

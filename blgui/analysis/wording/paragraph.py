@@ -9,7 +9,7 @@ from blgui.analysis.wording.cases import case_drafts
 from blgui.analysis.wording.checks import check_drafts
 from blgui.analysis.wording.naming import Voice, driver_name, named, p_text, value_of
 from blgui.analysis.wording.other_fits import other_fit_drafts
-from blgui.analysis.wording.verdicts import all_outliers, verdict_drafts, without_all_outliers
+from blgui.analysis.wording.verdicts import other_outliers, verdict_drafts
 from blgui.core.deletion.refit import Estimate
 from blgui.core.model.error_kinds import ERROR_KINDS
 from blgui.words import count_of, join_words, number
@@ -82,8 +82,13 @@ def _verdict(results: Results, verdict: Verdict) -> list[str]:
         if driver.estimate is not None:
             after = f"was {_estimate(results, driver.estimate)}"
         sentences.append(f"Without {driver_name(results, driver)} it {after}.")
-    if rest := without_all_outliers(results, verdict):
-        sentences.append(f"Without {all_outliers(results)} it was {_estimate(results, rest)}.")
+    if (
+        verdict.telling
+        and (rest := results.evidence.without_all.get(verdict.column))
+        and rest.estimate
+    ):
+        who = f"both {driver_name(results, verdict.telling)} and {other_outliers(results, verdict)}"
+        sentences.append(f"Without {who} it was {_estimate(results, rest.estimate)}.")
     fewest = verdict.significance
     if verdict.status == "rests-on-few":
         return sentences

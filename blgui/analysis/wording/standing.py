@@ -91,10 +91,10 @@ def wants_a_count_model(results: Results) -> bool:
     return any(each.kind == "response-type" and each.variant == "count" for each in checks)
 
 
-def errors_in_doubt(results: Results) -> bool:
+def errors_in_doubt(results: Results, term: str) -> bool:
     """Then it would mislead to say that a result holds, though no case changes it."""
-    checks = results.evidence.checks
-    return is_overdispersed(results) or any(each.numbers.get("lost") for each in checks)
+    lost = (term in c.lost if c.kind == "spread" else c.lost for c in results.evidence.checks)
+    return is_overdispersed(results) or any(lost)
 
 
 def is_overdispersed(results: Results) -> bool:

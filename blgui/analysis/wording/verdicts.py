@@ -26,7 +26,6 @@ from blgui.analysis.wording.standing import (
     standing_of,
 )
 from blgui.analysis.wording.whole_terms import beside_coefficient, experiment_draft, term_draft
-from blgui.core.deletion.refit import Estimate, estimate_in
 from blgui.core.model.families import Need
 from blgui.words import count_of, join_words, name_cases
 
@@ -142,9 +141,12 @@ def _draft(
         standing = "" if driver.cases in told else standing_of(results, driver)
         opposed, alike = _other_drivers(results, verdict)
         opposed = f"{opposed} {_also_fragile(results, verdict, driver)}".strip()
-        if rest := without_all_outliers(results, verdict):
-            value = scale_of(results, verdict).tested(rest)
-            opposed = f"{opposed} But without {all_outliers(results)} it is {value}.".strip()
+        if (rest := results.evidence.without_all.get(verdict.column)) and rest.estimate:
+            who, value = (
+                other_outliers(results, verdict),
+                scale_of(results, verdict).tested(rest.estimate),
+            )
+            opposed = f"{opposed} But without {who} too, it is {value}.".strip()
         whole = beside_coefficient(results, verdict)
         texts = [
             (main, standing, opposed, alike, whole),
@@ -206,19 +208,14 @@ def _also_fragile(results: Results, verdict: Verdict, driver: Driver) -> str:
     return f"It is also borderline: {old} becomes {new} without {named(results, cases)}."
 
 
-def without_all_outliers(results: Results, verdict: Verdict) -> Estimate | None:
-    """What the rest of the data say, if the outliers that a driver leaves in would hide it."""
-    driver, outliers = verdict.telling, results.cases[results.flags.look_first].tolist()
-    rest = estimate_in(results.evidence.without_look_first, verdict.column)
-    alpha = results.request.alpha
-    if not (driver and driver.estimate and rest and set(driver.cases) < set(outliers)):
-        return None
-    return None if rest.conclusion(alpha) == driver.estimate.conclusion(alpha) else rest
-
-
-def all_outliers(results: Results) -> str:
-    count = len(results.flags.look_first)
-    return "both outlying cases" if count == 2 else f"all {counted(count, 'outlying case')}"
+def other_outliers(results: Results, verdict: Verdict) -> str:
+    """Those that `Evidence.without_all` leaves out beside the driver."""
+    assert verdict.telling is not None
+    cases = set(results.evidence.without_all[verdict.column].cases or ())
+    others = sorted(cases.difference(verdict.telling.cases))
+    if len(others) <= MOST_NAMED:
+        return named(results, others)
+    return f"the {'other ' * verdict.telling.looks_wrong}{counted(len(others), 'outlying case')}"
 
 
 def _other_drivers(results: Results, verdict: Verdict) -> tuple[str, str]:
@@ -265,7 +262,7 @@ def _undriven(results: Results, verdict: Verdict) -> tuple[str, str]:
         who, after = named(results, cases), scale.tested(fewest.estimate)
         return f"The result for {term}, {estimate}, is borderline: {after} without {who}.", ""
     clusters = (verdict.significance_in_clusters or Fewest()).clusters
-    is_shaky = errors_in_doubt(results) or bool(plain_fault(results))
+    is_shaky = errors_in_doubt(results, term) or bool(plain_fault(results))
     is_shaky = is_shaky or bool(clusters and len(clusters) <= MOST_NAMED)
     main = f"The result for {term} holds: {estimate}."
     if not is_significant:

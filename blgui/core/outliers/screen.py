@@ -38,6 +38,8 @@ _ALLOWANCE = 0.55
 _AGREES = 2.5
 _FEWEST_DEGREES = 3
 _SAMPLE = 5000
+_MOST_PLACES = 7
+_ROUNDING = 0.9  # Of a step: the fit passes through values that are rounded too.
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,12 +82,15 @@ def screen_outliers(
         scores = problem.weighted(mm.residuals) / (mm.scale or math.inf)
         text = f"{_size_in_words(problem)} are too few to tell an outlier from chance."
         return _screen(scores, math.inf, Note("too-few-cases", text, warning=True))
+    step = _recorded_step(problem)
     if mm.scale == 0:
-        return _exact_screen(problem, mm.residuals)
+        is_rounding = np.abs(mm.residuals) < _ROUNDING * step
+        return _exact_screen(problem, np.where(is_rounding, 0.0, mm.residuals))
 
     limit = score_limit(problem)
     found, misled = _agreement(problem, mm, far_out, limit, progress)
-    scores, alone = found.scores(0.01 * found.variance + 1e-24 if misled else 0.01, progress)
+    least = 0.01 * found.variance + 1e-24 if misled else 0.01
+    scores, alone = found.scores(max(least, (step / mm.scale) ** 2 / 12), progress)
     if not has_many_values(problem.y):
         return _screen(scores, math.inf, _TWO_VALUES)
     notes = []
@@ -107,6 +112,16 @@ def screen_outliers(
     screen = replace(_screen(scores, limit, *notes), beyond_mm=misled)
     residuals = problem.unweighted(found.residuals) * mm.scale
     return _with_tail(screen, problem, residuals, mm.scale * math.sqrt(found.variance))
+
+
+def _recorded_step(problem: Problem) -> float:
+    """The last decimal place of the response, or 0. No error smaller than its rounding can show."""
+    y = problem.y[:: problem.n // _SAMPLE + 1]
+    if problem.weights is None and 2 * len(np.unique(y)) > len(y):  # Ties have their own rule.
+        for places in range(_MOST_PLACES):
+            if np.allclose(y, np.round(y, places), rtol=1e-13, atol=0):
+                return 10.0**-places
+    return 0.0
 
 
 def _with_tail(screen: Screen, problem: Problem, residuals: Floats, scale: float) -> Screen:

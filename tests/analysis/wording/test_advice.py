@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from scipy import stats
 
 import blgui
@@ -106,7 +107,7 @@ def test_the_rest_of_the_data_is_told_where_one_outlier_hides_behind_another():
     first = blgui.analyze(pd.DataFrame({"x": x, "y": y}), "y ~ x").findings[0]
     slope = np.polyfit(x[:60], y[:60], 1)[0]
     assert "rests on case 61" in first
-    assert f"But without both outlying cases it is {slope:.3f} (p < .001)" in first
+    assert f"But without case 62 too, it is {slope:.3f} (p < .001)" in first
 
 
 def test_outliers_at_a_ceiling_and_in_a_band_are_described_as_that():
@@ -182,3 +183,25 @@ def test_a_far_value_with_no_residual_spoils_the_all_clear():
     frame.loc[6, ["ratio", "y"]] = 2.5, frame.x[6]
     text = said(frame, "y ~ x + ratio")
     assert "ratio in case 7 (2.5)" in text and "No case looks wrong" not in text
+
+
+@pytest.mark.parametrize("places", [0, 1, 2])
+@pytest.mark.parametrize("n", [11, 25, 60])
+def test_rounding_is_no_outlier(n, places):
+    x = np.arange(4.0, 4 + n)
+    frame = pd.DataFrame({"x": x, "y": (-6 + 2.78084 * x - 0.126713 * x**2).round(places)})
+    text = said(frame, "y ~ x + I(x^2)")
+    assert "Look first" not in text and "well off" not in text
+    frame.loc[3, "y"] += 5 * 10.0**-places
+    assert "Look first at case 4" in said(frame, "y ~ x + I(x^2)")
+
+
+def test_a_finding_that_only_classical_errors_make_is_told_as_that():
+    rng = np.random.default_rng(16)
+    x = rng.normal(size=400)
+    noise = np.exp(0.6 * x) * rng.uniform(-1, 1, 400)
+    y = noise - np.polyval(np.polyfit(x, noise, 1), x)
+    y += 2.3 * stats.linregress(x, y).stderr * x
+    assert "With HC3 errors, significance is lost for x." in said(
+        pd.DataFrame({"x": x, "y": y}), "y ~ x"
+    )
