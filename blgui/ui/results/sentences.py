@@ -54,10 +54,13 @@ class Sentences(QWidget):
         self.shown: Sequence[Sentence] = ()
 
     def show_sentences(self, sentences: Sequence[Sentence]) -> None:
+        if sentences != self.shown:
+            self.shown = sentences
+            self.hide()  # Or Qt would show each new label in turn, and lay out the pane for each.
+            self._fill(sentences)
         self.setVisible(bool(sentences))
-        if sentences == self.shown:
-            return
-        self.shown = sentences
+
+    def _fill(self, sentences: Sequence[Sentence]) -> None:
         clear_layout(self._layout)
         offered: list[set[int]] = []
         for sentence in sentences:
