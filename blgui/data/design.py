@@ -120,8 +120,7 @@ def build_design(
             aliases.setdefault(column, Alias(column.name, is_empty=True))
     encoding = encoding.keeping(whole, aliases)
 
-    progress.check()
-    X, y = encoding.matrix(table, rows), response.values(table, rows, encoding)
+    X, y = encoding.matrix(table, rows, progress), response.values(table, rows, encoding)
     progress.check()
     cases, missing = table.cases[rows], table.cases[wanted & ~complete]
     refuse_too_few(len(y), X.shape[1] + (absorbed.count if absorbed else 0), len(missing))

@@ -16,6 +16,7 @@ from blgui.data.model import Arithmetic, Model, Term, Variable
 from blgui.data.table import Column, Kind, Table
 from blgui.data.transforms import AS_FACTOR
 from blgui.errors import InputError
+from blgui.progress import SILENT, Progress
 from blgui.words import count_of, join_words, name_cases
 
 _ID_SHARE = 0.8  # Past this many levels a case, a factor is names and not categories.
@@ -92,11 +93,12 @@ class Encoding:
             inside &= table.column(variable.column).values[rows] == level.value
         return inside.astype(np.float64)
 
-    def matrix(self, table: Table, rows: Ints | slice) -> Floats:
+    def matrix(self, table: Table, rows: Ints | slice, progress: Progress = SILENT) -> Floats:
         """The design for those rows. A row that the model cannot describe holds NaN."""
         design = np.empty((len(table.cases[rows]), len(self.columns)), order="F")
         for position, column in enumerate(self.columns):
-            design[:, position] = self.indicator(table, rows, column)
+            progress.check()
+            design[:, position] = self.indicator(table, rows, column) if column.indicators else 1.0
             with np.errstate(over="ignore", invalid="ignore"):
                 for variable in column.numbers:
                     design[:, position] *= self.values(table, rows, variable)

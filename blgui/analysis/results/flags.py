@@ -61,7 +61,7 @@ class Flags:
         expected = self.expected_by_chance
         return self.count(RULE_OF_THUMB) > expected + 2 * math.sqrt(expected)
 
-    @property
+    @cached_property
     def look_first(self) -> Ints:
         return np.flatnonzero(self.tiers == LOOK_FIRST)
 

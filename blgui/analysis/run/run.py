@@ -216,6 +216,7 @@ def _with_outcomes(results: Results, fitter: _Fitter, progress: Progress) -> Res
                 text = f"{choice.title} has no fit with the excluded cases. {error}"
                 notes.append(Note("no-fit-with-excluded", text))
         outcomes.append(outcome)
+        part.report(1)
     return replace(results, outcomes=tuple(outcomes), notes=(*results.notes, *notes))
 
 

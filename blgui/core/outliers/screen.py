@@ -91,6 +91,7 @@ def screen_outliers(
     found, misled = _agreement(problem, mm, far_out, limit, progress)
     least = 0.01 * found.variance + 1e-24 if misled else 0.01
     scores, alone = found.scores(max(least, (step / mm.scale) ** 2 / 12), progress)
+    progress.check()
     if not has_many_values(problem.y):
         return _screen(scores, math.inf, _TWO_VALUES)
     notes = []
@@ -110,6 +111,7 @@ def screen_outliers(
         text = f"With {_size_in_words(problem)}, only a very large outlier can be told from chance."
         notes.append(Note("few-cases", text))
     screen = replace(_screen(scores, limit, *notes), beyond_mm=misled)
+    progress.check()
     residuals = problem.unweighted(found.residuals) * mm.scale
     return _with_tail(screen, problem, residuals, mm.scale * math.sqrt(found.variance))
 
