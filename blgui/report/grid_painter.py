@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QTextLayout, Q
 
 from blgui.drawing.style import themed
 from blgui.figures.tables.cells import split_at_point
-from blgui.figures.tables.columns import JOINTS, Ruler, fit_columns, measure_columns
+from blgui.figures.tables.columns import JOINTS, MeasuredColumn, Ruler, fit_columns, measure_columns
 from blgui.figures.tables.grid import Cell, Grid, Heading, RowKind, placed
 
 Lines = tuple[str, ...]
@@ -29,8 +29,15 @@ class Typeface:
         self.width = cache(lambda text, strong: (bold if strong else plain).horizontalAdvance(text))
         em = 0.86 * plain.height()
         self.ruler = Ruler(self.width, em, em if swatches else 0.0)
+        self._measured: tuple[Grid, list[MeasuredColumn]] | None = None
         self._option = QTextOption()
         self._option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
+
+    def columns_of(self, grid: Grid) -> list[MeasuredColumn]:
+        """The last table's are remembered, since one on screen is fitted to many widths."""
+        if self._measured is None or self._measured[0] is not grid:
+            self._measured = grid, measure_columns(grid, self.ruler)
+        return self._measured[1]
 
     def wrap(self, text: str, width: float, bold: bool = False) -> Lines:
         text = " ".join(text.splitlines())
@@ -70,7 +77,7 @@ class GridPainter:
         self.grid, self._face = grid, face
         ruler = face.ruler
         self._pad, self._gap, self._indent = ruler.padding, 0.2 * ruler.em, ruler.indent(grid)
-        self._columns = fit_columns(measure_columns(grid, ruler), available)
+        self._columns = fit_columns(face.columns_of(grid), available)
         self.edges = [0.0, *accumulate(column.width for column in self._columns)]
         self.width = self.edges[-1]
 

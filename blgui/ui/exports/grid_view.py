@@ -19,7 +19,6 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QScrollArea, QSizePolicy, QWidget
 
 from blgui.arrays import Ints, are_among
-from blgui.figures.tables.columns import measure_columns
 from blgui.figures.tables.grid import Grid, SortOrder
 from blgui.report.grid_painter import GridPainter, Inks, Typeface
 from blgui.ui.exports.clipboard import copy_grid, copy_grid_as_latex
@@ -55,6 +54,7 @@ class GridView(QAbstractScrollArea):
     def __init__(self, parent: QWidget | None = None, *, show_title: bool = True):
         super().__init__(parent)
         self.grid: Grid | None = None
+        self._painted: Grid | None = None
         self._show_title = show_title
         self._table: GridPainter | None = None
         self._face = Typeface(self.font(), swatches=True)
@@ -88,7 +88,7 @@ class GridView(QAbstractScrollArea):
         old = self.grid
         if not (grid and old and (len(grid.rows), grid.order) == (len(old.rows), old.order)):
             self._current = None
-        self.grid = grid
+        self.grid, self._painted = grid, grid and for_screen(grid)
         self._offer_sorting()
         self.setAccessibleName(grid.title if grid else "")
         self._reset()
@@ -161,7 +161,7 @@ class GridView(QAbstractScrollArea):
         self._lay_out()
 
     def _lay_out(self) -> None:
-        if self.grid is None:
+        if self.grid is None or (grid := self._painted) is None:
             self._table = None
             self.setFixedHeight(0)
             return
@@ -170,7 +170,6 @@ class GridView(QAbstractScrollArea):
         if self._table is None or width != self._laid_out_for:
             self._laid_out_for = width
             face = self._face_at(1)
-            grid = for_screen(self.grid)
             self._table = GridPainter(grid, face, width)
             if self._table.width > self.width() + 0.5:
                 face = self._fitting_face(grid)
@@ -197,7 +196,7 @@ class GridView(QAbstractScrollArea):
 
     def _fitting_face(self, grid: Grid) -> Typeface:
         usual = self._face_at(1)
-        needed = sum(column.squeezed for column in measure_columns(grid, usual.ruler))
+        needed = sum(column.squeezed for column in usual.columns_of(grid))
         scales = (scale for scale in (1, *_SMALLER_TYPE) if scale * needed <= self.width())
         return self._face_at(next(scales, 1))
 

@@ -62,7 +62,7 @@ class Sentences(QWidget):
 
     def _fill(self, sentences: Sequence[Sentence]) -> None:
         clear_layout(self._layout)
-        offered: list[set[int]] = []
+        offered: list[tuple[int, ...]] = []
         for sentence in sentences:
             words = spaced(QVBoxLayout(), 2)
             if sentence.heading:
@@ -72,9 +72,9 @@ class Sentences(QWidget):
             label.setMinimumWidth(1)
             words.addWidget(label)
             buttons = [self._button(remedy) for remedy in sentence.remedies]
-            is_new = (cases := set(sentence.cases)) not in offered
-            if cases and (is_new or sentence.is_grave) and not sentence.status:
-                buttons.append(self._selector(sentence.cases))
+            cases = sentence.cases
+            if cases and not sentence.status and (sentence.is_grave or _is_new(cases, offered)):
+                buttons.append(self._selector(cases))
             offered.append(cases)
             for some in _in_rows(buttons):
                 words.addLayout(row(*some, None))
@@ -118,6 +118,11 @@ class Sentences(QWidget):
         is_few = len(cases) <= _MOST_NAMED
         which = name_cases(sorted(cases)) if is_few else f"these {count_of(len(cases), 'case')}"
         return Link(f"Select {which}", partial(self._session.select, cases))
+
+
+def _is_new(cases: tuple[int, ...], offered: list[tuple[int, ...]]) -> bool:
+    """The lengths come first, since a set of 100,000 cases takes long to make."""
+    return not any(len(each) == len(cases) and set(each) == set(cases) for each in offered)
 
 
 def _unbroken(text: str) -> str:
