@@ -75,6 +75,7 @@ class SiftingSearch(Search):
     The determinant after one step already tells those apart, and costs no pass over the cases.
     """
 
+    most_groups = 3
     dear_finalists = 1
 
     def screen(

@@ -36,6 +36,8 @@ class Search:
     starts: int
     steps: int
     rng: np.random.Generator
+    most_groups: ClassVar[int] = _GROUPS
+    """How many subsamples share the random starts."""
     dear_finalists: ClassVar[int] = 4
     """How many candidates go on to more cases, where each is dear."""
 
@@ -44,7 +46,8 @@ class Search:
         group = max(_GROUP, 6 * self.whole.width)
         merged_rows = self._draw(self.order, _GROUPS * group)
         merged = self._sample(merged_rows)
-        groups = min(_GROUPS, len(merged_rows) // group, self.starts)
+        parts = min(_GROUPS, len(merged_rows) // group, self.starts)
+        groups = min(parts, self.most_groups)
         first = min(_SCREENING_STEPS, self.steps)
         second = min(_SECOND_STEPS, self.steps - first)
         left = self.steps - first - second
@@ -56,7 +59,7 @@ class Search:
             if groups < 2:
                 screened.append(self.screen(merged, self.starts, first, self._afford(100), part))
                 continue
-            rows = with_full_rank(self._design, merged_rows[index::groups], merged_rows)
+            rows = with_full_rank(self._design, merged_rows[index::parts], merged_rows)
             count = (self.starts + index) // groups
             screened.append(self.screen(self._sample(rows), count, first, self._afford(10), part))
         candidates = np.concatenate(screened)
