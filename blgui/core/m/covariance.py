@@ -89,7 +89,7 @@ def sandwich_root(
 
 def _tabulated(function: Callable[[Floats], Floats], cutoffs: Floats) -> Floats:
     """The function at each cut-off; through a table where they are many, to spare searching."""
-    places = np.log(cutoffs) / _TABLE_STEP
+    places: Floats = np.log(cutoffs) / _TABLE_STEP
     first = places.min()
     count = int(places.max() - first) + 2
     if 2 * count > len(cutoffs):
@@ -97,7 +97,10 @@ def _tabulated(function: Callable[[Floats], Floats], cutoffs: Floats) -> Floats:
     table = function(np.exp((first + np.arange(count)) * _TABLE_STEP))
     places -= first
     below = places.astype(np.intp)
-    return np.asarray(table[below] + (places - below) * np.diff(table)[below])
+    places -= below
+    places *= np.diff(table).take(below)
+    places += table.take(below)
+    return places
 
 
 class _PooledErrors:

@@ -27,6 +27,7 @@ class Iterate:
         self.converged = False
         self.determined = True
         self._typical_size = TypicalSize(problem)
+        self._rounding: float | None = None
         self._anchor = problem.basis.offset
         self._coordinates = problem.basis.coordinates.copy()
         self._travelled = float(np.linalg.norm(self._coordinates))
@@ -43,10 +44,13 @@ class Iterate:
 
     def rounding(self) -> float:
         """The size below which an ordinary case's residual is zero, as far as the data can say."""
-        return ROUNDING * self._typical_size.at(self.coefficients)
+        if self._rounding is None:
+            self._rounding = ROUNDING * self._typical_size.at(self.coefficients)
+        return self._rounding
 
     def move(self, step: Floats, change_in_fitted: Floats) -> None:
         self._coordinates += step
+        self._rounding = None
         self._travelled += float(np.linalg.norm(step))
         self.residuals -= change_in_fitted
 

@@ -225,6 +225,8 @@ class Influence:
 
     def _small_one_minus_h(self, rows: Ints) -> Floats:
         """1 − h where h is near 1, from the rest of the hat matrix's row: Σⱼ hᵢⱼ² = h(1 − h)."""
+        if not len(rows):
+            return np.empty(0)
         q, within = self.problem.basis.q, self.problem.basis.within
         sums, sought = np.zeros(len(rows)), np.arange(len(rows))
         if within is not None:  # Groups of one case may be many, and their answer is 0.
