@@ -27,7 +27,7 @@ from blgui.core.model.families import Need
 from blgui.core.model.fit import Note
 from blgui.core.model.problem import Problem
 from blgui.core.numerics.acceleration import Accelerator
-from blgui.core.numerics.order_statistics import NORMAL_MAD
+from blgui.core.numerics.order_statistics import NORMAL_MAD, median
 from blgui.core.numerics.row_blocks import weighted_gram
 from blgui.core.numerics.small_matrices import matrix_root
 from blgui.progress import SILENT, Progress
@@ -92,6 +92,8 @@ def _solve(
     assert state is not None
     if start is None or not start_warm(state, start):
         state, separation = maximise(problem, progress.part(0, 0.3))
+        if state is not None and separation is None and Need.COUNT in problem.meets:
+            _leave_a_dragged_start(state)
     while state is not None:
         state.progress = progress.part(0.3, 1)
         solver = _Solver(problem, state, weights, c)
@@ -100,6 +102,24 @@ def _solve(
             return solver.or_quadratic(), separation
         separation, state = wider, limit_state(problem, wider, progress)
     return None, separation
+
+
+def _leave_a_dragged_start(state: ScoringState) -> None:
+    """One gross count can drag the likelihood's fit so far that no step leads back to the rest.
+
+    It pulls little on least squares of the logs, which is the start if most cases lie far nearer.
+    """
+    problem, likeliest = state.problem, state.coefficients
+
+    def usual_miss() -> float:
+        errors, variances = state.outcomes.errors(state.linear)
+        return median(np.abs(errors) / np.sqrt(variances))
+
+    dragged = usual_miss()
+    logs = np.log(problem.y + 0.5) - (0.0 if problem.offset is None else problem.offset)
+    state.start_at(problem.basis.transform @ (logs @ problem.basis.q))
+    if usual_miss() > dragged / 2:
+        state.start_at(likeliest)
 
 
 class _Solver:

@@ -15,6 +15,7 @@ from blgui.core.model.problem import problem_from_arrays
 from blgui.errors import Cancelled
 from blgui.progress import Progress
 from tests.core.glm.generalized_cases import problem_of, simulated
+from tests.datasets import example_frame
 
 COUNTS = np.arange(3000.0)
 
@@ -61,6 +62,17 @@ def test_a_gross_count_barely_moves_it(family, wrong):
     fit = fit_robust(problem_of(X, y, family))
     assert fit.converged
     assert np.all(np.abs(fit.coefficients - clean.coefficients) < clean.standard_errors)
+
+
+@pytest.mark.parametrize("family", ["poisson", "quasi-poisson"])
+@pytest.mark.parametrize("case", [12, 38])
+def test_a_gross_count_at_the_edge_of_the_predictors_does_not_carry_it_off(family, case):
+    duncan = example_frame("duncan")
+    X, y = duncan[["education", "prestige"]].to_numpy(float), duncan["income"].to_numpy(float)
+    clean = fit_robust(problem_of(X, y, family))
+    fit = fit_robust(problem_of(X, np.where(np.arange(len(y)) == case, 1e6, y), family))
+    assert fit.converged
+    assert np.all(np.abs(fit.coefficients - clean.coefficients) < 2 * clean.standard_errors)
 
 
 def test_it_says_so_when_a_gross_predictor_still_pulls_a_count_fit():
