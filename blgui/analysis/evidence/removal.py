@@ -88,9 +88,11 @@ def removal_path(results: Results, column: int, progress: Progress = SILENT) -> 
     if (first := refitter.full.estimate(column)) is None:
         raise InputError(f"“{results.problem.terms[column]}” has no finite estimate to follow.")
     refitter.allow(_REFIT_WORK, _FEWEST_REFITS)
-    order = _telling_order(results, refitter, column, progress)
+    order, named = _telling_order(results, refitter, column, progress)
     count = min(len(order), _MOST_POINTS, refitter.remaining)
     sizes = np.maximum(np.geomspace(1, max(len(order), 1), count).round(), np.arange(1, count + 1))
+    if count > 1 and 0 < named < sizes[-1]:  # The verdict's own set is always one of the points.
+        sizes[np.argmin(np.abs(sizes[:-1] - named))] = named
     removed, estimates = [0], [first]
     for done, size in enumerate(np.unique(sizes).astype(int).tolist()):
         progress.report(done / count)
@@ -109,7 +111,10 @@ def removal_path(results: Results, column: int, progress: Progress = SILENT) -> 
     )
 
 
-def _telling_order(results: Results, refitter: Refitter, column: int, progress: Progress) -> Ints:
+def _telling_order(
+    results: Results, refitter: Refitter, column: int, progress: Progress
+) -> tuple[Ints, int]:
+    """The rows, and how many of the first are the verdict's own."""
     problem, full, place = results.problem, refitter.linearised, refitter.place(column)
     value, alpha = refitter.full.coefficients[column], results.request.alpha
     is_significant = bool(refitter.full.p_values[column] < alpha)
@@ -140,7 +145,7 @@ def _telling_order(results: Results, refitter: Refitter, column: int, progress: 
             if not len(more.rows):
                 break
             rows = np.concatenate([rows, kept[more.rows]])
-    return rows
+    return rows, len(cases)
 
 
 def _start_without(refitter: Refitter, rows: Ints, progress: Progress) -> tuple[DowndatedFit, Ints]:

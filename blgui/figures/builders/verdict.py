@@ -211,10 +211,12 @@ def _steps(results: Results, path: RemovalPath) -> Points:
     names: dict[str, int] = {}  # The cases of a cluster may share one label.
     for step in (marked or [0])[:_NAMED_STEPS]:
         names.setdefault(short_name(results, int(points.cases[step])), step)
-    return replace(
+    gone = np.searchsorted(results.cases, path.cases)
+    is_shared = np.minimum.reduceat(results.flags.tiers[gone], starts) >= points.tiers
+    return replace(  # A step of several cases bears a mark that they all have.
         points,
-        tiers=np.where(singly, points.tiers, np.uint8(ORDINARY)),
-        drivers=points.drivers & singly,
+        tiers=np.where(is_shared, points.tiers, np.uint8(ORDINARY)),
+        drivers=np.logical_and.reduceat(results.flags.drivers[gone], starts),
         names=tuple((step, name) for name, step in names.items()),
         describe=describe,
         members=Members(path.cases, np.repeat(np.arange(len(ends)), ends - starts)),

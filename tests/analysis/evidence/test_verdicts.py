@@ -17,6 +17,7 @@ from blgui.analysis.run.run import run_analysis
 from blgui.api.opening import Settings, open_data, run
 from blgui.data.readers import ImportOptions
 from blgui.errors import InputError
+from blgui.figures.plots import PLOTS
 from tests.analysis_cases import choosing, example_results
 from tests.core.refits import refit
 from tests.verdict_cases import by_term, results_of
@@ -358,6 +359,17 @@ def test_the_path_is_of_real_fits_and_starts_with_the_drivers():
         b, p_values, _ = refit(results.problem, path.cases[:size] - 1)
         assert (estimate, p_value) == pytest.approx((b[1], p_values[1]))
     assert np.all(np.diff(path.estimates) > 0)
+
+
+def test_a_long_path_has_a_point_without_just_the_verdicts_cases_and_marks_each_step():
+    results = example_results("states")
+    driver = results.evidence.leading.drivers[0]
+    path = removal_path(results, 1)
+    at = path.removed.tolist().index(len(driver.cases))
+    assert path.estimates[at] == pytest.approx(driver.estimate.value)
+    (steps,) = PLOTS["removal"].build(results).panels[0].points
+    assert max(np.diff(path.removed[: at + 1])) > 1
+    assert steps.drivers.tolist() == (steps.x <= len(driver.cases)).tolist()
 
 
 def test_a_study_adds_its_proof_and_changes_no_finding():
