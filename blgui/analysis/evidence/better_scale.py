@@ -89,6 +89,8 @@ def _by_box_cox(response: str | None, found: ModelChecks) -> BetterScale | None:
     if response is None or not (box_cox and box_cox.found and -1.5 <= box_cox.suggested < 1):
         return None
     key = min(_POWERS, key=lambda each: abs(_POWERS[each] - box_cox.power))
+    if key == "reciprocal" and found.response.high < _LEAST_RANGE * found.response.low:
+        return None  # Such a response is often a logarithm already.
     return BetterScale(TryTransform((response,), key), box_cox.size)
 
 

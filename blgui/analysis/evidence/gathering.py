@@ -113,7 +113,9 @@ def _at_an_end(results: Results, rows: Ints) -> Iterator[Gathering]:
             if not is_pile and name not in variables:
                 # Large residuals are mostly large responses, so only a band apart is news.
                 least = max(count, there.sum(), _FEWEST_IN_ALL)
-            if len(inside) >= least and there.sum() <= max(_RARE * problem.n, count + 1):
+            if len(inside) >= least and there.sum() <= max(
+                _RARE * problem.n, count / _MOST_OF_THEM
+            ):
                 start = f"{sign * float(signed[inside].min()):.6g}".replace("-", MINUS)
                 cases = tuple(results.cases[inside].tolist())
                 yield Gathering(_ENDS[sign, bool(is_pile)], name, (start,), cases, count)

@@ -22,13 +22,17 @@ from blgui.analysis.wording.naming import (
     named,
 )
 from blgui.analysis.wording.reasons import driven_terms
-from blgui.analysis.wording.standing import excused_by_scale, wants_a_count_model
+from blgui.analysis.wording.standing import (
+    GROSS,
+    excused_by_scale,
+    is_mild_population,
+    wants_a_count_model,
+)
 from blgui.core.model.families import Need
 from blgui.core.model.problem import has_many_values
 from blgui.words import join_words, name_cases, number, sentence_case
 
 _MOST_CELLS = 3
-_GROSS = 3  # Times the limit for 'look first'.
 _TAIL_SHOWS = 100
 """Among fewer cases, one or two odd ones are all that makes the tail."""
 _HEAVY = 1.0
@@ -158,7 +162,7 @@ def _cells(results: Results) -> list[FindingDraft]:
     """
     evidence = results.evidence
     told = _doubted(results).union(evidence.remote.cases if evidence.remote else ())
-    wrong = results.flags.tiers == LOOK_FIRST
+    wrong = (results.flags.tiers == LOOK_FIRST) & (not is_mild_population(results))
     telling = drive_alone(results)
     if (
         results.resistant is not None
@@ -166,7 +170,7 @@ def _cells(results: Results) -> list[FindingDraft]:
         and not (evidence.gathering and evidence.gathering.kind in ("groups", "period", "rows"))
     ):
         screen = results.resistant.screen
-        telling |= np.abs(screen.scores) > _GROSS * screen.limit
+        telling |= np.abs(screen.scores) > GROSS * screen.limit
     alone = set(results.cases[telling & wrong].tolist()) - excused_by_scale(results)
     unnamed = [cells for case, cells in evidence.suspect_cells.items() if case not in told]
     coded = _with_codes(results, unnamed)

@@ -16,7 +16,13 @@ from blgui.analysis.wording.naming import (
     named,
     value_of,
 )
-from blgui.analysis.wording.standing import excused_by_scale, may_be_the_model, wants_a_count_model
+from blgui.analysis.wording.standing import (
+    excused_by_scale,
+    is_mild_population,
+    is_past_the_line,
+    may_be_the_model,
+    wants_a_count_model,
+)
 from blgui.arrays import Mask
 from blgui.core.model.families import Need
 from blgui.words import join_words, number, sentence_case
@@ -79,7 +85,10 @@ def _as_a_set(results: Results, count: int) -> list[str]:
     remarks = [gathering_sentence(results)]
     if count > SECOND_POPULATION * results.problem.n and count > 2:
         share = f"{count / results.problem.n:.0%}"
-        remarks.append(f"So many ({share}) may be a second population, which the model ignores.")
+        remark = f"So many ({share}) may be a second population, which the model ignores."
+        if is_mild_population(results):
+            remark = f"So many ({share}) suggest a wrong model, or a second population."
+        remarks.append(remark)
     elif (tail := tail_count(results)) > max(LONG_TAIL, 2 * count) and not remarks[0]:
         remarks.append(f"Another {tail:,} lie in a long tail.")
     return remarks
@@ -114,7 +123,7 @@ def gathering_sentence(results: Results) -> str:
             return f"{which} fall in one period, {found.column} {times}."
         case "rows":
             return f"{which} are in neighbouring rows, from case {first} to {last}."
-    is_model, onwards = may_be_the_model(results), "more" if found.kind == "highest" else "less"
+    is_model, onwards = is_past_the_line(results), "more" if found.kind == "highest" else "less"
     if found.kind in ("minimum", "maximum"):
         ceiling = ", which may be a ceiling" * is_model
         return f"{which} have {found.column} at its {found.kind}, {first}{ceiling}."

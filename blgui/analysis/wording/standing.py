@@ -9,6 +9,7 @@ from blgui.arrays import Ints
 from blgui.core.model.families import Need
 from blgui.words import number
 
+GROSS = 3  # Times the limit for 'look first'.
 _PLAIN_FAULT = 0.5  # Of the residual variance.
 _OFF_PATTERN = 2.0  # Standard deviations.
 _FAR_OUT = 2.0  # Times the mean leverage: Hoaglin and Welsch (1978).
@@ -104,6 +105,19 @@ def is_overdispersed(results: Results) -> bool:
 
 
 def may_be_the_model(results: Results) -> bool:
+    """Whether the 'look first' cases may be sound, and only the model unfit for them."""
+    return is_past_the_line(results) or is_mild_population(results)
+
+
+def is_mild_population(results: Results) -> bool:
+    """Too many to be slips, and none gross: a curve or a run in the rest does that as well."""
+    rows, resistant = results.flags.look_first, results.resistant
+    if resistant is None or len(rows) <= max(SECOND_POPULATION * results.problem.n, 2):
+        return False
+    return bool(np.abs(resistant.screen.scores[rows]).max() < GROSS * resistant.screen.limit)
+
+
+def is_past_the_line(results: Results) -> bool:
     """At a ceiling, or at the end of a curve, sound cases lie off a straight line."""
     found = results.evidence.gathering
     if found is None or found.kind in ("groups", "period", "rows"):
@@ -111,4 +125,4 @@ def may_be_the_model(results: Results) -> bool:
     if found.column == results.response_title:
         return found.kind == "maximum"
     is_curved = any(each.kind == "curvature" for each in results.evidence.checks)
-    return is_curved and found.kind in ("lowest", "highest")
+    return (is_curved or is_mild_population(results)) and found.kind in ("lowest", "highest")

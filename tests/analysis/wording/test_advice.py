@@ -205,3 +205,11 @@ def test_a_finding_that_only_classical_errors_make_is_told_as_that():
     assert "With HC3 errors, significance is lost for x." in said(
         pd.DataFrame({"x": x, "y": y}), "y ~ x"
     )
+
+
+def test_the_flat_end_of_a_dose_response_is_not_sent_to_the_source():
+    dose = np.repeat([0, 0.5, 1, 2, 4, 8, 16, 32.0], 3)
+    y = 0.5 + 7.3 / (1 + (dose / 3) ** 3) + np.random.default_rng(17).normal(0, 0.5, 24)
+    text = said(pd.DataFrame({"dose": dose, "y": y}), "y ~ dose")
+    assert "highest in dose, where a straight line may not hold" in text
+    assert not any(words in text for words in ("source", "report both", "suggest"))
