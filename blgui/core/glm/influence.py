@@ -18,9 +18,8 @@ from blgui.core.glm.fit import generalized
 from blgui.core.model.fit import Fit, Note
 from blgui.core.model.options import DEFAULT_SEED
 from blgui.core.numerics.row_blocks import row_blocks, squared_lengths, times
-from blgui.core.ols.influence import Deletions, Influence, coefficient_changes
+from blgui.core.ols.influence import Deletions, Influence, coefficient_changes, leverage_one_note
 from blgui.core.ols.normal_equations import EXACT_FIT
-from blgui.words import name_cases
 
 _ALONE = 1e-10
 """1 − leverage below this is rounding."""
@@ -108,16 +107,7 @@ class GeneralizedInfluence(Influence):
     def notes(self) -> tuple[Note, ...]:
         notes = [EXACT_FIT] if self.scale == 0 else []
         if alone := self._cases(np.isnan(self.deletions.one_minus_h)):
-            text = (
-                f"The leverage is 1 for {name_cases(alone)}: the model cannot be fitted without "
-                "such a case, so its deletion statistics are undefined. Usually it is the only "
-                "case at some level of a factor."
-            )
-            notes.append(
-                Note("leverage-one", text, warning=True, cases=alone).advising(
-                    "Merge that level with another."
-                )
-            )
+            notes.append(leverage_one_note(alone))
         return tuple(notes)
 
     @cached_property

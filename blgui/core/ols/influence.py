@@ -158,16 +158,7 @@ class Influence:
         if (groups := self.problem.absorbed) is not None:
             fitted_exactly &= groups.sizes[groups.codes] > 1
         if alone := self._cases(fitted_exactly):
-            text = (
-                f"The leverage is 1 for {name_cases(alone)}: the fit passes through such a case "
-                "whatever its response, and cannot be made without it, so its deletion statistics "
-                "are undefined. Usually it is the only case at some level of a factor."
-            )
-            notes.append(
-                Note("leverage-one", text, warning=True, cases=alone).advising(
-                    "Merge that level with another, or exclude the case."
-                )
-            )
+            notes.append(leverage_one_note(alone))
         if self.scale == 0:
             notes.append(EXACT_FIT)
         elif self.problem.df_residual == 1:
@@ -315,6 +306,16 @@ def _power(values: Floats, exponent: int) -> Floats:
         if digit == "1":
             result *= values
     return result
+
+
+def leverage_one_note(cases: tuple[int, ...]) -> Note:
+    text = (
+        f"The leverage is 1 for {name_cases(cases)}: the fit passes through such a case whatever "
+        "its response, and cannot be made without it, so its deletion statistics are undefined. "
+        "Usually it is the only case at some level of a factor."
+    )
+    note = Note("leverage-one", text, warning=True, cases=cases)
+    return note.advising("Merge that level with another, or exclude the case.")
 
 
 def bonferroni_limit(n: int, p: int, alpha: float = 0.05) -> float:
