@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import assert_never
 
 from blgui.analysis.request.request import EstimatorChoice, Request
-from blgui.analysis.results.evidence import (
+from blgui.analysis.results.advice import (
     Action,
     AddEstimator,
     GoToCells,

@@ -8,7 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from blgui.analysis.results.evidence import BetterScale, TryTransform
+from blgui.analysis.results.advice import TryTransform
+from blgui.analysis.results.evidence import BetterScale
 from blgui.analysis.results.results import Results
 from blgui.arrays import Floats, Mask
 from blgui.core.checks.logarithms import best_logarithms, with_logs

@@ -4,15 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from blgui.analysis.evidence.better_scale import log_reaches, plain_response
-from blgui.analysis.results.evidence import (
-    BetterScale,
-    Check,
-    MendImport,
-    Remedy,
-    SetStructure,
-    TrySquare,
-    TryTransform,
-)
+from blgui.analysis.results.advice import MendImport, Remedy, SetStructure, TrySquare, TryTransform
+from blgui.analysis.results.evidence import BetterScale, Check
 from blgui.analysis.results.results import Results
 from blgui.core.checks.records import CheckStatistic, Curvature, ModelChecks, Spread
 from blgui.core.inference.model_errors import with_errors

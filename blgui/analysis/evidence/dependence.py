@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from blgui.analysis.evidence.unasked import notice_unasked
-from blgui.analysis.results.evidence import Check, Remedy, SetStructure
+from blgui.analysis.results.advice import Remedy, SetStructure
+from blgui.analysis.results.evidence import Check
 from blgui.analysis.results.results import Results
 from blgui.core.checks.other_errors import OtherErrors, as_least_squares
 from blgui.core.checks.records import LEVEL

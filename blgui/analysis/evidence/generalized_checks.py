@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from blgui.analysis.evidence.checks import curvature_check, robust_errors, statistic_numbers
-from blgui.analysis.results.evidence import AddEstimator, Check, Remedy, SetStructure
+from blgui.analysis.results.advice import AddEstimator, Remedy, SetStructure
+from blgui.analysis.results.evidence import Check
 from blgui.analysis.results.results import Results
 from blgui.core.checks.glm_records import GeneralizedChecks
 from blgui.core.model.families import Need

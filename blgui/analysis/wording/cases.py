@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from blgui.analysis.results.evidence import Finding, GoToCells, Remedy, SuspectCell
+from blgui.analysis.results.advice import GoToCells, Remedy
+from blgui.analysis.results.evidence import Finding, SuspectCell
 from blgui.analysis.results.flags import LOOK_FIRST
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.look_first import (

@@ -4,16 +4,8 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 
 from blgui.analysis.evidence.checks import transform_words
-from blgui.analysis.results.evidence import (
-    Check,
-    CheckKind,
-    Finding,
-    Remedy,
-    Section,
-    SetStructure,
-    TrySquare,
-    TryTransform,
-)
+from blgui.analysis.results.advice import Remedy, SetStructure, TrySquare, TryTransform
+from blgui.analysis.results.evidence import Check, CheckKind, Finding, Section
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.naming import FindingDraft, Voice, figure, p_text
 from blgui.core.model.error_kinds import ERROR_KINDS

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from blgui.analysis.evidence.checks import transform_name, transform_remedy, transform_words
-from blgui.analysis.results.evidence import BetterScale, CaseEffect, Finding, Remedy
+from blgui.analysis.results.advice import Remedy
+from blgui.analysis.results.evidence import BetterScale, CaseEffect, Finding
 from blgui.analysis.results.flags import SECOND_POPULATION
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.naming import (
@@ -54,7 +55,7 @@ def look_first_draft(results: Results, voice: Voice) -> FindingDraft:
     scale, gathering = results.evidence.better_scale, results.evidence.gathering
     remedies: tuple[Remedy, ...] = ()
     if scale and excused and not (gathering and gathering.kind in ("groups", "period")):
-        remedies = (transform_remedy(scale.action),)
+        remedies = () if _is_advised(results, scale) else (transform_remedy(scale.action),)
         remarks.append(_on_better_scale(results, scale, voice))
     else:
         remarks += _as_a_set(results, count)
@@ -69,9 +70,14 @@ def look_first_draft(results: Results, voice: Voice) -> FindingDraft:
     return FindingDraft(finding, tuple(f"{each} {short}".strip() for each in (main, terse)), 5)
 
 
+def _is_advised(results: Results, scale: BetterScale) -> bool:
+    """Whether a fault of the model offers it already."""
+    return any(e.action == scale.action for c in results.evidence.checks for e in c.remedies)
+
+
 def _on_better_scale(results: Results, scale: BetterScale, voice: Voice) -> str:
     where = f"With {transform_words(scale.action)}"
-    if any(e.action == scale.action for c in results.evidence.checks for e in c.remedies):
+    if _is_advised(results, scale):
         where = f"On a {transform_name(scale.action)} scale"  # The advice names the columns.
     left, who = scale.look_first or (), "no case stands out"
     if left:

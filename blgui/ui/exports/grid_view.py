@@ -16,7 +16,7 @@ from PySide6.QtGui import (
     QPaintEvent,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QScrollArea, QSizePolicy, QWidget
+from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QScrollArea, QSizePolicy, QStyle, QWidget
 
 from blgui.arrays import Ints, are_among
 from blgui.figures.tables.grid import Grid, SortOrder
@@ -167,7 +167,11 @@ class GridView(QAbstractScrollArea):
             return
         bar = self.horizontalScrollBar()
         width = min(self.width(), round(_WIDEST * self._face_at(1).ruler.em))
-        if self._table is None or width != self._laid_out_for:
+        # A little more width can mean larger type and so more height. If the pane's scroll bar
+        # then came and went, its layout would stop halfway, with the notes cut off.
+        slack = self.style().pixelMetric(QStyle.PixelMetric.PM_ScrollBarExtent) + _GAP
+        old = self._laid_out_for
+        if self._table is None or old is None or not 0 <= width - old <= slack:
             self._laid_out_for = width
             face = self._face_at(1)
             self._table = GridPainter(grid, face, width)

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
-from blgui.analysis.results.evidence import Remedy
+from blgui.analysis.results.advice import Remedy
 from blgui.ui.kit.icons import icon
 from blgui.ui.kit.widgets import (
     Link,

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from blgui.analysis.evidence.studies import STUDIES
 from blgui.analysis.request.examples import EXAMPLES
-from blgui.analysis.results.evidence import AddEstimator, Remedy
+from blgui.analysis.results.advice import AddEstimator, Remedy
 from blgui.core.estimators import LINEAR_ESTIMATORS
 from blgui.core.glm.fit import GeneralizedFit
 from blgui.data.readers import read_file

@@ -8,7 +8,7 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
 from blgui.analysis.evidence.studies import STUDIES
-from blgui.analysis.results.evidence import Remedy, SetStructure
+from blgui.analysis.results.advice import Remedy, SetStructure
 from blgui.core.model.families import Need
 from blgui.data.encoding import TooManyLevels
 from blgui.ui.kit.widgets import clear_layout, column, heading, text_label

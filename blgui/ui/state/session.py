@@ -23,7 +23,7 @@ from blgui.ui.runtime.housekeeping import return_freed_memory
 from blgui.ui.runtime.worker import Worker
 
 if TYPE_CHECKING:  # Whatever needs the results' many records loads after the window shows.
-    from blgui.analysis.results.evidence import Remedy
+    from blgui.analysis.results.advice import Remedy
     from blgui.analysis.results.results import Results
 
 MANY_ROWS = 200_000
@@ -125,7 +125,7 @@ class Session(QObject):
 
     def apply_remedy(self, remedy: Remedy) -> None:
         """Take a finding's advice, as one edit that Undo takes back."""
-        from blgui.analysis.results.evidence import GoToCells
+        from blgui.analysis.results.advice import GoToCells
         from blgui.project.remedies import apply_remedy
 
         action = remedy.action

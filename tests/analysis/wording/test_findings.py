@@ -7,7 +7,7 @@ from scipy import stats
 
 from benchmarks.problems import DESIGNS, clean, contaminated
 from blgui.analysis.request.examples import EXAMPLES
-from blgui.analysis.results.evidence import GoToCells, SetStructure, TrySquare, TryTransform
+from blgui.analysis.results.advice import GoToCells, SetStructure, TrySquare, TryTransform
 from blgui.analysis.run.run import run_analysis
 from blgui.analysis.wording.caveats import caveats
 from blgui.analysis.wording.findings import word_count, write_findings

@@ -121,3 +121,13 @@ def test_a_spanner_wider_than_the_view_keeps_its_words_in_sight(view):
     rect.setTop(rect.top() + 3)
     rect.setHeight(view.fontMetrics().height() - 3)
     assert len(colours(view, rect)) > 1
+
+
+def test_the_room_that_a_scroll_bar_leaves_never_makes_it_taller(view, gui):
+    view.show_grid(RESULT_TABLES["coefficients"].build(example("wood")))
+    bar = view.verticalScrollBar().sizeHint().width()
+    for width in range(480, 330, -7):
+        view.resize(width, view.height())
+        narrow = view.height()
+        view.resize(width + bar, narrow)
+        assert view.height() <= narrow

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from blgui.analysis.results.evidence import GoToCells, Remedy, SetStructure
+from blgui.analysis.results.advice import GoToCells, Remedy, SetStructure
 from blgui.project.edits import with_predictors
 
 
