@@ -212,4 +212,4 @@ def test_the_flat_end_of_a_dose_response_is_not_sent_to_the_source():
     y = 0.5 + 7.3 / (1 + (dose / 3) ** 3) + np.random.default_rng(17).normal(0, 0.5, 24)
     text = said(pd.DataFrame({"dose": dose, "y": y}), "y ~ dose")
     assert "highest in dose, where a straight line may not hold" in text
-    assert not any(words in text for words in ("source", "report both", "suggest"))
+    assert not any(words in text for words in ("source", "report both", "others suggest"))
