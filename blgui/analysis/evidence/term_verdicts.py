@@ -11,6 +11,7 @@ from blgui.analysis.results.evidence import TermVerdict, Verdict
 from blgui.analysis.results.results import Results
 from blgui.core.deletion.refit import Refit
 from blgui.core.deletion.refitter import Refitter
+from blgui.core.deletion.remaining_test import remaining_p_value
 from blgui.core.deletion.single_cases import squares_without_each
 from blgui.core.inference.term_hypotheses import containing_columns
 from blgui.core.inference.wald import columns_test, term_contrasts, wald_test
@@ -29,6 +30,7 @@ def term_verdicts(
     baseline, alpha, found = results.baseline, results.request.alpha, []
     if baseline.covariance is None:
         return ()
+    is_exact = refitter.is_linear and baseline.errors == "classical"
 
     def p_value(fit: Fit, term: ModelTerm) -> float:
         progress.check()
@@ -36,8 +38,11 @@ def term_verdicts(
             return columns_test(fit, term.columns).p_value
         return wald_test(fit, term_contrasts(fit, term, results.request.test_type)).p_value
 
-    def without(refit: Refit, term: ModelTerm) -> float:
-        return p_value(refit.in_place_of(baseline), term)
+    def without(cases: Sequence[int], refit: Refit | None, term: ModelTerm) -> float:
+        after = math.nan if refit is None else p_value(refit.in_place_of(baseline), term)
+        if math.isnan(after) and is_exact:
+            return _without_a_category(results, cases, term)
+        return after
 
     for term in whole_terms(results.problem):
         if math.isnan(before := p_value(baseline, term)):
@@ -47,20 +52,29 @@ def term_verdicts(
         columns = {*term.columns, *(j for each in within for j in each.columns)}
         drivers = [d for each in verdicts if each.column in columns for d in each.drivers]
         drivers.sort(key=lambda each: -abs(each.shift) if each.refit else 0)
-        distinct = {each.cases: each for each in drivers if each.refit}
+        distinct = {each.cases: each for each in drivers if each.refit or is_exact}
         most = max(_FEWEST_TRIED, _WORK // (30 * len(term.columns) ** 3 + 1_000_000))
-        tried = [(d, without(d.refit, term)) for d in list(distinct.values())[:most] if d.refit]
+        tried = [(d, without(d.cases, d.refit, term)) for d in list(distinct.values())[:most]]
         tried = [(driver, after) for driver, after in tried if not math.isnan(after)]
         changed = next((each for each in tried if (each[1] < alpha) != (before < alpha)), None)
         verdict = TermVerdict(term.name, term.columns, before, tuple(tried), changed)
         if changed is None and (rows := _likeliest_to_tip(results, refitter, term, before)):
             refits = {int(results.cases[row]): refitter.without(np.array([row])) for row in rows}
-            tests = [(case, without(refit, term)) for case, refit in refits.items() if refit]
+            tests = [(case, without([case], refit, term)) for case, refit in refits.items()]
             tipped = (each for each in tests if (each[1] - alpha) * (before - alpha) < 0)
-            is_exact = refitter.is_linear and baseline.errors == "classical"
-            verdict = replace(verdict, tipped_by=next(tipped, None), every_case=is_exact)
+            is_known = is_exact and not any(math.isnan(after) for _, after in tests)
+            verdict = replace(verdict, tipped_by=next(tipped, None), every_case=is_known)
         found.append(verdict)
     return tuple(found)
+
+
+def _without_a_category(results: Results, cases: Sequence[int], term: ModelTerm) -> float:
+    """The cases may be all of a level or a cell. The rest of the term still has its test."""
+    problem = results.problem
+    above = containing_columns(problem, term) if term in problem.model_terms else []
+    if problem.n * problem.p**2 > _SINGLES_WORK or (above and results.request.test_type == 3):
+        return math.nan
+    return remaining_p_value(problem.take(~np.isin(problem.cases, cases)), term.columns, above)
 
 
 def _likeliest_to_tip(
@@ -77,11 +91,12 @@ def _likeliest_to_tip(
         above = identity[list(containing_columns(problem, term))]
     elif term in problem.model_terms:
         own = term_contrasts(results.baseline, term, 3)
-    null, other, error = (
-        squares_without_each(full, each) for each in (np.vstack([own, above]), above, identity[:0])
-    )
+    models = np.vstack([own, above]), above, identity[:0]
+    (null, other, error), alone = zip(*(squares_without_each(full, e) for e in models), strict=True)
     ratios = (null - other) / np.maximum(error, 1e-12 * full.rss)
     order = np.argsort(ratios if p_value < results.request.alpha else -ratios, kind="stable")
     is_exact = refitter.is_linear and results.baseline.errors == "classical"
-    rows: list[int] = order[: 1 if is_exact else _FEWEST_TRIED].tolist()
+    # Ratios compare only among cases that leave the same degrees of freedom.
+    firsts = np.unique(np.sum(alone, axis=0)[order], return_index=True)[1]
+    rows: list[int] = order[np.sort(firsts) if is_exact else slice(_FEWEST_TRIED)].tolist()
     return rows

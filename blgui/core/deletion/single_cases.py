@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from blgui.arrays import Floats, Ints
+from blgui.arrays import Floats, Ints, Mask
 from blgui.core.deletion.refitter import Refitter
 from blgui.core.ols.downdated_fit import SINGULAR, DowndatedFit, largest_first
 
@@ -35,10 +35,11 @@ def single_shifts(refitter: Refitter, least: float) -> tuple[Ints, Floats]:
     return rows[telling], shifts[telling]
 
 
-def squares_without_each(full: DowndatedFit, contrasts: Floats) -> Floats:
+def squares_without_each(full: DowndatedFit, contrasts: Floats) -> tuple[Floats, Mask]:
     """The residual sum of squares without each case, where those q × p contrasts are held at 0.
 
     It is that of the restricted model, less r² / (1 − h) in that model (Cook and Weisberg 1982).
+    The mask has the cases of leverage 1 there, each of which takes a coefficient with it.
     """
     leverage, residuals = full.leverage_and_residuals()
     axes, triangle = np.linalg.qr((contrasts @ full.transform).T)
@@ -46,4 +47,4 @@ def squares_without_each(full: DowndatedFit, contrasts: Floats) -> Floats:
     along = full.at(np.arange(full.problem.n))[0] @ axes
     left = 1 - leverage + np.square(along).sum(axis=1)
     lost = np.square(residuals + along @ effects) / np.where(left > SINGULAR, left, np.inf)
-    return np.asarray(full.rss + effects @ effects - lost)
+    return np.asarray(full.rss + effects @ effects - lost), left <= SINGULAR
