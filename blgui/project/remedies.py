@@ -64,12 +64,11 @@ def _tried(request: Request, model: Model) -> Request:
 
 
 def _with_transform(model: Model, column: str, transform: str) -> Model:
-    if model.response is not None and column in model.response.columns:
-        return replace(model, response=transformed(model.response, transform))
-    for variable in model.variables:
-        if variable.source == column:
-            model = model.with_transforms(variable, (transform,))
-    return model
+    """Only the bare column: y / x and sqrt(x) stay as they were when the advice was judged."""
+    bare = Variable(column)
+    if model.response == bare:
+        return replace(model, response=transformed(bare, transform))
+    return model.with_transforms(bare, (transform,))
 
 
 def _with_square(model: Model, title: str) -> Model:

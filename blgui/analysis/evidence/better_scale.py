@@ -20,6 +20,7 @@ from blgui.core.model.estimator import SEED
 from blgui.core.model.problem import Problem
 from blgui.core.ols.influence import Influence
 from blgui.core.outliers.screen import screen_outliers
+from blgui.data.model import Variable
 from blgui.errors import InputError
 from blgui.progress import Progress
 
@@ -63,7 +64,9 @@ def better_scale(
 def log_reaches(results: Results) -> dict[int, float]:
     """The predictors that could be logged, with their largest values in medians; longest first."""
     problem, reaches = results.problem, {}
-    columns = {each.column for each in results.request.model.variables if each.base.is_column}
+    variables = results.request.model.variables
+    columns = {each.column for each in variables if each.base.is_column}
+    columns -= {each.column for each in variables if each == Variable(each.column, ("log",))}
     for j, name in enumerate(problem.predictor_names):
         values = problem.predictors[:, j]
         if name in columns and 0 < _LEAST_RANGE * values.min() < values.max():

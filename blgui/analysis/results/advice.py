@@ -24,7 +24,7 @@ class AddEstimator:
 
 @dataclass(frozen=True)
 class TryTransform:
-    """A second model, with these columns transformed wherever they appear, the response too."""
+    """A second model, with these columns transformed wherever they stand bare, the response too."""
 
     columns: tuple[str, ...]
     transform: str

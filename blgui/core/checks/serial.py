@@ -63,11 +63,15 @@ def fit_to_changes(fit: Fit, time: Floats) -> Fit | None:
     earlier, later = pairs
     steps = (problem.X[later] - problem.X[earlier])[:, problem.has_constant :]
     # A shared trend is no relation either, so the changes get a constant, unless time is a term.
-    if np.all(np.ptp(steps, axis=0) > 1e-9 * np.abs(steps).max(axis=0)):
+    # Beside a constant, the slope of time would come from the gaps in it alone.
+    rates = steps / (time[later] - time[earlier])[:, None]
+    if all(np.all(np.ptp(e, axis=0) > 1e-9 * np.abs(e).max(axis=0)) for e in (steps, rates)):
         steps = np.column_stack([steps, np.ones(len(steps))])
+    y, weights = problem.y[later] - problem.y[earlier], problem.weights
+    if weights is not None:  # The variances of the two cases add.
+        weights = 1 / (1 / weights[later] + 1 / weights[earlier])
     try:
-        changes = problem_from_arrays(steps, problem.y[later] - problem.y[earlier], constant=False)
-        return fit_least_squares(changes)
+        return fit_least_squares(problem_from_arrays(steps, y, constant=False, weights=weights))
     except InputError:
         return None
 

@@ -6,8 +6,12 @@ import pytest
 from scipy import stats
 
 import blgui
+from blgui.analysis.evidence.better_scale import log_reaches
+from blgui.analysis.results.advice import TryTransform
+from blgui.project.remedies import apply_remedy
 from blgui.words import number
 from tests.datasets import EXAMPLES
+from tests.verdict_cases import results_of
 
 
 def said(frame, model, **settings):
@@ -213,3 +217,35 @@ def test_the_flat_end_of_a_dose_response_is_not_sent_to_the_source():
     text = said(pd.DataFrame({"dose": dose, "y": y}), "y ~ dose")
     assert "highest in dose, where a straight line may not hold" in text
     assert not any(words in text for words in ("source", "report both", "others suggest"))
+
+
+def test_a_gap_in_time_does_not_make_a_trend_spurious():
+    y = np.random.default_rng(0).normal(1, 1, 150).cumsum()
+    frame = pd.DataFrame({"year": 1800 + np.arange(150), "y": y})
+    text = said(frame, "y ~ year", time="year", exclude=[40])
+    assert "Newey-West" in text and "spurious" not in text
+
+
+def test_the_changes_over_time_keep_the_weights():
+    rng = np.random.default_rng(11)
+    (x, y), w = rng.normal(0.3, 1, (2, 200)).cumsum(axis=1), rng.uniform(0.5, 2, 200)
+    frame = pd.DataFrame({"x": x, "y": y, "w": w, "year": 1800 + np.arange(200)})
+    slope = np.polyfit(np.diff(x), np.diff(y), 1, w=(1 / w[1:] + 1 / w[:-1]) ** -0.5)[0]
+    assert f"x gives {number(slope)}" in said(frame, "y ~ x", weights="w", time="year")
+
+
+@pytest.mark.parametrize(
+    ("model", "advised"),
+    [("y / x ~ x", "y / x ~ log(x)"), ("y ~ x + sqrt(x)", "y ~ log(x) + sqrt(x)")],
+)
+def test_the_log_of_a_predictor_leaves_its_other_uses_alone(model, advised):
+    x, y = np.random.default_rng(0).lognormal(size=(2, 30))
+    request = results_of(model, x=x, y=y).request
+    tried = apply_remedy(request, TryTransform(("x",), "log"))
+    assert tried.model == results_of(advised, x=x, y=y).request.model
+
+
+def test_a_log_that_the_model_has_is_not_advised():
+    x, y = np.random.default_rng(0).lognormal(size=(2, 30))
+    assert log_reaches(results_of("y ~ x", x=x, y=y))
+    assert not log_reaches(results_of("y ~ x + log(x)", x=x, y=y))
