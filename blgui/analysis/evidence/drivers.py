@@ -161,8 +161,9 @@ class DriverSearch:
         refitter = self._refitter
         direction = refitter.linearised.transform[refitter.place(effect.column)]
         classical = refitter.baseline.scale * float(np.linalg.norm(direction))
-        error = np.nanmin([effect.before.error, effect.after.error, classical])
-        return abs(effect.after.value - effect.before.value) / float(error)
+        # HC0 and the bootstrap give an error of 0 to the mean of a single case.
+        errors = (each for each in (effect.before.error, effect.after.error, classical) if each > 0)
+        return abs(effect.after.value - effect.before.value) / min(errors, default=math.nan)
 
     def _weight(self, candidate: Candidate, effect: CaseEffect) -> float:
         """A sound case that nudges a null result over the line is not what matters most."""

@@ -107,10 +107,10 @@ def _beside_drivers(results: Results, verdict: Verdict, robust: Refit) -> Robust
     column, start = verdict.column, verdict.estimate.value
     if np.isnan(value := float(robust.coefficients[column])):
         return None
-    size = abs(value - start) / verdict.estimate.error
+    size = abs(value - start) / (verdict.estimate.error or np.nan)
     weights = results.resistant.fit.residual_weights if results.resistant else None
     for driver in filter(None, (verdict.telling, *verdict.movers[:1])):
-        if driver.estimate is None:
+        if driver.estimate is None or driver.estimate.value == start:
             continue
         move, rows = driver.estimate.value - start, np.searchsorted(results.cases, driver.cases)
         if (value - start) / move >= _SIDES_WITH:

@@ -112,7 +112,7 @@ def verdict_drafts(results: Results, brief: bool = False) -> list[FindingDraft]:
 def _of_an_experiment(results: Results, watched: list[Verdict]) -> list[FindingDraft]:
     """Where every predictor is a factor, people read the tests of whole terms first."""
     ordinary, first = {each.column for each in results.evidence.watched}, watched[0]
-    terms = [each for each in results.evidence.term_verdicts if ordinary.issuperset(each.columns)]
+    terms = [each for each in results.evidence.term_verdicts if ordinary.intersection(each.columns)]
     is_suspect = first.telling is not None and first.telling.looks_wrong
     if results.problem.predictor_names or results.request.focus or not terms or is_suspect:
         return []

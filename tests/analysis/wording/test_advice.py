@@ -249,3 +249,16 @@ def test_a_log_that_the_model_has_is_not_advised():
     x, y = np.random.default_rng(0).lognormal(size=(2, 30))
     assert log_reaches(results_of("y ~ x", x=x, y=y))
     assert not log_reaches(results_of("y ~ x + log(x)", x=x, y=y))
+
+
+def test_a_level_of_one_case_does_not_hide_the_test_of_its_factor():
+    frame = pd.DataFrame({"a": list("pq" * 18 + "r"), "b": list("uuvvww" * 6 + "u")})
+    frame["y"] = 3.0 * (frame.a == "q") + np.random.default_rng(1).normal(size=37)
+    assert "a (p < .001) is significant" in said(frame, "y ~ a + b")
+
+
+@pytest.mark.parametrize("estimator", ["ols:errors=hc0", "ols:bootstrap=100"])
+def test_a_standard_error_of_zero_is_no_unit_of_a_shift(estimator):
+    """Without either case of r, its mean is that of one case, and these errors are then 0."""
+    frame = pd.DataFrame({"a": list("pqpqpqrr"), "y": [16, 5, 2, 5, 8, 16, 9, 1]})
+    assert "a[r]" in said(frame, "y ~ a - 1", estimators=[estimator], focus=["a[r]"])
