@@ -9,6 +9,7 @@ from blgui.analysis.results.evidence import BetterScale, Check
 from blgui.analysis.results.results import Results
 from blgui.core.checks.records import CheckStatistic, Curvature, ModelChecks, Spread
 from blgui.core.inference.model_errors import with_errors
+from blgui.core.model.problem import has_many_values
 from blgui.data.doubts import KEEP
 from blgui.data.open_doubts import open_doubts
 from blgui.words import join_words
@@ -126,7 +127,9 @@ def _response_type(results: Results, found: ModelChecks) -> Iterator[Check]:
     is_lopsided = any(each and each.found for each in (found.skew, found.spread))
     if kind.kind == "two-valued":
         variant = "two-valued"
-        remedies = (*family("logistic", "Use a logistic model"), *robust_errors(results))
+        # A stray third value is set aside here, but a logistic model would refuse it.
+        logistic = () if has_many_values(problem.y) else family("logistic", "Use a logistic model")
+        remedies = (*logistic, *robust_errors(results))
     elif kind.kind == "rating":
         variant = "rating"
     elif kind.kind == "count" and (is_lopsided or kind.floor):

@@ -59,8 +59,8 @@ def verdict_drafts(results: Results, brief: bool = False) -> list[FindingDraft]:
     """The weightiest verdicts in full, then one line for the others. If brief, only the first."""
     evidence, focus = results.evidence, results.request.focus
     watched = [each for each in evidence.watched if each.status is not None]
-    if not watched:
-        return []
+    if not watched:  # The user who chose a focus is told why it has no verdict.
+        return [_draft(results, each, set()) for each in evidence.watched[:1] if focus]
 
     def is_worth_telling(each: Verdict) -> bool:
         is_finding = each.estimate.p_value < results.request.alpha

@@ -262,3 +262,19 @@ def test_a_standard_error_of_zero_is_no_unit_of_a_shift(estimator):
     """Without either case of r, its mean is that of one case, and these errors are then 0."""
     frame = pd.DataFrame({"a": list("pqpqpqrr"), "y": [16, 5, 2, 5, 8, 16, 9, 1]})
     assert "a[r]" in said(frame, "y ~ a - 1", estimators=[estimator], focus=["a[r]"])
+
+
+def test_a_stray_third_value_gets_no_logistic_model_that_would_refuse_it():
+    rng = np.random.default_rng(18)
+    frame = pd.DataFrame({"x": rng.normal(size=80), "y": rng.integers(0, 2, 80)})
+    frame.loc[4, "y"] = 40
+    text = said(frame, "y ~ x")
+    assert "Look first at case 5" in text and "logistic" not in text
+
+
+def test_a_focus_with_no_estimate_is_told_so():
+    rng = np.random.default_rng(19)
+    frame = pd.DataFrame({"x": rng.normal(size=60), "rare": np.arange(60) < 8})
+    frame["y"] = frame.rare | (rng.random(60) < 0.5)
+    text = said(frame, "y ~ x + rare", family="logistic", focus=["rare"])
+    assert "There is no finite estimate of rare" in text
