@@ -17,7 +17,7 @@ from blgui.analysis.results.flags import (
 )
 from blgui.analysis.results.results import Results
 from blgui.analysis.results.statistics import STATISTICS, Statistic, available_statistics
-from blgui.analysis.wording.cases import cell_clause
+from blgui.analysis.wording.suspect_cells import cell_clause
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.model.families import Need
 from blgui.data.table import Column, Kind

@@ -10,6 +10,7 @@ import numpy as np
 
 from blgui.analysis.results.advice import TryTransform
 from blgui.analysis.results.evidence import BetterScale
+from blgui.analysis.results.flags import HEAVY_COOKS_D
 from blgui.analysis.results.results import Results
 from blgui.arrays import Floats, Mask
 from blgui.core.checks.logarithms import best_logarithms, with_logs
@@ -27,7 +28,6 @@ from blgui.progress import Progress
 _POWERS = {"reciprocal": -1.0, "log": 0.0, "sqrt": 0.5}
 _LEAST_RANGE = 2
 """Over a smaller ratio of values, a logarithm is all but a straight line."""
-_HEAVY = 1.0
 _MOST_LOGGED = 5
 _SCREEN_WORK = 5_000_000
 """Cases times terms squared, up to which the outliers are sought again on the other scale."""
@@ -56,7 +56,7 @@ def better_scale(
         robust = fit_estimator(other, key, {SEED.key: seed}, progress)
         outliers = screen_outliers(other, robust, progress).outliers
         # A far case can also pass the screen by drawing the fit to itself.
-        outliers |= looks_wrong & (Influence(other).cooks_d > _HEAVY)
+        outliers |= looks_wrong & (Influence(other).cooks_d > HEAVY_COOKS_D)
         best = replace(best, look_first=tuple(problem.cases[outliers].tolist()))
     return best
 

@@ -9,6 +9,7 @@ from blgui.analysis.results.evidence import BetterScale, Check
 from blgui.analysis.results.results import Results
 from blgui.core.checks.records import CheckStatistic, Curvature, ModelChecks, Spread
 from blgui.core.inference.model_errors import with_errors
+from blgui.core.model.fit import Fit
 from blgui.core.model.problem import has_many_values
 from blgui.data.doubts import KEEP
 from blgui.data.open_doubts import open_doubts
@@ -51,9 +52,12 @@ def linear_checks(
         yield Check("curvature", "no-constant", statistic_numbers(found.constant.test))
     if found.curvature and found.curvature.found:
         yield curvature_check(results, found.curvature, transform, "reset")
-    if found.spread and (found.spread.found or _misleads_errors(results, found.spread)):
-        check = _spread(results, found.spread, (*transform, *robust_errors(results)))
-        yield replace(check, lost=_lost_to_hc3(results, columns))
+    if found.spread and (found.spread.found or found.spread.along.p_value < _CLEAR):
+        fit = results.baseline
+        hc3 = with_errors(fit, "hc3") if fit.errors == "classical" else fit
+        if found.spread.found or _misleads_errors(fit, hc3):
+            check = _spread(results, found.spread, (*transform, *robust_errors(results)))
+            yield replace(check, lost=_lost_to(hc3, results, columns))
     if found.skew and found.skew.found:
         numbers = {**statistic_numbers(found.skew.test), "size": found.skew.size}
         yield Check("skew", "right" if found.skew.size > 0 else "left", numbers, (), transform)
@@ -62,24 +66,19 @@ def linear_checks(
         yield Check("tails", "", numbers)
 
 
-def _misleads_errors(results: Results, spread: Spread) -> bool:
+def _misleads_errors(fit: Fit, hc3: Fit) -> bool:
     """A mild trend in spread matters too, if the far cases make the classical errors too small."""
-    fit = results.baseline
-    if not spread.along.p_value < _CLEAR or fit.errors != "classical":
-        return False
-    own, robust = fit.standard_errors, with_errors(fit, "hc3").standard_errors
+    own, robust = fit.standard_errors, hc3.standard_errors
     if own is None or robust is None:
         return False
-    return bool((robust > _TOO_SMALL * own)[results.problem.has_constant :].any())
+    return bool((robust > _TOO_SMALL * own)[fit.problem.has_constant :].any())
 
 
-def _lost_to_hc3(results: Results, columns: Sequence[int]) -> tuple[str, ...]:
-    fit, alpha = results.baseline, results.request.alpha
-    if fit.errors != "classical" or (own := fit.p_values) is None:
+def _lost_to(hc3: Fit, results: Results, columns: Sequence[int]) -> tuple[str, ...]:
+    own, robust, alpha = results.baseline.p_values, hc3.p_values, results.request.alpha
+    if own is None or robust is None:
         return ()
-    robust = with_errors(fit, "hc3").p_values
-    lost = () if robust is None else (j for j in columns if own[j] < alpha <= robust[j])
-    return tuple(results.problem.terms[j] for j in lost)
+    return tuple(results.problem.terms[j] for j in columns if own[j] < alpha <= robust[j])
 
 
 def robust_errors(results: Results) -> tuple[Remedy, ...]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from blgui.analysis.results.evidence import Fewest, Verdict
+from blgui.analysis.results.evidence import Verdict, WithoutOutliers
 from blgui.analysis.results.results import Results
 from blgui.core.deletion.refit import estimate_in
 from blgui.core.deletion.refitter import Refitter
@@ -39,7 +39,7 @@ def doubtful_cases(results: Results) -> tuple[int, ...]:
 
 def without_all(
     results: Results, refitter: Refitter, verdicts: Sequence[Verdict], doubtful: Sequence[int]
-) -> dict[int, Fewest]:
+) -> dict[int, WithoutOutliers]:
     """A conclusion can seem to rest on one case only because other outliers stay in without it."""
     outlying, found = [*results.cases[results.flags.look_first].tolist(), *doubtful], {}
     alpha = refitter.alpha
@@ -51,5 +51,6 @@ def without_all(
         rest = estimate_in(refitter.without(np.searchsorted(results.cases, cases)), each.column)
         is_clear = rest and (rest.p_value < alpha / _CLEARLY or rest.p_value > alpha * _CLEARLY)
         if rest and is_clear and rest.conclusion(alpha) != driver.estimate.conclusion(alpha):
-            found[each.column] = Fewest(tuple(cases.tolist()), rest)
+            others = tuple(np.setdiff1d(cases, driver.cases).tolist())
+            found[each.column] = WithoutOutliers(others, rest)
     return found

@@ -58,7 +58,9 @@ def term_verdicts(
         tried = [(driver, after) for driver, after in tried if not math.isnan(after)]
         changed = next((each for each in tried if (each[1] < alpha) != (before < alpha)), None)
         verdict = TermVerdict(term.name, term.columns, before, tuple(tried), changed)
-        if changed is None and (rows := _likeliest_to_tip(results, refitter, term, before)):
+        if changed is None and (
+            rows := _likeliest_to_tip(results, refitter, term, before, is_exact)
+        ):
             refits = {int(results.cases[row]): refitter.without(np.array([row])) for row in rows}
             tests = [(case, without([case], refit, term)) for case, refit in refits.items()]
             tipped = (each for each in tests if (each[1] - alpha) * (before - alpha) < 0)
@@ -78,7 +80,7 @@ def _without_a_category(results: Results, cases: Sequence[int], term: ModelTerm)
 
 
 def _likeliest_to_tip(
-    results: Results, refitter: Refitter, term: ModelTerm, p_value: float
+    results: Results, refitter: Refitter, term: ModelTerm, p_value: float, is_exact: bool
 ) -> list[int]:
     """The rows without which the classical F goes furthest towards the level, or past it."""
     problem = results.problem
@@ -95,7 +97,6 @@ def _likeliest_to_tip(
     (null, other, error), alone = zip(*(squares_without_each(full, e) for e in models), strict=True)
     ratios = (null - other) / np.maximum(error, 1e-12 * full.rss)
     order = np.argsort(ratios if p_value < results.request.alpha else -ratios, kind="stable")
-    is_exact = refitter.is_linear and results.baseline.errors == "classical"
     # Ratios compare only among cases that leave the same degrees of freedom.
     firsts = np.unique(np.sum(alone, axis=0)[order], return_index=True)[1]
     rows: list[int] = order[np.sort(firsts) if is_exact else slice(_FEWEST_TRIED)].tolist()

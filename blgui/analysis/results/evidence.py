@@ -187,6 +187,10 @@ class Gathering:
     cases: tuple[int, ...]
     out_of: int
 
+    @property
+    def is_at_an_end(self) -> bool:
+        return self.kind not in ("groups", "period", "rows")
+
 
 @dataclass(frozen=True)
 class BetterScale:
@@ -197,6 +201,13 @@ class BetterScale:
     """The share of the residual variance that it removes, on a common scale."""
     look_first: tuple[int, ...] | None = None
     """The cases that stand out on that scale; None where they were not sought."""
+
+
+@dataclass(frozen=True)
+class WithoutOutliers:
+    others: tuple[int, ...]
+    """The outlying cases that are left out beside the driver."""
+    estimate: Estimate
 
 
 @dataclass(frozen=True)
@@ -291,7 +302,7 @@ class Evidence:
     better_scale: BetterScale | None = None
     doubtful: tuple[int, ...] = ()
     """Where no case is 'look first', those that the reader will still see stand out."""
-    without_all: Mapping[int, Fewest] = field(default_factory=dict)
+    without_all: Mapping[int, WithoutOutliers] = field(default_factory=dict)
     """By design column: the fit without a driver and all the outlying cases, where that changes
     the conclusion once more."""
     look_first_effect: CaseEffect | None = None

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 MAP_RESIDUAL_LIMIT = 2.5  # Of the outlier map: Rousseeuw and van Zomeren (1990).
 
+HEAVY_COOKS_D = 1.0
+"""Cook and Weisberg's (1982) limit."""
 SECOND_POPULATION = 0.2
 """'Look first' cases beyond this share of all are another kind of case, and not a few."""
 

@@ -7,7 +7,6 @@ import numpy as np
 from blgui.analysis.evidence.checks import transform_name, transform_remedy, transform_words
 from blgui.analysis.results.advice import Remedy
 from blgui.analysis.results.evidence import BetterScale, CaseEffect, Finding
-from blgui.analysis.results.flags import SECOND_POPULATION
 from blgui.analysis.results.results import Results
 from blgui.analysis.wording.naming import (
     FindingDraft,
@@ -21,6 +20,7 @@ from blgui.analysis.wording.standing import (
     excused_by_scale,
     is_mild_population,
     is_past_the_line,
+    is_population,
     may_be_the_model,
     wants_a_count_model,
 )
@@ -89,7 +89,7 @@ def _on_better_scale(results: Results, scale: BetterScale, voice: Voice) -> str:
 
 def _as_a_set(results: Results, count: int) -> list[str]:
     remarks = [gathering_sentence(results)]
-    if count > SECOND_POPULATION * results.problem.n and count > 2:
+    if is_population(results):
         share = f"{count / results.problem.n:.0%}"
         remark = f"So many ({share}) may be a second population, which the model ignores."
         if is_mild_population(results):
@@ -157,10 +157,10 @@ def _without_them(results: Results, count: int) -> str:
         is_told = verdict and verdict.telling and cases & set(verdict.telling.cases)
         if is_told or not effect.changes_conclusion:
             return ""
-    return effect_sentence(results, effect, it_or_them(count))
+    return _effect_sentence(results, effect, it_or_them(count))
 
 
-def effect_sentence(results: Results, effect: CaseEffect, them: str) -> str:
+def _effect_sentence(results: Results, effect: CaseEffect, them: str) -> str:
     """`effect` is on the coefficient where it matters most."""
     before, after = effect.before, effect.after
     if after is None:

@@ -82,12 +82,10 @@ def _verdict(results: Results, verdict: Verdict) -> list[str]:
         if driver.estimate is not None:
             after = f"was {_estimate(results, driver.estimate)}"
         sentences.append(f"Without {driver_name(results, driver)} it {after}.")
-    if (
-        verdict.telling
-        and (rest := results.evidence.without_all.get(verdict.column))
-        and rest.estimate
-    ):
-        who = f"both {driver_name(results, verdict.telling)} and {other_outliers(results, verdict)}"
+    if (first := verdict.telling) and (rest := results.evidence.without_all.get(verdict.column)):
+        who = (
+            f"both {driver_name(results, first)} and {other_outliers(results, first, rest.others)}"
+        )
         sentences.append(f"Without {who} it was {_estimate(results, rest.estimate)}.")
     fewest = verdict.significance
     if verdict.status == "rests-on-few":

@@ -109,10 +109,14 @@ def may_be_the_model(results: Results) -> bool:
     return is_past_the_line(results) or is_mild_population(results)
 
 
+def is_population(results: Results) -> bool:
+    return len(results.flags.look_first) > max(SECOND_POPULATION * results.problem.n, 2)
+
+
 def is_mild_population(results: Results) -> bool:
     """Too many to be slips, and none gross: a curve or a run in the rest does that as well."""
     rows, resistant = results.flags.look_first, results.resistant
-    if resistant is None or len(rows) <= max(SECOND_POPULATION * results.problem.n, 2):
+    if resistant is None or not is_population(results):
         return False
     return bool(np.abs(resistant.screen.scores[rows]).max() < GROSS * resistant.screen.limit)
 
@@ -120,7 +124,7 @@ def is_mild_population(results: Results) -> bool:
 def is_past_the_line(results: Results) -> bool:
     """At a ceiling, or at the end of a curve, sound cases lie off a straight line."""
     found = results.evidence.gathering
-    if found is None or found.kind in ("groups", "period", "rows"):
+    if found is None or not found.is_at_an_end:
         return False
     if found.column == results.response_title:
         return found.kind == "maximum"

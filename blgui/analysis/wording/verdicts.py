@@ -50,11 +50,6 @@ def status_title(verdict: Verdict) -> str:
     return f"{'Rests' if verdict.status == 'rests-on-few' else 'Size depends'} on {what}"
 
 
-def verdict_finding(results: Results, verdict: Verdict) -> Finding:
-    """Any one coefficient's verdict in full. It gives no advice, so it suits either voice."""
-    return _draft(results, verdict, set()).finding
-
-
 def verdict_drafts(results: Results, brief: bool = False) -> list[FindingDraft]:
     """The weightiest verdicts in full, then one line for the others. If brief, only the first."""
     evidence, focus = results.evidence, results.request.focus
@@ -100,7 +95,8 @@ def verdict_drafts(results: Results, brief: bool = False) -> list[FindingDraft]:
     elif changed := next((each for each in terms if each.changes), None):
         drafts.append(term_draft(results, changed))
         terms.remove(changed)
-    terms = [each for each in terms if each.term not in fixed_effects(results.problem)]
+    unreported = fixed_effects(results.problem)
+    terms = [each for each in terms if each.term not in unreported]
     is_idle = not (
         focus or watched[0].telling or watched[0].estimate.p_value < results.request.alpha
     )
@@ -141,11 +137,9 @@ def _draft(
         standing = "" if driver.cases in told else standing_of(results, driver)
         opposed, alike = _other_drivers(results, verdict)
         opposed = f"{opposed} {_also_fragile(results, verdict, driver)}".strip()
-        if (rest := results.evidence.without_all.get(verdict.column)) and rest.estimate:
-            who, value = (
-                other_outliers(results, verdict),
-                scale_of(results, verdict).tested(rest.estimate),
-            )
+        if rest := results.evidence.without_all.get(verdict.column):
+            who = other_outliers(results, driver, rest.others)
+            value = scale_of(results, verdict).tested(rest.estimate)
             opposed = f"{opposed} But without {who} too, it is {value}.".strip()
         whole = beside_coefficient(results, verdict)
         texts = [
@@ -208,14 +202,10 @@ def _also_fragile(results: Results, verdict: Verdict, driver: Driver) -> str:
     return f"It is also borderline: {old} becomes {new} without {named(results, cases)}."
 
 
-def other_outliers(results: Results, verdict: Verdict) -> str:
-    """Those that `Evidence.without_all` leaves out beside the driver."""
-    assert verdict.telling is not None
-    cases = set(results.evidence.without_all[verdict.column].cases or ())
-    others = sorted(cases.difference(verdict.telling.cases))
+def other_outliers(results: Results, driver: Driver, others: tuple[int, ...]) -> str:
     if len(others) <= MOST_NAMED:
         return named(results, others)
-    return f"the {'other ' * verdict.telling.looks_wrong}{counted(len(others), 'outlying case')}"
+    return f"the {'other ' * driver.looks_wrong}{counted(len(others), 'outlying case')}"
 
 
 def _other_drivers(results: Results, verdict: Verdict) -> tuple[str, str]:

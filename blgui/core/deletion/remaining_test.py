@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from blgui.core.model.problem import Problem
+from blgui.core.model.within import Within
 
 _NULL = 1e-9
 
@@ -19,10 +20,8 @@ def remaining_p_value(part: Problem, own: Sequence[int], above: Sequence[int]) -
     values, absorbed = np.column_stack([part.X, part.y]), 0
     lengths = np.linalg.norm(part.weighted(values), axis=0)
     if part.absorbed is not None:
-        levels, codes = np.unique(part.absorbed.codes, return_inverse=True)
-        weights, absorbed = np.ones(part.n) if part.weights is None else part.weights, len(levels)
-        for column in values.T:
-            column -= (np.bincount(codes, weights * column) / np.bincount(codes, weights))[codes]
+        within, absorbed = Within(part.absorbed, part.weights), part.absorbed.count
+        values = np.column_stack([within.deviations(column) for column in values.T])
     values = part.weighted(values) / np.where(lengths > 0, lengths, 1.0)
     X, y = values[:, :-1], values[:, -1]
 

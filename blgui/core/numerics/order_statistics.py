@@ -62,3 +62,10 @@ def _bracket(values: Floats, first: int, last: int) -> tuple[Floats, int]:
     within ^= under
     band, more = _bracket(values.take(np.flatnonzero(within)), first - below, last - below)
     return band, below + more
+
+
+def quantiles(values: Floats, shares: list[float]) -> Floats:
+    """Along the first axis, as `np.quantile`, whose overhead is ten times the work on few cases."""
+    ordered, places = np.sort(values, axis=0).T, (len(values) - 1) * np.array(shares)
+    below, above = ordered[..., places.astype(int)], ordered[..., np.ceil(places).astype(int)]
+    return np.asarray(below + (above - below) * (places % 1)).T

@@ -17,10 +17,10 @@ from scipy import special
 
 from blgui.arrays import Floats, Ints, Mask
 from blgui.core.model.grouping import Grouping
-from blgui.core.numerics.order_statistics import column_medians, median
+from blgui.core.numerics.order_statistics import column_medians, median, quantiles
 from blgui.core.outliers.slips import LikelySlip, candidate_slips, missing_codes_among
 from blgui.core.outliers.symmetric_scale import SymmetricScale, symmetric_scale
-from blgui.core.outliers.tails import exponential_limit, quantiles
+from blgui.core.outliers.tails import exponential_limit
 from blgui.progress import SILENT, Progress
 
 _SAMPLE = 5000

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from blgui.arrays import Floats
-from blgui.core.outliers.tails import quantiles
+from blgui.core.numerics.order_statistics import quantiles
 
 _NEARLY_SYMMETRIC = 0.1
 

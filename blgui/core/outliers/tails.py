@@ -12,6 +12,7 @@ import numpy as np
 from scipy import special
 
 from blgui.arrays import Floats, Mask
+from blgui.core.numerics.order_statistics import quantiles
 
 MOST_FLAGGED = 25
 """Of a tail. A group beyond a gap may be of any size."""
@@ -42,13 +43,6 @@ class Tail:
     above: int
     """How many of them lie above the fit."""
     below: int
-
-
-def quantiles(values: Floats, shares: list[float]) -> Floats:
-    """Along the first axis, as `np.quantile`, whose overhead is ten times the work on few cases."""
-    ordered, places = np.sort(values, axis=0).T, (len(values) - 1) * np.array(shares)
-    below, above = ordered[..., places.astype(int)], ordered[..., np.ceil(places).astype(int)]
-    return np.asarray(below + (above - below) * (places % 1)).T
 
 
 def exponential_limit(values: Floats, chance: float) -> float:

@@ -6,8 +6,8 @@ import numpy as np
 
 from blgui.analysis.results.flags import LOOK_FIRST
 from blgui.analysis.results.results import Results
-from blgui.analysis.wording.cases import cell_clause, go_to_cells
 from blgui.analysis.wording.reasons import describe_case
+from blgui.analysis.wording.suspect_cells import cell_clause, go_to_cells
 from blgui.arrays import Ints, are_among
 from blgui.figures.tables import case_grid, flagged_summary_grid, selection_grid
 from blgui.figures.tables.case_values import case_values_grid, suspect_cells_of
